@@ -1,0 +1,20 @@
+import type { DataType } from 'apache-arrow';
+
+/**
+ * The shape of an apache-arrow `Data`, from any copy of the library or from IPC input; nothing in it is checked.
+ * `offset` applies to bitmaps alone, since apache-arrow slices the other buffers.
+ */
+export interface ArrayData {
+  readonly type: DataType;
+  readonly length: number;
+  readonly offset: number;
+  readonly nullCount: number;
+  readonly nullBitmap?: Uint8Array | undefined;
+  readonly values?: ArrayBufferView | undefined;
+  readonly valueOffsets?: ArrayBufferView | undefined;
+  readonly typeIds?: ArrayBufferView | undefined;
+  readonly variadicBuffers?: readonly Uint8Array[] | undefined;
+  readonly children: readonly ArrayData[];
+  /** The chunks of a dictionary's values. */
+  readonly dictionary?: { readonly data: readonly ArrayData[] } | undefined;
+}

@@ -1,0 +1,31 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import type { Column } from '../column/column.ts';
+import { malformed } from '../error.ts';
+import type { ColumnSpec } from '../schema/spec.ts';
+
+function isPlainAscii(bytes: Uint8Array): boolean {
+  if (bytes.length > 96) return isAscii(bytes);
+  let seen = 0;
+  for (let at = 0; at < bytes.length; at++) seen |= bytes[at]!;
+  return seen < 0x80;
+}
+
+function startsOnCharacters({ length, offsets, values }: Column): boolean {
+  for (let row = 1; row < length; row++) if (((values[offsets[row]!] ?? 0) & 0xc0) === 0x80) return false;
+  return true;
+}
+
+/**
+ * Other Arrow readers refuse a whole file for one string that is not UTF-8, even under a null. This throws if a value
+ * is not, and returns false if only bytes under nulls are not.
+ */
+export function checkText(spec: ColumnSpec, column: Column): boolean {
+  const { offsets, values } = column;
+  if (isPlainAscii(values) || (isUtf8(values) && startsOnCharacters(column))) return true;
+  for (let row = 0; row < column.length; row++) {
+    if (column.isValid(row) && !isUtf8(values.subarray(offsets[row], offsets[row + 1]))) {
+      throw malformed(`row ${row} of column "${spec.path}" is not valid UTF-8`);
+    }
+  }
+  return false;
+}

@@ -1,0 +1,114 @@
+import { type DataType, Dictionary, Type } from 'apache-arrow';
+import type { Batch, Column } from '../column/column.ts';
+import { malformed } from '../error.ts';
+import { checkRows, fieldCounter } from '../limits.ts';
+import { type FieldLike, type Metadata, withChildren } from '../schema/copy.ts';
+import { type ColumnSpec, TableSpec } from '../schema/spec.ts';
+import { EXTENSION_NAME, sameOuterType } from '../schema/types.ts';
+import type { ArrayData } from './array-data.ts';
+import { readColumn } from './read-column.ts';
+
+export interface SchemaLike {
+  readonly fields: readonly FieldLike[];
+  readonly metadata?: Metadata | null;
+}
+
+/** The shape of a `RecordBatch`. `instanceof` cannot be trusted across copies of apache-arrow. */
+export interface RecordBatchLike {
+  readonly schema: SchemaLike;
+  readonly data: ArrayData;
+}
+
+export interface TableLike {
+  readonly schema: SchemaLike;
+  readonly batches: readonly RecordBatchLike[];
+}
+
+export function isSchemaLike(value: unknown): value is SchemaLike {
+  return Array.isArray((value as Partial<SchemaLike> | null | undefined)?.fields);
+}
+
+export function isRecordBatchLike(value: unknown): value is RecordBatchLike {
+  const batch = value as Partial<RecordBatchLike> | null | undefined;
+  return isSchemaLike(batch?.schema) && Array.isArray(batch.data?.children);
+}
+
+export function isTableLike(value: unknown): value is TableLike {
+  const table = value as Partial<TableLike> | null | undefined;
+  return Array.isArray(table?.batches) && isSchemaLike(table.schema) && table.batches.every(isRecordBatchLike);
+}
+
+function dataMatches(spec: ColumnSpec, data: ArrayData): boolean {
+  if (!sameOuterType(spec.type, data.type)) return false;
+  if (spec.dictionary) {
+    const chunks = data.dictionary?.data;
+    if (!chunks?.length) return sameOuterType(spec.dictionary.values.type, (data.type as Dictionary).dictionary);
+    for (const chunk of chunks) if (!dataMatches(spec.dictionary.values, chunk)) return false;
+    return true;
+  }
+  return spec.children.length === 0 && data.type.typeId !== Type.Struct
+    ? true
+    : allMatch(spec.children, data.type.children, data.children);
+}
+
+function allMatch(specs: readonly ColumnSpec[], fields: readonly FieldLike[], data: readonly ArrayData[]): boolean {
+  if (fields.length !== specs.length || data.length !== specs.length) return false;
+  for (let at = 0; at < specs.length; at++) {
+    const spec = specs[at]!;
+    const field = fields[at]!;
+    const child = data[at];
+    if (!child || spec.name !== (field.name ?? '') || !dataMatches(spec, child)) return false;
+    if (
+      (field.metadata?.size || spec.metadata.size) &&
+      field.metadata?.get(EXTENSION_NAME) !== spec.metadata.get(EXTENSION_NAME)
+    ) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/** Whether `batch` has the names and types of `spec`, in its order. Nullability and plain metadata do not count. */
+export function matchesSpec(spec: TableSpec, batch: RecordBatchLike): boolean {
+  return allMatch(spec.columns, batch.schema.fields, batch.data.children);
+}
+
+/**
+ * The spec of a batch. Types come from its data rather than its schema, which apache-arrow lets disagree with the
+ * data: columns that share a name all take the last one's type there.
+ */
+export function specOfBatch(batch: RecordBatchLike): TableSpec {
+  const count = fieldCounter();
+
+  function typeOf(data: ArrayData, depth: number): DataType {
+    const { type } = data;
+    if (type.typeId !== Type.Dictionary)
+      return withChildren(type, fieldsOf(type.children ?? [], data.children, depth + 1));
+    const { dictionary, indices, isOrdered } = type as Dictionary;
+    const chunk = data.dictionary?.data[0];
+    return new Dictionary(chunk ? typeOf(chunk, depth) : dictionary, indices, 0, isOrdered);
+  }
+
+  function fieldsOf(fields: readonly FieldLike[], children: readonly ArrayData[], depth: number): FieldLike[] {
+    if (children.length > fields.length) {
+      throw malformed('a batch has more columns of data than its schema has fields, as RecordBatch.select leaves it');
+    }
+    return fields.map(({ name, nullable, metadata }, at) => {
+      count(depth);
+      if (!children[at]) throw malformed(`column "${name}" has no data`);
+      return { name, nullable, metadata, type: typeOf(children[at], depth) };
+    });
+  }
+
+  const spec = new TableSpec(fieldsOf(batch.schema.fields, batch.data.children, 1), batch.schema.metadata);
+  if (!matchesSpec(spec, batch)) throw malformed('the chunks of a dictionary differ in type');
+  return spec;
+}
+
+/** Checks the columns of `data`, which `spec` describes. The result shares their memory. */
+export function readBatch(spec: TableSpec, data: Pick<ArrayData, 'length' | 'children'>): Batch {
+  const rows = checkRows(data.length);
+  const columns = new Array<Column>(spec.columns.length);
+  for (let at = 0; at < columns.length; at++) columns[at] = readColumn(spec.columns[at]!, data.children[at]!, 0, rows);
+  return { rows, columns };
+}

@@ -1,0 +1,43 @@
+import { types } from 'node:util';
+import { bytesOf } from '../column/column.ts';
+import { decodeIpc, type InputPart } from '../decode/input.ts';
+import { JournalError } from '../error.ts';
+import { TableSpec } from '../schema/spec.ts';
+import {
+  isRecordBatchLike,
+  isTableLike,
+  matchesSpec,
+  type RecordBatchLike,
+  readBatch,
+  specOfBatch,
+} from './from-arrow.ts';
+
+/** Checks what callers hand over as Arrow data. It remembers the last schema, which the next input usually has. */
+export class InputReader {
+  #last: TableSpec | undefined;
+
+  /** The result shares the memory of `data`. It throws `CodecNotLoaded` as `decodeIpc` does. */
+  read(data: unknown): InputPart[] {
+    if (isRecordBatchLike(data)) return [this.#readBatch(data)];
+    if (ArrayBuffer.isView(data)) return decodeIpc(bytesOf(data));
+    if (types.isAnyArrayBuffer(data)) return decodeIpc(new Uint8Array(data));
+    if (isTableLike(data)) {
+      if (data.batches.length === 0)
+        return [{ spec: new TableSpec(data.schema.fields, data.schema.metadata), batches: [] }];
+      // Each batch goes by its own schema: apache-arrow's `Table.concat` does not check that they agree.
+      return data.batches.map((batch) => this.#readBatch(batch));
+    }
+    const advice = Array.isArray(data) ? ' For an array of plain objects, use appendRows.' : '';
+    throw new JournalError('INVALID_INPUT', `The data is not a RecordBatch, a Table or Arrow IPC bytes.${advice}`);
+  }
+
+  /** The next input gets a spec with its own nullability and metadata, not those of an earlier one like it. */
+  forget(): void {
+    this.#last = undefined;
+  }
+
+  #readBatch(batch: RecordBatchLike): InputPart {
+    if (!this.#last || !matchesSpec(this.#last, batch)) this.#last = specOfBatch(batch);
+    return { spec: this.#last, batches: [readBatch(this.#last, batch.data)] };
+  }
+}

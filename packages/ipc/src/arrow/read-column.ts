@@ -1,0 +1,212 @@
+import { bitmapBytes, sliceBits } from '../column/bits.ts';
+import { Column, NO_BYTES, viewAs } from '../column/column.ts';
+import { joinChunks } from '../column/join.ts';
+import { nullColumn } from '../column/nulls.ts';
+import { checkAscending, denseOffsets, narrow, sliceOffsets } from '../column/offsets.ts';
+import { takeColumn } from '../column/take.ts';
+import { fromViews, VIEW_BYTES } from '../column/views.ts';
+import { entriesOf, indicesOf, packIndices } from '../dictionary/indices.ts';
+import { pruneColumn, SMALL_DICTIONARY_VALUES, usedEntries } from '../dictionary/prune.ts';
+import { type JournalError, malformed } from '../error.ts';
+import { checkRows } from '../limits.ts';
+import type { ColumnSpec } from '../schema/spec.ts';
+import type { ArrayData } from './array-data.ts';
+import { checkText } from './check-text.ts';
+
+function tooShort(spec: ColumnSpec): JournalError {
+  return malformed(`the buffers of column "${spec.path}" are too short for its rows`);
+}
+
+function readBytes(spec: ColumnSpec, buffer: ArrayBufferView | undefined, start: number, length: number): Uint8Array {
+  if (length === 0) return NO_BYTES;
+  if (!buffer || start + length > buffer.byteLength) throw tooShort(spec);
+  return new Uint8Array(buffer.buffer, buffer.byteOffset + start, length);
+}
+
+function readBits(spec: ColumnSpec, buffer: ArrayBufferView | undefined, start: number, length: number): Uint8Array {
+  const bytes = readBytes(spec, buffer, start >>> 3, bitmapBytes((start & 7) + length));
+  return start & 7 ? sliceBits(bytes, start & 7, length) : bytes;
+}
+
+/** Sets the offsets of `column` and returns where its first value starts. */
+function readOffsets(spec: ColumnSpec, data: ArrayData, start: number, column: Column): number {
+  const { length } = column;
+  const { valueOffsets } = data;
+  let offsets: Int32Array;
+  let first = 0;
+  if (spec.addressing === 'int64') offsets = narrow(readBytes(spec, valueOffsets, start * 8, (length + 1) * 8));
+  else {
+    offsets = valueOffsets instanceof Int32Array ? valueOffsets : viewAs(Int32Array, valueOffsets ?? NO_BYTES);
+    first = start;
+    if (start + length >= offsets.length) throw tooShort(spec);
+  }
+  checkAscending(spec, offsets, first, length);
+  column.offsets = sliceOffsets(offsets, first, length);
+  return offsets[first]!;
+}
+
+function readStrings(spec: ColumnSpec, data: ArrayData, start: number, column: Column): Column {
+  const { length } = column;
+  if (spec.addressing === 'view') {
+    const views = readBytes(spec, data.values, start * VIEW_BYTES, length * VIEW_BYTES);
+    fromViews(spec, column, views, data.variadicBuffers ?? []);
+  } else {
+    const first = readOffsets(spec, data, start, column);
+    column.values = readBytes(spec, data.values, first, column.offsets[length]!);
+  }
+  if (!spec.isText || checkText(spec, column)) return column;
+  const validRows = new Int32Array(length).map((_, row) => (column.isValid(row) ? row : -1));
+  return takeColumn(spec, column, validRows);
+}
+
+/**
+ * Reads a child whose rows follow its parent's. apache-arrow's builders leave a child short when the last rows of its
+ * parent do not use it, so such rows are filled with nulls.
+ */
+function readChild(spec: ColumnSpec, data: ArrayData, start: number, length: number, isUsed: (row: number) => boolean) {
+  const present = Math.max(0, Math.min(length, data.length - start));
+  if (present === length) return readColumn(spec, data, start, length);
+  checkRows(length);
+  for (let row = present; row < length; row++) if (isUsed(row)) throw tooShort(spec);
+  return joinChunks(spec, [readColumn(spec, data, start, present), nullColumn(spec, length - present)]);
+}
+
+/** Reads the given rows of chunked data, in time that follows their number rather than the length of the data. */
+function readRows(spec: ColumnSpec, chunks: readonly ArrayData[], ascending: Int32Array): Column {
+  const parts: Column[] = [];
+  let next = 0;
+  let base = 0;
+  for (const chunk of chunks) {
+    const end = base + chunk.length;
+    while (next < ascending.length && ascending[next]! < end) {
+      const from = next++;
+      while (next < ascending.length && ascending[next]! < end && ascending[next]! - ascending[next - 1]! <= 64) next++;
+      const first = ascending[from]!;
+      const span = readColumn(spec, chunk, first - base, ascending[next - 1]! - first + 1);
+      const rows = ascending.subarray(from, next);
+      parts.push(
+        span.length === rows.length
+          ? span
+          : takeColumn(
+              spec,
+              span,
+              rows.map((row) => row - first),
+            ),
+      );
+    }
+    base = end;
+  }
+  if (next < ascending.length) throw tooShort(spec);
+  return parts.length === 0 ? nullColumn(spec, 0) : joinChunks(spec, parts);
+}
+
+function readUnion(spec: ColumnSpec, data: ArrayData, start: number, column: Column): void {
+  const { length } = column;
+  const typeIds = readBytes(spec, data.typeIds, start, length);
+  const childOf = (row: number) => spec.childOfTypeId![typeIds[row]!]!;
+  const unknown = typeIds.findIndex((_, row) => childOf(row) < 0);
+  if (unknown >= 0) throw malformed(`row ${unknown} of column "${spec.path}" has a type id that its union lacks`);
+  column.values = typeIds;
+  if (spec.layout === 'sparseUnion') {
+    column.children = spec.children.map((child, at) =>
+      readChild(child, data.children[at]!, start, length, (row) => childOf(row) === at),
+    );
+    return;
+  }
+  const offsets = viewAs(Int32Array, readBytes(spec, data.valueOffsets, start * 4, length * 4));
+  if (offsets.some((offset) => offset < 0)) throw tooShort(spec);
+  column.offsets = denseOffsets(typeIds);
+  column.children = spec.children.map((child, at) => {
+    const rows = offsets.filter((_, row) => childOf(row) === at);
+    const chunks = [data.children[at]!];
+    if (rows.every((row, index) => index === 0 || row > rows[index - 1]!)) return readRows(child, chunks, rows);
+    const distinct = Int32Array.from(new Set(rows)).sort();
+    const ranks = new Map(Array.from(distinct, (row, rank) => [row, rank]));
+    return takeColumn(
+      child,
+      readRows(child, chunks, distinct),
+      rows.map((row) => ranks.get(row)!),
+    );
+  });
+}
+
+function checkIndices(spec: ColumnSpec, column: Column, size: number): void {
+  const indices = indicesOf(spec, column);
+  let isClean = true;
+  for (let row = 0; row < indices.length; row++) {
+    if (indices[row]! >>> 0 < size) continue;
+    if (column.isValid(row)) throw malformed(`row ${row} of column "${spec.path}" points outside its dictionary`);
+    isClean = false;
+  }
+  if (!isClean)
+    column.values = packIndices(
+      spec,
+      entriesOf(spec, column).map((entry) => Math.max(0, entry)),
+    );
+}
+
+function readDictionary(spec: ColumnSpec, data: ArrayData, column: Column): Column {
+  const { values: valueSpec, capacity, isOrdered } = spec.dictionary!;
+  const chunks = data.dictionary?.data ?? [];
+  let size = 0;
+  for (const chunk of chunks) size += chunk.length;
+  if (checkRows(size) > capacity) {
+    // apache-arrow's builder goes on past the index type's range, and the indices then wrap.
+    throw malformed(`the dictionary of column "${spec.path}" has ${size} values, more than its index type can address`);
+  }
+  checkIndices(spec, column, size);
+  if (size > SMALL_DICTIONARY_VALUES && !isOrdered) {
+    const { used, values } = usedEntries(spec, column, size);
+    column.values = values;
+    column.dictionary = { values: readRows(valueSpec, chunks, used) };
+    return column;
+  }
+  const parts = chunks.map((chunk) => readColumn(valueSpec, chunk, 0, chunk.length));
+  column.dictionary = { values: parts.length === 0 ? nullColumn(valueSpec, 0) : joinChunks(valueSpec, parts) };
+  return pruneColumn(spec, column);
+}
+
+/**
+ * Checks `length` rows of `data` from `start` and brings them to normal form, without copying what already is. `spec`
+ * describes `data`. Whatever passes here can be joined, checkpointed and read.
+ */
+export function readColumn(spec: ColumnSpec, data: ArrayData, start: number, length: number): Column {
+  if (length === 0) return nullColumn(spec, 0);
+  if (!(start + length <= data.length)) throw tooShort(spec);
+  const { layout, width } = spec;
+  if (layout === 'null') return nullColumn(spec, length);
+  const column = new Column(checkRows(length));
+  if (spec.childOfTypeId) {
+    readUnion(spec, data, start, column);
+    return column;
+  }
+  if (data.nullCount !== 0 && data.nullBitmap?.length) {
+    column.setValidity(readBits(spec, data.nullBitmap, data.offset + start, length));
+    // apache-arrow fills in a missing column with a bitmap and no other buffer.
+    if (column.nullCount === length && !spec.dictionary?.isOrdered) return nullColumn(spec, length);
+  }
+  switch (layout) {
+    case 'bits':
+      column.values = readBits(spec, data.values, data.offset + start, length);
+      return column;
+    case 'bytes':
+      return readStrings(spec, data, start, column);
+    case 'list': {
+      const first = readOffsets(spec, data, start, column);
+      column.children = [readColumn(spec.children[0]!, data.children[0]!, first, column.offsets[length]!)];
+      return column;
+    }
+    case 'fixedList':
+    case 'struct': {
+      const size = layout === 'struct' ? 1 : width;
+      const isUsed = (item: number) => column.isValid(Math.floor(item / size));
+      column.children = spec.children.map((child, at) =>
+        readChild(child, data.children[at]!, start * size, length * size, isUsed),
+      );
+      return column;
+    }
+    default:
+      column.values = readBytes(spec, data.values, start * width, length * width);
+      return spec.dictionary ? readDictionary(spec, data, column) : column;
+  }
+}

@@ -1,0 +1,75 @@
+import { Data, type DataType, type Dictionary, RecordBatch, type Schema, Struct, Table, Vector } from 'apache-arrow';
+import { type ArrayClass, type Batch, type Column, type DictionaryValues, viewAs } from '../column/column.ts';
+import { widen } from '../column/offsets.ts';
+import { toViews } from '../column/views.ts';
+import { shareDictionaries } from '../dictionary/shared.ts';
+import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
+
+type Buffers = [offsets?: unknown, values?: unknown, validity?: unknown, typeIds?: unknown];
+
+/** Turns batches into apache-arrow objects that share their buffers, and one fresh `Schema`. */
+export class ArrowOutput {
+  readonly schema: Schema;
+  readonly #spec: TableSpec;
+  readonly #rowType: Struct;
+  /** apache-arrow's writers take a dictionary as unchanged only if it is the same object. */
+  readonly #vectors = new WeakMap<DictionaryValues, Vector>();
+
+  constructor(spec: TableSpec) {
+    this.#spec = spec;
+    this.schema = spec.toSchema();
+    this.#rowType = new Struct(this.schema.fields);
+  }
+
+  recordBatch({ rows, columns }: Batch): RecordBatch {
+    const children = this.#spec.columns.map((spec, at) => this.#data(spec, this.schema.fields[at]!.type, columns[at]!));
+    const data = new Data(this.#rowType, 0, rows, 0, [undefined, undefined, new Uint8Array(0)] as never, children);
+    // The constructor rebuilds the schema by name, which is slow and gives columns that share a name one type.
+    return Object.assign(Object.create(RecordBatch.prototype), { schema: this.schema, data, _metadata: new Map() });
+  }
+
+  /** One dictionary for each field where its index type allows, as apache-arrow's file writer needs. */
+  table(batches: readonly Batch[]): Table {
+    const shared = shareDictionaries(this.#spec.columns, batches).flat();
+    return new Table(
+      this.schema,
+      shared.map((batch) => this.recordBatch(batch)),
+    );
+  }
+
+  #data(spec: ColumnSpec, type: DataType, column: Column): Data {
+    const { layout, addressing } = spec;
+    const buffers: Buffers = [undefined, undefined, column.validity];
+    let heaps: Uint8Array[] = [];
+    let dictionary: Vector | undefined;
+    if (addressing === 'view') {
+      const { views, heap } = toViews(column);
+      buffers[1] = views;
+      heaps = [heap];
+    } else if (spec.dictionary) {
+      const { indices, dictionary: valueType } = type as Dictionary;
+      buffers[1] = viewAs(indices.ArrayType as ArrayClass<unknown>, column.values);
+      dictionary = this.#vector(spec.dictionary.values, valueType, column.dictionary!);
+    } else if (spec.childOfTypeId) {
+      buffers[2] = undefined;
+      buffers[3] = viewAs(Int8Array, column.values);
+    } else if (layout === 'bits' || layout === 'fixed' || layout === 'bytes') {
+      buffers[1] = viewAs(type.ArrayType as ArrayClass<unknown>, column.values);
+    }
+    if (addressing === 'int64') buffers[0] = viewAs(BigInt64Array, widen(column.offsets));
+    else if (addressing === 'int32' && (layout === 'bytes' || layout === 'list' || layout === 'denseUnion')) {
+      buffers[0] = column.offsets;
+    }
+    const children = spec.children.map((child, at) => this.#data(child, type.children[at]!.type, column.children[at]!));
+    return new Data(type, 0, column.length, column.nullCount, buffers as never, children, dictionary, heaps);
+  }
+
+  #vector(spec: ColumnSpec, type: DataType, dictionary: DictionaryValues): Vector {
+    let vector = this.#vectors.get(dictionary);
+    if (!vector) {
+      vector = new Vector([this.#data(spec, type, dictionary.values)]);
+      this.#vectors.set(dictionary, vector);
+    }
+    return vector;
+  }
+}

@@ -1,0 +1,116 @@
+import { checkBytes } from '../limits.ts';
+import { countBits, getBit } from './bits.ts';
+
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
+export const NO_OFFSETS: Int32Array = new Int32Array(0);
+export const NO_CHILDREN: readonly Column[] = [];
+
+/** The values that dictionary indices point into. Columns that share this object can be joined as they are. */
+export interface DictionaryValues {
+  values: Column;
+}
+
+/**
+ * The values of one field in normal form: checked, starting at row 0, and holding nothing but its own rows. Large
+ * and view types lie here as their 32-bit counterparts do; only the codecs know the difference.
+ *
+ * | layout      | values              | offsets              | children                     |
+ * |-------------|---------------------|----------------------|------------------------------|
+ * | bits, fixed | the values          |                      |                              |
+ * | dictionary  | the indices         |                      |                              |
+ * | bytes       | all values, joined  | length + 1, from 0   |                              |
+ * | list        |                     | length + 1, from 0   | all items, joined            |
+ * | fixedList   |                     |                      | length × width items         |
+ * | struct      |                     |                      | length rows each             |
+ * | sparseUnion | the type ids        |                      | length rows each             |
+ * | denseUnion  | the type ids        | row within the child | their own rows, in row order |
+ *
+ * A column may share buffers with the input it was made from, so nothing changes one once it is built. Buffers are
+ * aligned to their element size. A dictionary index under a null is in range, or 0.
+ */
+export class Column {
+  length: number;
+  nullCount = 0;
+  /** Empty when `nullCount` is 0, and in `null` columns. */
+  validity = NO_BYTES;
+  values = NO_BYTES;
+  offsets = NO_OFFSETS;
+  children = NO_CHILDREN;
+  dictionary: DictionaryValues | undefined = undefined;
+
+  constructor(length: number) {
+    this.length = length;
+  }
+
+  isValid(row: number): boolean {
+    return this.nullCount === 0 || (this.nullCount < this.length && getBit(this.validity, row) === 1);
+  }
+
+  /** Sets `validity` and `nullCount` together. */
+  setValidity(bitmap: Uint8Array): this {
+    this.nullCount = this.length - countBits(bitmap, this.length);
+    this.validity = this.nullCount === 0 ? NO_BYTES : bitmap;
+    return this;
+  }
+
+  /** A column that shares this one's buffers, to be changed while it is built. */
+  derive(): Column {
+    const copy = new Column(this.length);
+    copy.nullCount = this.nullCount;
+    copy.validity = this.validity;
+    copy.values = this.values;
+    copy.offsets = this.offsets;
+    copy.children = this.children;
+    copy.dictionary = this.dictionary;
+    return copy;
+  }
+
+  /** The bytes of its rows, not counting dictionary values. */
+  get byteLength(): number {
+    let bytes = this.validity.length + this.values.length + this.offsets.length * 4;
+    for (const child of this.children) bytes += child.byteLength;
+    return bytes;
+  }
+}
+
+/** Rows of a table: one `Column` for each column of its `TableSpec`. */
+export interface Batch {
+  readonly rows: number;
+  readonly columns: readonly Column[];
+}
+
+export function batchBytes(batch: Batch): number {
+  let bytes = 0;
+  for (const column of batch.columns) bytes += column.byteLength;
+  return bytes;
+}
+
+/** Zeroed bytes, within the size limit. */
+export function allocate(bytes: number): Uint8Array {
+  return new Uint8Array(checkBytes(bytes));
+}
+
+export function allocateInts(length: number): Int32Array {
+  return new Int32Array(checkBytes(length * 4) / 4);
+}
+
+/** Bytes that the caller overwrites in full, with an `ArrayBuffer` of their own. */
+export function allocateUnset(bytes: number): Uint8Array {
+  return bytes < 4096 ? new Uint8Array(bytes) : new Uint8Array(Buffer.allocUnsafeSlow(checkBytes(bytes)).buffer);
+}
+
+export function bytesOf(view: ArrayBufferView): Uint8Array {
+  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+}
+
+export interface ArrayClass<T> {
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
+}
+
+/** The same memory as another kind of array; a copy only if it is not aligned for that kind. */
+export function viewAs<T>(Kind: ArrayClass<T>, view: ArrayBufferView): T {
+  const size = Kind.BYTES_PER_ELEMENT;
+  const aligned = view.byteOffset % size === 0 ? view : bytesOf(view).slice();
+  return new Kind(aligned.buffer, aligned.byteOffset, Math.floor(view.byteLength / size));
+}

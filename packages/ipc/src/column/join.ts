@@ -1,0 +1,30 @@
+import { shareDictionaries } from '../dictionary/shared.ts';
+import { JournalError } from '../error.ts';
+import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
+import type { Batch, Column } from './column.ts';
+import { concatBatches, concatColumns } from './concat.ts';
+
+/**
+ * Copies batches with any dictionaries into as few as their index types allow, usually one. The result shares no
+ * memory with them.
+ */
+export function joinBatches(spec: TableSpec, batches: readonly Batch[]): Batch[] {
+  return shareDictionaries(spec.columns, batches).map((run) => concatBatches(spec, run));
+}
+
+/** Joins the chunks of a dictionary's values, which must become one column. */
+export function joinChunks(spec: ColumnSpec, chunks: readonly Column[]): Column {
+  if (chunks.length === 1) return chunks[0]!;
+  const [run, ...rest] = shareDictionaries(
+    [spec],
+    chunks.map((chunk) => ({ rows: chunk.length, columns: [chunk] })),
+  );
+  if (rest.length > 0) {
+    const cause = `The dictionaries nested in the dictionary of column "${spec.path}" do not fit one index type.`;
+    throw new JournalError('INVALID_INPUT', `${cause} Use wider indices.`);
+  }
+  return concatColumns(
+    spec,
+    run!.map((batch) => batch.columns[0]!),
+  );
+}

@@ -1,0 +1,71 @@
+import { indicesOf } from '../dictionary/indices.ts';
+import { JournalError } from '../error.ts';
+import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
+import type { Batch, Column } from './column.ts';
+
+type RowFilter = (row: number) => boolean;
+
+/** Whether any non-nullable field holds a null, wherever it lies. The quick test before the exact one. */
+function mayOffend(spec: ColumnSpec, column: Column): boolean {
+  if (column.nullCount > 0 && !spec.nullable) return true;
+  if (spec.dictionary) {
+    const { values } = column.dictionary!;
+    return (values.nullCount > 0 && !spec.nullable) || mayOffend(spec.dictionary.values, values);
+  }
+  for (let at = 0; at < spec.children.length; at++)
+    if (mayOffend(spec.children[at]!, column.children[at]!)) return true;
+  return false;
+}
+
+/** Which rows of a child a reader can reach through the rows of `column` that it can reach. */
+function reachableIn(spec: ColumnSpec, column: Column, child: number, isReachable: RowFilter): RowFilter {
+  const isOpen: RowFilter = (row) =>
+    isReachable(row) && (spec.childOfTypeId ? spec.childOfTypeId[column.values[row]!] === child : column.isValid(row));
+  if (spec.layout === 'struct' || spec.layout === 'sparseUnion') return isOpen;
+  if (spec.layout === 'fixedList') return (item) => isOpen(Math.floor(item / spec.width));
+  const reachable = new Uint8Array(column.children[child]!.length);
+  for (let row = 0; row < column.length; row++) {
+    const start = column.offsets[row]!;
+    if (isOpen(row)) reachable.fill(1, start, spec.layout === 'list' ? column.offsets[row + 1] : start + 1);
+  }
+  return (item) => reachable[item] === 1;
+}
+
+function collect(spec: ColumnSpec, column: Column, isReachable: RowFilter, offenders: ColumnSpec[]): void {
+  if (!mayOffend(spec, column)) return;
+  const indices = spec.dictionary && indicesOf(spec, column);
+  const values = column.dictionary?.values;
+  for (let row = 0; !spec.nullable && row < column.length; row++) {
+    const isNull = !column.isValid(row) || (indices !== undefined && !values!.isValid(indices[row]!));
+    if (isNull && isReachable(row)) {
+      offenders.push(spec);
+      break;
+    }
+  }
+  if (values) collect(spec.dictionary!.values, values, () => true, offenders);
+  for (const [at, child] of spec.children.entries()) {
+    collect(child, column.children[at]!, reachableIn(spec, column, at, isReachable), offenders);
+  }
+}
+
+/** The non-nullable fields that hold a null, if any. A null under a null parent is no value, and does not count. */
+export function findForbiddenNulls(spec: TableSpec, batch: Batch): ColumnSpec[] | undefined {
+  let offenders: ColumnSpec[] | undefined;
+  for (let at = 0; at < spec.columns.length; at++) {
+    if (!mayOffend(spec.columns[at]!, batch.columns[at]!)) continue;
+    offenders ??= [];
+    collect(spec.columns[at]!, batch.columns[at]!, () => true, offenders);
+  }
+  return offenders?.length ? offenders : undefined;
+}
+
+/** apache-arrow marks columns non-nullable freely and never enforces it. */
+export function checkNullability(spec: TableSpec, batch: Batch): void {
+  const offender = findForbiddenNulls(spec, batch)?.[0];
+  if (!offender) return;
+  throw new JournalError(
+    'SCHEMA_MISMATCH',
+    `Column "${offender.path}" holds a null but is not nullable in the journal. ` +
+      'Fill in the value, or allow nulls with the evolveSchema option (map keys can never be null).',
+  );
+}

@@ -1,0 +1,36 @@
+import { checkRows } from '../limits.ts';
+import type { ColumnSpec } from '../schema/spec.ts';
+import { parametersOf } from '../schema/types.ts';
+import { bitmapBytes } from './bits.ts';
+import { allocate, allocateInts, Column } from './column.ts';
+import { denseOffsets } from './offsets.ts';
+
+/** A union has no nulls of its own. This is the type id of the child that holds them. */
+export function nullTypeId(spec: ColumnSpec): number {
+  const child = spec.children.findIndex(({ nullable }) => nullable);
+  return parametersOf(spec.type).typeIds[Math.max(0, child)]!;
+}
+
+/** A column of `length` nulls. */
+export function nullColumn(spec: ColumnSpec, length: number): Column {
+  const column = new Column(checkRows(length));
+  const { layout, children, childOfTypeId } = spec;
+  if (childOfTypeId) {
+    const typeId = nullTypeId(spec);
+    const isDense = layout === 'denseUnion';
+    column.values = allocate(length).fill(typeId);
+    if (isDense) column.offsets = denseOffsets(column.values);
+    column.children = children.map((child, at) =>
+      nullColumn(child, isDense && at !== childOfTypeId[typeId] ? 0 : length),
+    );
+    return column;
+  }
+  if (layout === 'bits') column.values = allocate(bitmapBytes(length));
+  if (layout === 'fixed' || layout === 'dictionary') column.values = allocate(length * spec.width);
+  if (layout === 'bytes' || layout === 'list') column.offsets = allocateInts(length + 1);
+  if (layout !== 'null') column.validity = allocate(bitmapBytes(length));
+  if (spec.dictionary) column.dictionary = { values: nullColumn(spec.dictionary.values, 0) };
+  column.nullCount = length;
+  column.children = children.map((child) => nullColumn(child, layout === 'struct' ? length : length * spec.width));
+  return column;
+}

@@ -1,0 +1,49 @@
+import type { FileFooter, MessagePlace } from '../encode/footer.ts';
+import { FILE_MAGIC } from '../encode/frame.ts';
+import { malformed } from '../error.ts';
+import { TableSpec } from '../schema/spec.ts';
+import { Flatbuffer, readInt32 } from './flatbuffer.ts';
+import { truncated } from './message.ts';
+import { decodeMetadata, decodeSchema } from './schema.ts';
+
+/** A file ends with the length of its footer and the magic. */
+export const TRAILER_BYTES = 10;
+
+export function hasFileMagic(bytes: Uint8Array, position: number): boolean {
+  return FILE_MAGIC.subarray(0, 6).every((byte, at) => bytes[position + at] === byte);
+}
+
+/** How many bytes the footer and the trailer take, from any bytes that end where the file does. */
+export function footerBytes(tail: Uint8Array): number {
+  if (tail.length < TRAILER_BYTES || !hasFileMagic(tail, tail.length - 6))
+    throw truncated('before the footer of the file');
+  const length = readInt32(tail, tail.length - TRAILER_BYTES);
+  if (length <= 0) throw malformed('its footer has an impossible length');
+  return length + TRAILER_BYTES;
+}
+
+export function decodeFileFooter(tail: Uint8Array): FileFooter & { dictionaryIds: number[] } {
+  const start = tail.length - footerBytes(tail);
+  if (start < 0) throw malformed('its footer is longer than the file');
+  const buffer = new Flatbuffer(tail, start, tail.length - TRAILER_BYTES);
+  const { root } = buffer;
+  const readPlace = (at: number): MessagePlace => ({
+    position: buffer.int64At(at),
+    metadataBytes: buffer.int32At(at + 8),
+    bodyBytes: buffer.int64At(at + 16),
+  });
+  const { fields, metadata, dictionaryIds } = decodeSchema(buffer, buffer.follow(root, 1));
+  let spent = 0;
+  const spend = (text: string) => {
+    spent += text.length + 1;
+    if (spent > tail.length) throw malformed('its footer holds more metadata than it has room for');
+    return text;
+  };
+  return {
+    spec: new TableSpec(fields, metadata),
+    dictionaryIds,
+    dictionaries: buffer.map(root, 2, 24, readPlace),
+    batches: buffer.map(root, 3, 24, readPlace),
+    metadata: decodeMetadata(buffer, root, 4, spend),
+  };
+}

@@ -1,0 +1,106 @@
+import { MessageHeader } from 'apache-arrow/fb/message-header';
+import { MetadataVersion } from 'apache-arrow/fb/metadata-version';
+import type { ArrayData } from '../arrow/array-data.ts';
+import { readBatch } from '../arrow/from-arrow.ts';
+import { bitmapBytes, countBits } from '../column/bits.ts';
+import type { Batch } from '../column/column.ts';
+import { statedSize } from '../compression.ts';
+import { JournalError, malformed } from '../error.ts';
+import { checkBytes } from '../limits.ts';
+import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
+import { BodyCursor, dictionaryIdOf, type MessageHead } from './message.ts';
+
+type Draft = { -readonly [Key in keyof ArrayData]: ArrayData[Key] };
+
+/** Decodes the dictionary and record batch messages that another writer made for one schema, trusting nothing. */
+export class ForeignDecoder {
+  readonly spec: TableSpec;
+  /** The bytes of all buffers so far, decompressed. */
+  decodedBytes = 0;
+  readonly #dictionaryIds: readonly number[];
+  /** By our id. Fields may share an id of the writer's, and then each gets the values. */
+  readonly #dictionaries: ({ data: ArrayData[] } | undefined)[] = [];
+
+  constructor(spec: TableSpec, dictionaryIds: readonly number[]) {
+    this.spec = spec;
+    this.#dictionaryIds = dictionaryIds;
+  }
+
+  /** The batch that a message holds, or nothing for a dictionary. Its body lies in `bytes` from `bodyStart`. */
+  decode(message: MessageHead, bytes: Uint8Array, bodyStart: number): Batch | undefined {
+    if (message.version < MetadataVersion.V4 || message.version > MetadataVersion.V5) {
+      const cause = `The Arrow data has metadata version ${message.version + 1}; versions 4 and 5 are supported.`;
+      throw new JournalError('UNSUPPORTED_TYPE', cause);
+    }
+    if (message.type === MessageHeader.RecordBatch) {
+      return readBatch(this.spec, this.#decodeBody(this.spec.columns, message, bytes, bodyStart));
+    }
+    if (message.type !== MessageHeader.DictionaryBatch)
+      throw malformed('a message is neither a batch nor a dictionary');
+    const users = this.spec.dictionaries.filter(({ id }) => this.#dictionaryIds[id] === dictionaryIdOf(message));
+    if (users.length === 0) throw malformed('a dictionary belongs to no column');
+    const isDelta = message.buffer.uint8(message.header, 2) !== 0;
+    const chunks = users.map(({ values }) => this.#decodeBody([values], message, bytes, bodyStart).children[0]!);
+    for (const [at, { id }] of users.entries()) {
+      const known = this.#dictionaries[id];
+      if (isDelta && known) known.data.push(chunks[at]!);
+      else this.#dictionaries[id] = { data: [chunks[at]!] };
+    }
+    return undefined;
+  }
+
+  #decodeBody(specs: readonly ColumnSpec[], message: MessageHead, bytes: Uint8Array, bodyStart: number) {
+    const cursor = new BodyCursor(message).setBody(bytes, bodyStart, message.bodyBytes);
+    let size = 0;
+    while (cursor.buffer < cursor.bufferCount) {
+      const stored = cursor.nextStored();
+      size += cursor.codec ? Math.max(statedSize(stored), stored.length) : stored.length;
+    }
+    checkBytes(size);
+    cursor.buffer = 0;
+    const children = specs.map((spec) => this.#decodeField(spec, cursor, message.version));
+    if (cursor.node < cursor.nodeCount || cursor.buffer < cursor.bufferCount) {
+      throw malformed('a batch has more fields or buffers than its schema');
+    }
+    const uneven = children.findIndex((child) => child.length !== cursor.rows);
+    if (uneven >= 0) throw malformed(`column "${specs[uneven]!.path}" is not as long as its batch`);
+    this.decodedBytes += size;
+    return { length: cursor.rows, children };
+  }
+
+  #decodeField(spec: ColumnSpec, cursor: BodyCursor, version: number): ArrayData {
+    const { layout, type } = spec;
+    const length = cursor.nextNode();
+    const data: Draft = { type, length, offset: 0, nullCount: cursor.nullCount, children: [] };
+    if (layout === 'null') return data;
+    if (spec.childOfTypeId) {
+      // Before version 5 a union had a validity buffer.
+      if (version < MetadataVersion.V5 && cursor.nextBuffer().length > 0 && data.nullCount > 0) {
+        throw new JournalError(
+          'UNSUPPORTED_TYPE',
+          `Column "${spec.path}" is a union with nulls of its own, from before Arrow 1.0.`,
+        );
+      }
+      data.typeIds = cursor.nextBuffer();
+    } else {
+      const bitmap = cursor.nextBuffer();
+      const nulls = bitmap.length >= bitmapBytes(length) ? length - countBits(bitmap, length) : 0;
+      // -1 is a count that the writer did not work out. With 0 the bitmap has no meaning.
+      if (data.nullCount !== 0 && data.nullCount !== -1 && data.nullCount !== nulls) {
+        throw malformed(`the null count of column "${spec.path}" disagrees with its bitmap`);
+      }
+      data.nullBitmap = bitmap;
+    }
+    if (spec.addressing === 'view') {
+      data.values = cursor.nextBuffer();
+      data.variadicBuffers = Array.from({ length: cursor.nextHeapCount() }, () => cursor.nextBuffer());
+      return data;
+    }
+    if (layout === 'bytes' || layout === 'list' || layout === 'denseUnion') data.valueOffsets = cursor.nextBuffer();
+    if (layout === 'bytes' || layout === 'bits' || layout === 'fixed' || spec.dictionary)
+      data.values = cursor.nextBuffer();
+    if (spec.dictionary) data.dictionary = this.#dictionaries[spec.dictionary.id];
+    data.children = spec.children.map((child) => this.#decodeField(child, cursor, version));
+    return data;
+  }
+}

@@ -1,0 +1,109 @@
+import { MessageHeader } from 'apache-arrow/fb/message-header';
+import { type Batch, batchBytes } from '../column/column.ts';
+import type { FileFooter, MessagePlace } from '../encode/footer.ts';
+import { CONTINUATION } from '../encode/frame.ts';
+import { JournalError, malformed } from '../error.ts';
+import { checkBytes } from '../limits.ts';
+import { TableSpec } from '../schema/spec.ts';
+import { readInt32 } from './flatbuffer.ts';
+import { decodeFileFooter, footerBytes, hasFileMagic } from './footer.ts';
+import { ForeignDecoder } from './foreign.ts';
+import { type MessageHead, prefixBytes, readMessage, truncated } from './message.ts';
+import { decodeSchema } from './schema.ts';
+
+/** Checked batches, with the schema that they came with. */
+export interface InputPart {
+  readonly spec: TableSpec;
+  readonly batches: Batch[];
+}
+
+/** An end-of-stream mark, and alignment to 64 bytes. */
+const MAX_PADDING_BYTES = 72;
+
+/** Schemas repeat from append to append, and a spec that is the same object keeps its caches. */
+let lastSchema: { message: Uint8Array; spec: TableSpec; dictionaryIds: number[] } | undefined;
+
+/** A decoder for the messages that follow the schema message at `position`. */
+export function decoderFor(message: MessageHead | undefined, bytes: Uint8Array, position: number): ForeignDecoder {
+  if (message?.type !== MessageHeader.Schema) throw malformed('a stream does not start with a schema');
+  const encoded = bytes.subarray(position, message.bodyStart);
+  if (!lastSchema || Buffer.compare(lastSchema.message, encoded) !== 0) {
+    const { fields, metadata, dictionaryIds } = decodeSchema(message.buffer, message.header);
+    lastSchema = { message: new Uint8Array(encoded), spec: new TableSpec(fields, metadata), dictionaryIds };
+  }
+  return new ForeignDecoder(lastSchema.spec, lastSchema.dictionaryIds);
+}
+
+type Collect = (decoder: ForeignDecoder, message: MessageHead, part: InputPart) => void;
+
+function decodeStreams(bytes: Uint8Array, collect: Collect): InputPart[] {
+  const parts: InputPart[] = [];
+  let decoder: ForeignDecoder | undefined;
+  for (let position = 0; position < bytes.length; ) {
+    const message = readMessage(bytes, position);
+    if (!decoder) {
+      decoder = decoderFor(message, bytes, position);
+      parts.push({ spec: decoder.spec, batches: [] });
+    } else if (message) collect(decoder, message, parts.at(-1)!);
+    else decoder = undefined;
+    position = message ? message.bodyStart + message.bodyBytes : position + prefixBytes(bytes, position);
+  }
+  // The format lets a writer end by closing, but that cannot be told from a stream cut between two messages.
+  if (decoder) throw truncated('without an end-of-stream mark');
+  return parts;
+}
+
+/**
+ * The messages of a file in the order to decode them. They must fill the file up to its footer: otherwise two files
+ * joined end to end would read as the second one's footer over the first one's messages.
+ */
+export function messagesOfFile(footer: FileFooter, footerStart: number): MessagePlace[] {
+  const places = [...footer.dictionaries, ...footer.batches];
+  const ordered = places.toSorted((a, b) => a.position - b.position);
+  const ends = ordered.map(({ position, metadataBytes, bodyBytes }) => position + metadataBytes + bodyBytes);
+  const fits = ends.every((end, at) => {
+    const gap = (ordered[at + 1]?.position ?? footerStart) - end;
+    return ordered[at]!.position >= 8 && end > ordered[at]!.position && gap >= 0 && gap <= MAX_PADDING_BYTES;
+  });
+  if (!fits) throw malformed('the file holds other messages than its footer lists, as when two files are joined');
+  return places;
+}
+
+/** The message that a footer lists at `place`; `position` is where that lies in `bytes`. */
+export function readListedMessage(bytes: Uint8Array, position: number, place: MessagePlace): MessageHead {
+  const message = readMessage(bytes, position);
+  if (message?.bodyBytes === place.bodyBytes && message.bodyStart === position + place.metadataBytes) return message;
+  throw malformed('its footer disagrees with its messages');
+}
+
+function decodeFile(bytes: Uint8Array, collect: Collect): InputPart {
+  const footer = decodeFileFooter(bytes);
+  const decoder = new ForeignDecoder(footer.spec, footer.dictionaryIds);
+  const part = { spec: footer.spec, batches: [] };
+  for (const place of messagesOfFile(footer, bytes.length - footerBytes(bytes))) {
+    collect(decoder, readListedMessage(bytes, place.position, place), part);
+  }
+  return part;
+}
+
+/**
+ * Checks and decodes an IPC file, or one or more IPC streams end to end. The batches share the memory of `bytes`.
+ * It throws `CodecNotLoaded` for compressed input until that codec is loaded.
+ */
+export function decodeIpc(bytes: Uint8Array): InputPart[] {
+  checkBytes(bytes.length);
+  let total = 0;
+  const collect: Collect = (decoder, message, part) => {
+    const before = decoder.decodedBytes;
+    const batch = decoder.decode(message, bytes, message.bodyStart);
+    total = checkBytes(total + Math.max(decoder.decodedBytes - before, batch ? batchBytes(batch) : 0));
+    if (batch) part.batches.push(batch);
+  };
+  if (hasFileMagic(bytes, 0)) return [decodeFile(bytes, collect)];
+  const first = bytes.length >= 4 ? readInt32(bytes, 0) : 0;
+  if (first !== CONTINUATION && (first <= 0 || first > bytes.length)) {
+    const cause = bytes.length === 0 ? 'are empty' : 'are neither an Arrow IPC stream nor an Arrow IPC file';
+    throw new JournalError('INVALID_INPUT', `The bytes ${cause}.`);
+  }
+  return decodeStreams(bytes, collect);
+}

@@ -1,0 +1,91 @@
+import { MessageHeader } from 'apache-arrow/fb/message-header';
+import { bitmapBytes } from '../column/bits.ts';
+import { type Batch, Column, type DictionaryValues, viewAs } from '../column/column.ts';
+import { narrow } from '../column/offsets.ts';
+import { fromViews, VIEW_BYTES } from '../column/views.ts';
+import { malformed } from '../error.ts';
+import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
+import { BodyCursor, dictionaryIdOf, readMessage } from './message.ts';
+
+/** The dictionaries in force, by id. */
+export type Dictionaries = (DictionaryValues | undefined)[];
+
+function expect(spec: ColumnSpec, actual: number, expected: number): void {
+  if (actual !== expected) throw malformed(`the buffers of column "${spec.path}" do not fit its rows`);
+}
+
+function decodeOffsets(spec: ColumnSpec, cursor: BodyCursor, column: Column): number {
+  const stored = cursor.nextBuffer();
+  column.offsets = spec.addressing === 'int64' ? narrow(stored) : viewAs(Int32Array, stored);
+  expect(spec, column.offsets.length, column.length + (spec.childOfTypeId ? 0 : 1));
+  return column.offsets[column.length] ?? 0;
+}
+
+/**
+ * Decodes a column that `Message` encoded and a checksum has vouched for, so it checks sizes but not each row. The
+ * column shares the memory of the body.
+ */
+export function decodeColumn(spec: ColumnSpec, cursor: BodyCursor, dictionaries: Dictionaries, length: number): Column {
+  const column = new Column(cursor.nextNode());
+  if (length >= 0) expect(spec, column.length, length);
+  const { layout, width, children } = spec;
+  const rows = column.length;
+  column.nullCount = cursor.nullCount;
+  if (layout === 'null') return column;
+  let childRows = layout === 'fixedList' ? rows * width : rows;
+  if (!spec.childOfTypeId) {
+    column.validity = cursor.nextBuffer();
+    expect(spec, column.validity.length, column.nullCount > 0 ? bitmapBytes(rows) : 0);
+  }
+  if (spec.addressing === 'view') {
+    const views = cursor.nextBuffer();
+    expect(spec, views.length, rows * VIEW_BYTES);
+    fromViews(spec, column, views, [cursor.nextBuffer()]);
+  } else if (layout === 'bytes') {
+    const size = decodeOffsets(spec, cursor, column);
+    column.values = cursor.nextBuffer();
+    expect(spec, column.values.length, size);
+  } else if (layout === 'list') childRows = decodeOffsets(spec, cursor, column) >>> 0;
+  else if (layout !== 'struct' && layout !== 'fixedList') {
+    column.values = cursor.nextBuffer();
+    expect(spec, column.values.length, layout === 'bits' ? bitmapBytes(rows) : rows * width);
+  }
+  if (layout === 'denseUnion') {
+    decodeOffsets(spec, cursor, column);
+    childRows = -1;
+  }
+  if (spec.dictionary) {
+    column.dictionary = dictionaries[spec.dictionary.id];
+    if (!column.dictionary) throw malformed(`column "${spec.path}" lacks its dictionary`);
+  }
+  if (children.length > 0)
+    column.children = children.map((child) => decodeColumn(child, cursor, dictionaries, childRows));
+  return column;
+}
+
+/** Decodes a run of our own dictionary and record batch messages. `dictionaries` takes the ones that it meets. */
+export function decodeMessages(
+  spec: TableSpec,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  dictionaries: Dictionaries = [],
+): Batch[] {
+  const batches: Batch[] = [];
+  for (let position = start; position < end; ) {
+    const message = readMessage(bytes, position);
+    if (!message) throw malformed('a message is missing');
+    position = message.bodyStart + message.bodyBytes;
+    if (position > end) throw malformed('a message runs past its end');
+    const cursor = new BodyCursor(message).setBody(bytes, message.bodyStart, message.bodyBytes);
+    const { rows } = cursor;
+    if (message.type === MessageHeader.RecordBatch) {
+      batches.push({ rows, columns: spec.columns.map((column) => decodeColumn(column, cursor, dictionaries, rows)) });
+      continue;
+    }
+    const dictionary = spec.dictionaries[dictionaryIdOf(message)];
+    if (!dictionary) throw malformed('a dictionary belongs to no column');
+    dictionaries[dictionary.id] = { values: decodeColumn(dictionary.values, cursor, dictionaries, rows) };
+  }
+  return batches;
+}

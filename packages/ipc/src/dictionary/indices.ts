@@ -1,0 +1,33 @@
+import { bytesOf, type Column, viewAs } from '../column/column.ts';
+import { narrow, widen } from '../column/offsets.ts';
+import type { ColumnSpec } from '../schema/spec.ts';
+
+export type Indices = Uint8Array | Uint16Array | Int32Array;
+
+/** The indices of a dictionary column as numbers. A negative one reads as negative or as past the capacity. */
+export function indicesOf({ width }: ColumnSpec, { values }: Column): Indices {
+  if (width === 1) return values;
+  if (width === 2) return viewAs(Uint16Array, values);
+  return width === 4 ? viewAs(Int32Array, values) : narrow(values);
+}
+
+/** The `values` of a dictionary column with these indices. */
+export function packIndices({ width }: ColumnSpec, indices: Int32Array): Uint8Array {
+  if (width === 1) return new Uint8Array(indices);
+  if (width === 2) return bytesOf(new Uint16Array(indices));
+  return bytesOf(width === 4 ? indices : widen(indices));
+}
+
+/** The dictionary entry of each row, or -1 for a null. */
+export function entriesOf(spec: ColumnSpec, column: Column): Int32Array {
+  const entries = new Int32Array(indicesOf(spec, column));
+  if (column.nullCount > 0) for (let row = 0; row < entries.length; row++) if (!column.isValid(row)) entries[row] = -1;
+  return entries;
+}
+
+export function remapIndices(spec: ColumnSpec, column: Column, mapping: Int32Array): Uint8Array {
+  const indices = indicesOf(spec, column);
+  const mapped = new Int32Array(indices.length);
+  if (mapping.length > 0) for (let row = 0; row < mapped.length; row++) mapped[row] = mapping[indices[row]!]!;
+  return packIndices(spec, mapped);
+}

@@ -1,0 +1,170 @@
+import { type Batch, Column, type DictionaryValues } from '../column/column.ts';
+import { concatColumns } from '../column/concat.ts';
+import { takeColumn } from '../column/take.ts';
+import type { ColumnSpec, DictionarySpec } from '../schema/spec.ts';
+import { remapIndices } from './indices.ts';
+import { ValueSet } from './value-set.ts';
+
+/** Where each value of an added dictionary lies in the union. `same` if each lies where it did. */
+type Mapping = Int32Array | 'same';
+
+function equalArrays(left: Uint8Array | Int32Array, right: Uint8Array | Int32Array): boolean {
+  if (left.length !== right.length) return false;
+  if (left.length > 128 && left instanceof Uint8Array) return Buffer.compare(left, right as Uint8Array) === 0;
+  for (let at = 0; at < left.length; at++) if (left[at] !== right[at]) return false;
+  return true;
+}
+
+/** True only of columns with equal values; it may miss some that are. */
+export function looksEqual(left: Column, right: Column): boolean {
+  if (left === right) return true;
+  if (left.length !== right.length || left.children.length > 0) return false;
+  return (
+    equalArrays(left.offsets, right.offsets) &&
+    equalArrays(left.values, right.values) &&
+    equalArrays(left.validity, right.validity)
+  );
+}
+
+/** The union of one field's dictionaries. */
+class Union {
+  readonly shared: DictionaryValues = { values: new Column(0) };
+  readonly parts: Column[] = [];
+  readonly #spec: DictionarySpec;
+  #size = 0;
+  /** The first dictionary is taken as it is, and hashed only once another differs from it. */
+  #first: Column | undefined;
+  #set: ValueSet | undefined;
+  /** The position in the union of each value of the set. The first dictionary may hold a value twice. */
+  readonly #positions: number[] = [];
+  #last: Column | undefined;
+  #lastMapping: Mapping = 'same';
+
+  constructor(spec: DictionarySpec) {
+    this.#spec = spec;
+  }
+
+  /** `keep` gets the values that are new, and returns what to store for them, or nothing to refuse them. */
+  add(values: Column, keep: (added: Column) => Column | undefined): Mapping | undefined {
+    if (this.#last && looksEqual(this.#last, values)) return this.#lastMapping;
+    const merged = this.#first ? this.#merge(values) : { mapping: 'same' as const, added: values };
+    if (!merged) return undefined;
+    if (!this.#first || merged.added.length > 0) {
+      const kept = keep(merged.added);
+      if (!kept) return undefined;
+      this.parts.push(kept);
+      this.#size += kept.length;
+    }
+    this.#first ??= values;
+    this.#last = values;
+    this.#lastMapping = merged.mapping;
+    return merged.mapping;
+  }
+
+  #merge(values: Column): { mapping: Mapping; added: Column } | undefined {
+    const { values: spec, capacity, isOrdered } = this.#spec;
+    const positions = this.#positions;
+    if (!this.#set) {
+      this.#set = new ValueSet();
+      for (let row = 0; row < this.#size; row++) positions[this.#set.add(spec, this.#first!, row)] ??= row;
+    }
+    const mapping = new Int32Array(values.length);
+    const added = new Int32Array(values.length);
+    let count = 0;
+    let isSame = true;
+    for (let row = 0; row < values.length; row++) {
+      const value = this.#set.add(spec, values, row);
+      if (value === positions.length) {
+        if (this.#size + count === capacity) return undefined;
+        positions.push(this.#size + count);
+        added[count++] = row;
+      }
+      mapping[row] = positions[value]!;
+      isSame &&= mapping[row] === row;
+      if (isOrdered && row > 0 && mapping[row]! < mapping[row - 1]!) return undefined;
+    }
+    return { mapping: isSame ? 'same' : mapping, added: takeColumn(spec, values, added.subarray(0, count)) };
+  }
+}
+
+/**
+ * Renumbers batches onto one dictionary for each field, so that they can be joined or written to one IPC file. The
+ * shared dictionaries get their values at `finish`.
+ */
+export class SharedDictionaries {
+  /** The size of the dictionaries so far. */
+  bytes = 0;
+  readonly #columns: readonly ColumnSpec[];
+  readonly #unions = new Map<DictionarySpec, Union>();
+
+  constructor(columns: readonly ColumnSpec[]) {
+    this.#columns = columns;
+  }
+
+  /**
+   * The batch on the shared dictionaries, or nothing if an index type would overflow or an ordered dictionary would
+   * change its order. After that only `finish` may be called. The first batch always fits.
+   */
+  add(batch: Batch): Batch | undefined {
+    const columns = this.#shareAll(this.#columns, batch.columns);
+    return columns === batch.columns ? batch : columns && { rows: batch.rows, columns };
+  }
+
+  /** Gives the shared dictionaries buffers of their own. */
+  finish(): void {
+    for (const [spec, { parts, shared }] of this.#unions) shared.values = concatColumns(spec.values, parts);
+  }
+
+  #shareAll(specs: readonly ColumnSpec[], columns: readonly Column[]): readonly Column[] | undefined {
+    let changed: Column[] | undefined;
+    for (let at = 0; at < specs.length; at++) {
+      const column = this.#share(specs[at]!, columns[at]!);
+      if (!column) return undefined;
+      if (column === columns[at]) continue;
+      changed ??= columns.slice();
+      changed[at] = column;
+    }
+    return changed ?? columns;
+  }
+
+  #share(spec: ColumnSpec, column: Column): Column | undefined {
+    if (spec.dictionary) return this.#renumber(spec, spec.dictionary, column);
+    const children = this.#shareAll(spec.children, column.children);
+    if (children === column.children) return column;
+    return children && Object.assign(column.derive(), { children });
+  }
+
+  #renumber(spec: ColumnSpec, dictionary: DictionarySpec, column: Column): Column | undefined {
+    let union = this.#unions.get(dictionary);
+    if (!union) {
+      union = new Union(dictionary);
+      this.#unions.set(dictionary, union);
+    }
+    const mapping = union.add(column.dictionary!.values, (added) => {
+      this.bytes += added.byteLength;
+      return this.#share(dictionary.values, added);
+    });
+    if (!mapping) return undefined;
+    const renumbered = column.derive();
+    if (mapping !== 'same') renumbered.values = remapIndices(spec, column, mapping);
+    renumbered.dictionary = union.shared;
+    return renumbered;
+  }
+}
+
+/** Splits batches into the fewest runs that can each share their dictionaries, and makes them share. */
+export function shareDictionaries(columns: readonly ColumnSpec[], batches: readonly Batch[]): Batch[][] {
+  const runs: Batch[][] = [];
+  for (let next = 0; next < batches.length; ) {
+    const dictionaries = new SharedDictionaries(columns);
+    const run: Batch[] = [];
+    for (; next < batches.length; next++) {
+      const shared = dictionaries.add(batches[next]!);
+      if (!shared) break;
+      run.push(shared);
+    }
+    dictionaries.finish();
+    runs.push(run);
+  }
+  return runs;
+}

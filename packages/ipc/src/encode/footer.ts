@@ -1,0 +1,55 @@
+import { Block } from 'apache-arrow/fb/block';
+import { Footer } from 'apache-arrow/fb/footer';
+import { MetadataVersion } from 'apache-arrow/fb/metadata-version';
+import { Builder } from 'flatbuffers';
+import type { Metadata } from '../schema/copy.ts';
+import type { TableSpec } from '../schema/spec.ts';
+import { END_OF_STREAM, FILE_MAGIC } from './frame.ts';
+import { buildMetadata, buildSchema } from './schema.ts';
+
+/** Where a message lies in an IPC file. */
+export interface MessagePlace {
+  readonly position: number;
+  readonly metadataBytes: number;
+  readonly bodyBytes: number;
+}
+
+export interface FileFooter {
+  readonly spec: TableSpec;
+  readonly dictionaries: readonly MessagePlace[];
+  readonly batches: readonly MessagePlace[];
+  readonly metadata: Metadata;
+}
+
+/** What precedes the first dictionary or batch. apache-arrow leaves out the schema message, which the format asks for. */
+export function encodeFileHead(spec: TableSpec): Uint8Array {
+  return Buffer.concat([FILE_MAGIC, spec.message]);
+}
+
+function buildPlaces(builder: Builder, places: readonly MessagePlace[]): number {
+  Footer.startRecordBatchesVector(builder, places.length);
+  for (const { position, metadataBytes, bodyBytes } of places.toReversed()) {
+    Block.createBlock(builder, BigInt(position), metadataBytes, BigInt(bodyBytes));
+  }
+  return builder.endVector();
+}
+
+/** What follows the last batch: the end of the stream, the footer, its length and the magic. */
+export function encodeFileTail(footer: FileFooter): Buffer {
+  const builder = new Builder();
+  const schema = buildSchema(builder, footer.spec);
+  const dictionaries = buildPlaces(builder, footer.dictionaries);
+  const batches = buildPlaces(builder, footer.batches);
+  const metadata = buildMetadata(builder, footer.metadata);
+  Footer.startFooter(builder);
+  Footer.addSchema(builder, schema);
+  Footer.addDictionaries(builder, dictionaries);
+  Footer.addRecordBatches(builder, batches);
+  Footer.addCustomMetadata(builder, metadata);
+  Footer.addVersion(builder, MetadataVersion.V5);
+  builder.finish(Footer.endFooter(builder));
+  const flatbuffer = builder.asUint8Array();
+  const length = Buffer.alloc(4);
+  length.writeInt32LE(flatbuffer.length);
+  return Buffer.concat([END_OF_STREAM, flatbuffer, length, FILE_MAGIC.subarray(0, 6)]);
+}

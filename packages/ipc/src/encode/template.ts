@@ -1,0 +1,67 @@
+import { BodyCompression } from 'apache-arrow/fb/body-compression';
+import { Buffer as BufferRegion } from 'apache-arrow/fb/buffer';
+import { DictionaryBatch } from 'apache-arrow/fb/dictionary-batch';
+import { FieldNode } from 'apache-arrow/fb/field-node';
+import { MessageHeader } from 'apache-arrow/fb/message-header';
+import { RecordBatch } from 'apache-arrow/fb/record-batch';
+import { Builder } from 'flatbuffers';
+import { CODEC_NAMES, type CodecName } from '../compression.ts';
+import { Flatbuffer } from '../decode/flatbuffer.ts';
+import { extentOf } from '../schema/extent.ts';
+import type { ColumnSpec } from '../schema/spec.ts';
+import { frameMessage } from './frame.ts';
+
+/**
+ * The metadata of a batch message with every count zero, and the 32-bit words at which the counts go. Batches of one
+ * schema differ in nothing else, so encoding one needs no flatbuffer builder.
+ */
+export interface Template {
+  readonly bytes: Uint8Array;
+  readonly bodyLengthWord: number;
+  readonly rowsWord: number;
+  readonly nodesWord: number;
+  readonly buffersWord: number;
+}
+
+function buildRecordBatch(builder: Builder, columns: readonly ColumnSpec[], codec: CodecName | undefined): number {
+  const extent = extentOf(columns);
+  RecordBatch.startNodesVector(builder, extent.nodes);
+  for (let node = 0; node < extent.nodes; node++) FieldNode.createFieldNode(builder, 0n, 0n);
+  const nodes = builder.endVector();
+  RecordBatch.startBuffersVector(builder, extent.buffers);
+  for (let buffer = 0; buffer < extent.buffers; buffer++) BufferRegion.createBuffer(builder, 0n, 0n);
+  const buffers = builder.endVector();
+  const heaps = extent.views && RecordBatch.createVariadicBufferCountsVector(builder, Array(extent.views).fill(1n));
+  const compression = codec && BodyCompression.createBodyCompression(builder, CODEC_NAMES.indexOf(codec), 0);
+  RecordBatch.startRecordBatch(builder);
+  RecordBatch.addLength(builder, 0n);
+  RecordBatch.addNodes(builder, nodes);
+  RecordBatch.addBuffers(builder, buffers);
+  if (compression) RecordBatch.addCompression(builder, compression);
+  if (heaps) RecordBatch.addVariadicBufferCounts(builder, heaps);
+  return RecordBatch.endRecordBatch(builder);
+}
+
+/** A record batch message, or with `dictionaryId` a dictionary message. */
+export function createTemplate(columns: readonly ColumnSpec[], codec?: CodecName, dictionaryId?: number): Template {
+  const builder = new Builder();
+  builder.forceDefaults(true);
+  const isDictionary = dictionaryId !== undefined;
+  let header = buildRecordBatch(builder, columns, codec);
+  if (isDictionary) {
+    DictionaryBatch.startDictionaryBatch(builder);
+    DictionaryBatch.addId(builder, BigInt(dictionaryId));
+    DictionaryBatch.addData(builder, header);
+    header = DictionaryBatch.endDictionaryBatch(builder);
+  }
+  const bytes = frameMessage(builder, isDictionary ? MessageHeader.DictionaryBatch : MessageHeader.RecordBatch, header);
+  const built = new Flatbuffer(bytes, 8, bytes.length);
+  const batch = isDictionary ? built.follow(built.follow(built.root, 2), 1) : built.follow(built.root, 2);
+  return {
+    bytes,
+    bodyLengthWord: built.locate(built.root, 3) / 4,
+    rowsWord: built.locate(batch, 0) / 4,
+    nodesWord: built.follow(batch, 1) / 4 + 1,
+    buffersWord: built.follow(batch, 2) / 4 + 1,
+  };
+}

@@ -1,0 +1,43 @@
+/** What went wrong, as a stable name that programs can branch on. docs/api.md says what to do about each. */
+export type JournalErrorCode =
+  | 'LOCKED'
+  | 'CLOSED'
+  | 'READ_ONLY'
+  | 'NOT_FOUND'
+  | 'ABORTED'
+  | 'INVALID_OPTION'
+  | 'INVALID_INPUT'
+  | 'SCHEMA_MISMATCH'
+  | 'UNSUPPORTED_TYPE'
+  | 'TOO_LARGE'
+  | 'CORRUPT'
+  | 'DISK_FULL'
+  | 'IO_FAILED'
+  | 'UNSUPPORTED_FORMAT'
+  | 'OFFSET_TRUNCATED'
+  | 'SEQUENCE_GAP'
+  | 'LATE_DATA'
+  | 'CONFLICT';
+
+/** The one error class of arrow-journal. */
+export class JournalError extends Error {
+  override readonly name = 'JournalError';
+  readonly code: JournalErrorCode;
+
+  constructor(code: JournalErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+export function hasCode(error: unknown, code: JournalErrorCode): error is JournalError {
+  return error instanceof JournalError && error.code === code;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function malformed(cause: string): JournalError {
+  return new JournalError('INVALID_INPUT', `Malformed Arrow data: ${cause}.`);
+}

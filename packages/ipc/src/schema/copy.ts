@@ -1,0 +1,66 @@
+import { type DataType, Dictionary, Field, type Int32, Schema, Type } from 'apache-arrow';
+import { JournalError } from '../error.ts';
+import { fieldCounter } from '../limits.ts';
+import { createType, parametersOf } from './types.ts';
+
+/** The shape of an apache-arrow `Field`, from any copy of the library. */
+export interface FieldLike {
+  readonly name: string;
+  readonly type: DataType;
+  readonly nullable: boolean;
+  readonly metadata?: ReadonlyMap<string, string> | null;
+}
+
+export type Metadata = ReadonlyMap<string, string>;
+
+export function pathOf(parent: string, name: string): string {
+  return parent === '' ? name : `${parent}.${name}`;
+}
+
+function copyMetadata(metadata: FieldLike['metadata']): Map<string, string> {
+  return new Map(Array.from(metadata ?? [], ([key, value]) => [String(key), String(value)]));
+}
+
+/**
+ * A checked, deep copy that shares nothing with its original. Dictionaries are numbered from 0, inner ones
+ * first, whatever ids they came with.
+ */
+export function copySchema(fields: readonly FieldLike[], metadata?: Metadata | null): Schema {
+  const count = fieldCounter();
+  let dictionaries = 0;
+
+  function copyType(type: DataType, path: string, depth: number): DataType {
+    if (type?.typeId !== Type.Dictionary) {
+      const children = (type?.children ?? []).map((child) => copyField(child, path, depth + 1));
+      return createType(type?.typeId, parametersOf(type), children, path);
+    }
+    const { dictionary, indices, isOrdered } = type as Dictionary;
+    if (dictionary.typeId === Type.Dictionary || (indices as DataType).typeId !== Type.Int) {
+      const rule = 'A dictionary needs integer indices, and values that are not themselves a dictionary.';
+      throw new JournalError('UNSUPPORTED_TYPE', `Column "${path}" has the type ${type}. ${rule}`);
+    }
+    const values = copyType(dictionary, path, depth);
+    return new Dictionary(values, copyType(indices, path, depth) as Int32, dictionaries++, Boolean(isOrdered));
+  }
+
+  function copyField(field: FieldLike, parent: string, depth: number): Field {
+    count(depth);
+    const name = String(field.name ?? '');
+    const type = copyType(field.type, pathOf(parent, name), depth);
+    return new Field(name, type, Boolean(field.nullable), copyMetadata(field.metadata));
+  }
+
+  return new Schema(
+    fields.map((field) => copyField(field, '', 1)),
+    copyMetadata(metadata),
+  );
+}
+
+/** `type`, or the values of a dictionary `type`, with other children. */
+export function withChildren(type: DataType, children: readonly FieldLike[]): DataType {
+  if (type.typeId === Type.Dictionary) {
+    const { dictionary, indices, isOrdered } = type as Dictionary;
+    return new Dictionary(withChildren(dictionary, children), indices, 0, isOrdered);
+  }
+  return children.length === 0 ? type : (Object.create(type, { children: { value: children } }) as DataType);
+}

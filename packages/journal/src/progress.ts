@@ -1,0 +1,60 @@
+/** How far a long operation has come. Totals and `etaMs` are there when the operation knows them. */
+export interface Progress {
+  readonly rows: number;
+  readonly bytes: number;
+  readonly totalRows?: number | undefined;
+  readonly totalBytes?: number | undefined;
+  readonly elapsedMs: number;
+  readonly rowsPerSecond: number;
+  readonly etaMs?: number | undefined;
+  readonly files?: FileCounts | undefined;
+}
+
+export interface FileCounts {
+  readonly total: number;
+  readonly completed: number;
+  readonly skipped: number;
+  readonly failed: number;
+}
+
+export interface ProgressOptions {
+  onProgress?: ((progress: Progress) => void) | undefined;
+  signal?: AbortSignal | undefined;
+}
+
+/** Counts the work of one operation and reports each step. */
+export class ProgressMeter {
+  rows = 0;
+  bytes = 0;
+  totalRows: number | undefined;
+  totalBytes: number | undefined;
+  files: { -readonly [Key in keyof FileCounts]: number } | undefined;
+  readonly #onProgress: ProgressOptions['onProgress'];
+  readonly #startedAt = performance.now();
+
+  constructor(onProgress: ProgressOptions['onProgress']) {
+    this.#onProgress = onProgress;
+  }
+
+  advance(rows: number, bytes: number): void {
+    this.rows += rows;
+    this.bytes += bytes;
+    this.#onProgress?.(this.snapshot());
+  }
+
+  snapshot(): Progress {
+    const { rows, bytes, totalRows, totalBytes } = this;
+    const elapsedMs = performance.now() - this.#startedAt;
+    const share = totalRows ? rows / totalRows : totalBytes ? bytes / totalBytes : 0;
+    return {
+      rows,
+      bytes,
+      totalRows,
+      totalBytes,
+      elapsedMs,
+      rowsPerSecond: elapsedMs > 0 ? (rows * 1000) / elapsedMs : 0,
+      etaMs: share > 0 ? Math.max(0, elapsedMs / share - elapsedMs) : undefined,
+      files: this.files && { ...this.files },
+    };
+  }
+}
