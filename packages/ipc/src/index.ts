@@ -32,3 +32,5 @@ export { extentOf } from './schema/extent.ts';
 export { matchByName } from './schema/match.ts';
 export { type ColumnSpec, TableSpec } from './schema/spec.ts';
 export { describeType, parametersOf } from './schema/types.ts';
+export { formatDecimal, parseDecimal } from './values/decimal.ts';
+export { emptyIsoTime, type IsoTimeParts, parseIsoTime, scanIsoTime } from './values/iso-time.ts';
