@@ -1,0 +1,71 @@
+import {
+  type Batch,
+  encodeFileHead,
+  encodeFileTail,
+  encodeStream,
+  JournalError,
+  type Message,
+  MessageEncoder,
+  type MessagePlace,
+  SharedDictionaries,
+  type TableSpec,
+} from '@arrow-journal/ipc';
+import { checkChoice, checkKeys } from '@arrow-journal/journal';
+import type { Schema } from 'apache-arrow';
+import { emptyBatch } from './batch-cutter.ts';
+import { type Batches, conformBatches, specOf } from './conform-batches.ts';
+
+export interface WriteArrowOptions {
+  /**
+   * `'stream'` (default) holds any batches. `'file'` has a footer for random access, but only one dictionary for each
+   * field: it fails with `TOO_LARGE` at the batch whose dictionary does not fit in.
+   */
+  form?: 'stream' | 'file' | undefined;
+}
+
+/** Encodes batches as Arrow IPC, a message a chunk. */
+export async function* writeArrow(
+  schema: Schema,
+  batches: Batches,
+  options: WriteArrowOptions = {},
+): AsyncGenerator<Uint8Array, void, undefined> {
+  checkKeys(options, ['form']);
+  const encode = checkChoice('form', options.form, ['stream', 'file']) === 'file' ? encodeFile : encodeStream;
+  const spec = specOf(schema);
+  yield* encode(spec, conformBatches(spec, batches));
+}
+
+/** Whether the file form holds this schema whatever its batches' dictionaries are. If not, it still may. */
+export function alwaysFitsArrowFile(schema: Schema): boolean {
+  return specOf(schema).dictionaries.every(({ capacity, isOrdered }) => capacity >= 2 ** 31 && !isOrdered);
+}
+
+/** The dictionaries come last, when they are complete; the format allows that in a file. */
+async function* encodeFile(spec: TableSpec, source: AsyncIterable<Batch>): AsyncGenerator<Uint8Array, void> {
+  const encoder = new MessageEncoder(spec);
+  const shared = new SharedDictionaries(spec.columns);
+  const head = encodeFileHead(spec);
+  let position = head.length;
+  const place = (message: Message, places: MessagePlace[]) => {
+    places.push({ position, metadataBytes: message.metadataBytes, bodyBytes: message.bodyBytes });
+    position += message.byteLength;
+    return message.toBytes();
+  };
+  const batches: MessagePlace[] = [];
+  const dictionaries: MessagePlace[] = [];
+  let last: Batch | undefined;
+  yield head;
+  for await (const batch of source) {
+    last = shared.add(batch);
+    if (!last) {
+      const cause = 'An Arrow file has one dictionary for each column, and those of these batches do not merge';
+      throw new JournalError('TOO_LARGE', `${cause}: too many values, or two orders. Write an Arrow stream instead.`);
+    }
+    yield place(encoder.recordBatch(last), batches);
+  }
+  shared.finish();
+  for (const [id, values] of encoder.dictionariesOf(last ?? emptyBatch(spec)).entries()) {
+    yield place(encoder.dictionary(id, values), dictionaries);
+  }
+  yield encodeFileTail({ spec, dictionaries, batches, metadata: new Map() });
+}

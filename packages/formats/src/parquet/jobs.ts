@@ -1,0 +1,147 @@
+import type * as fs from 'node:fs';
+import type { MessagePort } from 'node:worker_threads';
+import type * as wasm from 'parquet-wasm/node';
+
+/** A path, or the bytes of a whole file. */
+export type ParquetSource = string | Uint8Array;
+
+export interface ReadJob {
+  readonly kind: 'read';
+  readonly source: ParquetSource;
+}
+
+export interface WriteJob {
+  readonly kind: 'write';
+  readonly compression: 'ZSTD' | 'SNAPPY' | 'UNCOMPRESSED';
+  readonly rowGroupRows: number;
+  readonly rowGroupBytes: number;
+  readonly metadata: ReadonlyMap<string, string>;
+}
+
+export interface FileOutline {
+  /** An IPC stream without batches. */
+  readonly schema: Uint8Array;
+  readonly metadata: ReadonlyMap<string, string>;
+  readonly rowGroups: readonly { rows: number; bytes: number }[];
+}
+
+export interface RowGroupRequest {
+  readonly rowGroup: number;
+  readonly batchRows: number;
+}
+
+/**
+ * A read job sends the outline, and then answers each `RowGroupRequest` with IPC streams and a `ready`. A write job
+ * sends the file's bytes, and a `ready` whenever it wants another IPC stream. `null` in reply ends either.
+ */
+export type JobMessage =
+  | { readonly kind: 'outline'; readonly outline: FileOutline }
+  | { readonly kind: 'bytes'; readonly bytes: Uint8Array }
+  | { readonly kind: 'ready' | 'done' };
+
+/**
+ * The program of the Parquet thread. It is sent there as text, so it may use nothing but its parameters, and it has
+ * methods where named inner functions would do, since compilers wrap those in helpers.
+ */
+export function serveJobs(port: MessagePort, parquet: typeof wasm, files: typeof fs): void {
+  const thread = {
+    receive<T>(): Promise<T> {
+      return new Promise((resolve) => port.once('message', resolve));
+    },
+
+    ask<T>(message: JobMessage): Promise<T> {
+      const reply = thread.receive<T>();
+      port.postMessage(message, message.kind === 'bytes' ? [message.bytes.buffer as ArrayBuffer] : []);
+      return reply;
+    },
+
+    /** All of a Blob that parquet-wasm uses. `fs.openAsBlob` gets the size of files over 4 GB wrong. */
+    blobOf(descriptor: number): Blob {
+      const { size } = files.fstatSync(descriptor);
+      const blob = {
+        size,
+        slice(start: number, end: number) {
+          const read = new Promise((resolve) =>
+            // A rejection would be met with a panic. What is thrown here ends the thread with the real cause.
+            setImmediate(() => {
+              if (start > end || end > size) throw new Error('it points past its own end');
+              const bytes = new Uint8Array(end - start);
+              if (files.readSync(descriptor, bytes, 0, bytes.length, start) < bytes.length)
+                throw new Error('it shrank');
+              resolve(bytes.buffer);
+            }),
+          );
+          return {
+            arrayBuffer() {
+              return read;
+            },
+          };
+        },
+      };
+      return blob as unknown as Blob;
+    },
+
+    outlineOf(file: wasm.ParquetFile): FileOutline {
+      const footer = file.metadata();
+      const groups = footer.rowGroups();
+      const facts = footer.fileMetadata();
+      const outline = {
+        schema: file.schema().intoIPCStream(),
+        metadata: facts.keyValueMetadata(),
+        rowGroups: groups.map((group) => ({
+          rows: group.numRows(),
+          bytes: group.totalByteSize(),
+        })),
+      };
+      for (const object of [footer, facts, ...groups]) object.free();
+      return outline;
+    },
+
+    async read({ source }: ReadJob): Promise<void> {
+      const descriptor = typeof source === 'string' ? files.openSync(source, 'r') : undefined;
+      const blob = descriptor === undefined ? new Blob([source]) : thread.blobOf(descriptor);
+      const file = await parquet.ParquetFile.fromFile(blob);
+      let request = await thread.ask<RowGroupRequest | null>({ kind: 'outline', outline: thread.outlineOf(file) });
+      for (; request; request = await thread.ask({ kind: 'ready' })) {
+        const batches = await file.stream({ rowGroups: [request.rowGroup], batchSize: request.batchRows });
+        for await (const batch of batches as AsyncIterable<wasm.RecordBatch>) {
+          await thread.ask({ kind: 'bytes', bytes: batch.intoIPCStream() });
+        }
+      }
+      file.free();
+      if (descriptor !== undefined) files.closeSync(descriptor);
+    },
+
+    async write(job: WriteJob): Promise<void> {
+      const properties = new parquet.WriterPropertiesBuilder()
+        .setCompression(parquet.Compression[job.compression])
+        .setMaxRowGroupSize(job.rowGroupRows)
+        .setMaxRowGroupBytes(job.rowGroupBytes)
+        .setKeyValueMetadata(new Map(job.metadata))
+        .build();
+      const source = {
+        async pull(controller: ReadableStreamDefaultController<wasm.RecordBatch>) {
+          const stream = await thread.ask<Uint8Array | null>({ kind: 'ready' });
+          if (!stream) return controller.close();
+          const table = parquet.Table.fromIPCStream(stream);
+          controller.enqueue(table.recordBatch(0)!);
+          table.free();
+        },
+      };
+      const output = await parquet.transformParquetStream(new ReadableStream(source), properties);
+      for await (const bytes of output as AsyncIterable<Uint8Array>) port.postMessage({ kind: 'bytes', bytes });
+    },
+
+    async serve(): Promise<void> {
+      for (let job = await thread.receive<ReadJob | WriteJob>(); ; job = await thread.ask({ kind: 'done' })) {
+        await (job.kind === 'read' ? thread.read(job) : thread.write(job));
+      }
+    },
+  };
+  // Thrown outside the promise, a failure ends the thread whatever the process does with unhandled rejections.
+  thread.serve().catch((error: unknown) =>
+    setImmediate(() => {
+      throw error;
+    }),
+  );
+}

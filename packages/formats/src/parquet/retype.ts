@@ -1,0 +1,85 @@
+import {
+  type Batch,
+  type Column,
+  type ColumnSpec,
+  describeType,
+  entriesOf,
+  type FieldLike,
+  JournalError,
+  TableSpec,
+  takeColumn,
+} from '@arrow-journal/ipc';
+import { type DataType, Type } from 'apache-arrow';
+
+export type Convert = (column: Column) => Column;
+
+/** How the values of a field become those of another type, and perhaps come back. */
+export interface Cast {
+  readonly type: DataType;
+  readonly convert?: Convert;
+  readonly restore?: Convert;
+}
+
+/** Decides for one field that is not a dictionary, given its new children. Nothing keeps its type. */
+export type CastRule = (spec: ColumnSpec, children: FieldLike[]) => Cast | undefined;
+
+export interface Retyped {
+  readonly spec: TableSpec;
+  convert(batch: Batch): Batch;
+  /** Undoes the casts, but leaves dictionaries decoded. */
+  restore(batch: Batch): Batch;
+}
+
+interface RetypedField {
+  readonly field: FieldLike;
+  readonly convert: Convert;
+  readonly restore: Convert;
+}
+
+export function unsupportedType({ path, type }: ColumnSpec, reason: string): JournalError {
+  return new JournalError('UNSUPPORTED_TYPE', `Column "${path}" has the type ${describeType(type)}, ${reason}`);
+}
+
+/** The entries of a map and their keys are never null, whatever apache-arrow lets a schema say. */
+function requireKeys([entries]: FieldLike[]): FieldLike[] {
+  const [key, value] = entries!.type.children;
+  return [{ ...entries!, nullable: false, type: withFields(entries!.type, [{ ...key!, nullable: false }, value!]) }];
+}
+
+/** A stand-in for `type` with other children, good for making a `TableSpec`. */
+export function withFields(type: DataType, fields: readonly FieldLike[]): DataType {
+  return Object.create(type, { children: { value: fields } });
+}
+
+function retypeField(spec: ColumnSpec, rule: CastRule): RetypedField {
+  const { name, nullable, metadata, dictionary } = spec;
+  if (dictionary) {
+    const { field, convert, restore } = retypeField(dictionary.values, rule);
+    return {
+      field: { name, nullable, metadata, type: field.type },
+      convert: (column) => convert(takeColumn(dictionary.values, column.dictionary!.values, entriesOf(spec, column))),
+      restore,
+    };
+  }
+  const children = spec.children.map((child) => retypeField(child, rule));
+  const given = children.map(({ field }) => field);
+  const fields = spec.type.typeId === Type.Map ? requireKeys(given) : given;
+  const cast = rule(spec, fields) ?? { type: withFields(spec.type, fields) };
+  const apply = (step: 'convert' | 'restore') => (column: Column) => {
+    const changed = column.derive();
+    changed.children = children.map((child, at) => child[step](column.children[at]!));
+    return cast[step]?.(changed) ?? changed;
+  };
+  return { field: { name, nullable, metadata, type: cast.type }, convert: apply('convert'), restore: apply('restore') };
+}
+
+/** Applies `rule` to every field at any depth, and decodes all dictionaries. */
+export function retype(spec: TableSpec, rule: CastRule): Retyped {
+  const columns = spec.columns.map((column) => retypeField(column, rule));
+  const apply = (step: 'convert' | 'restore') => (batch: Batch) => ({
+    rows: batch.rows,
+    columns: columns.map((column, at) => column[step](batch.columns[at]!)),
+  });
+  const fields = columns.map(({ field }) => field);
+  return { spec: new TableSpec(fields, spec.metadata), convert: apply('convert'), restore: apply('restore') };
+}

@@ -1,0 +1,115 @@
+import {
+  type Batch,
+  type ColumnSpec,
+  conformer,
+  decodeIpc,
+  describeType,
+  END_OF_STREAM,
+  type FieldLike,
+  JournalError,
+  parametersOf,
+  TableSpec,
+} from '@arrow-journal/ipc';
+import { type DataType, DateUnit, Dictionary, Int32, TimeMillisecond, Timestamp, TimeUnit, Type } from 'apache-arrow';
+import { checkPrecision, mapIntegers, valueOutOfRange } from './integers.ts';
+import { type Cast, type Retyped, retype, unsupportedType, withFields } from './retype.ts';
+
+/** The file metadata that holds the schema as it was given, if the file stores other types: an IPC message in base64. */
+export const GIVEN_SCHEMA_KEY = 'arrow-journal:schema';
+
+const MAX_DECIMAL_DIGITS: Record<number, number> = { 32: 9, 64: 18, 128: 38, 256: 76 };
+
+function refuse(spec: ColumnSpec, advice = 'Leave it out, or cast it first.'): never {
+  throw unsupportedType(spec, `which Parquet cannot hold. ${advice}`);
+}
+
+function checkDistinct(columns: readonly ColumnSpec[]): void {
+  const names = new Set<string>();
+  for (const { name, path } of columns) {
+    if (names.has(name)) {
+      throw new JournalError('UNSUPPORTED_TYPE', `Column "${path}" occurs twice, which Parquet cannot hold.`);
+    }
+    names.add(name);
+  }
+}
+
+/** Parquet has no unit of seconds, so other readers would take such a column for plain integers. */
+function asMilliseconds(spec: ColumnSpec, type: DataType): Cast {
+  const toSeconds = (value: bigint) => {
+    if (value % 1000n === 0n) return value / 1000n;
+    throw valueOutOfRange(spec, value, `but the file's ${GIVEN_SCHEMA_KEY} metadata says that it has whole seconds.`);
+  };
+  return {
+    type,
+    convert: mapIntegers(spec, spec.width, (value) => value * 1000n),
+    restore: mapIntegers(spec, spec.width, toSeconds),
+  };
+}
+
+function castForParquet(spec: ColumnSpec): Cast | undefined {
+  const { unit, timezone, precision, scale, bitWidth } = parametersOf(spec.type);
+  switch (spec.type.typeId) {
+    case Type.Union:
+    case Type.Interval:
+      return refuse(spec);
+    case Type.Struct:
+      checkDistinct(spec.children);
+      return spec.children.length === 0 ? refuse(spec) : undefined;
+    case Type.FixedSizeBinary:
+    case Type.FixedSizeList:
+      return spec.width === 0 ? refuse(spec) : undefined;
+    case Type.Decimal:
+      if (scale < 0 || scale > precision || precision < 1 || precision > MAX_DECIMAL_DIGITS[bitWidth]!) {
+        refuse(spec, 'Cast it to a decimal whose scale lies between 0 and its precision.');
+      }
+      return { type: spec.type, convert: checkPrecision(spec) };
+    case Type.Timestamp:
+      return unit === TimeUnit.SECOND ? asMilliseconds(spec, new Timestamp(TimeUnit.MILLISECOND, timezone)) : undefined;
+    case Type.Time:
+      return unit === TimeUnit.SECOND ? asMilliseconds(spec, new TimeMillisecond()) : undefined;
+    case Type.Date:
+      // JavaScript programs put times of day into these, which Parquet's dates would lose.
+      return unit === DateUnit.MILLISECOND ? { type: new Timestamp(TimeUnit.MILLISECOND) } : undefined;
+    default:
+      return undefined;
+  }
+}
+
+/**
+ * The types in which a Parquet file holds `spec`, or `UNSUPPORTED_TYPE`. Dictionaries are decoded: Parquet makes its
+ * own for each row group, and parquet-wasm cannot read one back that has outgrown the index type.
+ */
+export function storedTypes(spec: TableSpec): Retyped {
+  if (spec.columns.length === 0)
+    throw new JournalError('UNSUPPORTED_TYPE', 'A Parquet file needs at least one column.');
+  checkDistinct(spec.columns);
+  return retype(spec, castForParquet);
+}
+
+export function signatureOf({ columns }: TableSpec): string {
+  return JSON.stringify(columns.map(({ name, type }) => [name, describeType(type)]));
+}
+
+/** The order of a dictionary is lost in Parquet, so it comes back as one without order, and with room to grow. */
+function withoutOrder(spec: ColumnSpec): FieldLike {
+  if (!spec.dictionary) return { ...spec, type: withFields(spec.type, spec.children.map(withoutOrder)) };
+  const { values, isOrdered } = spec.dictionary;
+  const indices = isOrdered ? new Int32() : (spec.type as Dictionary).indices;
+  return { ...spec, type: new Dictionary(withoutOrder(values).type, indices, 0, false) };
+}
+
+export interface Restorer {
+  readonly spec: TableSpec;
+  restore(batch: Batch): Batch[];
+}
+
+/** Gives a file of ours the types that it was written from. */
+export function givenTypes(stored: TableSpec, encodedSchema: string): Restorer | undefined {
+  const given = decodeIpc(Buffer.concat([Buffer.from(encodedSchema, 'base64'), END_OF_STREAM]))[0]!.spec;
+  const retyped = storedTypes(given);
+  // Other tools carry metadata along while they change the columns.
+  if (signatureOf(retyped.spec) !== signatureOf(stored)) return undefined;
+  const spec = new TableSpec(given.columns.map(withoutOrder), stored.metadata);
+  const conform = conformer(retype(given, () => undefined).spec, spec);
+  return { spec, restore: (batch) => conform(retyped.restore(batch)) };
+}

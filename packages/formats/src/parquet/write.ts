@@ -1,0 +1,113 @@
+import {
+  type Batch,
+  batchBytes,
+  concatBatches,
+  END_OF_STREAM,
+  findForbiddenNulls,
+  JournalError,
+  MessageEncoder,
+  Output,
+  type TableSpec,
+} from '@arrow-journal/ipc';
+import { checkChoice, checkInteger, checkKeys } from '@arrow-journal/journal';
+import type { Schema } from 'apache-arrow';
+import { emptyBatch, moderateSlices } from '../arrow/batch-cutter.ts';
+import { type Batches, conformBatches, specOf } from '../arrow/conform-batches.ts';
+import type { WriteJob } from './jobs.ts';
+import type { Retyped } from './retype.ts';
+import { GIVEN_SCHEMA_KEY, signatureOf, storedTypes } from './stored-types.ts';
+import { ParquetThread } from './thread.ts';
+
+export interface WriteParquetOptions {
+  /** Default `'zstd'`. */
+  compression?: 'zstd' | 'snappy' | 'none' | undefined;
+  /** The most rows in a row group. Default 524,288; a group also ends at 32 MiB, as encoded. */
+  rowGroupRows?: number | undefined;
+}
+
+const CODECS = { zstd: 'ZSTD', snappy: 'SNAPPY', none: 'UNCOMPRESSED' } as const;
+const ROW_GROUP_BYTES = 32 * 2 ** 20;
+/** Smaller batches are joined, since each message to the thread has a fixed cost. */
+const MESSAGE_BYTES = 2 ** 18;
+const MESSAGE_BATCHES = 1024;
+
+/** Encodes batches as a Parquet file, a row group at a time. A type that does not fit is refused before any byte. */
+export async function* writeParquet(
+  schema: Schema,
+  batches: Batches,
+  options: WriteParquetOptions = {},
+): AsyncGenerator<Uint8Array, void, undefined> {
+  const spec = specOf(schema);
+  yield* encodeParquet(spec, conformBatches(spec, batches), options);
+}
+
+/** `writeParquet` for batches that are already checked. */
+export async function* encodeParquet(
+  spec: TableSpec,
+  batches: AsyncIterable<Batch> | Iterable<Batch>,
+  options: WriteParquetOptions = {},
+): AsyncGenerator<Uint8Array, void, undefined> {
+  checkKeys(options, ['compression', 'rowGroupRows']);
+  const stored = storedTypes(spec);
+  const metadata = new Map(spec.metadata);
+  if (signatureOf(stored.spec) !== signatureOf(spec)) {
+    metadata.set(GIVEN_SCHEMA_KEY, Buffer.from(spec.message).toString('base64'));
+  }
+  const job: WriteJob = {
+    kind: 'write',
+    compression: CODECS[checkChoice('compression', options.compression, ['zstd', 'snappy', 'none']) ?? 'zstd'],
+    rowGroupRows: Math.min(2 ** 30, checkInteger('rowGroupRows', options.rowGroupRows, 1) ?? 2 ** 19),
+    rowGroupBytes: ROW_GROUP_BYTES,
+    metadata,
+  };
+  const streams = encodeStreams(spec, stored, batches);
+  const thread = new ParquetThread(job, 'Cannot encode the rows as Parquet');
+  try {
+    for (let message = await thread.receive(); message.kind !== 'done'; message = await thread.receive()) {
+      if (message.kind === 'bytes') yield message.bytes;
+      else thread.reply((await streams.next()).value ?? null);
+    }
+  } finally {
+    await Promise.all([thread.close(), streams.return()]);
+  }
+}
+
+/** IPC streams of one batch each, and at least one, since the writer learns the schema from them. */
+async function* encodeStreams(
+  given: TableSpec,
+  { spec, convert }: Retyped,
+  batches: AsyncIterable<Batch> | Iterable<Batch>,
+): AsyncGenerator<Uint8Array, void> {
+  const encoder = new MessageEncoder(spec);
+  let waiting: Batch[] = [];
+  let waitingBytes = 0;
+  for await (const batch of batches) {
+    for (const slice of moderateSlices(given, batch)) {
+      const converted = convert(slice);
+      waitingBytes += batchBytes(converted);
+      const isEnough = waitingBytes >= MESSAGE_BYTES || waiting.length >= MESSAGE_BATCHES;
+      // What waits is copied, since the caller may reuse a batch's buffers for the next.
+      waiting.push(isEnough ? converted : concatBatches(spec, [converted]));
+      if (!isEnough) continue;
+      yield encodeJoined(encoder, waiting);
+      waiting = [];
+      waitingBytes = 0;
+    }
+  }
+  yield encodeJoined(encoder, [...waiting, emptyBatch(spec)]);
+}
+
+function encodeJoined(encoder: MessageEncoder, batches: readonly Batch[]): Uint8Array {
+  const { spec } = encoder;
+  const batch = batches.length === 1 ? batches[0]! : concatBatches(spec, batches);
+  const offender = findForbiddenNulls(spec, batch)?.[0];
+  if (offender) {
+    const cause = `Column "${offender.path}" holds a null, but the schema says that it is not nullable.`;
+    throw new JournalError('SCHEMA_MISMATCH', `${cause} Give a schema that allows nulls there.`);
+  }
+  const message = encoder.recordBatch(batch);
+  const output = new Output(spec.message.length + message.byteLength + END_OF_STREAM.length);
+  output.bytes.set(spec.message);
+  output.bytes.set(END_OF_STREAM, message.writeTo(output, spec.message.length));
+  return output.bytes;
+}
