@@ -26,6 +26,8 @@ export { type Message, MessageEncoder, Output } from './encode/message.ts';
 export { encodeStream } from './encode/stream.ts';
 export { hasCode, JournalError, type JournalErrorCode, messageOf } from './error.ts';
 export { checkBytes, checkRows, MAX_APPEND_BYTES, tooLarge } from './limits.ts';
+export { encodeRows } from './rows/encode-rows.ts';
+export { specForRows } from './rows/spec-for-rows.ts';
 export type { FieldLike } from './schema/copy.ts';
 export { addColumns, allowNulls, evolveSpec } from './schema/evolve.ts';
 export { extentOf } from './schema/extent.ts';

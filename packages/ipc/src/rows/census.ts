@@ -1,0 +1,65 @@
+import { types } from 'node:util';
+import { JournalError } from '../error.ts';
+import { MAX_DEPTH, tooLarge } from '../limits.ts';
+import { pathOf } from '../schema/copy.ts';
+import { isRecord } from './kind.ts';
+import { errorAt } from './misfit.ts';
+
+/** The most values in the rows of one call, nested ones included. */
+const MAX_VALUES = 2 ** 28;
+/** Smaller values are counted again sooner than looked up. */
+const REMEMBERED_FROM = 256;
+
+export function checkValueCount(values: number): number {
+  if (values <= MAX_VALUES) return values;
+  throw tooLarge(`The rows hold ${values} values or more`, MAX_VALUES, 'Append them in smaller parts.');
+}
+
+function membersOf(value: object): readonly unknown[] {
+  if (Array.isArray(value)) return value;
+  if (isRecord(value)) return Object.values(value);
+  return types.isMap(value) ? [...value.keys(), ...value.values()] : [];
+}
+
+/** `trail` leads from a row down to a value past the depth limit. */
+function tooDeep(row: number, trail: readonly object[]): JournalError {
+  const repeat = trail.findIndex((value, at) => trail.indexOf(value) < at);
+  let path = '';
+  for (let at = 0; at < Math.max(1, repeat); at++) {
+    const parent = trail[at];
+    const key = isRecord(parent) ? Object.keys(parent).find((name) => parent[name] === trail[at + 1]) : undefined;
+    path = pathOf(path, key ?? 'item');
+  }
+  const place = `Row ${row}, column "${path}"`;
+  if (repeat < 0) return tooLarge(`${place} nests too deeply`, MAX_DEPTH, 'Flatten it.');
+  return new JournalError('INVALID_INPUT', `${place}: the value contains itself. Break the cycle.`);
+}
+
+/**
+ * Refuses rows that are cyclic, too deep or too many values. A few arrays that share their items can stand for
+ * billions of values, so this counts a large value once, however often it occurs.
+ */
+export function checkCensus(rows: readonly unknown[], start = 0, end = rows.length): void {
+  const counted = new WeakMap<object, number>();
+  const trail: object[] = [];
+  let row = start;
+
+  function count(value: unknown): number {
+    if (typeof value !== 'object' || value === null) return 0;
+    const known = counted.get(value);
+    if (known !== undefined) return known;
+    if (trail.push(value) > MAX_DEPTH + 1) throw tooDeep(row, trail);
+    const members = membersOf(value);
+    let values = checkValueCount(members.length);
+    for (let at = 0; at < members.length; at++) values = checkValueCount(values + count(members[at]));
+    trail.pop();
+    if (values >= REMEMBERED_FROM) counted.set(value, values);
+    return values;
+  }
+
+  try {
+    for (let total = checkValueCount(end - start); row < end; row++) total = checkValueCount(total + count(rows[row]));
+  } catch (thrown) {
+    throw errorAt(row, thrown);
+  }
+}

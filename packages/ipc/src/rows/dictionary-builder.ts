@@ -1,0 +1,87 @@
+import type { Column } from '../column/column.ts';
+import { takeColumn } from '../column/take.ts';
+import { packIndices } from '../dictionary/indices.ts';
+import { ValueSet } from '../dictionary/value-set.ts';
+import type { ColumnSpec } from '../schema/spec.ts';
+import { Builder } from './builder.ts';
+import { Misfit, misfit } from './misfit.ts';
+import { type Budget, Scratch } from './scratch.ts';
+
+/** A Map throws at 2 ** 24 keys, and is slow long before. */
+const MAX_KNOWN_VALUES = 2 ** 20;
+
+/** More distinct values than the index type can address. Fewer rows may fit. */
+export class IndexOverflow extends Misfit {
+  constructor({ path, dictionary }: ColumnSpec) {
+    const explain = () =>
+      `one row holds more than the ${dictionary!.capacity} distinct values that its index addresses.`;
+    super('SCHEMA_MISMATCH', path, () => `${explain()} Split the row, or use a wider index type.`);
+  }
+}
+
+export class DictionaryBuilder extends Builder {
+  readonly #indices: Scratch;
+  readonly #values: Builder;
+  /** The entry of each primitive met so far. */
+  #known = new Map<unknown, number>();
+
+  constructor(spec: ColumnSpec, budget: Budget, values: Builder) {
+    super(spec, budget);
+    this.#indices = new Scratch(budget);
+    this.#values = values;
+  }
+
+  appendValue(value: unknown): void {
+    const entry = this.#known.get(value) ?? this.#addEntry(value);
+    this.#indices.setInt(this.length++, entry);
+  }
+
+  override truncate(length: number): void {
+    super.truncate(length);
+    this.#values.truncate(this.#values.length);
+  }
+
+  protected writeBlank(): void {
+    this.#indices.setInt(this.length, 0);
+  }
+
+  protected fill(column: Column): void {
+    const { values: valueSpec, capacity } = this.spec.dictionary!;
+    const indices = this.#indices.copyInts(this.length);
+    let values = this.#values.finish();
+    // Distinct strings are distinct text, but a Date and a number, or two objects, may well be the same value.
+    if (values.length > 1 && !(valueSpec.isText && values.length === this.#known.size)) {
+      values = withoutRepeats(valueSpec, values, indices);
+    }
+    if (values.length > capacity) throw new IndexOverflow(this.spec);
+    column.values = packIndices(this.spec, indices);
+    column.dictionary = { values };
+    this.#known = new Map();
+  }
+
+  #addEntry(value: unknown): number {
+    if (this.spec.dictionary!.isOrdered) {
+      throw misfit(this.spec, value, 'A plain value does not tell its place in the order. Append Arrow data instead.');
+    }
+    const entry = this.#values.length;
+    this.#values.appendValue(value);
+    // A Map takes 0 and -0 for the same key.
+    if (typeof value !== 'object' && value !== 0 && entry < MAX_KNOWN_VALUES) this.#known.set(value, entry);
+    return entry;
+  }
+}
+
+/** The distinct values. It renumbers `indices` in place. */
+function withoutRepeats(spec: ColumnSpec, values: Column, indices: Int32Array): Column {
+  const set = new ValueSet();
+  const renumbered = new Int32Array(values.length);
+  const firstRows = new Int32Array(values.length);
+  for (let row = 0; row < values.length; row++) {
+    const { size } = set;
+    renumbered[row] = set.add(spec, values, row);
+    if (set.size > size) firstRows[size] = row;
+  }
+  if (set.size === values.length) return values;
+  for (let row = 0; row < indices.length; row++) indices[row] = renumbered[indices[row]!]!;
+  return takeColumn(spec, values, firstRows.subarray(0, set.size));
+}

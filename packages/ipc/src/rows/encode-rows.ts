@@ -1,0 +1,115 @@
+import { Type } from 'apache-arrow';
+import { type Batch, batchBytes } from '../column/column.ts';
+import { checkBytes } from '../limits.ts';
+import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
+import type { Builder } from './builder.ts';
+import { checkCensus, checkValueCount } from './census.ts';
+import { DictionaryBuilder, IndexOverflow } from './dictionary-builder.ts';
+import { BoolBuilder, BytesBuilder, FixedBuilder, NullBuilder } from './flat-builders.ts';
+import { isRecord } from './kind.ts';
+import { FixedListBuilder, ListBuilder, MapBuilder } from './list-builders.ts';
+import { checkIsArray, errorAt, Misfit, notARow } from './misfit.ts';
+import { Budget } from './scratch.ts';
+import { Fields, StructBuilder } from './struct-builder.ts';
+import { UnionBuilder } from './union-builder.ts';
+
+/** Builders that have needed more than this are not kept for the next call. */
+const MAX_IDLE_BYTES = 2 ** 22;
+
+function builderFor(spec: ColumnSpec, budget: Budget): Builder {
+  const build = (child: ColumnSpec) => builderFor(child, budget);
+  const first = spec.children[0]!;
+  switch (spec.layout) {
+    case 'null':
+      return new NullBuilder(spec, budget);
+    case 'bits':
+      return new BoolBuilder(spec, budget);
+    case 'fixed':
+      return new FixedBuilder(spec, budget);
+    case 'bytes':
+      return new BytesBuilder(spec, budget);
+    case 'list':
+      return spec.type.typeId === Type.Map
+        ? new MapBuilder(spec, budget, build(first.children[0]!), build(first.children[1]!))
+        : new ListBuilder(spec, budget, build(first));
+    case 'fixedList':
+      return new FixedListBuilder(spec, budget, build(first));
+    case 'struct':
+      return new StructBuilder(spec, budget, spec.children.map(build));
+    case 'sparseUnion':
+    case 'denseUnion':
+      return new UnionBuilder(spec, budget, spec.children.map(build));
+    case 'dictionary':
+      return new DictionaryBuilder(spec, budget, build(spec.dictionary!.values));
+  }
+}
+
+interface TableBuilder {
+  readonly fields: Fields;
+  readonly budget: Budget;
+}
+
+/** A builder is taken out while in use, since a getter may call back in, and is put back only if it ends empty. */
+const idle = new WeakMap<TableSpec, TableBuilder | undefined>();
+
+function takeBuilder(spec: TableSpec): TableBuilder {
+  const kept = idle.get(spec);
+  idle.set(spec, undefined);
+  if (kept) return kept;
+  const budget = new Budget();
+  const builders = spec.columns.map((column) => builderFor(column, budget));
+  return { fields: new Fields('', builders), budget };
+}
+
+function appendRange(fields: Fields, rows: readonly unknown[], start: number, end: number): void {
+  let row = start;
+  try {
+    for (; row < end; row++) {
+      const record = rows[row];
+      if (!isRecord(record)) throw notARow(row, record);
+      fields.append(record, row - start);
+    }
+  } catch (thrown) {
+    // A cycle shows up as a mismatch where the schema ends, but no other schema would help.
+    if (thrown instanceof Misfit) checkCensus(rows, row, row + 1);
+    throw errorAt(row, thrown);
+  }
+}
+
+/** Nothing if the rows are too many for the index type of a dictionary. */
+function encodeRange(spec: TableSpec, rows: readonly unknown[], start: number, end: number): Batch | undefined {
+  const builder = takeBuilder(spec);
+  const { fields, budget } = builder;
+  budget.watch(rows);
+  appendRange(fields, rows, start, end);
+  budget.watch();
+  try {
+    const columns = fields.finish();
+    if (budget.bytes <= MAX_IDLE_BYTES) idle.set(spec, builder);
+    return { rows: end - start, columns };
+  } catch (thrown) {
+    if (thrown instanceof IndexOverflow && end - start > 1) return undefined;
+    throw errorAt(start, thrown);
+  }
+}
+
+/**
+ * Encodes plain objects exactly, or throws an error that names the row and the column. The batches own their memory.
+ * No rows give none, and there are several only if the index type of a dictionary would overflow.
+ */
+export function encodeRows(spec: TableSpec, rows: readonly object[]): Batch[] {
+  checkIsArray(rows);
+  const total = checkValueCount(rows.length);
+  const batches: Batch[] = [];
+  let bytes = 0;
+  for (let start = 0, size = total; start < total; ) {
+    const batch = encodeRange(spec, rows, start, start + size);
+    if (batch) {
+      bytes = checkBytes(bytes + batchBytes(batch));
+      batches.push(batch);
+      start += size;
+      size = Math.min(total - start, size + Math.ceil(size / 8));
+    } else size >>>= 1;
+  }
+  return batches;
+}

@@ -1,0 +1,145 @@
+import { bitmapBytes, setBit } from '../column/bits.ts';
+import { bytesOf, type Column } from '../column/column.ts';
+import type { ColumnSpec } from '../schema/spec.ts';
+import { Builder, OffsetBuilder } from './builder.ts';
+import { asBytes } from './kind.ts';
+import { misfit, unstorable } from './misfit.ts';
+import { type Budget, Scratch } from './scratch.ts';
+import { typedArrayOf } from './typed-arrays.ts';
+import { type Writer, writerFor } from './writers.ts';
+
+/** Up to this length, a loop copies ASCII sooner than a call into Node does. */
+const SHORT_TEXT = 32;
+
+export class NullBuilder extends Builder {
+  appendValue(value: unknown): void {
+    throw misfit(this.spec, value, 'Give the column a type with the evolveSchema option.');
+  }
+
+  override pad(): void {
+    this.length++;
+  }
+
+  protected writeBlank(): void {}
+
+  protected fill(column: Column): void {
+    column.nullCount = this.length;
+  }
+}
+
+export class BoolBuilder extends Builder {
+  /** A byte for each row. */
+  readonly #flags: Scratch;
+
+  constructor(spec: ColumnSpec, budget: Budget) {
+    super(spec, budget);
+    this.#flags = new Scratch(budget);
+  }
+
+  appendValue(value: unknown): void {
+    if (typeof value !== 'boolean') throw misfit(this.spec, value, 'Give true or false.');
+    this.#flags.setByte(this.length++, value ? 1 : 0);
+  }
+
+  protected writeBlank(): void {
+    this.#flags.setByte(this.length, 0);
+  }
+
+  protected fill(column: Column): void {
+    const flags = this.#flags.bytes;
+    column.values = new Uint8Array(bitmapBytes(column.length));
+    for (let row = 0; row < column.length; row++) if (flags[row] === 1) setBit(column.values, row);
+  }
+}
+
+export class FixedBuilder extends Builder {
+  readonly #values: Scratch;
+  readonly #width: number;
+  readonly #write: Writer;
+  /** The name of the typed array whose bytes are this column's. */
+  readonly #arrayName: string | undefined;
+
+  constructor(spec: ColumnSpec, budget: Budget) {
+    super(spec, budget);
+    this.#values = new Scratch(budget);
+    this.#width = spec.width;
+    this.#write = writerFor(spec);
+    this.#arrayName = typedArrayOf(spec.type);
+  }
+
+  appendValue(value: unknown): void {
+    const start = this.length * this.#width;
+    this.#values.reserve(start + this.#width);
+    this.#write(this.#values, start, value);
+    this.length++;
+  }
+
+  override appendAll(items: ArrayLike<unknown>, length: number): void {
+    if (ArrayBuffer.isView(items) && Reflect.get(items, Symbol.toStringTag) === this.#arrayName) {
+      this.#values.reserve((this.length + length) * this.#width);
+      this.#values.bytes.set(bytesOf(items), this.length * this.#width);
+      this.length += length;
+    } else super.appendAll(items, length);
+  }
+
+  protected writeBlank(): void {
+    const start = this.length * this.#width;
+    const end = start + this.#width;
+    this.#values.reserve(end);
+    const { bytes } = this.#values;
+    for (let at = start; at < end; at++) bytes[at] = 0;
+  }
+
+  protected fill(column: Column): void {
+    column.values = this.#values.copyBytes(this.length * this.#width);
+  }
+}
+
+/** Text or binary. */
+export class BytesBuilder extends OffsetBuilder {
+  readonly #values: Scratch;
+
+  constructor(spec: ColumnSpec, budget: Budget) {
+    super(spec, budget);
+    this.#values = new Scratch(budget);
+  }
+
+  appendValue(value: unknown): void {
+    const start = this.offsets.ints[this.length]!;
+    const size = this.spec.isText ? this.#writeText(value, start) : this.#writeBytes(value, start);
+    this.offsets.setInt(++this.length, start + size);
+  }
+
+  protected fill(column: Column): void {
+    column.offsets = this.offsets.copyInts(this.length + 1);
+    column.values = this.#values.copyBytes(column.offsets[this.length]!);
+  }
+
+  #writeBytes(value: unknown, start: number): number {
+    const bytes = asBytes(value);
+    if (!bytes) throw misfit(this.spec, value, 'Give a Uint8Array, a Buffer or an ArrayBuffer.');
+    this.#values.reserve(start + bytes.length);
+    this.#values.bytes.set(bytes, start);
+    return bytes.length;
+  }
+
+  #writeText(text: unknown, start: number): number {
+    if (typeof text !== 'string') throw misfit(this.spec, text, 'Give a string.');
+    const { length } = text;
+    if (length <= SHORT_TEXT) {
+      this.#values.reserve(start + length);
+      const { bytes } = this.#values;
+      let seen = 0;
+      for (let at = 0; at < length; at++) {
+        const code = text.charCodeAt(at);
+        bytes[start + at] = code;
+        seen |= code;
+      }
+      if (seen < 0x80) return length;
+    }
+    if (!text.isWellFormed()) throw unstorable(this.spec.path, text);
+    const room = length < 4096 ? length * 3 : Buffer.byteLength(text);
+    this.#values.reserve(start + room);
+    return this.#values.bytes.write(text, start, room);
+  }
+}

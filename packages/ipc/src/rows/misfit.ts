@@ -1,0 +1,54 @@
+import { JournalError, messageOf } from '../error.ts';
+import type { ColumnSpec } from '../schema/spec.ts';
+import { describeType } from '../schema/types.ts';
+import { describeValue, kindOf } from './kind.ts';
+
+/**
+ * Thrown for a value that does not fit, by code that does not know the row. It is no `Error` and words its message
+ * late, because a union meets one for every member that it tries in vain.
+ */
+export class Misfit {
+  readonly code: 'SCHEMA_MISMATCH' | 'INVALID_INPUT';
+  readonly path: string;
+  readonly explain: () => string;
+
+  constructor(code: Misfit['code'], path: string, explain: () => string) {
+    this.code = code;
+    this.path = path;
+    this.explain = explain;
+  }
+}
+
+export function unstorable(path: string, value: unknown): Misfit {
+  const advice =
+    typeof value === 'string'
+      ? 'Mend it with toWellFormed(), or store it as bytes.'
+      : 'Give a number, bigint, string, boolean, valid Date, bytes, array, Map, plain object or null.';
+  return new Misfit('INVALID_INPUT', path, () => `${describeValue(value)} cannot be stored. ${advice}`);
+}
+
+/** `value` is not null. */
+export function misfit({ path, type }: ColumnSpec, value: unknown, advice: string): Misfit {
+  if (kindOf(value) === undefined) return unstorable(path, value);
+  const explain = () => `${describeValue(value)} does not fit ${describeType(type)}. ${advice}`;
+  return new Misfit('SCHEMA_MISMATCH', path, explain);
+}
+
+export function notARow(row: number, value: unknown): JournalError {
+  const advice = "Give a plain object whose own keys are the columns' names.";
+  return new JournalError('INVALID_INPUT', `Row ${row} is ${describeValue(value)}. ${advice}`);
+}
+
+/** The error for whatever was thrown while `row` was read, be it by one of its getters. */
+export function errorAt(row: number, thrown: unknown): JournalError {
+  if (thrown instanceof JournalError) return thrown;
+  if (thrown instanceof Misfit) {
+    return new JournalError(thrown.code, `Row ${row}, column "${thrown.path}": ${thrown.explain()}`);
+  }
+  return new JournalError('INVALID_INPUT', `Row ${row} could not be read: ${messageOf(thrown)}`, { cause: thrown });
+}
+
+export function checkIsArray(rows: unknown): void {
+  if (Array.isArray(rows)) return;
+  throw new JournalError('INVALID_INPUT', `The rows are ${describeValue(rows)}. Give an array of objects.`);
+}

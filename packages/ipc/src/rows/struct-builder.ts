@@ -1,0 +1,88 @@
+import type { Column } from '../column/column.ts';
+import { pathOf } from '../schema/copy.ts';
+import type { ColumnSpec } from '../schema/spec.ts';
+import { Builder } from './builder.ts';
+import { isRecord } from './kind.ts';
+import { Misfit, misfit } from './misfit.ts';
+import type { Budget } from './scratch.ts';
+
+const hasOwnKey = Object.prototype.hasOwnProperty;
+
+/** Deals the keys of objects out to the builders of a table's or a struct's fields. */
+export class Fields {
+  readonly builders: readonly Builder[];
+  readonly #path: string;
+  /** Of fields that share a name, the first gets the value. */
+  readonly #byName = new Map<string, Builder>();
+  /** The keys of the last object, in its order, and their builders. The next object is likely to have the same. */
+  readonly #lastKeys: string[] = [];
+  readonly #lastBuilders: Builder[] = [];
+
+  constructor(path: string, builders: readonly Builder[]) {
+    this.builders = builders;
+    this.#path = path;
+    for (const builder of builders.toReversed()) this.#byName.set(builder.spec.name, builder);
+  }
+
+  /** Every builder holds `row` rows before, and one more after. */
+  append(record: Record<string, unknown>, row: number): void {
+    const lastKeys = this.#lastKeys;
+    const lastBuilders = this.#lastBuilders;
+    let given = 0;
+    // V8 turns this form of loop, check and lookup into plain loads. `Object.hasOwn` and `Object.keys` are slower.
+    for (const key in record) {
+      if (!hasOwnKey.call(record, key)) continue;
+      const value = record[key];
+      if (value === undefined) continue;
+      if (given === lastKeys.length || lastKeys[given] !== key) {
+        lastBuilders[given] = this.#builderOf(key);
+        lastKeys[given] = key;
+      }
+      const builder = lastBuilders[given++]!;
+      if (value === null) builder.appendNull();
+      else builder.appendValue(value);
+    }
+    if (given === this.builders.length) return;
+    for (const builder of this.builders) if (builder.length === row) builder.appendNull();
+  }
+
+  finish(): Column[] {
+    return this.builders.map((builder) => builder.finish());
+  }
+
+  #builderOf(key: string): Builder {
+    const builder = this.#byName.get(key);
+    if (builder) return builder;
+    const explain = () =>
+      "the journal's schema has no such column. Leave it out, or add it with the evolveSchema option.";
+    throw new Misfit('SCHEMA_MISMATCH', pathOf(this.#path, key), explain);
+  }
+}
+
+export class StructBuilder extends Builder {
+  readonly #fields: Fields;
+
+  constructor(spec: ColumnSpec, budget: Budget, children: readonly Builder[]) {
+    super(spec, budget);
+    this.#fields = new Fields(spec.path, children);
+  }
+
+  appendValue(value: unknown): void {
+    if (!isRecord(value)) throw misfit(this.spec, value, 'Give a plain object.');
+    this.#fields.append(value, this.length);
+    this.length++;
+  }
+
+  override truncate(length: number): void {
+    super.truncate(length);
+    for (const builder of this.#fields.builders) builder.truncate(length);
+  }
+
+  protected writeBlank(): void {
+    for (const builder of this.#fields.builders) builder.pad();
+  }
+
+  protected fill(column: Column): void {
+    column.children = this.#fields.finish();
+  }
+}

@@ -1,0 +1,276 @@
+import * as arrow from 'apache-arrow';
+import { nullTypeId } from '../column/nulls.ts';
+import { type FieldLike, pathOf, withChildren } from '../schema/copy.ts';
+import type { ColumnSpec } from '../schema/spec.ts';
+import { EXTENSION_NAME } from '../schema/types.ts';
+import { describeValue, isList, isRecord, type Kind, kindOf } from './kind.ts';
+import { mapEntries } from './list-builders.ts';
+import { Misfit, unstorable } from './misfit.ts';
+import { ELEMENT_TYPES } from './typed-arrays.ts';
+
+/** Where a field lies. `count` throws once the schema is past a limit. */
+interface Place {
+  readonly path: string;
+  readonly depth: number;
+  readonly count: (depth: number) => void;
+}
+
+function placeOf({ path, depth, count }: Place, name: string): Place {
+  count(depth + 1);
+  return { path: pathOf(path, name), depth: depth + 1, count };
+}
+
+/** Looks at the values of one field and tells which field would hold them. Whether they fit is the encoder's to say. */
+abstract class Survey {
+  /** How many of its values were not null. */
+  present = 0;
+
+  see(value: unknown, row: number): void {
+    if (value === null || value === undefined) return;
+    this.present++;
+    this.seeValue(value, row);
+  }
+
+  protected abstract seeValue(value: unknown, row: number): void;
+
+  /** `slots` is how many values its parents had room for; those that it has not seen are null. */
+  abstract field(slots: number): FieldLike;
+}
+
+function surveyOf(column: ColumnSpec, parent: Place): Survey {
+  const place = placeOf(parent, column.name);
+  return column.layout === 'null' ? new OpenSurvey(column, place) : new TypedSurvey(column, place);
+}
+
+function openSurvey(name: string, parent: Place): OpenSurvey {
+  return new OpenSurvey({ name, type: new arrow.Null(), nullable: true }, placeOf(parent, name));
+}
+
+/** What is inside the values of a nested field. It passes over a value of another kind. */
+interface Contents {
+  see(value: unknown, row: number): void;
+  /** Those that need no change are the very objects it began with. */
+  fields(): FieldLike[];
+}
+
+/** The keys of rows or of a struct's values. */
+export class RecordContents implements Contents {
+  readonly #surveys: Survey[];
+  readonly #byName = new Map<string, Survey>();
+  readonly #place: Place;
+  #records = 0;
+
+  constructor(columns: readonly ColumnSpec[], place: Place) {
+    this.#place = place;
+    this.#surveys = columns.map((column) => surveyOf(column, place));
+    for (let at = columns.length - 1; at >= 0; at--) this.#byName.set(columns[at]!.name, this.#surveys[at]!);
+  }
+
+  see(record: unknown, row: number): void {
+    if (!isRecord(record)) return;
+    this.#records++;
+    for (const key of Object.keys(record)) {
+      const value = record[key];
+      if (value !== undefined) (this.#byName.get(key) ?? this.#add(key)).see(value, row);
+    }
+  }
+
+  fields(): FieldLike[] {
+    return this.#surveys.map((survey) => survey.field(this.#records));
+  }
+
+  #add(key: string): Survey {
+    if (!key.isWellFormed()) throw unstorable(pathOf(this.#place.path, key.toWellFormed()), key);
+    const survey = openSurvey(key, this.#place);
+    this.#surveys.push(survey);
+    this.#byName.set(key, survey);
+    return survey;
+  }
+}
+
+class ListContents implements Contents {
+  readonly #items: Survey;
+  #slots = 0;
+
+  constructor(items: Survey) {
+    this.#items = items;
+  }
+
+  see(list: unknown, row: number): void {
+    if (!isList(list)) return;
+    const element = ArrayBuffer.isView(list) && ELEMENT_TYPES.get(Reflect.get(list, Symbol.toStringTag));
+    if (element && this.#items instanceof OpenSurvey) this.#items.seeElements(element, list, row);
+    else if (!element) {
+      this.#slots += list.length;
+      for (let at = 0; at < list.length; at++) this.#items.see(list[at], row);
+    }
+  }
+
+  fields(): FieldLike[] {
+    return [this.#items.field(this.#slots)];
+  }
+}
+
+class MapContents implements Contents {
+  readonly #entries: ColumnSpec | undefined;
+  readonly #keys: Survey;
+  readonly #values: Survey;
+  #slots = 0;
+
+  constructor(entries: ColumnSpec | undefined, parent: Place) {
+    const place = placeOf(parent, entries?.name ?? 'entries');
+    this.#entries = entries;
+    this.#keys = entries ? surveyOf(entries.children[0]!, place) : openSurvey('key', place);
+    this.#values = entries ? surveyOf(entries.children[1]!, place) : openSurvey('value', place);
+  }
+
+  see(map: unknown, row: number): void {
+    for (const [key, value] of mapEntries(map) ?? []) {
+      this.#slots++;
+      this.#keys.see(key, row);
+      this.#values.see(value, row);
+    }
+  }
+
+  /** Arrow allows neither null entries nor null keys. */
+  fields(): FieldLike[] {
+    const entries = this.#entries;
+    const key = this.#keys.field(0);
+    const value = this.#values.field(this.#slots);
+    if (entries && isSame([key, value], entries.children)) return [entries];
+    const type = withChildren(new arrow.Struct([]), [{ ...key, nullable: false }, value]);
+    return [{ name: 'entries', nullable: false, ...entries, type }];
+  }
+}
+
+export function isSame(fields: readonly FieldLike[], columns: readonly ColumnSpec[]): boolean {
+  return fields.length === columns.length && fields.every((field, at) => field === columns[at]);
+}
+
+/** A field whose type is settled. It can still become nullable, and so can what is inside it. */
+class TypedSurvey extends Survey {
+  readonly #column: ColumnSpec;
+  readonly #contents: Contents | undefined;
+
+  constructor(column: ColumnSpec, place: Place) {
+    super();
+    const { layout, type, children } = column.dictionary?.values ?? column;
+    this.#column = column;
+    // The storage of an extension type is not ours to change.
+    if (column.metadata.has(EXTENSION_NAME)) return;
+    if (type.typeId === arrow.Type.Map) this.#contents = new MapContents(children[0], place);
+    else if (layout === 'struct') this.#contents = new RecordContents(children, place);
+    else if (layout === 'list' || layout === 'fixedList') {
+      this.#contents = new ListContents(surveyOf(children[0]!, place));
+    }
+  }
+
+  protected seeValue(value: unknown, row: number): void {
+    this.#contents?.see(value, row);
+  }
+
+  field(slots: number): FieldLike {
+    const column = this.#column;
+    const fields = this.#contents?.fields();
+    const isChanged = fields && !isSame(fields, (column.dictionary?.values ?? column).children);
+    const field = this.present < slots ? nullable(column) : column;
+    return isChanged ? { ...field, type: withChildren(column.type, fields) } : field;
+  }
+}
+
+/** A union keeps its nulls in one of its members, which must allow them too. */
+function nullable(column: ColumnSpec): FieldLike {
+  const holder = column.childOfTypeId?.[nullTypeId(column)];
+  const members = column.children.map((member, at) => (at === holder ? nullable(member) : member));
+  if (!isSame(members, column.children)) return { ...column, nullable: true, type: withChildren(column.type, members) };
+  return column.nullable ? column : { ...column, nullable: true };
+}
+
+/** A value, and the row in which it was met. */
+type Sighting = readonly [value: unknown, row: number];
+
+/** A field that is new, or has held only nulls: its values decide its type. */
+class OpenSurvey extends Survey {
+  readonly #field: FieldLike;
+  readonly #place: Place;
+  #kind: Kind | undefined;
+  #first: Sighting | undefined;
+  #negative: Sighting | undefined;
+  #unsigned: Sighting | undefined;
+  #contents: Contents | undefined;
+  /** The element type of each sort of typed array in which its values came. */
+  readonly #elements = new Set<arrow.DataType>();
+
+  constructor(field: FieldLike, place: Place) {
+    super();
+    this.#field = field;
+    this.#place = place;
+  }
+
+  seeElements(element: arrow.DataType, list: ArrayLike<unknown>, row: number): void {
+    this.#elements.add(element);
+    // Only bigints differ among themselves in the type that they need.
+    const telling = typeof list[0] === 'bigint' ? list.length : Math.min(1, list.length);
+    for (let at = 0; at < telling; at++) this.seeValue(list[at], row);
+  }
+
+  protected seeValue(value: unknown, row: number): void {
+    const kind = kindOf(value);
+    if (!kind) throw unstorable(this.#place.path, value);
+    if (!this.#kind) this.#begin(kind, value, row);
+    else if (kind !== this.#kind) throw this.#conflict(value, this.#first!);
+    if (typeof value === 'bigint') this.#seeBigint(value, row);
+    this.#contents?.see(value, row);
+  }
+
+  field(slots: number): FieldLike {
+    const field = this.#field;
+    const [element] = this.#elements;
+    const isTyped = this.#elements.size === 1 && this.present === 0;
+    const type = isTyped ? element! : this.#kind && this.#typeOf(this.#kind);
+    if (type) return { ...field, nullable: true, type: withChildren(type, this.#contents?.fields() ?? []) };
+    return field.nullable || slots === 0 ? field : { ...field, nullable: true };
+  }
+
+  #begin(kind: Kind, value: unknown, row: number): void {
+    this.#kind = kind;
+    this.#first = [value, row];
+    if (kind === 'object') this.#contents = new RecordContents([], this.#place);
+    if (kind === 'array') this.#contents = new ListContents(openSurvey('item', this.#place));
+    if (kind === 'Map') this.#contents = new MapContents(undefined, this.#place);
+  }
+
+  #seeBigint(value: bigint, row: number): void {
+    if (value < -(2n ** 63n) || value >= 2n ** 64n) {
+      const explain = () => `${describeValue(value)} needs more than 64 bits. Give it as a string.`;
+      throw new Misfit('SCHEMA_MISMATCH', this.#place.path, explain);
+    }
+    if (value < 0n) this.#negative ??= [value, row];
+    if (value >= 2n ** 63n) this.#unsigned ??= [value, row];
+    if (this.#negative && this.#unsigned) throw this.#conflict(value, value < 0n ? this.#unsigned : this.#negative);
+  }
+
+  #conflict(value: unknown, [other, otherRow]: Sighting): Misfit {
+    const explain = () =>
+      `${describeValue(value)} shares no type with ${describeValue(other)} in row ${otherRow}. ` +
+      'Give the column values of one kind, or give the journal a schema.';
+    return new Misfit('SCHEMA_MISMATCH', this.#place.path, explain);
+  }
+
+  #typeOf(kind: Kind): arrow.DataType {
+    return kind === 'bigint' && this.#unsigned ? new arrow.Uint64() : INFERRED[kind];
+  }
+}
+
+/** Nested types are given their children later. */
+const INFERRED: Record<Kind, arrow.DataType> = {
+  number: new arrow.Float64(),
+  bigint: new arrow.Int64(),
+  string: new arrow.Utf8(),
+  boolean: new arrow.Bool(),
+  Date: new arrow.TimestampMillisecond('UTC'),
+  bytes: new arrow.Binary(),
+  array: new arrow.List(new arrow.Field('item', new arrow.Null())),
+  object: new arrow.Struct([]),
+  Map: new arrow.Map_(new arrow.Field('entries', new arrow.Struct([]))),
+};

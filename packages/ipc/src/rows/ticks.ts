@@ -1,0 +1,88 @@
+import { types } from 'node:util';
+import { DateUnit, TimeUnit, Type } from 'apache-arrow';
+import type { ColumnSpec } from '../schema/spec.ts';
+import { parametersOf } from '../schema/types.ts';
+import { emptyIsoTime, parseIsoTime, scanClock } from '../values/iso-time.ts';
+import { misfit } from './misfit.ts';
+
+/** Gives a value as a count of the column's unit, a safe integer or a bigint, or throws a `Misfit`. */
+export type Ticks = (value: unknown) => number | bigint;
+
+interface Unit {
+  readonly name: string;
+  readonly nanoseconds: bigint;
+}
+
+const DAYS: Unit = { name: 'days', nanoseconds: 86_400_000_000_000n };
+/** By `TimeUnit`. */
+const UNITS: readonly Unit[] = [
+  { name: 'seconds', nanoseconds: 1_000_000_000n },
+  { name: 'milliseconds', nanoseconds: 1_000_000n },
+  { name: 'microseconds', nanoseconds: 1000n },
+  { name: 'nanoseconds', nanoseconds: 1n },
+];
+const MILLISECONDS = UNITS[TimeUnit.MILLISECOND]!;
+
+function unitOf({ type }: ColumnSpec): Unit {
+  const { unit } = parametersOf(type);
+  if (type.typeId !== Type.Date) return UNITS[unit]!;
+  return unit === DateUnit.DAY ? DAYS : MILLISECONDS;
+}
+
+function inUnit(spec: ColumnSpec, unit: Unit, value: unknown, nanoseconds: bigint | undefined): bigint {
+  if (nanoseconds !== undefined && nanoseconds % unit.nanoseconds === 0n) return nanoseconds / unit.nanoseconds;
+  throw misfit(spec, value, `Round it to whole ${unit.name}, or give those as a bigint.`);
+}
+
+/** A double is a whole number of nanoseconds only if it is one of 64ths of a millisecond. */
+function nanosecondsOf(milliseconds: number): bigint | undefined {
+  return Number.isInteger(milliseconds * 64) ? BigInt(milliseconds * 64) * 15_625n : undefined;
+}
+
+/** For timestamps and dates. */
+export function instantTicks(spec: ColumnSpec): Ticks {
+  const unit = unitOf(spec);
+  const advice = `Give a Date, an ISO 8601 string, epoch milliseconds as a number, or ${unit.name} as a bigint.`;
+  return (value) => {
+    if (typeof value === 'bigint') return value;
+    if (typeof value === 'string') {
+      const parsed = parseIsoTime(value);
+      if (!parsed) throw misfit(spec, value, advice);
+      return inUnit(spec, unit, value, parsed.nanoseconds);
+    }
+    const time = typeof value === 'object' && (value instanceof Date || types.isDate(value)) ? value.getTime() : value;
+    if (typeof time !== 'number' || !(Math.abs(time) <= Number.MAX_SAFE_INTEGER)) throw misfit(spec, value, advice);
+    return unit === MILLISECONDS && Number.isInteger(time) ? time : inUnit(spec, unit, value, nanosecondsOf(time));
+  };
+}
+
+/** A number could mean milliseconds or the column's unit, so it is taken only where the two are the same. */
+function countOf(unit: Unit, value: unknown): number | bigint | undefined {
+  if (typeof value === 'bigint') return value;
+  return unit === MILLISECONDS && typeof value === 'number' && Number.isSafeInteger(value) ? value : undefined;
+}
+
+export function durationTicks(spec: ColumnSpec): Ticks {
+  const unit = unitOf(spec);
+  return (value) => {
+    const ticks = countOf(unit, value);
+    if (ticks === undefined) throw misfit(spec, value, `Give whole ${unit.name} as a bigint.`);
+    return ticks;
+  };
+}
+
+/** For times of day. */
+export function clockTicks(spec: ColumnSpec): Ticks {
+  const unit = unitOf(spec);
+  const perDay = DAYS.nanoseconds / unit.nanoseconds;
+  const advice = `Give a time of day such as "23:59:59", or ${unit.name} since midnight as a bigint.`;
+  return (value) => {
+    const parts = emptyIsoTime();
+    if (typeof value === 'string' && scanClock(value, 0, parts) === value.length) {
+      return inUnit(spec, unit, value, BigInt(parts.seconds * 1e9 + parts.nanoseconds));
+    }
+    const ticks = countOf(unit, value);
+    if (ticks === undefined || ticks < 0 || ticks >= perDay) throw misfit(spec, value, advice);
+    return ticks;
+  };
+}
