@@ -2,7 +2,8 @@ import { bitmapBytes, fillBits } from '../column/bits.ts';
 import { Column } from '../column/column.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { Misfit } from './misfit.ts';
-import { type Budget, Scratch } from './scratch.ts';
+import { Scratch } from './scratch.ts';
+import type { Workspace } from './workspace.ts';
 
 export function forbiddenNull(path: string, advice: string): Misfit {
   const explain = () => `the value is null or missing, but the column is not nullable. ${advice}`;
@@ -16,12 +17,14 @@ export function forbiddenNull(path: string, advice: string): Misfit {
 export abstract class Builder {
   length = 0;
   readonly spec: ColumnSpec;
+  protected readonly workspace: Workspace;
   readonly #nullRows: Scratch;
   #nullCount = 0;
 
-  constructor(spec: ColumnSpec, budget: Budget) {
+  constructor(spec: ColumnSpec, workspace: Workspace) {
     this.spec = spec;
-    this.#nullRows = new Scratch(budget);
+    this.workspace = workspace;
+    this.#nullRows = new Scratch(workspace);
   }
 
   /** Adds a value that is not null, or throws a `Misfit`. */
@@ -82,9 +85,9 @@ export abstract class Builder {
 export abstract class OffsetBuilder extends Builder {
   protected readonly offsets: Scratch;
 
-  constructor(spec: ColumnSpec, budget: Budget) {
-    super(spec, budget);
-    this.offsets = new Scratch(budget);
+  constructor(spec: ColumnSpec, workspace: Workspace) {
+    super(spec, workspace);
+    this.offsets = new Scratch(workspace);
     this.offsets.setInt(0, 0);
   }
 

@@ -5,7 +5,8 @@ import { ValueSet } from '../dictionary/value-set.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { Builder } from './builder.ts';
 import { Misfit, misfit } from './misfit.ts';
-import { type Budget, Scratch } from './scratch.ts';
+import { Scratch } from './scratch.ts';
+import type { Workspace } from './workspace.ts';
 
 /** A Map throws at 2 ** 24 keys, and is slow long before. */
 const MAX_KNOWN_VALUES = 2 ** 20;
@@ -20,14 +21,13 @@ export class IndexOverflow extends Misfit {
 }
 
 export class DictionaryBuilder extends Builder {
-  readonly #indices: Scratch;
+  readonly #indices = new Scratch(this.workspace);
   readonly #values: Builder;
   /** The entry of each primitive met so far. */
   #known = new Map<unknown, number>();
 
-  constructor(spec: ColumnSpec, budget: Budget, values: Builder) {
-    super(spec, budget);
-    this.#indices = new Scratch(budget);
+  constructor(spec: ColumnSpec, workspace: Workspace, values: Builder) {
+    super(spec, workspace);
     this.#values = values;
   }
 

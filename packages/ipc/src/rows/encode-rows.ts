@@ -9,44 +9,44 @@ import { BoolBuilder, BytesBuilder, FixedBuilder, NullBuilder } from './flat-bui
 import { isRecord } from './kind.ts';
 import { FixedListBuilder, ListBuilder, MapBuilder } from './list-builders.ts';
 import { checkIsArray, errorAt, Misfit, notARow } from './misfit.ts';
-import { Budget } from './scratch.ts';
 import { Fields, StructBuilder } from './struct-builder.ts';
 import { UnionBuilder } from './union-builder.ts';
+import { Workspace } from './workspace.ts';
 
 /** Builders that have needed more than this are not kept for the next call. */
 const MAX_IDLE_BYTES = 2 ** 22;
 
-function builderFor(spec: ColumnSpec, budget: Budget): Builder {
-  const build = (child: ColumnSpec) => builderFor(child, budget);
+function builderFor(spec: ColumnSpec, workspace: Workspace): Builder {
+  const build = (child: ColumnSpec) => builderFor(child, workspace);
   const first = spec.children[0]!;
   switch (spec.layout) {
     case 'null':
-      return new NullBuilder(spec, budget);
+      return new NullBuilder(spec, workspace);
     case 'bits':
-      return new BoolBuilder(spec, budget);
+      return new BoolBuilder(spec, workspace);
     case 'fixed':
-      return new FixedBuilder(spec, budget);
+      return new FixedBuilder(spec, workspace);
     case 'bytes':
-      return new BytesBuilder(spec, budget);
+      return new BytesBuilder(spec, workspace);
     case 'list':
       return spec.type.typeId === Type.Map
-        ? new MapBuilder(spec, budget, build(first.children[0]!), build(first.children[1]!))
-        : new ListBuilder(spec, budget, build(first));
+        ? new MapBuilder(spec, workspace, build(first.children[0]!), build(first.children[1]!))
+        : new ListBuilder(spec, workspace, build(first));
     case 'fixedList':
-      return new FixedListBuilder(spec, budget, build(first));
+      return new FixedListBuilder(spec, workspace, build(first));
     case 'struct':
-      return new StructBuilder(spec, budget, spec.children.map(build));
+      return new StructBuilder(spec, workspace, spec.children.map(build));
     case 'sparseUnion':
     case 'denseUnion':
-      return new UnionBuilder(spec, budget, spec.children.map(build));
+      return new UnionBuilder(spec, workspace, spec.children.map(build));
     case 'dictionary':
-      return new DictionaryBuilder(spec, budget, build(spec.dictionary!.values));
+      return new DictionaryBuilder(spec, workspace, build(spec.dictionary!.values));
   }
 }
 
 interface TableBuilder {
   readonly fields: Fields;
-  readonly budget: Budget;
+  readonly workspace: Workspace;
 }
 
 /** A builder is taken out while in use, since a getter may call back in, and is put back only if it ends empty. */
@@ -56,9 +56,9 @@ function takeBuilder(spec: TableSpec): TableBuilder {
   const kept = idle.get(spec);
   idle.set(spec, undefined);
   if (kept) return kept;
-  const budget = new Budget();
-  const builders = spec.columns.map((column) => builderFor(column, budget));
-  return { fields: new Fields('', builders), budget };
+  const workspace = new Workspace();
+  const builders = spec.columns.map((column) => builderFor(column, workspace));
+  return { fields: new Fields('', builders), workspace };
 }
 
 function appendRange(fields: Fields, rows: readonly unknown[], start: number, end: number): void {
@@ -79,13 +79,13 @@ function appendRange(fields: Fields, rows: readonly unknown[], start: number, en
 /** Nothing if the rows are too many for the index type of a dictionary. */
 function encodeRange(spec: TableSpec, rows: readonly unknown[], start: number, end: number): Batch | undefined {
   const builder = takeBuilder(spec);
-  const { fields, budget } = builder;
-  budget.watch(rows);
+  const { fields, workspace } = builder;
+  workspace.beginBatch(rows);
   appendRange(fields, rows, start, end);
-  budget.watch();
   try {
     const columns = fields.finish();
-    if (budget.bytes <= MAX_IDLE_BYTES) idle.set(spec, builder);
+    workspace.endBatch();
+    if (workspace.bytes <= MAX_IDLE_BYTES) idle.set(spec, builder);
     return { rows: end - start, columns };
   } catch (thrown) {
     if (thrown instanceof IndexOverflow && end - start > 1) return undefined;

@@ -4,8 +4,9 @@ import type { ColumnSpec } from '../schema/spec.ts';
 import { Builder, OffsetBuilder } from './builder.ts';
 import { asBytes } from './kind.ts';
 import { misfit, unstorable } from './misfit.ts';
-import { type Budget, Scratch } from './scratch.ts';
+import { Scratch } from './scratch.ts';
 import { typedArrayOf } from './typed-arrays.ts';
+import type { Workspace } from './workspace.ts';
 import { type Writer, writerFor } from './writers.ts';
 
 /** Up to this length, a loop copies ASCII sooner than a call into Node does. */
@@ -29,12 +30,7 @@ export class NullBuilder extends Builder {
 
 export class BoolBuilder extends Builder {
   /** A byte for each row. */
-  readonly #flags: Scratch;
-
-  constructor(spec: ColumnSpec, budget: Budget) {
-    super(spec, budget);
-    this.#flags = new Scratch(budget);
-  }
+  readonly #flags = new Scratch(this.workspace);
 
   appendValue(value: unknown): void {
     if (typeof value !== 'boolean') throw misfit(this.spec, value, 'Give true or false.');
@@ -53,15 +49,14 @@ export class BoolBuilder extends Builder {
 }
 
 export class FixedBuilder extends Builder {
-  readonly #values: Scratch;
+  readonly #values = new Scratch(this.workspace);
   readonly #width: number;
   readonly #write: Writer;
   /** The name of the typed array whose bytes are this column's. */
   readonly #arrayName: string | undefined;
 
-  constructor(spec: ColumnSpec, budget: Budget) {
-    super(spec, budget);
-    this.#values = new Scratch(budget);
+  constructor(spec: ColumnSpec, workspace: Workspace) {
+    super(spec, workspace);
     this.#width = spec.width;
     this.#write = writerFor(spec);
     this.#arrayName = typedArrayOf(spec.type);
@@ -97,12 +92,7 @@ export class FixedBuilder extends Builder {
 
 /** Text or binary. */
 export class BytesBuilder extends OffsetBuilder {
-  readonly #values: Scratch;
-
-  constructor(spec: ColumnSpec, budget: Budget) {
-    super(spec, budget);
-    this.#values = new Scratch(budget);
-  }
+  readonly #values = new Scratch(this.workspace);
 
   appendValue(value: unknown): void {
     const start = this.offsets.ints[this.length]!;

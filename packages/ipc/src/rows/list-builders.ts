@@ -5,21 +5,19 @@ import { parametersOf } from '../schema/types.ts';
 import { Builder, forbiddenNull, OffsetBuilder } from './builder.ts';
 import { isList, isRecord, kindOf } from './kind.ts';
 import { misfit } from './misfit.ts';
-import type { Budget } from './scratch.ts';
+import type { Workspace } from './workspace.ts';
 
 export class ListBuilder extends OffsetBuilder {
   readonly #items: Builder;
-  readonly #budget: Budget;
 
-  constructor(spec: ColumnSpec, budget: Budget, items: Builder) {
-    super(spec, budget);
+  constructor(spec: ColumnSpec, workspace: Workspace, items: Builder) {
+    super(spec, workspace);
     this.#items = items;
-    this.#budget = budget;
   }
 
   appendValue(value: unknown): void {
     if (!isList(value)) throw misfit(this.spec, value, 'Give an array or a typed array.');
-    this.#budget.addItems(value.length);
+    this.workspace.addItems(value.length);
     this.#items.appendAll(value, value.length);
     this.offsets.setInt(++this.length, this.#items.length);
   }
@@ -37,18 +35,16 @@ export class ListBuilder extends OffsetBuilder {
 
 export class FixedListBuilder extends Builder {
   readonly #items: Builder;
-  readonly #budget: Budget;
 
-  constructor(spec: ColumnSpec, budget: Budget, items: Builder) {
-    super(spec, budget);
+  constructor(spec: ColumnSpec, workspace: Workspace, items: Builder) {
+    super(spec, workspace);
     this.#items = items;
-    this.#budget = budget;
   }
 
   appendValue(value: unknown): void {
     const { width } = this.spec;
     if (!isList(value) || value.length !== width) throw misfit(this.spec, value, `Give an array of length ${width}.`);
-    this.#budget.addItems(width);
+    this.workspace.addItems(width);
     this.#items.appendAll(value, width);
     this.length++;
   }
@@ -59,7 +55,7 @@ export class FixedListBuilder extends Builder {
   }
 
   protected writeBlank(): void {
-    this.#budget.addItems(this.spec.width);
+    this.workspace.addItems(this.spec.width);
     for (let item = 0; item < this.spec.width; item++) this.#items.pad();
   }
 
@@ -89,13 +85,11 @@ function ascends(spec: ColumnSpec, left: unknown, right: unknown): boolean {
 export class MapBuilder extends OffsetBuilder {
   readonly #keys: Builder;
   readonly #values: Builder;
-  readonly #budget: Budget;
 
-  constructor(spec: ColumnSpec, budget: Budget, keys: Builder, values: Builder) {
-    super(spec, budget);
+  constructor(spec: ColumnSpec, workspace: Workspace, keys: Builder, values: Builder) {
+    super(spec, workspace);
     this.#keys = keys;
     this.#values = values;
-    this.#budget = budget;
   }
 
   appendValue(map: unknown): void {
@@ -105,7 +99,7 @@ export class MapBuilder extends OffsetBuilder {
     let previous: unknown;
     for (const [key, value] of entries) {
       if (key === null || key === undefined) throw forbiddenNull(this.#keys.spec.path, 'A map key can never be null.');
-      this.#budget.addItems(1);
+      this.workspace.addItems(1);
       this.#keys.appendValue(key);
       this.#values.append(value);
       if (keysSorted && previous !== undefined && !ascends(this.#keys.spec, previous, key)) {

@@ -1,30 +1,6 @@
-import { allocateUnset, NO_BYTES, NO_OFFSETS } from '../column/column.ts';
+import { NO_BYTES, NO_OFFSETS } from '../column/column.ts';
 import { checkBytes, MAX_APPEND_BYTES } from '../limits.ts';
-import { checkCensus, checkValueCount } from './census.ts';
-
-/** Up to this many list items, encoding them is the quicker way to learn that they are not too many. */
-const CENSUS_FROM_ITEMS = 2 ** 22;
-
-/** What the builders of one table use between them, so that input past a limit is refused before it fills the memory. */
-export class Budget {
-  /** The most that each buffer was asked to hold, summed. The buffers are up to twice as large. */
-  bytes = 0;
-  #items = 0;
-  #uncounted: readonly unknown[] | undefined;
-
-  /** Call with the rows before encoding them, and without afterwards. */
-  watch(rows?: readonly unknown[]): void {
-    this.#items = 0;
-    this.#uncounted = rows;
-  }
-
-  addItems(items: number): void {
-    this.#items = checkValueCount(this.#items + items);
-    if (this.#items < CENSUS_FROM_ITEMS || !this.#uncounted) return;
-    checkCensus(this.#uncounted);
-    this.#uncounted = undefined;
-  }
-}
+import type { Workspace } from './workspace.ts';
 
 const EMPTY = Buffer.alloc(0);
 const EMPTY_VIEW = new DataView(EMPTY.buffer, 0, 0);
@@ -38,10 +14,10 @@ export class Scratch {
   longs: BigInt64Array = EMPTY_LONGS;
   #capacity = 0;
   #charged = 0;
-  readonly #budget: Budget;
+  readonly #workspace: Workspace;
 
-  constructor(budget: Budget) {
-    this.#budget = budget;
+  constructor(workspace: Workspace) {
+    this.#workspace = workspace;
   }
 
   reserve(bytes: number): void {
@@ -59,18 +35,16 @@ export class Scratch {
   }
 
   copyBytes(length: number): Uint8Array {
-    if (length === 0) return NO_BYTES;
-    const copy = allocateUnset(length);
-    copy.set(new Uint8Array(this.view.buffer, 0, length));
-    return copy;
+    return length === 0 ? NO_BYTES : this.#workspace.arena.copy(this.view.buffer, length);
   }
 
   copyInts(length: number): Int32Array {
-    return this.ints.slice(0, length);
+    const { buffer, byteOffset } = this.copyBytes(length * 4);
+    return new Int32Array(buffer, byteOffset, length);
   }
 
   #grow(bytes: number): void {
-    this.#budget.bytes = checkBytes(this.#budget.bytes + bytes - this.#charged);
+    this.#workspace.bytes = checkBytes(this.#workspace.bytes + bytes - this.#charged);
     this.#charged = bytes;
     this.#capacity = Math.min(MAX_APPEND_BYTES, Math.max(128, Math.ceil(bytes / 4) * 8));
     const larger = Buffer.allocUnsafeSlow(this.#capacity);

@@ -4,7 +4,7 @@ import type { ColumnSpec } from '../schema/spec.ts';
 import { Builder } from './builder.ts';
 import { isRecord } from './kind.ts';
 import { Misfit, misfit } from './misfit.ts';
-import type { Budget } from './scratch.ts';
+import type { Workspace } from './workspace.ts';
 
 const hasOwnKey = Object.prototype.hasOwnProperty;
 
@@ -62,8 +62,8 @@ export class Fields {
 export class StructBuilder extends Builder {
   readonly #fields: Fields;
 
-  constructor(spec: ColumnSpec, budget: Budget, children: readonly Builder[]) {
-    super(spec, budget);
+  constructor(spec: ColumnSpec, workspace: Workspace, children: readonly Builder[]) {
+    super(spec, workspace);
     this.#fields = new Fields(spec.path, children);
   }
 

@@ -6,7 +6,8 @@ import type { ColumnSpec } from '../schema/spec.ts';
 import { parametersOf } from '../schema/types.ts';
 import { Builder } from './builder.ts';
 import { Misfit, misfit } from './misfit.ts';
-import { type Budget, Scratch } from './scratch.ts';
+import { Scratch } from './scratch.ts';
+import type { Workspace } from './workspace.ts';
 
 /** These read a meaning into a number or a string, so a member that keeps it as it is comes first. */
 const INTERPRETING = new Set([Type.Timestamp, Type.Date, Type.Time, Type.Duration, Type.Decimal]);
@@ -20,14 +21,13 @@ export class UnionBuilder extends Builder {
   readonly #members: readonly Builder[];
   readonly #inTrialOrder: readonly Builder[];
   readonly #forNulls: Builder;
-  readonly #typeIds: Scratch;
+  readonly #typeIds = new Scratch(this.workspace);
 
-  constructor(spec: ColumnSpec, budget: Budget, members: readonly Builder[]) {
-    super(spec, budget);
+  constructor(spec: ColumnSpec, workspace: Workspace, members: readonly Builder[]) {
+    super(spec, workspace);
     this.#members = members;
     this.#inTrialOrder = members.toSorted((left, right) => interprets(left) - interprets(right));
     this.#forNulls = members[spec.childOfTypeId![nullTypeId(spec)]!]!;
-    this.#typeIds = new Scratch(budget);
   }
 
   appendValue(value: unknown): void {
