@@ -1,0 +1,215 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { type FileHandle, link, mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { basename, dirname, join } from 'node:path';
+import { allocateUnset, JournalError, messageOf } from '@arrow-journal/ipc';
+import { throwIfAborted } from '@arrow-journal/journal';
+import { backOff } from './backoff.ts';
+import { type ObjectInfo, type ObjectStore, type StoredObject, sourceOf, type UploadSource } from './object-store.ts';
+import { endsTooSoon, readPart } from './ranges.ts';
+
+const PART_BYTES = 8 * 2 ** 20;
+/** A write under way, beside its target. Engines pass over names that start with a dot. */
+const DRAFT = /^\.(.+)\.[0-9a-f-]{36}\.tmp$/;
+const LOCK = '.replace.lock';
+
+const codeOf = (error: unknown) => (error as NodeJS.ErrnoException | undefined)?.code;
+const tagOf = (bytes: Uint8Array) => createHash('sha256').update(bytes).digest('hex');
+const compareKeys = (left: string, right: string) => Buffer.compare(Buffer.from(left), Buffer.from(right));
+
+function unlessMissing(error: unknown): undefined {
+  if (codeOf(error) === 'ENOENT') return undefined;
+  throw error;
+}
+
+async function withFile<T>(path: string, flags: string, use: (file: FileHandle) => Promise<T>): Promise<T> {
+  const file = await open(path, flags);
+  try {
+    return await use(file);
+  } finally {
+    await file.close();
+  }
+}
+
+async function syncDirectory(path: string): Promise<void> {
+  if (process.platform !== 'win32') await withFile(path, 'r', (directory) => directory.sync());
+}
+
+/** Objects as the files of a local folder, which any number of processes may share. It needs hard links. */
+export class FolderStore implements ObjectStore {
+  readonly url: string;
+  readonly #durableDirectories = new Set<string>();
+
+  /** `root` is absolute. It is created by the first write. */
+  constructor(root: string) {
+    this.url = root;
+  }
+
+  get(key: string, signal?: AbortSignal): Promise<StoredObject | undefined> {
+    return this.#at('read', key, signal, async (path) => {
+      const bytes = await readFile(path).catch(unlessMissing);
+      return bytes && { bytes, tag: tagOf(bytes) };
+    });
+  }
+
+  getRange(key: string, start: number, length: number, signal?: AbortSignal): Promise<Uint8Array | undefined> {
+    return this.#at('read', key, signal, (path) =>
+      withFile(path, 'r', async (file) => {
+        const bytes = allocateUnset(length);
+        for (let filled = 0; filled < length; ) {
+          const { bytesRead } = await file.read(bytes, filled, length - filled, start + filled);
+          if (bytesRead === 0) throw endsTooSoon(path, start + length);
+          filled += bytesRead;
+        }
+        return bytes;
+      }).catch(unlessMissing),
+    );
+  }
+
+  head(key: string, signal?: AbortSignal): Promise<ObjectInfo | undefined> {
+    return this.#at('look up', key, signal, async (path) => {
+      const status = await stat(path).catch(unlessMissing);
+      return status?.isFile() ? { key, bytes: status.size, modifiedMs: status.mtimeMs } : undefined;
+    });
+  }
+
+  async *list(prefix: string, after = '', signal?: AbortSignal): AsyncGenerator<ObjectInfo> {
+    const keys = (await this.#filesNear(prefix, signal)).filter(
+      (key) => key.startsWith(prefix) && key !== LOCK && !DRAFT.test(basename(key)) && compareKeys(key, after) > 0,
+    );
+    for (const key of keys.sort(compareKeys)) {
+      const info = await this.head(key, signal);
+      if (info) yield info;
+    }
+  }
+
+  async put(key: string, bytes: Uint8Array, signal?: AbortSignal): Promise<string> {
+    await this.upload(key, sourceOf(bytes), signal);
+    return tagOf(bytes);
+  }
+
+  async putIfAbsent(key: string, bytes: Uint8Array, signal?: AbortSignal): Promise<string | undefined> {
+    const isNew = await this.#write(key, sourceOf(bytes), signal, async (draft, path) => {
+      try {
+        await link(draft, path);
+        return true;
+      } catch (error) {
+        if (codeOf(error) === 'EEXIST') return false;
+        throw error;
+      }
+    });
+    return isNew ? tagOf(bytes) : undefined;
+  }
+
+  /** It excludes other calls of `replace`, by a lock that the system frees when its process ends. */
+  async replace(key: string, bytes: Uint8Array, tag: string, signal?: AbortSignal): Promise<string | undefined> {
+    const { tryLock } = createRequire(import.meta.url)('fs-native-extensions') as { tryLock(file: number): boolean };
+    return this.#write(key, sourceOf(bytes), signal, (draft, path) =>
+      withFile(join(this.url, LOCK), 'a+', async (lock) => {
+        for (let failures = 1; !tryLock(lock.fd); failures++) await backOff(failures, 2, 100, signal);
+        if ((await this.get(key, signal))?.tag !== tag) return undefined;
+        await rename(draft, path);
+        return tagOf(bytes);
+      }),
+    );
+  }
+
+  upload(key: string, source: UploadSource, signal?: AbortSignal): Promise<void> {
+    return this.#write(key, source, signal, rename);
+  }
+
+  async abortUploads(prefix: string, beforeMs: number, signal?: AbortSignal): Promise<number> {
+    let count = 0;
+    for (const key of await this.#filesNear(prefix, signal)) {
+      const name = basename(key);
+      const target = DRAFT.exec(name)?.[1];
+      if (target === undefined || !(key.slice(0, -name.length) + target).startsWith(prefix)) continue;
+      if (((await this.head(key, signal))?.modifiedMs ?? beforeMs) >= beforeMs) continue;
+      await this.delete(key, signal);
+      count++;
+    }
+    return count;
+  }
+
+  delete(key: string, signal?: AbortSignal): Promise<void> {
+    return this.#at('delete', key, signal, async (path) => {
+      await rm(path, { force: true });
+      await syncDirectory(dirname(path)).catch(unlessMissing);
+    });
+  }
+
+  close(): void {}
+
+  async #at<T>(verb: string, key: string, signal: AbortSignal | undefined, act: (path: string) => Promise<T>) {
+    throwIfAborted(signal);
+    if (key.split(/[/\\]/).includes('..')) {
+      throw new JournalError('INVALID_INPUT', `The key ${key} points outside ${this.url}.`);
+    }
+    const path = join(this.url, key);
+    try {
+      return await act(path);
+    } catch (cause) {
+      if (cause instanceof JournalError) throw cause;
+      const isFull = codeOf(cause) === 'ENOSPC' || codeOf(cause) === 'EDQUOT';
+      throw new JournalError(isFull ? 'DISK_FULL' : 'IO_FAILED', `Cannot ${verb} ${path}: ${messageOf(cause)}`, {
+        cause,
+      });
+    }
+  }
+
+  /** The keys of all files that lie beside `prefix` or in a directory that it matches. */
+  async #filesNear(prefix: string, signal: AbortSignal | undefined): Promise<string[]> {
+    const parent = prefix.slice(0, prefix.lastIndexOf('/') + 1);
+    const entries = await this.#at('list', parent, signal, (path) =>
+      readdir(path, { withFileTypes: true }).catch(unlessMissing),
+    );
+    let keys: string[] = [];
+    for (const entry of entries ?? []) {
+      const key = parent + entry.name;
+      if (!entry.isDirectory()) keys.push(key);
+      else if (key.startsWith(prefix)) keys = keys.concat(await this.#filesNear(`${key}/`, signal));
+    }
+    return keys;
+  }
+
+  /** Makes a durable draft, lets `publish` give it its name, and makes that name durable. */
+  #write<T>(
+    key: string,
+    source: UploadSource,
+    signal: AbortSignal | undefined,
+    publish: (draft: string, path: string) => Promise<T>,
+  ): Promise<T> {
+    return this.#at('write', key, signal, async (path) => {
+      const draft = join(dirname(path), `.${basename(path)}.${randomUUID()}.tmp`);
+      await this.#makeDirectory(dirname(path));
+      try {
+        await withFile(draft, 'wx', async (file) => {
+          for (let index = 0; index * PART_BYTES < source.bytes; index++) {
+            throwIfAborted(signal);
+            await file.writeFile(await readPart(source, index, PART_BYTES));
+          }
+          await file.sync();
+        });
+        const result = await publish(draft, path);
+        await syncDirectory(dirname(path));
+        return result;
+      } finally {
+        await rm(draft, { force: true });
+      }
+    });
+  }
+
+  /** It syncs the parents even if the directory is there, since whoever made it may not have come that far. */
+  async #makeDirectory(directory: string): Promise<void> {
+    if (this.#durableDirectories.has(directory)) return;
+    await mkdir(directory, { recursive: true });
+    for (let child = directory; child !== dirname(child); child = dirname(child)) {
+      // A parent above the root may be closed to us, or on a file system that cannot sync. We made nothing there.
+      const isAboveRoot = child.length <= this.url.length;
+      await syncDirectory(dirname(child)).catch((error) => {
+        if (!isAboveRoot || !['EACCES', 'EPERM', 'EINVAL', 'EROFS'].includes(codeOf(error) ?? '')) throw error;
+      });
+    }
+    this.#durableDirectories.add(directory);
+  }
+}
