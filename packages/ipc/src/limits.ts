@@ -9,6 +9,8 @@ export const MAX_FIELDS = 20_000;
 export const MAX_DEPTH = 64;
 /** The most bytes of names and metadata in a schema. */
 export const MAX_SCHEMA_BYTES = 2 ** 24;
+/** What a column of a decoded batch counts for beside its buffers, since even an empty one takes memory. */
+export const COLUMN_OVERHEAD_BYTES = 256;
 
 export function tooLarge(what: string, limit: number, advice: string): JournalError {
   return new JournalError('TOO_LARGE', `${what}; the limit is ${limit}. ${advice}`);
@@ -18,6 +20,29 @@ export function tooLarge(what: string, limit: number, advice: string): JournalEr
 export function checkBytes(bytes: number): number {
   if (bytes <= MAX_APPEND_BYTES) return bytes;
   throw tooLarge(`The data needs ${bytes} bytes or more`, MAX_APPEND_BYTES, 'Append it in smaller parts.');
+}
+
+/** What the work under `withinBudget` has allocated so far, or -1 outside it. */
+let spentBytes = -1;
+
+/**
+ * Runs synchronous `work` with one size limit for all its allocations together. A few bytes of input can describe
+ * many columns that each stay within the limit: nulls, or views and indices that repeat one value.
+ */
+export function withinBudget<T>(work: () => T): T {
+  if (spentBytes >= 0) return work();
+  spentBytes = 0;
+  try {
+    return work();
+  } finally {
+    spentBytes = -1;
+  }
+}
+
+/** `checkBytes` for an allocation, which also counts against the budget if there is one. */
+export function spendBytes(bytes: number): number {
+  if (spentBytes >= 0) spentBytes = checkBytes(spentBytes + bytes);
+  return checkBytes(bytes);
 }
 
 export function checkRows(rows: number): number {

@@ -1,4 +1,6 @@
 import type { DataType } from 'apache-arrow';
+import { type JournalError, malformed } from '../error.ts';
+import type { ColumnSpec } from '../schema/spec.ts';
 
 /**
  * The shape of an apache-arrow `Data`, from any copy of the library or from IPC input; nothing in it is checked.
@@ -17,4 +19,8 @@ export interface ArrayData {
   readonly children: readonly ArrayData[];
   /** The chunks of a dictionary's values. */
   readonly dictionary?: { readonly data: readonly ArrayData[] } | undefined;
+}
+
+export function tooShort(spec: ColumnSpec): JournalError {
+  return malformed(`the buffers of column "${spec.path}" are too short for its rows`);
 }

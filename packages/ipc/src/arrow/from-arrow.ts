@@ -1,10 +1,10 @@
 import { type DataType, Dictionary, Type } from 'apache-arrow';
 import type { Batch, Column } from '../column/column.ts';
 import { malformed } from '../error.ts';
-import { checkRows, fieldCounter } from '../limits.ts';
+import { checkRows, fieldCounter, withinBudget } from '../limits.ts';
 import { type FieldLike, type Metadata, withChildren } from '../schema/copy.ts';
 import { type ColumnSpec, TableSpec } from '../schema/spec.ts';
-import { EXTENSION_NAME, sameOuterType } from '../schema/types.ts';
+import { sameExtension, sameOuterType } from '../schema/types.ts';
 import type { ArrayData } from './array-data.ts';
 import { readColumn } from './read-column.ts';
 
@@ -58,12 +58,7 @@ function allMatch(specs: readonly ColumnSpec[], fields: readonly FieldLike[], da
     const field = fields[at]!;
     const child = data[at];
     if (!child || spec.name !== (field.name ?? '') || !dataMatches(spec, child)) return false;
-    if (
-      (field.metadata?.size || spec.metadata.size) &&
-      field.metadata?.get(EXTENSION_NAME) !== spec.metadata.get(EXTENSION_NAME)
-    ) {
-      return false;
-    }
+    if ((field.metadata?.size || spec.metadata.size) && !sameExtension(field.metadata, spec.metadata)) return false;
   }
   return true;
 }
@@ -107,8 +102,13 @@ export function specOfBatch(batch: RecordBatchLike): TableSpec {
 
 /** Checks the columns of `data`, which `spec` describes. The result shares their memory. */
 export function readBatch(spec: TableSpec, data: Pick<ArrayData, 'length' | 'children'>): Batch {
-  const rows = checkRows(data.length);
-  const columns = new Array<Column>(spec.columns.length);
-  for (let at = 0; at < columns.length; at++) columns[at] = readColumn(spec.columns[at]!, data.children[at]!, 0, rows);
-  return { rows, columns };
+  const rows = data.length;
+  if (!Number.isInteger(rows) || rows < 0) throw malformed('a batch has no whole number of rows');
+  checkRows(rows);
+  return withinBudget(() => {
+    const columns = new Array<Column>(spec.columns.length);
+    for (let at = 0; at < columns.length; at++)
+      columns[at] = readColumn(spec.columns[at]!, data.children[at]!, 0, rows);
+    return { rows, columns };
+  });
 }

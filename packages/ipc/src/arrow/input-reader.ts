@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { bytesOf } from '../column/column.ts';
 import { decodeIpc, type InputPart } from '../decode/input.ts';
-import { JournalError } from '../error.ts';
+import { JournalError, messageOf } from '../error.ts';
 import { TableSpec } from '../schema/spec.ts';
 import {
   isRecordBatchLike,
@@ -18,6 +18,24 @@ export class InputReader {
 
   /** The result shares the memory of `data`. It throws `CodecNotLoaded` as `decodeIpc` does. */
   read(data: unknown): InputPart[] {
+    try {
+      return this.#read(data);
+    } catch (cause) {
+      // Checking the whole shape of every object first would slow each append.
+      if (!(cause instanceof TypeError || cause instanceof RangeError)) throw cause;
+      const advice = 'To pass Arrow data between threads or through JSON, send it as IPC bytes.';
+      throw new JournalError('INVALID_INPUT', `The data cannot be read as Arrow (${messageOf(cause)}). ${advice}`, {
+        cause,
+      });
+    }
+  }
+
+  /** The next input gets a spec with its own nullability and metadata, not those of an earlier one like it. */
+  forget(): void {
+    this.#last = undefined;
+  }
+
+  #read(data: unknown): InputPart[] {
     if (isRecordBatchLike(data)) return [this.#readBatch(data)];
     if (ArrayBuffer.isView(data)) return decodeIpc(bytesOf(data));
     if (types.isAnyArrayBuffer(data)) return decodeIpc(new Uint8Array(data));
@@ -29,11 +47,6 @@ export class InputReader {
     }
     const advice = Array.isArray(data) ? ' For an array of plain objects, use appendRows.' : '';
     throw new JournalError('INVALID_INPUT', `The data is not a RecordBatch, a Table or Arrow IPC bytes.${advice}`);
-  }
-
-  /** The next input gets a spec with its own nullability and metadata, not those of an earlier one like it. */
-  forget(): void {
-    this.#last = undefined;
   }
 
   #readBatch(batch: RecordBatchLike): InputPart {

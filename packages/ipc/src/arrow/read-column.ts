@@ -7,19 +7,16 @@ import { takeColumn } from '../column/take.ts';
 import { fromViews, VIEW_BYTES } from '../column/views.ts';
 import { entriesOf, indicesOf, packIndices } from '../dictionary/indices.ts';
 import { pruneColumn, SMALL_DICTIONARY_VALUES, usedEntries } from '../dictionary/prune.ts';
-import { type JournalError, malformed } from '../error.ts';
+import { malformed } from '../error.ts';
 import { checkRows } from '../limits.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
-import type { ArrayData } from './array-data.ts';
+import { type ArrayData, tooShort } from './array-data.ts';
 import { checkText } from './check-text.ts';
-
-function tooShort(spec: ColumnSpec): JournalError {
-  return malformed(`the buffers of column "${spec.path}" are too short for its rows`);
-}
+import { Chunks } from './chunks.ts';
 
 function readBytes(spec: ColumnSpec, buffer: ArrayBufferView | undefined, start: number, length: number): Uint8Array {
   if (length === 0) return NO_BYTES;
-  if (!buffer || start + length > buffer.byteLength) throw tooShort(spec);
+  if (!ArrayBuffer.isView(buffer) || !(start + length <= buffer.byteLength)) throw tooShort(spec);
   return new Uint8Array(buffer.buffer, buffer.byteOffset + start, length);
 }
 
@@ -63,41 +60,18 @@ function readStrings(spec: ColumnSpec, data: ArrayData, start: number, column: C
  * Reads a child whose rows follow its parent's. apache-arrow's builders leave a child short when the last rows of its
  * parent do not use it, so such rows are filled with nulls.
  */
-function readChild(spec: ColumnSpec, data: ArrayData, start: number, length: number, isUsed: (row: number) => boolean) {
+function readChild(spec: ColumnSpec, data: ArrayData, start: number, length: number, usedRows: () => number): Column {
   const present = Math.max(0, Math.min(length, data.length - start));
   if (present === length) return readColumn(spec, data, start, length);
-  checkRows(length);
-  for (let row = present; row < length; row++) if (isUsed(row)) throw tooShort(spec);
+  if (usedRows() > present) throw tooShort(spec);
   return joinChunks(spec, [readColumn(spec, data, start, present), nullColumn(spec, length - present)]);
 }
 
-/** Reads the given rows of chunked data, in time that follows their number rather than the length of the data. */
-function readRows(spec: ColumnSpec, chunks: readonly ArrayData[], ascending: Int32Array): Column {
-  const parts: Column[] = [];
-  let next = 0;
-  let base = 0;
-  for (const chunk of chunks) {
-    const end = base + chunk.length;
-    while (next < ascending.length && ascending[next]! < end) {
-      const from = next++;
-      while (next < ascending.length && ascending[next]! < end && ascending[next]! - ascending[next - 1]! <= 64) next++;
-      const first = ascending[from]!;
-      const span = readColumn(spec, chunk, first - base, ascending[next - 1]! - first + 1);
-      const rows = ascending.subarray(from, next);
-      parts.push(
-        span.length === rows.length
-          ? span
-          : takeColumn(
-              spec,
-              span,
-              rows.map((row) => row - first),
-            ),
-      );
-    }
-    base = end;
-  }
-  if (next < ascending.length) throw tooShort(spec);
-  return parts.length === 0 ? nullColumn(spec, 0) : joinChunks(spec, parts);
+/** The number of rows up to the last valid one. */
+function validPrefix(column: Column): number {
+  let rows = column.length;
+  while (rows > 0 && !column.isValid(rows - 1)) rows--;
+  return rows;
 }
 
 function readUnion(spec: ColumnSpec, data: ArrayData, start: number, column: Column): void {
@@ -109,7 +83,13 @@ function readUnion(spec: ColumnSpec, data: ArrayData, start: number, column: Col
   column.values = typeIds;
   if (spec.layout === 'sparseUnion') {
     column.children = spec.children.map((child, at) =>
-      readChild(child, data.children[at]!, start, length, (row) => childOf(row) === at),
+      readChild(
+        child,
+        data.children[at]!,
+        start,
+        length,
+        () => typeIds.findLastIndex((_, row) => childOf(row) === at) + 1,
+      ),
     );
     return;
   }
@@ -118,13 +98,13 @@ function readUnion(spec: ColumnSpec, data: ArrayData, start: number, column: Col
   column.offsets = denseOffsets(typeIds);
   column.children = spec.children.map((child, at) => {
     const rows = offsets.filter((_, row) => childOf(row) === at);
-    const chunks = [data.children[at]!];
-    if (rows.every((row, index) => index === 0 || row > rows[index - 1]!)) return readRows(child, chunks, rows);
+    const chunks = new Chunks(child, readColumn, [data.children[at]!]);
+    if (rows.every((row, index) => index === 0 || row > rows[index - 1]!)) return chunks.rows(rows);
     const distinct = Int32Array.from(new Set(rows)).sort();
     const ranks = new Map(Array.from(distinct, (row, rank) => [row, rank]));
     return takeColumn(
       child,
-      readRows(child, chunks, distinct),
+      chunks.rows(distinct),
       rows.map((row) => ranks.get(row)!),
     );
   });
@@ -147,9 +127,9 @@ function checkIndices(spec: ColumnSpec, column: Column, size: number): void {
 
 function readDictionary(spec: ColumnSpec, data: ArrayData, column: Column): Column {
   const { values: valueSpec, capacity, isOrdered } = spec.dictionary!;
-  const chunks = data.dictionary?.data ?? [];
-  let size = 0;
-  for (const chunk of chunks) size += chunk.length;
+  const given = data.dictionary;
+  const chunks = given instanceof Chunks ? given : new Chunks(valueSpec, readColumn, given?.data ?? []);
+  const size = chunks.length;
   if (checkRows(size) > capacity) {
     // apache-arrow's builder goes on past the index type's range, and the indices then wrap.
     throw malformed(`the dictionary of column "${spec.path}" has ${size} values, more than its index type can address`);
@@ -158,11 +138,10 @@ function readDictionary(spec: ColumnSpec, data: ArrayData, column: Column): Colu
   if (size > SMALL_DICTIONARY_VALUES && !isOrdered) {
     const { used, values } = usedEntries(spec, column, size);
     column.values = values;
-    column.dictionary = { values: readRows(valueSpec, chunks, used) };
+    column.dictionary = { values: chunks.rows(used) };
     return column;
   }
-  const parts = chunks.map((chunk) => readColumn(valueSpec, chunk, 0, chunk.length));
-  column.dictionary = { values: parts.length === 0 ? nullColumn(valueSpec, 0) : joinChunks(valueSpec, parts) };
+  column.dictionary = { values: chunks.all() };
   return pruneColumn(spec, column);
 }
 
@@ -199,9 +178,8 @@ export function readColumn(spec: ColumnSpec, data: ArrayData, start: number, len
     case 'fixedList':
     case 'struct': {
       const size = layout === 'struct' ? 1 : width;
-      const isUsed = (item: number) => column.isValid(Math.floor(item / size));
       column.children = spec.children.map((child, at) =>
-        readChild(child, data.children[at]!, start * size, length * size, isUsed),
+        readChild(child, data.children[at]!, start * size, length * size, () => validPrefix(column) * size),
       );
       return column;
     }

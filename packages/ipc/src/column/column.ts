@@ -1,4 +1,4 @@
-import { checkBytes } from '../limits.ts';
+import { spendBytes } from '../limits.ts';
 import { countBits, getBit } from './bits.ts';
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
@@ -65,11 +65,14 @@ export class Column {
     return copy;
   }
 
-  /** The bytes of its rows, not counting dictionary values. */
+  /**
+   * The bytes of its rows, not counting dictionary values. A row counts as a byte at least, so that a bound on bytes
+   * also bounds values that take no room, such as a list of a billion nulls.
+   */
   get byteLength(): number {
     let bytes = this.validity.length + this.values.length + this.offsets.length * 4;
     for (const child of this.children) bytes += child.byteLength;
-    return bytes;
+    return Math.max(bytes, this.length);
   }
 }
 
@@ -82,21 +85,21 @@ export interface Batch {
 export function batchBytes(batch: Batch): number {
   let bytes = 0;
   for (const column of batch.columns) bytes += column.byteLength;
-  return bytes;
+  return Math.max(bytes, batch.rows);
 }
 
 /** Zeroed bytes, within the size limit. */
 export function allocate(bytes: number): Uint8Array {
-  return new Uint8Array(checkBytes(bytes));
+  return new Uint8Array(spendBytes(bytes));
 }
 
 export function allocateInts(length: number): Int32Array {
-  return new Int32Array(checkBytes(length * 4) / 4);
+  return new Int32Array(spendBytes(length * 4) / 4);
 }
 
 /** Bytes that the caller overwrites in full, with an `ArrayBuffer` of their own. */
 export function allocateUnset(bytes: number): Uint8Array {
-  return bytes < 4096 ? new Uint8Array(bytes) : new Uint8Array(Buffer.allocUnsafeSlow(checkBytes(bytes)).buffer);
+  return bytes < 4096 ? allocate(bytes) : new Uint8Array(Buffer.allocUnsafeSlow(spendBytes(bytes)).buffer);
 }
 
 export function bytesOf(view: ArrayBufferView): Uint8Array {

@@ -3,9 +3,17 @@ import { entriesOf, packIndices } from '../dictionary/indices.ts';
 import { usedEntries } from '../dictionary/prune.ts';
 import { ValueSet } from '../dictionary/value-set.ts';
 import { JournalError } from '../error.ts';
+import { withinBudget } from '../limits.ts';
 import { matchByName, unmatched } from '../schema/match.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
-import { describeType, EXTENSION_NAME, parametersOf, sameOuterType } from '../schema/types.ts';
+import {
+  describeType,
+  EXTENSION_METADATA,
+  EXTENSION_NAME,
+  parametersOf,
+  sameExtension,
+  sameOuterType,
+} from '../schema/types.ts';
 import { allocate, allocateInts, type Batch, type Column } from './column.ts';
 import { nullColumn } from './nulls.ts';
 import { sliceBatch } from './slice.ts';
@@ -26,7 +34,9 @@ function mismatch(message: string): JournalError {
 
 function describe({ type, metadata }: ColumnSpec): string {
   const extension = metadata.get(EXTENSION_NAME);
-  return extension === undefined ? describeType(type) : `${extension} (${describeType(type)})`;
+  if (extension === undefined) return describeType(type);
+  const parameters = metadata.get(EXTENSION_METADATA)?.slice(0, 200);
+  return `${extension}${parameters ? ` ${parameters}` : ''} (${describeType(type)})`;
 }
 
 /** Types that do not convert. A column that holds nothing but nulls still does. */
@@ -132,8 +142,8 @@ function byName(from: readonly ColumnSpec[], to: readonly ColumnSpec[], isNested
 }
 
 function losslessConverter(from: ColumnSpec, to: ColumnSpec, isNested: boolean): Convert | undefined {
-  const [given, wanted] = [from.metadata.get(EXTENSION_NAME), to.metadata.get(EXTENSION_NAME)];
-  if (given !== undefined && wanted !== undefined && given !== wanted) return undefined;
+  const areExtensions = from.metadata.has(EXTENSION_NAME) && to.metadata.has(EXTENSION_NAME);
+  if (areExtensions && !sameExtension(from.metadata, to.metadata)) return undefined;
   if (from.layout === 'null') return to.layout === 'null' ? keep : undefined;
   // The journal cannot know where the values of an unordered column belong in an ordered dictionary.
   if (to.dictionary?.isOrdered && !from.dictionary?.isOrdered) return undefined;
@@ -173,7 +183,7 @@ export function conformer(from: TableSpec, to: TableSpec): (batch: Batch) => Bat
   if (convertAll === keepAll) return (batch) => [batch];
   return function conform(batch): Batch[] {
     try {
-      return [{ rows: batch.rows, columns: convertAll(batch.columns, batch.rows) }];
+      return [{ rows: batch.rows, columns: withinBudget(() => convertAll(batch.columns, batch.rows)) }];
     } catch (error) {
       if (!(error instanceof IndexOverflow)) throw error;
       if (batch.rows <= 1) {

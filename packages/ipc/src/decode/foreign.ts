@@ -1,29 +1,42 @@
 import { MessageHeader } from 'apache-arrow/fb/message-header';
 import { MetadataVersion } from 'apache-arrow/fb/metadata-version';
 import type { ArrayData } from '../arrow/array-data.ts';
+import { Chunks } from '../arrow/chunks.ts';
 import { readBatch } from '../arrow/from-arrow.ts';
+import { readColumn } from '../arrow/read-column.ts';
 import { bitmapBytes, countBits } from '../column/bits.ts';
 import type { Batch } from '../column/column.ts';
 import { statedSize } from '../compression.ts';
 import { JournalError, malformed } from '../error.ts';
-import { checkBytes } from '../limits.ts';
-import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
+import { COLUMN_OVERHEAD_BYTES, checkBytes } from '../limits.ts';
+import type { ColumnSpec, DictionarySpec, TableSpec } from '../schema/spec.ts';
 import { BodyCursor, dictionaryIdOf, type MessageHead } from './message.ts';
 
 type Draft = { -readonly [Key in keyof ArrayData]: ArrayData[Key] };
 
+function noValues({ values }: DictionarySpec): Chunks {
+  return new Chunks(values, readColumn, [], true);
+}
+
 /** Decodes the dictionary and record batch messages that another writer made for one schema, trusting nothing. */
 export class ForeignDecoder {
   readonly spec: TableSpec;
-  /** The bytes of all buffers so far, decompressed. */
+  /** The memory that all messages so far take, decompressed. */
   decodedBytes = 0;
-  readonly #dictionaryIds: readonly number[];
-  /** By our id. Fields may share an id of the writer's, and then each gets the values. */
-  readonly #dictionaries: ({ data: ArrayData[] } | undefined)[] = [];
+  /** By our id. */
+  readonly #dictionaries: Chunks[];
+  /** By the writer's id. Fields may share one, and then each gets the values. */
+  readonly #users = new Map<number, DictionarySpec[]>();
+  readonly #idsSeen = new Set<number>();
 
   constructor(spec: TableSpec, dictionaryIds: readonly number[]) {
     this.spec = spec;
-    this.#dictionaryIds = dictionaryIds;
+    this.#dictionaries = spec.dictionaries.map(noValues);
+    for (const dictionary of spec.dictionaries) {
+      const id = dictionaryIds[dictionary.id]!;
+      if (!this.#users.has(id)) this.#users.set(id, []);
+      this.#users.get(id)!.push(dictionary);
+    }
   }
 
   /** The batch that a message holds, or nothing for a dictionary. Its body lies in `bytes` from `bodyStart`. */
@@ -37,16 +50,27 @@ export class ForeignDecoder {
     }
     if (message.type !== MessageHeader.DictionaryBatch)
       throw malformed('a message is neither a batch nor a dictionary');
-    const users = this.spec.dictionaries.filter(({ id }) => this.#dictionaryIds[id] === dictionaryIdOf(message));
-    if (users.length === 0) throw malformed('a dictionary belongs to no column');
-    const isDelta = message.buffer.uint8(message.header, 2) !== 0;
-    const chunks = users.map(({ values }) => this.#decodeBody([values], message, bytes, bodyStart).children[0]!);
-    for (const [at, { id }] of users.entries()) {
-      const known = this.#dictionaries[id];
-      if (isDelta && known) known.data.push(chunks[at]!);
-      else this.#dictionaries[id] = { data: [chunks[at]!] };
-    }
+    this.#decodeDictionary(message, bytes, bodyStart);
     return undefined;
+  }
+
+  #decodeDictionary(message: MessageHead, bytes: Uint8Array, bodyStart: number): void {
+    const id = dictionaryIdOf(message);
+    const users = this.#users.get(id);
+    if (!users) throw malformed('a dictionary belongs to no column');
+    const { path } = users[0]!.values;
+    const isDelta = message.buffer.uint8(message.header, 2) !== 0;
+    const isKnown = this.#idsSeen.has(id);
+    if (isDelta && !isKnown) throw malformed(`the dictionary of column "${path}" is extended before it is given`);
+    if (!isDelta && isKnown && message.isInFile) {
+      throw malformed(`the dictionary of column "${path}" is replaced, which only an IPC stream can do`);
+    }
+    const chunks = users.map(({ values }) => this.#decodeBody([values], message, bytes, bodyStart).children[0]!);
+    for (const [at, user] of users.entries()) {
+      if (isKnown && !isDelta) this.#dictionaries[user.id] = noValues(user);
+      this.#dictionaries[user.id]!.add(chunks[at]!);
+    }
+    this.#idsSeen.add(id);
   }
 
   #decodeBody(specs: readonly ColumnSpec[], message: MessageHead, bytes: Uint8Array, bodyStart: number) {
@@ -64,7 +88,7 @@ export class ForeignDecoder {
     }
     const uneven = children.findIndex((child) => child.length !== cursor.rows);
     if (uneven >= 0) throw malformed(`column "${specs[uneven]!.path}" is not as long as its batch`);
-    this.decodedBytes += size;
+    this.decodedBytes += size + cursor.nodeCount * COLUMN_OVERHEAD_BYTES;
     return { length: cursor.rows, children };
   }
 

@@ -1,9 +1,9 @@
 import { MessageHeader } from 'apache-arrow/fb/message-header';
-import { type Batch, batchBytes } from '../column/column.ts';
+import type { Batch, Column } from '../column/column.ts';
 import type { FileFooter, MessagePlace } from '../encode/footer.ts';
 import { CONTINUATION } from '../encode/frame.ts';
 import { JournalError, malformed } from '../error.ts';
-import { checkBytes } from '../limits.ts';
+import { COLUMN_OVERHEAD_BYTES, checkBytes, checkRows, withinBudget } from '../limits.ts';
 import { TableSpec } from '../schema/spec.ts';
 import { readInt32 } from './flatbuffer.ts';
 import { decodeFileFooter, footerBytes, hasFileMagic } from './footer.ts';
@@ -53,6 +53,10 @@ function decodeStreams(bytes: Uint8Array, collect: Collect): InputPart[] {
   return parts;
 }
 
+function unlistedMessages(): JournalError {
+  return malformed('the file holds other messages than its footer lists, as when two files are joined');
+}
+
 /**
  * The messages of a file in the order to decode them. They must fill the file up to its footer: otherwise two files
  * joined end to end would read as the second one's footer over the first one's messages.
@@ -65,14 +69,16 @@ export function messagesOfFile(footer: FileFooter, footerStart: number): Message
     const gap = (ordered[at + 1]?.position ?? footerStart) - end;
     return ordered[at]!.position >= 8 && end > ordered[at]!.position && gap >= 0 && gap <= MAX_PADDING_BYTES;
   });
-  if (!fits) throw malformed('the file holds other messages than its footer lists, as when two files are joined');
+  if (!fits) throw unlistedMessages();
   return places;
 }
 
 /** The message that a footer lists at `place`; `position` is where that lies in `bytes`. */
 export function readListedMessage(bytes: Uint8Array, position: number, place: MessagePlace): MessageHead {
   const message = readMessage(bytes, position);
-  if (message?.bodyBytes === place.bodyBytes && message.bodyStart === position + place.metadataBytes) return message;
+  if (message?.bodyBytes === place.bodyBytes && message.bodyStart === position + place.metadataBytes) {
+    return { ...message, isInFile: true };
+  }
   throw malformed('its footer disagrees with its messages');
 }
 
@@ -80,10 +86,22 @@ function decodeFile(bytes: Uint8Array, collect: Collect): InputPart {
   const footer = decodeFileFooter(bytes);
   const decoder = new ForeignDecoder(footer.spec, footer.dictionaryIds);
   const part = { spec: footer.spec, batches: [] };
-  for (const place of messagesOfFile(footer, bytes.length - footerBytes(bytes))) {
-    collect(decoder, readListedMessage(bytes, place.position, place), part);
-  }
+  const footerStart = bytes.length - footerBytes(bytes);
+  const places = messagesOfFile(footer, footerStart);
+  // An empty file has only the schema before its footer, which repeats it.
+  if (places.length === 0 && footerStart > footerBytes(bytes) + 2 * MAX_PADDING_BYTES) throw unlistedMessages();
+  for (const place of places) collect(decoder, readListedMessage(bytes, place.position, place), part);
   return part;
+}
+
+/** What columns take once each batch is stored on its own: beside their rows, all their dictionaries again. */
+function footprint(columns: readonly Column[], areNested = false): number {
+  let bytes = 0;
+  for (const column of columns) {
+    bytes += COLUMN_OVERHEAD_BYTES + (areNested ? 0 : column.byteLength) + footprint(column.children, true);
+    if (column.dictionary) bytes += footprint([column.dictionary.values]);
+  }
+  return bytes;
 }
 
 /**
@@ -93,17 +111,19 @@ function decodeFile(bytes: Uint8Array, collect: Collect): InputPart {
 export function decodeIpc(bytes: Uint8Array): InputPart[] {
   checkBytes(bytes.length);
   let total = 0;
+  let rows = 0;
   const collect: Collect = (decoder, message, part) => {
     const before = decoder.decodedBytes;
     const batch = decoder.decode(message, bytes, message.bodyStart);
-    total = checkBytes(total + Math.max(decoder.decodedBytes - before, batch ? batchBytes(batch) : 0));
+    total = checkBytes(total + Math.max(decoder.decodedBytes - before, batch ? footprint(batch.columns) : 0));
+    rows = checkRows(rows + (batch?.rows ?? 0));
     if (batch) part.batches.push(batch);
   };
-  if (hasFileMagic(bytes, 0)) return [decodeFile(bytes, collect)];
+  if (hasFileMagic(bytes, 0)) return withinBudget(() => [decodeFile(bytes, collect)]);
   const first = bytes.length >= 4 ? readInt32(bytes, 0) : 0;
   if (first !== CONTINUATION && (first <= 0 || first > bytes.length)) {
     const cause = bytes.length === 0 ? 'are empty' : 'are neither an Arrow IPC stream nor an Arrow IPC file';
     throw new JournalError('INVALID_INPUT', `The bytes ${cause}.`);
   }
-  return decodeStreams(bytes, collect);
+  return withinBudget(() => decodeStreams(bytes, collect));
 }

@@ -15,6 +15,8 @@ export interface MessageHead {
   readonly header: number;
   readonly bodyStart: number;
   readonly bodyBytes: number;
+  /** Set if it is part of an IPC file, where all dictionaries apply to all batches. */
+  readonly isInFile?: boolean;
 }
 
 export function truncated(where: string): JournalError {

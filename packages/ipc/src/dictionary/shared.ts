@@ -1,6 +1,8 @@
-import { type Batch, Column, type DictionaryValues } from '../column/column.ts';
+import { allocateInts, type Batch, Column, type DictionaryValues } from '../column/column.ts';
 import { concatColumns } from '../column/concat.ts';
 import { takeColumn } from '../column/take.ts';
+import { hasCode } from '../error.ts';
+import { MAX_APPEND_BYTES } from '../limits.ts';
 import type { ColumnSpec, DictionarySpec } from '../schema/spec.ts';
 import { remapIndices } from './indices.ts';
 import { ValueSet } from './value-set.ts';
@@ -68,8 +70,8 @@ class Union {
       this.#set = new ValueSet();
       for (let row = 0; row < this.#size; row++) positions[this.#set.add(spec, this.#first!, row)] ??= row;
     }
-    const mapping = new Int32Array(values.length);
-    const added = new Int32Array(values.length);
+    const mapping = allocateInts(values.length);
+    const added = allocateInts(values.length);
     let count = 0;
     let isSame = true;
     for (let row = 0; row < values.length; row++) {
@@ -94,6 +96,7 @@ class Union {
 export class SharedDictionaries {
   /** The size of the dictionaries so far. */
   bytes = 0;
+  #maxBytes = Number.POSITIVE_INFINITY;
   readonly #columns: readonly ColumnSpec[];
   readonly #unions = new Map<DictionarySpec, Union>();
 
@@ -102,12 +105,20 @@ export class SharedDictionaries {
   }
 
   /**
-   * The batch on the shared dictionaries, or nothing if an index type would overflow or an ordered dictionary would
-   * change its order. After that only `finish` may be called. The first batch always fits.
+   * The batch on the shared dictionaries, or nothing if an index type would overflow, an ordered dictionary would
+   * change its order or the dictionaries would grow too large. After that only `finish` may be called. The first batch
+   * always fits.
    */
   add(batch: Batch): Batch | undefined {
-    const columns = this.#shareAll(this.#columns, batch.columns);
-    return columns === batch.columns ? batch : columns && { rows: batch.rows, columns };
+    try {
+      const columns = this.#shareAll(this.#columns, batch.columns);
+      this.#maxBytes = MAX_APPEND_BYTES;
+      return columns === batch.columns ? batch : columns && { rows: batch.rows, columns };
+    } catch (error) {
+      // Values too large to compare. The first batch is compared with nothing.
+      if (hasCode(error, 'TOO_LARGE')) return undefined;
+      throw error;
+    }
   }
 
   /** Gives the shared dictionaries buffers of their own. */
@@ -142,7 +153,7 @@ export class SharedDictionaries {
     }
     const mapping = union.add(column.dictionary!.values, (added) => {
       this.bytes += added.byteLength;
-      return this.#share(dictionary.values, added);
+      return this.bytes <= this.#maxBytes ? this.#share(dictionary.values, added) : undefined;
     });
     if (!mapping) return undefined;
     const renumbered = column.derive();

@@ -1,6 +1,6 @@
 import { type DataType, Dictionary, Field, type Int32, Schema, Type } from 'apache-arrow';
 import { JournalError } from '../error.ts';
-import { fieldCounter } from '../limits.ts';
+import { checkSchemaBytes, fieldCounter } from '../limits.ts';
 import { createType, parametersOf } from './types.ts';
 
 /** The shape of an apache-arrow `Field`, from any copy of the library. */
@@ -17,9 +17,7 @@ export function pathOf(parent: string, name: string): string {
   return parent === '' ? name : `${parent}.${name}`;
 }
 
-function copyMetadata(metadata: FieldLike['metadata']): Map<string, string> {
-  return new Map(Array.from(metadata ?? [], ([key, value]) => [String(key), String(value)]));
-}
+const LONE_SURROGATE = /\p{Surrogate}/u;
 
 /**
  * A checked, deep copy that shares nothing with its original. Dictionaries are numbered from 0, inner ones
@@ -28,9 +26,28 @@ function copyMetadata(metadata: FieldLike['metadata']): Map<string, string> {
 export function copySchema(fields: readonly FieldLike[], metadata?: Metadata | null): Schema {
   const count = fieldCounter();
   let dictionaries = 0;
+  let characters = 0;
+
+  /** UTF-8 cannot hold half of a surrogate pair, so such a name would come back as another. */
+  function copyText(value: unknown): string {
+    const text = String(value);
+    characters += text.length;
+    checkSchemaBytes(characters);
+    if (!LONE_SURROGATE.test(text)) return text;
+    const cause = `The name or metadata ${JSON.stringify(text.slice(0, 100))} is not valid Unicode`;
+    throw new JournalError('INVALID_INPUT', `${cause}. Call toWellFormed() on it first.`);
+  }
+
+  function copyMetadata(pairs: FieldLike['metadata']): Map<string, string> {
+    if (pairs && typeof pairs.get !== 'function') {
+      throw new JournalError('INVALID_INPUT', 'The metadata of a schema or field must be a Map of strings.');
+    }
+    return new Map(Array.from(pairs ?? [], ([key, value]) => [copyText(key), copyText(value)]));
+  }
 
   function copyType(type: DataType, path: string, depth: number): DataType {
     if (type?.typeId !== Type.Dictionary) {
+      if (type?.typeId === Type.Timestamp) copyText(parametersOf(type).timezone ?? '');
       const children = (type?.children ?? []).map((child) => copyField(child, path, depth + 1));
       return createType(type?.typeId, parametersOf(type), children, path);
     }
@@ -45,7 +62,7 @@ export function copySchema(fields: readonly FieldLike[], metadata?: Metadata | n
 
   function copyField(field: FieldLike, parent: string, depth: number): Field {
     count(depth);
-    const name = String(field.name ?? '');
+    const name = copyText(field.name ?? '');
     const type = copyType(field.type, pathOf(parent, name), depth);
     return new Field(name, type, Boolean(field.nullable), copyMetadata(field.metadata));
   }

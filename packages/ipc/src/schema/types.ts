@@ -4,6 +4,16 @@ import { JournalError } from '../error.ts';
 
 /** The key of the field metadata that names an extension type. */
 export const EXTENSION_NAME = 'ARROW:extension:name';
+/** The key of an extension type's parameters, such as a coordinate system or the shape of a tensor. */
+export const EXTENSION_METADATA = 'ARROW:extension:metadata';
+
+type MaybeMetadata = ReadonlyMap<string, string> | null | undefined;
+
+/** Whether two fields have the same extension type, or both none. */
+export function sameExtension(left: MaybeMetadata, right: MaybeMetadata): boolean {
+  const parametersIn = (metadata: MaybeMetadata) => metadata?.get(EXTENSION_METADATA) || '{}';
+  return left?.get(EXTENSION_NAME) === right?.get(EXTENSION_NAME) && parametersIn(left) === parametersIn(right);
+}
 
 /** Every parameter that an Arrow type can have, under the name apache-arrow gives it. */
 export interface TypeParameters {

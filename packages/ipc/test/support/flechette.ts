@@ -1,9 +1,29 @@
-import { tableFromIPC } from '@uwdata/flechette';
+import { Column, CompressionType, setCompressionCodec, tableFromIPC } from '@uwdata/flechette';
 import { Type } from 'apache-arrow';
+import { loadCodec } from '../../src/index.ts';
 import { plainRows, plainSchema } from './plain.ts';
 
-/** flechette converts dictionary values as it parses, and without these throws on large ones. */
-const EXACT = { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true };
+/** Lets flechette read compressed data. It has no codecs of its own. */
+export async function giveFlechetteCodecs(): Promise<void> {
+  const { decompressFrameSync } = await import('lz4-napi');
+  // Initialising zstd a second time would replace the memory of the codec under test.
+  await loadCodec('zstd');
+  const { decompress } = await import('@bokuweb/zstd-wasm');
+  const codec = (decode) => ({ decode: (bytes) => new Uint8Array(decode(Buffer.from(bytes))) }) as never;
+  setCompressionCodec(CompressionType.LZ4_FRAME, codec(decompressFrameSync));
+  setCompressionCodec(CompressionType.ZSTD, codec(decompress));
+}
+
+/** flechette turns dictionary values into numbers as it parses, and throws on those past 2^53. */
+function parse(bytes: Uint8Array) {
+  const { cache } = Column.prototype;
+  Column.prototype.cache = () => [];
+  try {
+    return tableFromIPC(new Uint8Array(bytes), { useBigIntTimestamp: true });
+  } finally {
+    Column.prototype.cache = cache;
+  }
+}
 
 /** A flechette type with the property names of apache-arrow's. */
 function adaptType(type) {
@@ -38,7 +58,7 @@ function adaptData(batch) {
 
 /** The plain schema and rows of IPC bytes as flechette parses them, from its buffers rather than its rounded values. */
 export function readWithFlechette(bytes: Uint8Array) {
-  const { schema, children } = tableFromIPC(new Uint8Array(bytes), EXACT);
+  const { schema, children } = parse(bytes);
   const batches = (children[0]?.data ?? []).map(({ length }, at) => ({
     data: { length, children: children.map((column) => adaptData(column.data[at])) },
   }));
