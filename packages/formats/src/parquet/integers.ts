@@ -1,5 +1,6 @@
 import { bytesOf, type Column, type ColumnSpec, JournalError, parametersOf, viewAs } from '@arrow-journal/ipc';
-import type { Convert } from './retype.ts';
+import { Decimal } from 'apache-arrow';
+import type { Cast, Convert } from './retype.ts';
 
 /** Reads the values of a column of little-endian integers that are `width` bytes wide: 4, 8, 16 or 32. */
 export function integerReader({ values }: Column, width: number): (row: number) => bigint {
@@ -23,7 +24,7 @@ export function valueOutOfRange({ path }: ColumnSpec, value: bigint, reason: str
 }
 
 /** Maps each integer that is not null to one that is `width` bytes wide, and refuses a result that does not fit. */
-export function mapIntegers(spec: ColumnSpec, width: number, map: (value: bigint) => bigint): Convert {
+export function mapIntegers(spec: ColumnSpec, width: number, map = (value: bigint) => value): Convert {
   const limit = 1n << BigInt(width * 8 - 1);
   const words = width / 8;
   return (column) => {
@@ -55,4 +56,14 @@ export function checkPrecision(spec: ColumnSpec): Convert {
     }
     return column;
   };
+}
+
+/** For a decimal of any width with at most 38 digits. */
+export function asDecimal128(spec: ColumnSpec): Cast {
+  const { precision, scale } = parametersOf(spec.type);
+  const type = new Decimal(scale, precision, 128);
+  if (spec.width === 16) return { type, convert: checkPrecision(spec) };
+  const check = checkPrecision(spec);
+  const resize = mapIntegers(spec, 16);
+  return { type, convert: (column) => resize(check(column)), restore: mapIntegers({ ...spec, width: 16 }, spec.width) };
 }

@@ -11,7 +11,7 @@ import {
   TableSpec,
 } from '@arrow-journal/ipc';
 import { type DataType, DateUnit, Dictionary, Int32, TimeMillisecond, Timestamp, TimeUnit, Type } from 'apache-arrow';
-import { checkPrecision, mapIntegers, valueOutOfRange } from './integers.ts';
+import { asDecimal128, checkPrecision, mapIntegers, valueOutOfRange } from './integers.ts';
 import { type Cast, type Retyped, retype, unsupportedType, withFields } from './retype.ts';
 
 /** The file metadata that holds the schema as it was given, if the file stores other types: an IPC message in base64. */
@@ -62,7 +62,8 @@ function castForParquet(spec: ColumnSpec): Cast | undefined {
       if (scale < 0 || scale > precision || precision < 1 || precision > MAX_DECIMAL_DIGITS[bitWidth]!) {
         refuse(spec, 'Cast it to a decimal whose scale lies between 0 and its precision.');
       }
-      return { type: spec.type, convert: checkPrecision(spec) };
+      // Polars reads no other width.
+      return precision <= 38 ? asDecimal128(spec) : { type: spec.type, convert: checkPrecision(spec) };
     case Type.Timestamp:
       return unit === TimeUnit.SECOND ? asMilliseconds(spec, new Timestamp(TimeUnit.MILLISECOND, timezone)) : undefined;
     case Type.Time:
