@@ -1,0 +1,47 @@
+import type { ColumnSpec } from '@arrow-journal/ipc';
+import { Type } from 'apache-arrow';
+import type { Conventions } from '../values/conventions.ts';
+import type { Builder } from './builder.ts';
+import { ListBuilder, MapBuilder, StructBuilder } from './nested-builders.ts';
+import { exactEncoder, floatEncoder } from './number-encoders.ts';
+import {
+  BinaryBuilder,
+  BooleanBuilder,
+  FixedBuilder,
+  fixedBinaryEncoder,
+  OnlyNullsBuilder,
+  TextBuilder,
+} from './scalar-builders.ts';
+import { clockEncoder, durationEncoder, instantEncoder, intervalEncoder } from './time-encoders.ts';
+
+const ENCODERS: Partial<Record<Type, typeof exactEncoder>> = {
+  [Type.Int]: exactEncoder,
+  [Type.Decimal]: exactEncoder,
+  [Type.Float]: floatEncoder,
+  [Type.Date]: instantEncoder,
+  [Type.Timestamp]: instantEncoder,
+  [Type.Time]: clockEncoder,
+  [Type.Duration]: durationEncoder,
+  [Type.Interval]: intervalEncoder,
+  [Type.FixedSizeBinary]: fixedBinaryEncoder,
+};
+
+/** `spec` holds no dictionary. `isJson` rules out decimal commas and grouped thousands. */
+export function builderFor(spec: ColumnSpec, conventions: Conventions, isJson: boolean): Builder {
+  const children = () => spec.children.map((child) => builderFor(child, conventions, true));
+  switch (spec.layout) {
+    case 'bits':
+      return new BooleanBuilder(spec);
+    case 'fixed':
+      return new FixedBuilder(spec, ENCODERS[spec.type.typeId as Type]!(spec, conventions, isJson));
+    case 'bytes':
+      return spec.isText ? new TextBuilder(spec) : new BinaryBuilder(spec);
+    case 'struct':
+      return new StructBuilder(spec, children());
+    case 'list':
+    case 'fixedList':
+      return new (spec.type.typeId === Type.Map ? MapBuilder : ListBuilder)(spec, children()[0]!);
+    default:
+      return new OnlyNullsBuilder(spec);
+  }
+}

@@ -1,0 +1,73 @@
+import { type ColumnSpec, describeType, parametersOf } from '@arrow-journal/ipc';
+import { Type } from 'apache-arrow';
+import type { Conventions } from '../values/conventions.ts';
+import { halfToNumber, numberToHalf } from '../values/half.ts';
+import { POWERS, SAFE_DIGITS } from '../values/number.ts';
+import type { Problem } from '../values/problem.ts';
+import { floatOfWord } from '../values/words.ts';
+import { type Encoder, setBigInteger, setInteger } from './encoder.ts';
+
+export function misfit({ type }: ColumnSpec): Problem {
+  return { reason: `does not fit the column's type, ${describeType(type)}.` };
+}
+
+function rangeOf({ type, width }: ColumnSpec): [least: bigint, most: bigint] {
+  const { isSigned, precision } = parametersOf(type);
+  const half = 1n << BigInt(width * 8 - 1);
+  if (type.typeId !== Type.Decimal) return isSigned === false ? [0n, 2n * half - 1n] : [-half, half - 1n];
+  const limit = 10n ** BigInt(precision);
+  const most = (limit < half ? limit : half) - 1n;
+  return [-most, most];
+}
+
+/** For integers, decimals and counts of a unit. Nothing is rounded. */
+export function exactEncoder(spec: ColumnSpec, conventions: Conventions, isJson: boolean): Encoder {
+  const { number } = conventions;
+  const { width } = spec;
+  const { scale = 0 } = parametersOf(spec.type);
+  const [least, most] = rangeOf(spec);
+  const [leastSafe, mostSafe] = [Number(least), Number(most)];
+  const doesNotFit = misfit(spec);
+  return (bytes, start, end, view, at) => {
+    const problem = isJson ? conventions.readPlainNumber(bytes, start, end) : conventions.readNumber(bytes, start, end);
+    if (problem) return problem;
+    const shift = number.exponent + scale;
+    if (shift >= 0 && number.digits + shift <= SAFE_DIGITS) {
+      const size = number.high * POWERS[shift]!;
+      const value = number.isNegative ? -size : size;
+      if (value < leastSafe || value > mostSafe) return doesNotFit;
+      setInteger(view, at, width, value);
+    } else {
+      const value = number.toBigInt(scale);
+      if (value === undefined || value < least || value > most) return doesNotFit;
+      setBigInteger(view, at, width, value);
+    }
+    return undefined;
+  };
+}
+
+/** Writes `value` and returns what it was rounded to. */
+function setFloat(view: DataView, at: number, width: number, value: number): number {
+  if (width === 8) view.setFloat64(at, value, true);
+  else if (width === 4) view.setFloat32(at, value, true);
+  else view.setUint16(at, numberToHalf(value), true);
+  return width === 8 ? value : width === 4 ? Math.fround(value) : halfToNumber(numberToHalf(value));
+}
+
+/** Fractions are rounded to the nearest float. Overflow is refused, and so is a long integer that would change. */
+export function floatEncoder(spec: ColumnSpec, conventions: Conventions, isJson: boolean): Encoder {
+  const { number } = conventions;
+  const { width } = spec;
+  const doesNotFit = misfit(spec);
+  return (bytes, start, end, view, at) => {
+    const problem = isJson ? conventions.readPlainNumber(bytes, start, end) : conventions.readNumber(bytes, start, end);
+    if (!problem) {
+      const isInRange = Number.isFinite(setFloat(view, at, width, number.toDouble()));
+      return isInRange && (!number.isWhole || number.fitsDouble()) ? undefined : doesNotFit;
+    }
+    const special = floatOfWord(bytes.toString('latin1', start, end));
+    if (special === undefined) return problem;
+    setFloat(view, at, width, special);
+    return undefined;
+  };
+}

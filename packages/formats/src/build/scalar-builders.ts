@@ -1,0 +1,143 @@
+import { bitmapBytes, type Column, type ColumnSpec, describeType, nullColumn, setBit } from '@arrow-journal/ipc';
+import { badValue, type Problem } from '../values/problem.ts';
+import { booleanOfWord, isNullWord, scanBoolean, trimEnd, trimStart } from '../values/words.ts';
+import { Builder, grown, Offsets } from './builder.ts';
+import type { Encoder } from './encoder.ts';
+import { misfit } from './number-encoders.ts';
+
+/** For types of one width. Spaces around a value do not count. */
+export class FixedBuilder extends Builder {
+  readonly #encode: Encoder;
+  readonly #width: number;
+  #values: Uint8Array = new Uint8Array(0);
+  #view = new DataView(this.#values.buffer);
+
+  constructor(spec: ColumnSpec, encode: Encoder, width = spec.width) {
+    super(spec);
+    this.#encode = encode;
+    this.#width = width;
+  }
+
+  #reserve(): number {
+    const at = this.length * this.#width;
+    if (at + this.#width > this.#values.length) {
+      this.#values = grown(this.#values, at + this.#width);
+      this.#view = new DataView(this.#values.buffer);
+    }
+    return at;
+  }
+
+  appendText(bytes: Buffer, from: number, to: number): void {
+    const start = trimStart(bytes, from, to);
+    const end = trimEnd(bytes, start, to);
+    const at = this.#reserve();
+    const problem = this.#encode(bytes, start, end, this.#view, at);
+    if (!problem) {
+      this.length++;
+      return;
+    }
+    const text = bytes.toString('utf8', start, end);
+    const bare = text.trim();
+    if (isNullWord(bare)) this.appendNull();
+    else if (bare === text) throw badValue(this.spec.path, text, problem);
+    else this.appendText(Buffer.from(bare), 0, Buffer.byteLength(bare));
+  }
+
+  protected skip(): void {
+    const at = this.#reserve();
+    for (let byte = 0; byte < this.#width; byte++) this.#values[at + byte] = 0;
+  }
+
+  protected fill(column: Column): void {
+    column.values = this.#values.slice(0, column.length * this.#width);
+  }
+}
+
+const encodeBoolean: Encoder = (bytes, start, end, view, at) => {
+  const value = scanBoolean(bytes, start, end) ?? booleanOfWord(bytes.toString('latin1', start, end));
+  view.setUint8(at, value ? 1 : 0);
+  return value === undefined ? { reason: 'is neither true nor false.' } : undefined;
+};
+
+export class BooleanBuilder extends FixedBuilder {
+  constructor(spec: ColumnSpec) {
+    super(spec, encodeBoolean, 1);
+  }
+
+  protected override fill(column: Column): void {
+    super.fill(column);
+    const bits = new Uint8Array(bitmapBytes(column.length));
+    for (let row = 0; row < column.length; row++) if (column.values[row]) setBit(bits, row);
+    column.values = bits;
+  }
+}
+
+export class TextBuilder extends Builder {
+  readonly #offsets = new Offsets();
+  #values: Uint8Array = new Uint8Array(0);
+
+  appendText(bytes: Buffer, start: number, end: number): void {
+    let at = this.#offsets.startOf(this.length);
+    if (at + end - start > this.#values.length) this.#values = grown(this.#values, at + end - start);
+    const values = this.#values;
+    this.#offsets.setEnd(this.length++, at + end - start);
+    // A loop beats a call for short runs.
+    if (end - start > 64) bytes.copy(values, at, start, end);
+    else for (let from = start; from < end; from++) values[at++] = bytes[from]!;
+  }
+
+  protected skip(): void {
+    this.#offsets.setEnd(this.length, this.#offsets.startOf(this.length));
+  }
+
+  protected fill(column: Column): void {
+    column.offsets = this.#offsets.copy(column.length);
+    column.values = this.#values.slice(0, this.#offsets.startOf(column.length));
+  }
+}
+
+const NOT_BASE64: Problem = { reason: 'is not Base64, which a binary column needs.' };
+
+/** Node's decoder passes over what is not Base64, so the result is checked by encoding it again. */
+function decodeBase64(text: string): Buffer | undefined {
+  const decoded = Buffer.from(text, 'base64');
+  return decoded.toString('base64') === text ? decoded : undefined;
+}
+
+export class BinaryBuilder extends TextBuilder {
+  override appendText(bytes: Buffer, start: number, end: number): void {
+    const text = bytes.toString('utf8', start, end);
+    const decoded = decodeBase64(text);
+    if (!decoded) throw badValue(this.spec.path, text, NOT_BASE64);
+    super.appendText(decoded, 0, decoded.length);
+  }
+}
+
+export function fixedBinaryEncoder(spec: ColumnSpec): Encoder {
+  return (bytes, start, end, view, at) => {
+    const decoded = decodeBase64(bytes.toString('latin1', start, end));
+    if (decoded?.length !== spec.width) return decoded ? misfit(spec) : NOT_BASE64;
+    new Uint8Array(view.buffer).set(decoded, at);
+    return undefined;
+  };
+}
+
+/** For `Null`, and for unions, since text does not say which member a value belongs to. */
+export class OnlyNullsBuilder extends Builder {
+  appendText(bytes: Buffer, start: number, end: number): void {
+    const text = bytes.toString('utf8', start, end);
+    const reason = `cannot be read from text into a column of type ${describeType(this.spec.type)}.`;
+    if (!isNullWord(text)) throw badValue(this.spec.path, text, { reason });
+    this.pad();
+  }
+
+  override appendNull(): void {
+    this.pad();
+  }
+
+  protected skip(): void {}
+
+  protected fill(column: Column): void {
+    Object.assign(column, nullColumn(this.spec, column.length));
+  }
+}

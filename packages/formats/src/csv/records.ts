@@ -1,0 +1,124 @@
+import { isUtf8 } from 'node:buffer';
+import type { StructBuilder } from '../build/nested-builders.ts';
+import { TextBuilder } from '../build/scalar-builders.ts';
+import { observeField } from '../infer/observe.ts';
+import type { Profile } from '../infer/profile.ts';
+import { flag } from '../options.ts';
+import type { TextWindow } from '../text/window.ts';
+import { BadRow } from '../values/problem.ts';
+import { FieldScanner, Quoting } from './fields.ts';
+import type { Layout } from './layout.ts';
+
+const BACKSLASH = 0x5c;
+const CAPITAL_N = 0x4e;
+const END_OF_FILE_MARK = 0x1a;
+
+/** The rows of a CSV file below its header. Empty rows and repeats of the header are passed over. */
+export class CsvRecords extends FieldScanner {
+  readonly #layout: Layout;
+
+  constructor(window: TextWindow, layout: Layout) {
+    super(window, layout.delimiter, layout.mostFields);
+    this.#layout = layout;
+  }
+
+  fork(): CsvRecords {
+    return Object.assign(new CsvRecords(this.window, this.#layout), { at: this.at, line: this.line });
+  }
+
+  protected nameOf(field: number): string | undefined {
+    return this.#layout.names[field];
+  }
+
+  protected override undecodable(): string | undefined {
+    const isText = (field: number) => isUtf8(this.window.bytes.subarray(this.starts[field], this.ends[field]));
+    return this.#layout.names.find((_, field) => field < this.count && !isText(field));
+  }
+
+  protected scan(): boolean {
+    while (this.scanFields()) {
+      if (this.fault) return true;
+      if (!this.#isEmptyFrom(0) && !this.#isHeader() && !this.#isEndMark()) {
+        this.#checkCount();
+        return true;
+      }
+      if (this.isUnfinished) {
+        this.rewind();
+        break;
+      }
+    }
+    return false;
+  }
+
+  #isEmptyFrom(first: number): boolean {
+    const last = Math.min(this.count - 1, this.#layout.mostFields);
+    for (let field = first; field <= last; field++) if (!this.isBlank(field)) return false;
+    return this.count <= this.#layout.mostFields || /^[\s,;|]*$/.test(this.#rowText());
+  }
+
+  #rowText(): string {
+    return this.window.bytes.toString('utf8', this.start, this.end);
+  }
+
+  /** As when files are joined with `cat`, each perhaps with its byte-order mark. */
+  #isHeader(): boolean {
+    const { header } = this.#layout;
+    const { bytes } = this.window;
+    const start = bytes[this.start] === 0xef && this.#rowText()[0] === '\ufeff' ? this.start + 3 : this.start;
+    return this.end - start === header.length && bytes[start] === header[0] && !header.compare(bytes, start, this.end);
+  }
+
+  #isEndMark(): boolean {
+    return this.isUnfinished && this.end - this.start === 1 && this.window.bytes[this.start] === END_OF_FILE_MARK;
+  }
+
+  #checkCount(): void {
+    const { names, mostFields } = this.#layout;
+    const { count } = this;
+    if (count === names.length || (count > names.length && count <= mostFields && this.#isEmptyFrom(names.length)))
+      return;
+    const advice = count < names.length ? 'Add the missing ones' : 'Quote values that hold the delimiter';
+    const message =
+      `The row has ${count} field${count === 1 ? '' : 's'}, not ${names.length}. ${advice}, ` +
+      `or if the table was misread, set ${flag('delimiter')} or ${flag('headerLine')}.`;
+    this.fault = new BadRow('malformed', message, names[Math.min(count, names.length - 1)]);
+  }
+
+  /** Where an unquoted field starts once the layout's padding is left out, or -1 if it stands for null. */
+  #valueStart(field: number): number {
+    const { bytes } = this.window;
+    const end = this.ends[field]!;
+    let start = this.starts[field]!;
+    if (this.#layout.isPadded) while (start < end && bytes[start] === 0x20) start++;
+    const isNull = start === end || (end - start === 2 && bytes[start] === BACKSLASH && bytes[start + 1] === CAPITAL_N);
+    return isNull ? -1 : start;
+  }
+
+  observe({ members }: Profile): void {
+    for (let field = 0; field < members.length; field++) {
+      const profile = members[field]!;
+      if (!profile.isText)
+        observeField(profile, this.window.bytes, this.starts[field]!, this.ends[field]!, this.startLine);
+    }
+  }
+
+  build(rows: StructBuilder): void {
+    const { bytes } = this.window;
+    const { children } = rows;
+    for (let field = 0; field < children.length; field++) {
+      const builder = children[field]!;
+      const quoting = this.quoting[field];
+      if (quoting === Quoting.Doubled) {
+        const text = Buffer.from(this.text(field));
+        builder.appendText(text, 0, text.length);
+        continue;
+      }
+      const start = quoting === Quoting.None ? this.#valueStart(field) : this.starts[field]!;
+      if (start >= 0) builder.appendText(bytes, start, this.ends[field]!);
+      else if (!builder.spec.nullable && builder instanceof TextBuilder && this.isBlank(field))
+        builder.appendText(bytes, 0, 0);
+      else builder.appendNull();
+    }
+    rows.length++;
+  }
+}

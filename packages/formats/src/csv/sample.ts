@@ -1,0 +1,46 @@
+import type { TextWindow } from '../text/window.ts';
+import { FieldScanner } from './fields.ts';
+
+/** One of the first rows of a file, split by a delimiter that is on trial. */
+export interface SampleRow {
+  readonly fields: readonly string[];
+  /** How many there are up to the last that is not blank. */
+  readonly used: number;
+  readonly line: number;
+  readonly endLine: number;
+  readonly start: number;
+  readonly end: number;
+  readonly fault: string | undefined;
+}
+
+const SAMPLE_ROWS = 200;
+/** The most columns that text may have. */
+export const MAX_COLUMNS = 16_384;
+
+class Sampler extends FieldScanner {
+  protected nameOf = () => undefined;
+  protected scan = () => this.scanFields();
+  observe(): void {}
+  build(): void {}
+  fork = () => this;
+}
+
+/** The first rows in `window`, from `firstLine` on, that hold anything. */
+export function sampleRows(window: TextWindow, delimiter: string, firstLine: number): SampleRow[] {
+  const scanner = new Sampler(window, delimiter, MAX_COLUMNS);
+  const lineEnds = window.bytes.toString('latin1', 0, firstLine > 1 ? undefined : 0).matchAll(/\r\n?|\n/g);
+  for (; scanner.line < firstLine; scanner.line++) {
+    const { value } = lineEnds.next();
+    if (!value) return [];
+    scanner.at = value.index + value[0].length;
+  }
+  const rows: SampleRow[] = [];
+  while (rows.length < SAMPLE_ROWS && scanner.next()) {
+    const { start, end, startLine, line, fault } = scanner;
+    const fields = Array.from({ length: Math.min(scanner.count, MAX_COLUMNS + 1) }, (_, field) => scanner.text(field));
+    const used = fields.findLastIndex((_, field) => !scanner.isBlank(field)) + 1;
+    if (used > 0 || fault)
+      rows.push({ fields, used, line: startLine, endLine: line, start, end, fault: fault?.message });
+  }
+  return rows;
+}

@@ -1,0 +1,121 @@
+import { Readable } from 'node:stream';
+import { createGzip } from 'node:zlib';
+import { InputReader, isSchemaLike, JournalError, TableSpec } from '@arrow-journal/ipc';
+import {
+  checkBoolean,
+  checkChoice,
+  checkKeys,
+  checkSignal,
+  invalidOption,
+  throwIfAborted,
+} from '@arrow-journal/journal';
+import type { RecordBatch, Schema } from 'apache-arrow';
+import { type Batches, conformBatches } from './arrow/conform-batches.ts';
+import { writeArrow } from './arrow/write.ts';
+import { checkDelimiter, FORMATS, type Format, flag } from './options.ts';
+import { writeCsv, writeJson } from './output/write-text.ts';
+import { type WriteParquetOptions, writeParquet } from './parquet/write.ts';
+
+export interface OutputOptions {
+  format?: Format | undefined;
+  /** Default: that of the first batch. With it, an output without rows still has its columns. */
+  schema?: Schema | undefined;
+  gzip?: boolean | undefined;
+  /** For CSV. Default: a comma, or a tab for TSV. */
+  delimiter?: string | undefined;
+  /** For CSV: an apostrophe goes before text that a spreadsheet would run as a formula. */
+  escapeFormulas?: boolean | undefined;
+  /** For Parquet. Default `'zstd'`. */
+  compression?: WriteParquetOptions['compression'];
+  signal?: AbortSignal | undefined;
+}
+
+export interface EncodeOptions extends OutputOptions {
+  format: Format;
+}
+
+/** What only this package and the command decide. */
+export interface Destination {
+  /** CSV escapes its control characters. */
+  readonly terminal?: boolean | undefined;
+  /** Whether Arrow takes the file form, given the schema. Default: the stream form. */
+  readonly isArrowFile?: ((schema: Schema) => boolean) | undefined;
+}
+
+const OUTPUT_OPTIONS = ['format', 'schema', 'gzip', 'delimiter', 'escapeFormulas', 'compression', 'signal'];
+
+export function checkOutputOptions(options: OutputOptions): void {
+  checkKeys(options, OUTPUT_OPTIONS);
+  checkChoice('format', options.format, FORMATS);
+  checkBoolean('gzip', options.gzip);
+  checkDelimiter(options.delimiter);
+  checkBoolean('escapeFormulas', options.escapeFormulas);
+  checkSignal(options.signal);
+  if (options.schema !== undefined && !isSchemaLike(options.schema)) {
+    throw invalidOption('The option "schema" must be an Arrow Schema.');
+  }
+}
+
+function encodeAs(
+  schema: Schema,
+  batches: Batches,
+  options: EncodeOptions,
+  to: Destination,
+): AsyncIterable<Uint8Array> {
+  const { format, compression, escapeFormulas = false } = options;
+  if (format === 'arrow') return writeArrow(schema, batches, { form: to.isArrowFile?.(schema) ? 'file' : 'stream' });
+  if (format === 'parquet') return writeParquet(schema, batches, { compression });
+  const spec = new TableSpec(schema.fields, schema.metadata);
+  if (format === 'json' || format === 'jsonl') return writeJson(spec, conformBatches(spec, batches), format === 'json');
+  const delimiter = checkDelimiter(options.delimiter) ?? (format === 'tsv' ? '\t' : ',');
+  return writeCsv(spec, conformBatches(spec, batches), { delimiter, escapeFormulas, terminal: to.terminal ?? false });
+}
+
+async function* encodePlain(batches: Batches, options: EncodeOptions, to: Destination): AsyncGenerator<Uint8Array> {
+  const source = (async function* () {
+    for await (const batch of batches) {
+      throwIfAborted(options.signal);
+      yield batch;
+    }
+  })();
+  try {
+    if (options.schema) return yield* encodeAs(options.schema, source, options, to);
+    const { value: first } = await source.next();
+    const spec = first ? new InputReader().read(first)[0]!.spec : new TableSpec([]);
+    async function* all(): AsyncGenerator<RecordBatch> {
+      if (first) yield first;
+      yield* source;
+    }
+    yield* encodeAs(spec.toSchema(), all(), options, to);
+  } finally {
+    await source.return();
+  }
+}
+
+/** `encodeBatches` for a destination that the caller knows more about. */
+export async function* encodeFor(
+  batches: Batches,
+  options: EncodeOptions,
+  to: Destination,
+): AsyncGenerator<Uint8Array, void, undefined> {
+  checkOutputOptions(options);
+  if (!options.format) throw invalidOption(`Choose a format with ${flag('format')}: ${FORMATS.join(', ')}.`);
+  if (!(Symbol.iterator in Object(batches) || Symbol.asyncIterator in Object(batches)) || 'numRows' in batches) {
+    throw new JournalError('INVALID_INPUT', 'The batches must be an iterable of RecordBatch, such as table.batches.');
+  }
+  throwIfAborted(options.signal);
+  const chunks = encodePlain(batches, options, to);
+  if (!options.gzip) return yield* chunks;
+  const source = Readable.from(chunks, { highWaterMark: 1 });
+  const deflater = createGzip({ chunkSize: 2 ** 16 });
+  try {
+    yield* source.on('error', (error) => deflater.destroy(error)).pipe(deflater);
+  } finally {
+    source.destroy();
+  }
+}
+
+/** Encodes batches as Arrow (a stream), Parquet, CSV, TSV, JSON Lines or a JSON array. */
+export function encodeBatches(batches: Batches, options: EncodeOptions): AsyncGenerator<Uint8Array, void, undefined> {
+  return encodeFor(batches, options, {});
+}

@@ -1,0 +1,30 @@
+import { open } from 'node:fs/promises';
+import { JournalError, type JournalErrorCode, messageOf } from '@arrow-journal/ipc';
+
+const CAUSES: Record<string, [JournalErrorCode, string]> = {
+  ENOENT: ['NOT_FOUND', 'there is no such file or directory. Check the path.'],
+  EISDIR: ['INVALID_INPUT', 'it is a directory. Name a file.'],
+  ENOSPC: ['DISK_FULL', 'the disk is full. Free some space and try again.'],
+  EDQUOT: ['DISK_FULL', 'the disk quota is used up. Free some space and try again.'],
+};
+
+/** A failure of the operating system as a `JournalError`. `action` completes "Cannot …". */
+export function fileError(action: string, cause: unknown): JournalError {
+  if (cause instanceof JournalError) return cause;
+  const known = CAUSES[(cause as NodeJS.ErrnoException | undefined)?.code ?? ''];
+  const [code, reason] = known ?? ['IO_FAILED', `${messageOf(cause)}.`];
+  return new JournalError(code, `Cannot ${action}: ${reason}`, { cause });
+}
+
+/** `error`, with the place where it arose in front of its message. */
+export function located(place: string, error: unknown): unknown {
+  if (!(error instanceof JournalError) || error.code === 'ABORTED' || error.message.includes(place)) return error;
+  return new JournalError(error.code, `${place}: ${error.message}`, { cause: error });
+}
+
+/** Makes a new name in a directory durable. Windows can neither do that nor needs it. */
+export async function syncDirectory(path: string): Promise<void> {
+  if (process.platform === 'win32') return;
+  const handle = await open(path);
+  await handle.sync().finally(() => handle.close());
+}

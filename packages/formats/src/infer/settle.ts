@@ -1,0 +1,57 @@
+import type { Conventions } from '../values/conventions.ts';
+import { COMMA, POINT } from '../values/number.ts';
+import { AMBIGUOUS_DATE, AMBIGUOUS_NUMBER, type Problem } from '../values/problem.ts';
+import { ANY_ORDER } from '../values/time.ts';
+import { kindOf } from './choose-type.ts';
+import { Profile, Seen } from './profile.ts';
+
+function ordersOf(profile: Profile): number {
+  if (profile.isText) return ANY_ORDER;
+  const nested = profile.item ? [profile.item] : profile.members;
+  const own = kindOf(profile) === Seen.Date ? profile.orders : ANY_ORDER;
+  return nested.reduce((orders, each) => orders & ordersOf(each), own);
+}
+
+const mixesMarks = (column: Profile) => column.has(Seen.DecimalPoint) && column.has(Seen.DecimalComma);
+
+/** Narrows `conventions` to what the columns of `rows` show. One value that can be read one way only settles it. */
+export function settleConventions(conventions: Conventions, rows: Profile): void {
+  if (conventions.givenOrders === ANY_ORDER) conventions.orders &= ordersOf(rows);
+  if (conventions.mark) return;
+  const numbers = rows.members.filter((column) => kindOf(column) === Seen.Number && !mixesMarks(column));
+  const hasPoint = numbers.some((column) => column.has(Seen.DecimalPoint));
+  // Where commas also split the fields, "1,5" is as likely a list.
+  const hasComma =
+    conventions.delimiter !== ',' && numbers.some((column) => column.has(Seen.DecimalComma | Seen.DottedGroups));
+  if (hasPoint !== hasComma) conventions.mark = hasPoint ? POINT : COMMA;
+  conventions.assumesPoint = conventions.delimiter !== ';' && !hasComma;
+}
+
+/** What `column` has seen, once its numbers are read by `conventions`. Those of several inputs can be merged. */
+export function settledProfile(column: Profile, conventions: Conventions): Profile {
+  const settled = new Profile().merge(column);
+  const { mark, givenMark, delimiter } = conventions;
+  const isComma = mark === COMMA;
+  const isForeign = column.has(isComma ? Seen.DecimalPoint : Seen.DecimalComma | Seen.DottedGroups);
+  if (mixesMarks(column) || (isForeign && (givenMark || (mark && delimiter === ',')))) settled.seen |= Seen.Text;
+  if (isComma && column.has(Seen.DottedGroups)) settled.seen |= Seen.Number;
+  if (column.has(Seen.EitherPoint | Seen.EitherComma)) settled.wholeDigits = Math.max(settled.wholeDigits, 6);
+  if (column.has(isComma ? Seen.EitherComma : Seen.EitherPoint)) {
+    settled.seen |= Seen.Fraction;
+    settled.scale = Math.max(settled.scale, 3);
+  }
+  return settled;
+}
+
+/** Why the `example` of a new column has no certain reading, if it has none. */
+export function doubtAbout(column: Profile, conventions: Conventions): Problem | undefined {
+  const { mark, assumesPoint, delimiter, orders, time } = conventions;
+  if (!column.example) return undefined;
+  const kind = kindOf(settledProfile(column, conventions));
+  if (kind === Seen.Date) {
+    return time.scan(column.example.text, orders || ANY_ORDER) && time.isAmbiguous ? AMBIGUOUS_DATE : undefined;
+  }
+  const doubtful =
+    Seen.EitherComma | (assumesPoint ? 0 : Seen.EitherPoint) | (delimiter === ',' ? Seen.DecimalComma : 0);
+  return kind === Seen.Number && !mark && column.has(doubtful) ? AMBIGUOUS_NUMBER : undefined;
+}

@@ -1,0 +1,71 @@
+import { JournalError } from '@arrow-journal/ipc';
+import type { Journal } from '@arrow-journal/journal';
+import type { RecordBatch } from 'apache-arrow';
+import type { FileState } from './file-state.ts';
+
+const MAX_PENDING = 256;
+const MAX_PENDING_BYTES = 2 ** 23;
+
+export interface Step {
+  readonly batch: RecordBatch | null;
+  readonly state: FileState;
+  readonly done: boolean;
+  /** Called once the step is stored. */
+  readonly onStored: () => void;
+}
+
+/** Appends the batches of one input, so that the next can be parsed while the last is synced. */
+export class Appender {
+  readonly #journal: Journal;
+  readonly #id: string | undefined;
+  readonly #onFailure: () => void;
+  readonly #pending: { settled: Promise<void>; bytes: number }[] = [];
+  #pendingBytes = 0;
+  #sequence: number;
+  #failure: { error: unknown } | undefined;
+
+  /** `id` names the source of a file. `onFailure` is told at once, since a stream may keep its reader waiting. */
+  constructor(journal: Journal, id: string | undefined, onFailure: () => void) {
+    this.#journal = journal;
+    this.#id = id;
+    this.#onFailure = onFailure;
+    this.#sequence = id === undefined ? 0 : (journal.source(id)?.sequence ?? -1) + 1;
+  }
+
+  async add(step: Step): Promise<void> {
+    // After a refused append, the gap in a source's sequence stops the later ones. A stream has no such guard.
+    const maxPending = this.#id === undefined ? 1 : MAX_PENDING;
+    while (this.#pending.length >= maxPending || this.#pendingBytes > MAX_PENDING_BYTES) await this.#settleOldest();
+    if (this.#failure) throw this.#failure.error;
+    const bytes = step.batch?.data.byteLength ?? 0;
+    const settled = this.#append(step).catch((error) => {
+      this.#failure ??= { error };
+      this.#onFailure();
+    });
+    this.#pending.push({ settled, bytes });
+    this.#pendingBytes += bytes;
+  }
+
+  /** Waits for every append, and throws the first failure. */
+  async drain(): Promise<void> {
+    while (this.#pending.length > 0) await this.#settleOldest();
+    if (this.#failure) throw this.#failure.error;
+  }
+
+  async #append({ batch, state, done, onStored }: Step): Promise<void> {
+    const id = this.#id;
+    if (id !== undefined) {
+      const source = { id, sequence: this.#sequence++, state, done };
+      if ((await this.#journal.append(batch, { source })).duplicate) {
+        throw new JournalError('CONFLICT', 'Another call is ingesting this file. Wait for it, and run again.');
+      }
+    } else if (batch) await this.#journal.append(batch);
+    onStored();
+  }
+
+  async #settleOldest(): Promise<void> {
+    const { settled, bytes } = this.#pending.shift()!;
+    await settled;
+    this.#pendingBytes -= bytes;
+  }
+}

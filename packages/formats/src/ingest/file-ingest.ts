@@ -1,0 +1,178 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type Journal, type ProgressMeter, throwIfAborted } from '@arrow-journal/journal';
+import type { RecordBatch } from 'apache-arrow';
+import type { Profile } from '../infer/profile.ts';
+import type { Content, Input } from '../input/input.ts';
+import { readColumnar } from '../input/read-columnar.ts';
+import { recognise } from '../input/recognise.ts';
+import { flag, type InputSettings } from '../options.ts';
+import { ChangedInput } from '../text/place.ts';
+import { readText } from '../text/read-text.ts';
+import { Appender } from './appender.ts';
+import {
+  checkState,
+  type FileState,
+  fingerprintOf,
+  NOT_STARTED,
+  reliableStampOf,
+  sourceIdOf,
+  stampOf,
+} from './file-state.ts';
+import type { RejectsFile } from './rejects.ts';
+
+/** What the files of one run share. */
+export interface Run {
+  readonly journal: Journal;
+  readonly settings: InputSettings;
+  readonly meter: ProgressMeter;
+  readonly rejects: RejectsFile | undefined;
+  readonly reingest: boolean;
+  readonly growing: boolean;
+  /** The columns of the files that have not had their turn. */
+  readonly surveyLater: () => Promise<Profile>;
+}
+
+/** Whether the journal has all of a file, as far as can be told without reading it. */
+export function isFinished(journal: Journal, { file }: Input): boolean {
+  const source = file && journal.source(sourceIdOf(file.path));
+  return source?.done === true && (source.state as Partial<FileState> | undefined)?.stamp === stampOf(file!);
+}
+
+/** Takes one input into the journal, from where an earlier run stopped. */
+export class FileIngest {
+  /** What this run has stored. */
+  rows = 0;
+  rejectedRows = 0;
+  /** The bytes of the input that have been reported as progress. */
+  bytes = 0;
+  /** Whether the journal had all of the file before. */
+  wasDone = false;
+  /** Whether its rows have been reached. */
+  hasBegun = false;
+  readonly #run: Run;
+  readonly #input: Input;
+  readonly #id: string | undefined;
+  readonly #stamp: string | undefined;
+  readonly #appender: Appender;
+  readonly #stop = new AbortController();
+  #state = NOT_STARTED;
+  #isDone = false;
+  /** How far the input had been read at the last step; nothing until a resumed read has found its place. */
+  #bytesRead: number | undefined = 0;
+
+  constructor(run: Run, input: Input) {
+    this.#run = run;
+    this.#input = input;
+    this.#id = input.file && sourceIdOf(input.file.path);
+    this.#stamp = input.file && reliableStampOf(input.file);
+    this.#appender = new Appender(run.journal, this.#id, () => this.#stop.abort());
+  }
+
+  async ingest(): Promise<void> {
+    const { journal, settings, reingest } = this.#run;
+    const source = this.#id === undefined ? undefined : journal.source(this.#id);
+    this.#state = checkState(this.#id ?? '', source);
+    this.wasDone = this.#isDone = source?.done ?? false;
+    if (isFinished(journal, this.#input)) return;
+    if (this.#state.rows > 0) this.#bytesRead = undefined;
+    const stop = () => this.#stop.abort(settings.signal?.reason);
+    settings.signal?.addEventListener('abort', stop);
+    try {
+      await this.#read().catch(async (error) => {
+        if (!(error instanceof ChangedInput && reingest)) throw error;
+        this.wasDone = false;
+        this.#bytesRead = 0;
+        await this.#store(null, NOT_STARTED, false, 0);
+        await this.#appender.drain();
+        await this.#read();
+      });
+    } finally {
+      settings.signal?.removeEventListener('abort', stop);
+      // A failed append outranks whatever stopped the read.
+      await this.#appender.drain();
+    }
+  }
+
+  async #read(): Promise<void> {
+    const input = this.#input;
+    const settings = { ...this.#run.settings, signal: this.#stop.signal };
+    const content = await input.open(settings.signal);
+    try {
+      const format = recognise(input.name, content.head, settings.format);
+      if (format === 'text' ? this.#state.columnar : this.#state.text) throw new ChangedInput(input.name);
+      await (format === 'text' ? this.#readText(content, settings) : this.#readColumnar(content, format));
+    } finally {
+      await content.close();
+    }
+  }
+
+  async #readText(content: Content, settings: InputSettings): Promise<void> {
+    const input = this.#input;
+    const { journal, rejects: rejectsFile, meter, growing, surveyLater } = this.#run;
+    // Damage to gzip shows only at its end, too late for the rows that it spoiled.
+    if (content.isGzip && input.file) await fingerprintOf(input, undefined, settings.signal);
+    const parts = readText(input, content, settings, {
+      fields: journal.schema?.fields ?? [],
+      allowsNulls: false,
+      timeColumn: journal.stats().timeColumn,
+      surveyLater,
+      onStep: () => meter.advance(0, 0),
+      from: this.#state.text,
+      keepsRejects: rejectsFile !== undefined,
+      isGrowing: growing && input.file !== undefined,
+      badRowAdvice: `The rows before it are stored. To set bad rows aside and go on, use ${flag('rejects', 'FILE')}.`,
+    });
+    for await (const { batch, rejects, place, isWhole } of parts) {
+      this.hasBegun = true;
+      if (rejects.length > 0) await rejectsFile!.add(input.file?.path ?? input.name, rejects, input.file !== undefined);
+      this.rejectedRows += rejects.length;
+      if (batch.numRows === 0 && rejects.length === 0 && isWhole === undefined) continue;
+      const state = { version: 1, rows: this.#state.rows + batch.numRows, text: place } as const;
+      // A text without rows says nothing about the types of its columns.
+      await this.#store(batch.numRows > 0 ? batch : null, state, isWhole === true, content.bytesRead);
+    }
+  }
+
+  async #readColumnar(content: Content, format: 'arrow' | 'parquet'): Promise<void> {
+    const input = this.#input;
+    const { meter, journal } = this.#run;
+    const { signal } = this.#stop;
+    const { rows: skipRows, columnar: earlier } = this.#state;
+    const found = input.file && (await fingerprintOf(input, earlier, signal));
+    const columnar = found?.whole;
+    const isSame = found?.hasPrefix && columnar?.bytes === earlier?.bytes;
+    // Only an Arrow stream can grow and keep its rows.
+    if (earlier && !(format === 'arrow' ? found?.hasPrefix : isSame)) throw new ChangedInput(input.name);
+    const parts = isSame && this.#isDone ? [] : readColumnar(input, content, format, skipRows);
+    for await (const { batch, bytesRead, totalRows } of parts) {
+      if (input.file) throwIfAborted(signal);
+      this.hasBegun = true;
+      if (meter.files?.total === 1 && totalRows !== undefined) meter.totalRows = totalRows - skipRows;
+      if (batch.numRows === 0 && journal.schema) continue;
+      await this.#store(batch, { version: 1, rows: this.#state.rows + batch.numRows, columnar }, false, bytesRead);
+    }
+    await this.#store(null, { version: 1, rows: this.#state.rows, columnar }, true, 0);
+  }
+
+  async #store(batch: RecordBatch | null, reached: FileState, done: boolean, bytesRead: number): Promise<void> {
+    const state: FileState = JSON.parse(JSON.stringify({ ...reached, stamp: done ? this.#stamp : undefined }));
+    if (!batch && done === this.#isDone && isDeepStrictEqual(state, this.#state)) return;
+    const rows = batch?.numRows ?? 0;
+    const bytes = Math.max(0, bytesRead - (this.#bytesRead ?? bytesRead));
+    const { meter } = this.#run;
+    // What an earlier run stored is no work of this one, and would distort the estimate of the time left.
+    if (this.#bytesRead === undefined && meter.totalBytes !== undefined) {
+      meter.totalBytes -= bytesRead;
+      this.bytes += bytesRead;
+    }
+    this.#bytesRead = Math.max(bytesRead, this.#bytesRead ?? 0);
+    this.#state = state;
+    this.#isDone = done;
+    const onStored = () => {
+      this.rows += rows;
+      this.bytes += bytes;
+      meter.advance(rows, bytes);
+    };
+    await this.#appender.add({ batch, state, done, onStored });
+  }
+}

@@ -1,0 +1,156 @@
+import { stat } from 'node:fs/promises';
+import { JournalError } from '@arrow-journal/ipc';
+import {
+  checkBoolean,
+  checkFunction,
+  checkKeys,
+  checkString,
+  type FileCounts,
+  invalidOption,
+  type Journal,
+  ProgressMeter,
+  type ProgressOptions,
+  throwIfAborted,
+} from '@arrow-journal/journal';
+import { located } from '../files.ts';
+import type { Profile } from '../infer/profile.ts';
+import { Input, type InputSource, isInputSource, STREAM_NAME } from '../input/input.ts';
+import { checkInputOptions, flag, INPUT_OPTIONS, type InputOptions } from '../options.ts';
+import { surveyFiles } from '../text/survey.ts';
+import { FileIngest, isFinished, type Run } from './file-ingest.ts';
+import { type FileState, sourceIdOf } from './file-state.ts';
+import { RejectsFile } from './rejects.ts';
+
+export interface IngestOptions extends InputOptions, ProgressOptions {
+  /** The path of a JSON Lines file to which bad rows are added. Without it, a bad row stops the run. */
+  rejects?: string | undefined;
+  /** A file that has changed, other than by growing, is ingested from its start. By default it fails. */
+  reingest?: boolean | undefined;
+  /** The files are still being written: a last row with no line end is left for the next run. */
+  growing?: boolean | undefined;
+}
+
+export interface FileOutcome {
+  /** The path as it was given, or `<stream>`. */
+  readonly name: string;
+  /** `'skipped'`: the journal had all of it. `'unread'`: the run stopped before it. */
+  readonly status: 'completed' | 'skipped' | 'failed' | 'unread';
+  /** What this run stored and rejected, also of a file that then failed. */
+  readonly rows: number;
+  readonly rejectedRows: number;
+  readonly error?: JournalError;
+}
+
+export interface IngestResult {
+  readonly rows: number;
+  readonly rejectedRows: number;
+  readonly files: FileCounts;
+  /** In the order of the inputs. */
+  readonly outcomes: readonly FileOutcome[];
+}
+
+const nameOf = (source: InputSource) => (typeof source === 'string' ? source : STREAM_NAME);
+const sizeOf = (input: Input | undefined) => Number(input?.file?.stats.size ?? 0);
+
+async function openRejects(
+  path: string,
+  journal: Journal,
+  inputs: readonly (Input | undefined)[],
+): Promise<RejectsFile> {
+  const stats = await stat(path, { bigint: true }).catch(() => undefined);
+  if (stats && inputs.some((input) => input?.file?.stats.ino === stats.ino && input.file.stats.dev === stats.dev)) {
+    throw invalidOption(`${path} is also one of the inputs. Give ${flag('rejects')} another path.`);
+  }
+  const paths = new Set(inputs.map((input) => input?.file?.path));
+  const stateOf = (file: string) => journal.source(sourceIdOf(file))?.state as FileState | undefined;
+  return RejectsFile.open(path, (file) =>
+    paths.has(file) ? (stateOf(file)?.text?.position ?? 0) : Number.POSITIVE_INFINITY,
+  );
+}
+
+/** A file that fails before its first row leaves the order of the others intact, so the run goes on after it. */
+async function ingestOne(run: Run, source: InputSource, size: number): Promise<[FileOutcome, goesOn: boolean]> {
+  const name = nameOf(source);
+  let work: FileIngest | undefined;
+  try {
+    work = new FileIngest(run, await Input.find(source));
+    await work.ingest();
+    const { rows, rejectedRows, wasDone } = work;
+    return [{ name, status: wasDone && rows + rejectedRows === 0 ? 'skipped' : 'completed', rows, rejectedRows }, true];
+  } catch (cause) {
+    const error = located(name, cause);
+    if (!(error instanceof JournalError) || error.code === 'ABORTED' || error.code === 'CLOSED') throw error;
+    const { rows = 0, rejectedRows = 0, hasBegun = false } = work ?? {};
+    return [{ name, status: 'failed', rows, rejectedRows, error }, !hasBegun && error.code !== 'INVALID_OPTION'];
+  } finally {
+    if (run.meter.totalBytes !== undefined) run.meter.totalBytes -= size - (work?.bytes ?? 0);
+  }
+}
+
+async function ingestAll(
+  shared: Omit<Run, 'surveyLater'>,
+  sources: readonly InputSource[],
+  inputs: readonly (Input | undefined)[],
+): Promise<FileOutcome[]> {
+  const { journal, settings, meter } = shared;
+  const outcomes: FileOutcome[] = [];
+  let later: Promise<Profile> | undefined;
+  const surveyLater = () => {
+    const files = inputs.slice(outcomes.length + 1).filter((input): input is Input => input?.file !== undefined);
+    later ??= surveyFiles(
+      files.filter((input) => !isFinished(journal, input)),
+      settings,
+      {
+        known: journal.schema?.fields.map((field) => field.name) ?? [],
+        timeColumn: journal.stats().timeColumn,
+        onStep: () => meter.advance(0, 0),
+      },
+    );
+    return later;
+  };
+  for (const [at, source] of sources.entries()) {
+    throwIfAborted(settings.signal);
+    const [outcome, goesOn] = await ingestOne({ ...shared, surveyLater }, source, sizeOf(inputs[at]));
+    outcomes.push(outcome);
+    if (outcome.status !== 'unread') meter.files![outcome.status]++;
+    meter.advance(0, 0);
+    if (!goesOn) break;
+  }
+  const unread = sources.slice(outcomes.length).map(nameOf);
+  return [...outcomes, ...unread.map((name) => ({ name, status: 'unread' as const, rows: 0, rejectedRows: 0 }))];
+}
+
+/**
+ * Appends the rows of files and streams to `journal`, in order. Each file goes on from where an earlier run stopped.
+ * A file that fails is reported in the result; the promise rejects only for bad options, a closed journal or `signal`.
+ */
+export async function ingestFiles(
+  journal: Journal,
+  inputs: InputSource | readonly InputSource[],
+  options: IngestOptions = {},
+): Promise<IngestResult> {
+  checkKeys(options, [...INPUT_OPTIONS, 'rejects', 'reingest', 'growing', 'onProgress']);
+  const settings = checkInputOptions(options);
+  const rejectsPath = checkString('rejects', options.rejects);
+  const reingest = checkBoolean('reingest', options.reingest) ?? false;
+  const growing = checkBoolean('growing', options.growing) ?? false;
+  const meter = new ProgressMeter(checkFunction('onProgress', options.onProgress));
+  const sources = isInputSource(inputs) ? [inputs] : inputs;
+  if (typeof journal?.source !== 'function' || !Array.isArray(sources) || !sources.every(isInputSource)) {
+    throw new JournalError('INVALID_INPUT', 'ingestFiles takes an open journal, then paths or streams of bytes.');
+  }
+  throwIfAborted(settings.signal);
+  const found = await Promise.all(sources.map((source) => Input.find(source).catch(() => undefined)));
+  const files = { total: sources.length, completed: 0, skipped: 0, failed: 0 };
+  meter.files = files;
+  if (found.every((input) => !input || input.file))
+    meter.totalBytes = found.reduce((sum, input) => sum + sizeOf(input), 0);
+  const rejects = rejectsPath === undefined ? undefined : await openRejects(rejectsPath, journal, found);
+  try {
+    const outcomes = await ingestAll({ journal, settings, meter, rejects, reingest, growing }, sources, found);
+    const rejectedRows = outcomes.reduce((sum, outcome) => sum + outcome.rejectedRows, 0);
+    return { rows: meter.rows, rejectedRows, files, outcomes };
+  } finally {
+    await rejects?.close();
+  }
+}

@@ -1,0 +1,88 @@
+import { type FileHandle, open } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { invalidOption } from '@arrow-journal/journal';
+import { fileError, syncDirectory } from '../files.ts';
+import { flag } from '../options.ts';
+import { terminalSafe } from '../output/terminal.ts';
+import type { Reject } from '../text/read-text.ts';
+
+const ENTRY_START = '{"file":';
+
+const keyOf = (file: string, { position, text }: Reject) => `${position}:${crc32(text)}:${file}`;
+
+/**
+ * A JSON Lines file of bad rows. Entries are synced before the journal moves past their rows, so none is lost. Those
+ * that a killed run wrote ahead of the journal are remembered on opening, so none is repeated.
+ */
+export class RejectsFile {
+  readonly #path: string;
+  readonly #written = new Set<string>();
+  #handle: FileHandle | undefined;
+  #isRegular = false;
+
+  private constructor(path: string) {
+    this.#path = path;
+  }
+
+  /** `storedUpTo` gives the position in a file up to which the journal has come. */
+  static async open(path: string, storedUpTo: (file: string) => number): Promise<RejectsFile> {
+    const rejects = new RejectsFile(path);
+    try {
+      const handle = await open(path, 'a');
+      rejects.#handle = handle;
+      const stats = await handle.stat();
+      rejects.#isRegular = stats.isFile() && !path.startsWith('/dev/');
+      if (rejects.#isRegular) await rejects.#recover(stats.size, storedUpTo);
+      return rejects;
+    } catch (error) {
+      await rejects.close();
+      throw fileError(`write ${path}`, error);
+    }
+  }
+
+  async #recover(size: number, storedUpTo: (file: string) => number): Promise<void> {
+    const reader = await open(this.#path, 'r+');
+    try {
+      let end = 0;
+      for await (const line of reader.readLines({ autoClose: false })) {
+        const next = end + Buffer.byteLength(line) + 1;
+        const isTorn = next > size && ENTRY_START.startsWith(line.slice(0, ENTRY_START.length));
+        if (isTorn) return await reader.truncate(end);
+        const entry = this.#parse(line);
+        if (entry.position >= storedUpTo(entry.file)) this.#written.add(keyOf(entry.file, entry));
+        end = next;
+      }
+    } finally {
+      await reader.close();
+      await syncDirectory(dirname(this.#path));
+    }
+  }
+
+  #parse(line: string): Reject & { file: string } {
+    try {
+      const entry = JSON.parse(line);
+      if (line.startsWith(ENTRY_START) && typeof entry.text === 'string' && entry.position >= 0) return entry;
+    } catch {}
+    throw invalidOption(
+      `${this.#path} holds something other than rejected rows. Give ${flag('rejects')} another path.`,
+    );
+  }
+
+  /** A stream is never read twice, so for one `mayRepeat` is false. */
+  async add(file: string, rejects: readonly Reject[], mayRepeat: boolean): Promise<void> {
+    const lines = rejects
+      .filter((reject) => !(mayRepeat && this.#written.has(keyOf(file, reject))))
+      .map((reject) => `${terminalSafe(JSON.stringify({ file, ...reject }))}\n`);
+    try {
+      await this.#handle!.appendFile(lines.join(''));
+      if (this.#isRegular) await this.#handle!.datasync();
+    } catch (error) {
+      throw fileError(`write ${this.#path}`, error);
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#handle?.close();
+  }
+}

@@ -1,0 +1,104 @@
+import { Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { JournalError, messageOf } from '@arrow-journal/ipc';
+import { aborted } from '@arrow-journal/journal';
+
+/** Bytes in pieces. Whoever takes a piece may keep it. */
+export type Chunks = AsyncIterable<Buffer>;
+
+export const CHUNK_BYTES = 2 ** 20;
+export const NO_TEXT: Buffer = Buffer.alloc(0);
+
+/** Reads the start of `chunks` until `isEnough` or their end, and returns it with a stream of all of them. */
+export async function peek(chunks: Chunks, isEnough: (head: Buffer) => boolean): Promise<[head: Buffer, all: Chunks]> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  let head = NO_TEXT;
+  while (!isEnough(head)) {
+    const next = await iterator.next();
+    if (next.done) break;
+    head = head.length === 0 ? next.value : Buffer.concat([head, next.value]);
+  }
+  async function* all(): Chunks {
+    try {
+      if (head.length > 0) yield head;
+      for (let next = await iterator.next(); !next.done; next = await iterator.next()) yield next.value;
+    } finally {
+      await iterator.return?.();
+    }
+  }
+  return [head, all()];
+}
+
+export async function* gunzip(chunks: Chunks, name: string): Chunks {
+  const source = Readable.from(chunks, { highWaterMark: 1 });
+  const inflater = createGunzip({ chunkSize: CHUNK_BYTES / 4 });
+  source.on('error', (error) => inflater.destroy(error)).pipe(inflater);
+  try {
+    yield* inflater;
+  } catch (cause) {
+    if (cause instanceof JournalError) throw cause;
+    const message = `${name} is damaged or cut short (gzip: ${messageOf(cause)}). Get a whole copy of it.`;
+    throw new JournalError('INVALID_INPUT', message, { cause });
+  } finally {
+    source.destroy();
+  }
+}
+
+/** Waits for `promise`, but no longer than until `signal` aborts. */
+export function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return promise;
+  return new Promise((resolve, reject) => {
+    const stop = () => reject(aborted(signal));
+    if (signal.aborted) stop();
+    signal.addEventListener('abort', stop);
+    promise.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
+  });
+}
+
+/** Joins chunks into larger ones without keeping a slow stream's bytes waiting. */
+export class Gatherer {
+  isEnded = false;
+  readonly #iterator: AsyncIterator<Buffer>;
+  #pending: Promise<IteratorResult<Buffer>> | undefined;
+
+  constructor(chunks: Chunks) {
+    this.#iterator = chunks[Symbol.asyncIterator]();
+  }
+
+  /**
+   * At least `bytes`, or what has come `waitMs` after the first of them, or what came before the end. Bytes that came
+   * before a failure are returned, and the next call throws.
+   */
+  async take(bytes: number, waitMs: number | undefined): Promise<Buffer[]> {
+    const taken: Buffer[] = [];
+    let timer: NodeJS.Timeout | undefined;
+    let deadline: Promise<undefined> | undefined;
+    try {
+      for (let size = 0; size < bytes && !this.isEnded; ) {
+        this.#pending ??= this.#iterator.next();
+        const next = await (deadline ? Promise.race([deadline, this.#pending]) : this.#pending);
+        if (!next) break;
+        this.#pending = undefined;
+        this.isEnded = next.done === true;
+        if (next.done) break;
+        taken.push(next.value);
+        size += next.value.length;
+        if (waitMs === undefined) continue;
+        deadline ??= new Promise((resolve) => {
+          timer = setTimeout(() => resolve(undefined), waitMs);
+        });
+      }
+    } catch (error) {
+      if (taken.length === 0) throw error;
+    } finally {
+      clearTimeout(timer);
+    }
+    return taken;
+  }
+
+  /** Does not wait for a read that is under way, which on a pipe may never end. */
+  async close(): Promise<void> {
+    const closing = this.#iterator.return?.().catch(() => {});
+    if (!this.#pending) await closing;
+  }
+}

@@ -1,0 +1,132 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { JournalError } from '@arrow-journal/ipc';
+import { flag } from '../options.ts';
+import { type Chunks, NO_TEXT, peek } from './chunks.ts';
+
+/** Turns the next chunk into UTF-8, or with no chunk, what is left at the end. */
+type Transcoder = (chunk?: Buffer) => Buffer;
+
+const MARKS: [hex: string, encoding: string][] = [
+  ['fffe0000', 'utf-32le'],
+  ['0000feff', 'utf-32be'],
+  ['efbbbf', 'utf-8'],
+  ['fffe', 'utf-16le'],
+  ['feff', 'utf-16be'],
+];
+
+/** Stands for text that could not be decoded. No UTF-8 holds it, so its row is reported like any other bad one. */
+const UNDECODABLE = Buffer.of(0xff);
+const EVIDENCE_BYTES = 2 ** 16;
+const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+/** What other code pages look like in Windows-1252: unassigned bytes, words with no ASCII, symbols within words. */
+const NOT_WESTERN =
+  /[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[a-z][\x82-\x84\x86-\x89\x8b\x98\x9b\x9f\xa1-\xa8\xac\xaf\xb1-\xb3\xb6\xb8\xb9\xbc-\xbf][a-z\xe0-\xff]{2}|[a-z][\x80\x8a\x8c\x8e\xc0-\xd6\xd8-\xde][a-z]/;
+
+function markOf(head: Buffer): [hex: string, encoding: string] | undefined {
+  const start = head.toString('hex', 0, 4);
+  return MARKS.find(([hex]) => start.startsWith(hex));
+}
+
+/** The encoding that a byte-order mark declares, or UTF-16 where every other byte is zero. */
+export function wideEncodingOf(head: Buffer): string | undefined {
+  const marked = markOf(head);
+  if (marked) return marked[1];
+  const zeros = [0, 0];
+  const length = Math.min(head.length, 256);
+  for (let at = 0; at < length; at++) if (head[at] === 0) zeros[at % 2]!++;
+  const [even = 0, odd = 0] = zeros;
+  if (odd > length / 8 && even <= odd / 8) return 'utf-16le';
+  return even > length / 8 && odd <= even / 8 ? 'utf-16be' : undefined;
+}
+
+function toUtf8(text: string, undecodable: RegExp): Buffer {
+  if (!undecodable.test(text)) return Buffer.from(text);
+  return Buffer.concat(text.split(undecodable).flatMap((part) => [UNDECODABLE, Buffer.from(part)])).subarray(1);
+}
+
+/** `TextDecoder` lacks UTF-32, and would hide half a surrogate pair behind a character that text may hold. */
+function wideTranscoder(encoding: string): Transcoder {
+  const width = encoding.startsWith('utf-32') ? 4 : 2;
+  const isBigEndian = encoding.endsWith('be');
+  let rest = NO_TEXT;
+  return (chunk) => {
+    if (!chunk) return rest.length > 0 ? UNDECODABLE : NO_TEXT;
+    const bytes = Buffer.concat([rest, chunk]);
+    let end = bytes.length - (bytes.length % width);
+    if (width === 2 && (bytes[isBigEndian ? end - 2 : end - 1]! & 0xfc) === 0xd8) end -= 2;
+    rest = bytes.subarray(end);
+    const units = bytes.subarray(0, end);
+    if (isBigEndian) units[width === 2 ? 'swap16' : 'swap32']();
+    let text = width === 2 ? units.toString('utf16le') : '';
+    for (let at = 0; width === 4 && at < end; at += 4) {
+      const point = units.readUInt32LE(at);
+      text += point > 0x10ffff ? '\udc00' : String.fromCodePoint(point);
+    }
+    return toUtf8(text, /\p{Surrogate}/u);
+  };
+}
+
+function transcoderFor(encoding: string): Transcoder {
+  if (encoding === 'utf-8') return (chunk) => chunk ?? NO_TEXT;
+  if (encoding.startsWith('utf-')) return wideTranscoder(encoding);
+  const decoder = new TextDecoder(encoding);
+  // Only with `stream` does every Node release tell Windows-1252 from Latin-1.
+  return (chunk) => toUtf8(chunk ? decoder.decode(chunk, { stream: true }) : decoder.decode(), /\ufffd/);
+}
+
+/** Chooses between UTF-8 and Windows-1252 by `bytes`, which begin near the first byte outside ASCII. */
+function narrowEncodingOf(bytes: Buffer, name: string): string {
+  const text = bytes.toString('latin1', 0, EVIDENCE_BYTES);
+  const sequences = text.match(UTF8_SEQUENCE)?.length ?? 0;
+  const strays = text.replace(UTF8_SEQUENCE, '').match(/[\x80-\xff]/g)?.length ?? 0;
+  if (sequences >= strays) return 'utf-8';
+  if (!NOT_WESTERN.test(text)) return 'windows-1252';
+  throw new JournalError(
+    'INVALID_INPUT',
+    `${name} is not UTF-8 and does not look like Windows-1252. Name its encoding with ${flag('encoding', 'NAME')}, ` +
+      'such as windows-1250, windows-1251, windows-1252, macintosh or shift_jis.',
+  );
+}
+
+/** ASCII passes as it is; the first lines that hold anything else settle the encoding. */
+async function* decodeUnmarked(chunks: Chunks, name: string): Chunks {
+  let held = NO_TEXT;
+  let transcode: Transcoder | undefined;
+  let isLegacy = false;
+  const settle = () => {
+    const encoding = narrowEncodingOf(held, name);
+    isLegacy = encoding !== 'utf-8';
+    transcode = transcoderFor(encoding);
+    return transcode(held);
+  };
+  for await (const chunk of chunks) {
+    if (isLegacy && !isAscii(chunk) && isUtf8(chunk)) {
+      const advice = `Split it, or name the encoding with ${flag('encoding', 'NAME')}.`;
+      throw new JournalError('INVALID_INPUT', `${name} begins in Windows-1252 and goes on in UTF-8. ${advice}`);
+    }
+    if (transcode) yield transcode(chunk);
+    else if (held.length === 0 && isAscii(chunk)) yield chunk;
+    else {
+      const ascii = held.length > 0 ? 0 : Math.max(0, chunk.findIndex((byte) => byte > 127) - 1);
+      if (ascii > 0) yield chunk.subarray(0, ascii);
+      held = Buffer.concat([held, chunk.subarray(ascii)]);
+      if (held.length >= EVIDENCE_BYTES || held.includes('\n', 1) || held.includes('\r', 1)) yield settle();
+    }
+  }
+  if (!transcode && held.length > 0) yield settle();
+}
+
+/** Text as UTF-8 without a byte-order mark, which outranks `encoding`. The result may hold invalid sequences. */
+export async function* decodeText(bytes: Chunks, name: string, encoding: string | undefined): Chunks {
+  const [head, chunks] = await peek(bytes, (start) => start.length >= 4 || start.at(-1) === 0x0a);
+  const mark = markOf(head);
+  const known = mark?.[1] ?? encoding ?? wideEncodingOf(head);
+  if (!known) return yield* decodeUnmarked(chunks, name);
+  const transcode = transcoderFor(known);
+  let markBytes = (mark?.[0].length ?? 0) / 2;
+  for await (const chunk of chunks) {
+    yield transcode(chunk.subarray(markBytes));
+    markBytes = 0;
+  }
+  yield transcode();
+}

@@ -1,0 +1,139 @@
+import { type BigIntStats, createReadStream } from 'node:fs';
+import { open, realpath, stat } from 'node:fs/promises';
+import { JournalError } from '@arrow-journal/ipc';
+import { throwIfAborted } from '@arrow-journal/journal';
+import { fileError } from '../files.ts';
+import { CHUNK_BYTES, type Chunks, gunzip, peek, unlessAborted } from './chunks.ts';
+
+/** A path, or bytes as they come, such as `process.stdin`. */
+export type InputSource = string | AsyncIterable<Uint8Array>;
+
+/** A regular file as it was when it was found. Bytes added later are not read. */
+export interface InputFile {
+  /** Absolute, with no symbolic link in it. */
+  readonly path: string;
+  readonly stats: BigIntStats;
+}
+
+/** One pass over an input. */
+export interface Content {
+  /** The first bytes of `chunks`: enough to recognise a format by. */
+  readonly head: Buffer;
+  /** Decompressed. */
+  readonly chunks: Chunks;
+  readonly isGzip: boolean;
+  /** How many bytes of the input itself have been read. */
+  readonly bytesRead: number;
+  close(): Promise<void>;
+}
+
+export const STREAM_NAME = '<stream>';
+
+export function isInputSource(value: unknown): value is InputSource {
+  return typeof value === 'string' || typeof Object(value)[Symbol.asyncIterator] === 'function';
+}
+
+async function* fileChunks({ path, stats }: InputFile): AsyncGenerator<Buffer> {
+  const handle = await open(path);
+  try {
+    for (let left = Number(stats.size); left > 0; ) {
+      const buffer = Buffer.allocUnsafeSlow(Math.min(left, CHUNK_BYTES));
+      const { bytesRead } = await handle.read(buffer);
+      if (bytesRead === 0) throw new Error('it became shorter while it was read');
+      left -= bytesRead;
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await handle.close();
+  }
+}
+
+async function* streamChunks(stream: AsyncIterable<Uint8Array>, signal?: AbortSignal): AsyncGenerator<Buffer> {
+  const iterator = stream[Symbol.asyncIterator]();
+  try {
+    for (;;) {
+      const { done, value } = await unlessAborted(iterator.next(), signal);
+      if (done) return;
+      if (typeof value !== 'string' && !(value instanceof Uint8Array)) {
+        throw new JournalError('INVALID_INPUT', 'The input stream must yield bytes, as Uint8Array or Buffer.');
+      }
+      // A copy, since the stream may fill the same buffer again.
+      yield Buffer.from(value);
+    }
+  } finally {
+    iterator.return?.().catch(() => {});
+  }
+}
+
+/** A file, which can be read again and again, or a stream, which can be read once. */
+export class Input {
+  readonly name: string;
+  readonly file: InputFile | undefined;
+  readonly #source: InputSource;
+
+  private constructor(source: InputSource, file?: InputFile) {
+    this.name = typeof source === 'string' ? source : STREAM_NAME;
+    this.file = file;
+    this.#source = source;
+  }
+
+  /** A path that leads to no regular file with a name, such as a named pipe, counts as a stream. */
+  static async find(source: InputSource): Promise<Input> {
+    if (typeof source !== 'string') return new Input(source);
+    try {
+      const stats = await stat(source, { bigint: true });
+      if (stats.isDirectory()) throw Object.assign(new Error('EISDIR'), { code: 'EISDIR' });
+      return new Input(source, stats.isFile() && stats.nlink > 0 ? { path: await realpath(source), stats } : undefined);
+    } catch (error) {
+      throw fileError(`read ${source}`, error);
+    }
+  }
+
+  async hasGrown(): Promise<boolean> {
+    if (!this.file) return false;
+    const now = await stat(this.file.path, { bigint: true }).catch(() => undefined);
+    return now !== undefined && now.size > this.file.stats.size;
+  }
+
+  async open(signal: AbortSignal | undefined): Promise<Content> {
+    const { name, file } = this;
+    const stream = file ? undefined : typeof this.#source === 'string' ? createReadStream(this.#source) : this.#source;
+    const raw = stream ? streamChunks(stream, signal) : fileChunks(file!);
+    let bytesRead = 0;
+    async function* counted(): Chunks {
+      try {
+        for await (const chunk of raw) {
+          if (file) throwIfAborted(signal);
+          bytesRead += chunk.length;
+          yield chunk;
+        }
+      } catch (error) {
+        throw fileError(`read ${name}`, error);
+      }
+    }
+    async function close(): Promise<void> {
+      // A Node stream that waits for data ends only when it is destroyed.
+      (stream as { destroy?: () => void } | undefined)?.destroy?.();
+      const closing = raw.return(undefined).catch(() => {});
+      if (file) await closing;
+    }
+    try {
+      const isEnough = (bytes: Buffer) => bytes.length >= 8 || (bytes.length >= 2 && bytes.includes('\n'));
+      const [start, stored] = await peek(counted(), isEnough);
+      const isGzip = start[0] === 0x1f && start[1] === 0x8b;
+      const [head, chunks] = isGzip ? await peek(gunzip(stored, name), isEnough) : [start, stored];
+      return {
+        head,
+        chunks,
+        isGzip,
+        close,
+        get bytesRead() {
+          return bytesRead;
+        },
+      };
+    } catch (error) {
+      await close();
+      throw error;
+    }
+  }
+}

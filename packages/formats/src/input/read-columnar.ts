@@ -1,0 +1,44 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { JournalError } from '@arrow-journal/ipc';
+import type { FileBatch } from '../arrow/batch-cutter.ts';
+import { readArrow } from '../arrow/read.ts';
+import { fileError } from '../files.ts';
+import { readParquet } from '../parquet/read.ts';
+import type { Content, Input } from './input.ts';
+
+/** Parquet is read from its end, so one that is piped or compressed waits on disk. */
+async function* readSpooledParquet(name: string, content: Content, skipRows: number): AsyncGenerator<FileBatch, void> {
+  const failed = (error: unknown) => Promise.reject(fileError(`copy ${name} to ${tmpdir()}`, error));
+  const directory = await mkdtemp(join(tmpdir(), 'arrow-journal-')).catch(failed);
+  const path = join(directory, 'input.parquet');
+  try {
+    await writeFile(path, content.chunks).catch(failed);
+    yield* readParquet(path, { skipRows });
+  } catch (error) {
+    if (!(error instanceof JournalError) || !error.message.includes(path)) throw error;
+    throw new JournalError(error.code, error.message.replaceAll(path, name), { cause: error });
+  } finally {
+    await rm(directory, { recursive: true, force: true });
+  }
+}
+
+/** Reads Arrow or Parquet, in place where it can. `bytesRead` counts bytes of the input as it is stored. */
+export async function* readColumnar(
+  input: Input,
+  content: Content,
+  format: 'arrow' | 'parquet',
+  skipRows = 0,
+): AsyncGenerator<FileBatch, void> {
+  if (input.file && !content.isGzip) {
+    return yield* (format === 'arrow' ? readArrow : readParquet)(input.file.path, { skipRows });
+  }
+  const parts =
+    format === 'arrow' ? readArrow(content.chunks, { skipRows }) : readSpooledParquet(input.name, content, skipRows);
+  let rows = skipRows;
+  for await (const part of parts) {
+    rows += part.batch.numRows;
+    yield { ...part, bytesRead: Math.round(content.bytesRead * (part.totalRows ? rows / part.totalRows : 1)) };
+  }
+}

@@ -1,0 +1,205 @@
+import { BadRow } from '../values/problem.ts';
+
+export enum Token {
+  Null,
+  Boolean,
+  Number,
+  /** Its range leaves out the quotes. */
+  String,
+  EscapedString,
+  Array,
+  Object,
+}
+
+/** What `parse` returns instead of a position. */
+export const INCOMPLETE = -1;
+export const MALFORMED = -2;
+
+/** Leaves room below Arrow's limit on nesting. */
+const MAX_DEPTH = 60;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const ESCAPE = /^\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/;
+/** By first byte. NaN and Infinity are not JSON, but Python writes them. */
+const WORDS: ([string, Token] | undefined)[] = [];
+for (const word of ['true', 'false']) WORDS[word.charCodeAt(0)] = [word, Token.Boolean];
+for (const word of ['NaN', 'Infinity']) WORDS[word.charCodeAt(0)] = [word, Token.Number];
+WORDS[0x6e] = ['null', Token.Null];
+
+/**
+ * One JSON value, checked and laid out as tokens that point into its bytes. `JSON.parse` will not do: it passes
+ * every number through a double. The first token is 0; the members of an object follow it as key, value, key, ….
+ */
+export class Tape {
+  bytes: Buffer = Buffer.alloc(0);
+  /** How many line ends the value spans. */
+  lineEnds = 0;
+  /** Why the last value was `MALFORMED`. */
+  fault = '';
+  /** Four numbers for each token: its kind, start and end, and the token after all that it holds. */
+  #tokens = new Int32Array(1024);
+  #count = 0;
+  #limit = 0;
+
+  kind(token: number): Token {
+    return this.#tokens[token * 4]!;
+  }
+
+  start(token: number): number {
+    return this.#tokens[token * 4 + 1]!;
+  }
+
+  end(token: number): number {
+    return this.#tokens[token * 4 + 2]!;
+  }
+
+  after(token: number): number {
+    return this.#tokens[token * 4 + 3]!;
+  }
+
+  /** The text of a string, or any other value as it was written. */
+  text(token: number): string {
+    const written = this.bytes.toString('utf8', this.start(token), this.end(token));
+    return this.kind(token) === Token.EscapedString ? JSON.parse(`"${written}"`) : written;
+  }
+
+  /** `text` as UTF-8, for the column at `path`. */
+  unescaped(token: number, path: string): Buffer {
+    const text = this.text(token);
+    if (/\p{Surrogate}/u.test(text)) throw new BadRow('malformed', 'The text has half of a surrogate pair.', path);
+    return Buffer.from(text);
+  }
+
+  /** Reads the value at `start` and returns where it ends. */
+  parse(bytes: Buffer, start: number, limit: number): number {
+    this.bytes = bytes;
+    this.lineEnds = 0;
+    this.#count = 0;
+    this.#limit = limit;
+    return this.#value(start, 0);
+  }
+
+  #add(kind: Token, start: number, end: number): number {
+    const slot = this.#count * 4;
+    if (slot === this.#tokens.length) {
+      const larger = new Int32Array(slot * 2);
+      larger.set(this.#tokens);
+      this.#tokens = larger;
+    }
+    const tokens = this.#tokens;
+    tokens[slot] = kind;
+    tokens[slot + 1] = start;
+    tokens[slot + 2] = end;
+    tokens[slot + 3] = ++this.#count;
+    return end;
+  }
+
+  #expected(what: string, at: number): number {
+    if (at >= this.#limit) return INCOMPLETE;
+    this.fault = `expected ${what}`;
+    return MALFORMED;
+  }
+
+  #skipSpace(start: number): number {
+    const { bytes } = this;
+    let at = start;
+    for (; at < this.#limit; at++) {
+      const byte = bytes[at]!;
+      if (byte > 0x20) break;
+      if (byte === 0x0d || (byte === 0x0a && bytes[at - 1] !== 0x0d)) this.lineEnds++;
+      else if (byte !== 0x20 && byte !== 0x09 && byte !== 0x0a) break;
+    }
+    return at;
+  }
+
+  /** The byte at `at`, or 0 past the limit. */
+  #byte(at: number): number {
+    return at < this.#limit ? this.bytes[at]! : 0;
+  }
+
+  #value(at: number, depth: number): number {
+    const byte = this.#byte(at);
+    if (byte === QUOTE) return this.#string(at + 1);
+    if (byte >= 0x30 && byte <= 0x39) return this.#number(at, at);
+    if (byte === 0x7b || byte === 0x5b) return this.#container(at, depth + 1);
+    if (byte !== 0x2d) return this.#word(at, at);
+    return this.#byte(at + 1) === 0x49 ? this.#word(at, at + 1) : this.#number(at, at + 1);
+  }
+
+  #word(start: number, first: number): number {
+    const entry = WORDS[this.#byte(first)];
+    if (!entry) return this.#expected('a value', first);
+    const word = entry[0];
+    for (let at = 1; at < word.length; at++) {
+      if (this.#byte(first + at) !== word.charCodeAt(at)) return this.#expected('a value', first + at);
+    }
+    return this.#add(entry[1], start, first + word.length);
+  }
+
+  /** Skips one digit or more. */
+  #digits(start: number): number {
+    const { bytes } = this;
+    const limit = this.#limit;
+    let at = start;
+    while (at < limit && bytes[at]! >= 0x30 && bytes[at]! <= 0x39) at++;
+    return at > start ? at : this.#expected('a digit', at);
+  }
+
+  #number(start: number, first: number): number {
+    let at = this.#byte(first) === 0x30 ? first + 1 : this.#digits(first);
+    if (at > 0 && this.#byte(at) === 0x2e) at = this.#digits(at + 1);
+    if (at > 0 && (this.#byte(at) | 0x20) === 0x65) {
+      const sign = this.#byte(at + 1);
+      at = this.#digits(sign === 0x2b || sign === 0x2d ? at + 2 : at + 1);
+    }
+    return at < 0 ? at : this.#add(Token.Number, start, at);
+  }
+
+  #string(start: number): number {
+    const { bytes } = this;
+    const limit = this.#limit;
+    let kind = Token.String;
+    for (let at = start; at < limit; at++) {
+      const byte = bytes[at]!;
+      if (byte === QUOTE) return this.#add(kind, start, at) + 1;
+      if (byte < 0x20) return this.#expected('a closing quote', at);
+      if (byte !== BACKSLASH) continue;
+      kind = Token.EscapedString;
+      const next = this.#byte(at + 1);
+      if (next !== QUOTE && next !== BACKSLASH && next !== 0x6e) {
+        const escaped = bytes.toString('latin1', at, Math.min(limit, at + 6));
+        if (!ESCAPE.test(escaped)) return this.#expected('an escape', /[\r\n"]/.test(escaped) ? at : at + 5);
+      }
+      at++;
+    }
+    return INCOMPLETE;
+  }
+
+  #container(start: number, depth: number): number {
+    if (depth > MAX_DEPTH) return this.#expected(`at most ${MAX_DEPTH} levels of nesting`, start);
+    const isObject = this.bytes[start] === 0x7b;
+    const closer = isObject ? 0x7d : 0x5d;
+    const slot = this.#count * 4;
+    this.#add(isObject ? Token.Object : Token.Array, start, start);
+    let at = this.#skipSpace(start + 1);
+    for (let isFirst = true; this.#byte(at) !== closer; isFirst = false) {
+      if (!isFirst) {
+        if (this.#byte(at) !== 0x2c) return this.#expected(isObject ? '"," or "}"' : '"," or "]"', at);
+        at = this.#skipSpace(at + 1);
+      }
+      if (isObject) {
+        at = this.#byte(at) === QUOTE ? this.#string(at + 1) : this.#expected('a key in double quotes', at);
+        if (at < 0) return at;
+        at = this.#skipSpace(at);
+        if (this.#byte(at) !== 0x3a) return this.#expected('":"', at);
+        at = this.#skipSpace(at + 1);
+      }
+      at = this.#value(at, depth);
+      if (at < 0) return at;
+      at = this.#skipSpace(at);
+    }
+    this.#tokens[slot + 2] = at + 1;
+    this.#tokens[slot + 3] = this.#count;
+    return at + 1;
+  }
+}

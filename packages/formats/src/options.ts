@@ -1,0 +1,94 @@
+import { checkChoice, checkInteger, checkSignal, checkString, invalidOption } from '@arrow-journal/journal';
+import type { DataType } from 'apache-arrow';
+import { parseType } from './type-names.ts';
+
+export const FORMATS = ['arrow', 'parquet', 'csv', 'tsv', 'jsonl', 'json'] as const;
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+/** In the order of Arrow's `TimeUnit`. */
+export const EPOCH_UNITS = ['s', 'ms', 'us', 'ns'] as const;
+
+export type Format = (typeof FORMATS)[number];
+
+/** How to read an input. All but `format` and `signal` concern CSV and JSON alone. */
+export interface InputOptions {
+  /** Default: recognised by content, then by extension. */
+  format?: Format | undefined;
+  /** Types by column name, as Arrow types or as names such as `'decimal(10,2)'`. */
+  types?: Readonly<Record<string, DataType | string>> | undefined;
+  /** A label that `TextDecoder` knows. Default: UTF-8, UTF-16, UTF-32 or Windows-1252, as the bytes show. */
+  encoding?: string | undefined;
+  /** One ASCII character. Default: whichever of comma, semicolon, tab and bar fits. */
+  delimiter?: string | undefined;
+  /** The line that names the columns, counted from 1, or 0 if there is none. Default: the first below any title. */
+  headerLine?: number | undefined;
+  /** The decimal mark; the other of the two groups thousands. Default: what the values show. */
+  decimal?: '.' | ',' | undefined;
+  /** How to read dates such as 03/04/2026. Default: what the values show. */
+  dateOrder?: (typeof DATE_ORDERS)[number] | undefined;
+  /** What a plain number in a timestamp or date column counts since 1970. Without it such a number is refused. */
+  epochUnit?: (typeof EPOCH_UNITS)[number] | undefined;
+  signal?: AbortSignal | undefined;
+}
+
+export interface InputSettings extends Omit<InputOptions, 'types'> {
+  readonly types: ReadonlyMap<string, DataType>;
+}
+
+export const INPUT_OPTIONS = [
+  'format',
+  'types',
+  'encoding',
+  'delimiter',
+  'headerLine',
+  'decimal',
+  'dateOrder',
+  'epochUnit',
+  'signal',
+] as const;
+
+/** How messages name an option, for users of the command and of the library alike. */
+export function flag(option: string, example = ''): string {
+  const name = option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  return `--${name}${example && ` ${example}`} (option ${option})`;
+}
+
+export function checkDelimiter(given: string | undefined): string | undefined {
+  const delimiter = given === '\\t' || given === 'tab' ? '\t' : checkString('delimiter', given);
+  if (delimiter === undefined || /^[^"\r\n\u0080-\uffff]$/.test(delimiter)) return delimiter;
+  throw invalidOption(`The option "delimiter" must be one ASCII character, and no quote or line end: "${given}".`);
+}
+
+function checkEncoding(label: string | undefined): string | undefined {
+  if (checkString('encoding', label) === undefined) return undefined;
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    throw invalidOption(`The encoding "${label}" is unknown. Use a name such as utf-8, windows-1250 or shift_jis.`);
+  }
+}
+
+function checkTypes(types: InputOptions['types'] = {}): Map<string, DataType> {
+  if (typeof types !== 'object' || types === null || Symbol.iterator in types) {
+    throw invalidOption('The option "types" must be an object such as { zip: "string" }.');
+  }
+  return new Map(
+    Object.entries(types).map(([name, type]) => [
+      name,
+      typeof type === 'object' && type?.typeId !== undefined ? type : parseType(String(type)),
+    ]),
+  );
+}
+
+export function checkInputOptions(options: InputOptions): InputSettings {
+  return {
+    format: checkChoice('format', options.format, FORMATS),
+    types: checkTypes(options.types),
+    encoding: checkEncoding(options.encoding),
+    delimiter: checkDelimiter(options.delimiter),
+    headerLine: checkInteger('headerLine', options.headerLine),
+    decimal: checkChoice('decimal', options.decimal, ['.', ',']),
+    dateOrder: checkChoice('dateOrder', options.dateOrder, DATE_ORDERS),
+    epochUnit: checkChoice('epochUnit', options.epochUnit, EPOCH_UNITS),
+    signal: checkSignal(options.signal),
+  };
+}

@@ -1,0 +1,51 @@
+import { formatDecimal } from '@arrow-journal/ipc';
+
+const DAY_SECONDS = 86_400;
+/** The calendar repeats every 400 years, which takes any day into the range of `Date`. */
+const CYCLE_DAYS = 146_097;
+const TWO_DIGITS = Array.from({ length: 100 }, (_, value) => String(value).padStart(2, '0'));
+
+let lastDays = Number.NaN;
+let lastDate = '';
+
+/** `YYYY-MM-DD`, with a sign and six digits or more outside the years 0 to 9999. */
+export function formatDate(days: number): string {
+  if (days === lastDays) return lastDate;
+  const cycles = Math.floor(days / CYCLE_DAYS);
+  const date = new Date((days - cycles * CYCLE_DAYS) * DAY_SECONDS * 1000);
+  const year = date.getUTCFullYear() + cycles * 400;
+  const sign = year < 0 ? '-' : year > 9999 ? '+' : '';
+  const yearText = sign + String(Math.abs(year)).padStart(sign ? 6 : 4, '0');
+  lastDays = days;
+  lastDate = `${yearText}-${TWO_DIGITS[date.getUTCMonth() + 1]}-${TWO_DIGITS[date.getUTCDate()]}`;
+  return lastDate;
+}
+
+/** `hh:mm:ss` for a count of 10 ** -`scale` seconds, with as many groups of three fraction digits as it needs. */
+export function formatClock(count: number, scale: number): string {
+  if (count < 0) return `-${formatClock(-count, scale)}`;
+  let fraction = count % 10 ** scale;
+  const seconds = (count - fraction) / 10 ** scale;
+  const hours = Math.floor(seconds / 3600);
+  const clock = `${TWO_DIGITS[hours] ?? hours}:${TWO_DIGITS[Math.floor(seconds / 60) % 60]}:${TWO_DIGITS[seconds % 60]}`;
+  if (fraction === 0) return clock;
+  let digits = scale;
+  for (; fraction % 1000 === 0; digits -= 3) fraction /= 1000;
+  return `${clock}.${String(fraction).padStart(digits, '0')}`;
+}
+
+/** Formats counts of 10 ** -`scale` seconds since 1970. `isDate` leaves out a time of midnight. */
+export function instantFormatter(scale: number, suffix: string, isDate = false): (count: bigint) => string {
+  const perDay = BigInt(DAY_SECONDS * 10 ** scale);
+  return (count) => {
+    const rest = count < 0n ? ((count % perDay) + perDay) % perDay : count % perDay;
+    const date = formatDate(Number((count - rest) / perDay));
+    return isDate && rest === 0n ? date : `${date}T${formatClock(Number(rest), scale)}${suffix}`;
+  };
+}
+
+/** A count of 10 ** -`scale` seconds as the time part of an ISO 8601 duration. */
+export function formatSeconds(count: bigint, scale: number): string {
+  const seconds = formatDecimal(count, scale);
+  return `T${scale > 0 ? seconds.replace(/\.?0+$/, '') : seconds}S`;
+}

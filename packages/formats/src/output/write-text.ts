@@ -1,0 +1,117 @@
+import { type Batch, type ColumnSpec, JournalError, type TableSpec } from '@arrow-journal/ipc';
+import { Type } from 'apache-arrow';
+import { cellText, objectJson } from './cells.ts';
+import type { ValueText } from './scalars.ts';
+import { terminalSafe } from './terminal.ts';
+
+export interface CsvStyle {
+  readonly delimiter: string;
+  readonly escapeFormulas: boolean;
+  /** Control characters are written as escapes. */
+  readonly terminal: boolean;
+}
+
+const CHUNK_CHARACTERS = 2 ** 16;
+const FORMULA = /^(?:\s*[=+\-@＝＋－＠]|[\t\r\n])/;
+/** A reader could take these for syntax, for padding or for a null. Other delimiters count: it may have to guess. */
+const NEEDS_QUOTES = /[",;|\t\r\n]|^[ \ufeff]| $|^$|^\\N$/;
+
+/** The text of all rows, in chunks. Each batch ends a chunk, so that a reader who follows sees it at once. */
+function* chunksOf(rows: number, line: ValueText): Generator<Uint8Array> {
+  let text = '';
+  for (let row = 0; row < rows; row++) {
+    text += line(row);
+    if (text.length < CHUNK_CHARACTERS && row < rows - 1) continue;
+    yield Buffer.from(text);
+    text = '';
+  }
+}
+
+const quote = (text: string) => `"${text.replaceAll('"', '""')}"`;
+
+function holdsText({ isText, dictionary, childOfTypeId, children }: ColumnSpec): boolean {
+  return isText || (dictionary ? holdsText(dictionary.values) : Boolean(childOfTypeId) && children.some(holdsText));
+}
+
+function fieldWriter({ delimiter, escapeFormulas, terminal }: CsvStyle, isText: boolean): (text: string) => string {
+  return (value) => {
+    let text = escapeFormulas && isText && FORMULA.test(value) ? `'${value}` : value;
+    if (terminal) text = terminalSafe(text);
+    return NEEDS_QUOTES.test(text) || text.includes(delimiter) ? quote(text) : text;
+  };
+}
+
+/** A row of nulls must not look like an empty row, which readers skip. `""` is null where it cannot be a value. */
+function nullRowOf({ columns }: TableSpec, delimiter: string): string {
+  const takesEmpty = (spec: ColumnSpec): boolean =>
+    spec.dictionary
+      ? takesEmpty(spec.dictionary.values)
+      : spec.layout === 'bytes' || spec.type.typeId === Type.FixedSizeBinary;
+  const typed = columns.findIndex((column) => !takesEmpty(column));
+  return columns.map((_, at) => (at === typed ? '""' : typed < 0 && at === 0 ? '\\N' : '')).join(delimiter);
+}
+
+export async function* writeCsv(
+  spec: TableSpec,
+  batches: AsyncIterable<Batch>,
+  style: CsvStyle,
+): AsyncGenerator<Uint8Array> {
+  const { delimiter } = style;
+  if (spec.columns.length === 0) return;
+  const header = spec.columns.map(({ name }) => fieldWriter(style, true)(name)).join(delimiter);
+  const writers = spec.columns.map((column) => fieldWriter(style, holdsText(column)));
+  const nullRow = nullRowOf(spec, delimiter);
+  yield Buffer.from(`${header}\n`);
+  for await (const { rows, columns } of batches) {
+    const cells = spec.columns.map((column, at) => cellText(column, columns[at]!));
+    yield* chunksOf(rows, (row) => {
+      let line = '';
+      for (let at = 0; at < cells.length; at++) {
+        const cell = cells[at]!(row);
+        if (at > 0) line += delimiter;
+        if (cell !== null) line += writers[at]!(cell);
+      }
+      if (line.length < cells.length) return `${nullRow}\n`;
+      if (line === header && cells.length > 1) return `${setOff(line, delimiter)}\n`;
+      return `${line}\n`;
+    });
+  }
+}
+
+/** The same row in other bytes, lest it be taken for a repeat of the header. */
+function setOff(line: string, delimiter: string): string {
+  const end = line.indexOf(delimiter);
+  return line.startsWith('"') ? ` ${line}` : quote(line.slice(0, end)) + line.slice(end);
+}
+
+function checkKeys(columns: readonly ColumnSpec[], isObject: boolean): void {
+  const names = new Set<string>();
+  for (const column of columns) {
+    if (isObject && names.has(column.name)) {
+      const message = `Two columns are named "${column.path}", which a JSON object cannot hold. Write Arrow instead.`;
+      throw new JournalError('UNSUPPORTED_TYPE', message);
+    }
+    names.add(column.name);
+    const { children, layout } = column.dictionary?.values ?? column;
+    checkKeys(children, layout === 'struct');
+  }
+}
+
+/** One object a line; with `isArray`, within brackets and with commas between. */
+export async function* writeJson(
+  spec: TableSpec,
+  batches: AsyncIterable<Batch>,
+  isArray: boolean,
+): AsyncGenerator<Uint8Array> {
+  checkKeys(spec.columns, true);
+  let before = '[\n';
+  for await (const { rows, columns } of batches) {
+    const object = objectJson(spec.columns, columns);
+    yield* chunksOf(rows, (row) => {
+      const text = isArray ? before + object(row) : `${object(row)}\n`;
+      before = ',\n';
+      return text;
+    });
+  }
+  if (isArray) yield Buffer.from(before === '[\n' ? '[]\n' : '\n]\n');
+}

@@ -1,0 +1,61 @@
+import { findLayout, type Layout } from '../csv/layout.ts';
+import { CsvRecords } from '../csv/records.ts';
+import { decodeText } from '../input/decode.ts';
+import type { Content, Input } from '../input/input.ts';
+import { formatOfPath } from '../input/recognise.ts';
+import { JsonArrayRecords, JsonLinesRecords } from '../json/records.ts';
+import type { InputSettings } from '../options.ts';
+import type { Records } from './records.ts';
+import { TextWindow } from './window.ts';
+
+/** A text whose syntax is known, ready at its first row. */
+export interface OpenText {
+  readonly records: Records;
+  /** Of CSV. */
+  readonly layout: Layout | undefined;
+}
+
+const OBJECTS = /^\s*\{\s*["}]/;
+const ARRAY = /^\s*\[\s*[{\]]/;
+const UNDECIDED = /^\s*[[{]?\s*$/;
+
+/** Nothing if the text so far does not tell. */
+function syntaxOf(window: TextWindow, name: string, { format }: InputSettings): 'csv' | 'lines' | 'array' | undefined {
+  const start = window.bytes.toString('latin1', 0, 2 ** 16);
+  if (UNDECIDED.test(start) && !window.isLast && start.length === window.bytes.length) return undefined;
+  if (format === 'csv' || format === 'tsv') return 'csv';
+  const isJson = (format ?? formatOfPath(name))?.startsWith('json') || OBJECTS.test(start) || ARRAY.test(start);
+  return !isJson ? 'csv' : /^\s*\[/.test(start) ? 'array' : 'lines';
+}
+
+/**
+ * Reads as much of `content` as it takes to tell its syntax. The caller closes `records.window`. A text with nothing
+ * in it counts as JSON Lines with no rows.
+ */
+export async function openText(
+  input: Input,
+  content: Content,
+  settings: InputSettings,
+  known: readonly string[],
+): Promise<OpenText> {
+  const window = new TextWindow(decodeText(content.chunks, input.name, settings.encoding), !input.file);
+  const delimiter = settings.delimiter ?? (settings.format === 'tsv' ? '\t' : undefined);
+  const lines = new JsonLinesRecords(window);
+  try {
+    while (await lines.advance()) {
+      const syntax = syntaxOf(window, input.name, settings);
+      if (syntax === 'lines') return { records: lines, layout: undefined };
+      if (syntax === 'array') return { records: new JsonArrayRecords(window), layout: undefined };
+      const layout = syntax && findLayout(window, { delimiter, headerLine: settings.headerLine, known });
+      if (!layout) continue;
+      const records = new CsvRecords(window, layout);
+      await records.seek(layout.dataPosition, layout.dataLine);
+      return { records, layout };
+    }
+    lines.at = window.bytes.length;
+    return { records: lines, layout: undefined };
+  } catch (error) {
+    await window.close();
+    throw error;
+  }
+}

@@ -1,0 +1,103 @@
+import { type ColumnSpec, type FieldLike, JournalError, TableSpec } from '@arrow-journal/ipc';
+import { invalidOption, suggest } from '@arrow-journal/journal';
+import { type DataType, type Dictionary, Type } from 'apache-arrow';
+import { chooseType } from '../infer/choose-type.ts';
+import { Profile } from '../infer/profile.ts';
+import { doubtAbout, settledProfile } from '../infer/settle.ts';
+import { flag } from '../options.ts';
+import type { Conventions } from '../values/conventions.ts';
+import { quoted } from '../values/problem.ts';
+import { matchNames } from './names.ts';
+
+/** A column of an input: its name there, and the field it goes into, if that is decided. */
+export interface Slot {
+  readonly key: string;
+  readonly field: FieldLike | undefined;
+  /** The journal's name for it, or else the key. */
+  readonly name: string;
+}
+
+/** A type that text can be parsed into: dictionaries give way to their values, which the journal encodes again. */
+function plainField(field: FieldLike, allowsNulls: boolean, keepsNonNull = 0): FieldLike {
+  let { type } = field;
+  if (type.typeId === Type.Dictionary) type = (type as Dictionary).dictionary;
+  // Neither the entries of a map nor their keys can ever be null.
+  const depthOf = (at: number) => (type.typeId === Type.Map ? 2 : at === 0 ? Math.max(0, keepsNonNull - 1) : 0);
+  const children = type.children?.map((child, at) => plainField(child, allowsNulls, depthOf(at)));
+  return {
+    name: field.name,
+    metadata: field.metadata ?? null,
+    nullable: field.nullable || (allowsNulls && keepsNonNull === 0),
+    type: children ? Object.create(type, { children: { value: children } }) : type,
+  };
+}
+
+/** Pairs the keys of an input with the `known` fields and the given `types`. A `Null` column counts as undecided. */
+export function slotsFor(
+  keys: readonly string[],
+  known: readonly FieldLike[],
+  types: ReadonlyMap<string, DataType>,
+): Slot[] {
+  const matches = matchNames(
+    keys,
+    known.map((field) => field.name),
+  );
+  const typeMatches = matchNames(keys, [...types.keys()]);
+  const givenTypes = [...types.values()];
+  return keys.map((key, at) => {
+    const field = known[matches[at]!];
+    const type = givenTypes[typeMatches[at]!];
+    const name = field?.name ?? key;
+    if (type) return { key, name, field: { name, type, nullable: field?.nullable ?? true } };
+    return { key, name, field: field?.type.typeId === Type.Null ? undefined : field };
+  });
+}
+
+/** A misspelt name in `types` would silently leave its column to inference. */
+export function checkTypeNames(types: ReadonlyMap<string, DataType>, columns: readonly string[]): void {
+  const names = [...types.keys()];
+  const stray = names[matchNames(names, columns).indexOf(-1)];
+  if (stray === undefined || columns.length === 0) return;
+  throw invalidOption(`${flag('types')} names ${quoted(stray)}, which is not a column. ${suggest(stray, columns)}`);
+}
+
+export interface Evidence {
+  /** The columns of this input, and those of the inputs after it. */
+  readonly own: Profile;
+  readonly later: Profile;
+  readonly conventions: Conventions;
+}
+
+/** Gives each undecided slot the type that its values need, or throws if they are ambiguous. */
+export function decideSlots(slots: readonly Slot[], known: readonly FieldLike[], evidence: Evidence): FieldLike[] {
+  const { own, later, conventions } = evidence;
+  const laterMatches = matchNames(
+    slots.map((slot) => slot.name),
+    later.keys.names,
+  );
+  return slots.map(({ key, name, field }, at) => {
+    if (field) return field;
+    const column = own.members[own.keys.indexOf(key)] ?? new Profile();
+    const doubt = doubtAbout(column, conventions);
+    if (doubt) {
+      const { text, line } = column.example!;
+      const asText = `Or keep the column as text with ${flag('types', `${name}=string`)}.`;
+      const message = `Line ${line}, column ${quoted(name)}: ${quoted(text)} ${doubt.reason} ${asText}`;
+      throw new JournalError('INVALID_INPUT', message);
+    }
+    const profile = settledProfile(column, conventions).merge(later.members[laterMatches[at]!] ?? new Profile());
+    const unchanged = profile.seen === 0 ? known.find((each) => each.name === name) : undefined;
+    return unchanged ?? { name, type: chooseType(profile), nullable: true };
+  });
+}
+
+export function parsingSpec(fields: readonly FieldLike[], allowsNulls: boolean): TableSpec {
+  return new TableSpec(fields.map((field) => plainField(field, allowsNulls)));
+}
+
+/** How many values one row takes at least, also when it is all nulls. */
+export function cellsOf(columns: readonly ColumnSpec[]): number {
+  const cells = ({ layout, width, children }: ColumnSpec) =>
+    1 + cellsOf(children) * (layout === 'fixedList' ? width : 1);
+  return columns.reduce((sum, column) => sum + cells(column), 0);
+}

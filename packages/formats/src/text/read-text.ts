@@ -1,0 +1,184 @@
+import { JournalError } from '@arrow-journal/ipc';
+import { throwIfAborted } from '@arrow-journal/journal';
+import type { RecordBatch } from 'apache-arrow';
+import { CHUNK_BYTES } from '../input/chunks.ts';
+import type { Content, Input } from '../input/input.ts';
+import { flag, type InputSettings } from '../options.ts';
+import { BadRow, quoted } from '../values/problem.ts';
+import { type OpenText, openText } from './open-text.ts';
+import { ChangedInput, type OpenLine, openLineOf, returnTo, type TextPlace } from './place.ts';
+import { RowSink, type Target } from './row-sink.ts';
+
+export interface Reject {
+  readonly line: number;
+  readonly position: number;
+  readonly column: string | undefined;
+  readonly error: string;
+  readonly text: string;
+}
+
+/** The rows between two places. Its batch may be empty. */
+export interface TextPart {
+  readonly batch: RecordBatch;
+  readonly rejects: readonly Reject[];
+  /** Nothing until a row has been passed. */
+  readonly place: TextPlace | undefined;
+  /** Set in the last part: whether all of the text was taken. */
+  readonly isWhole?: boolean;
+}
+
+export interface TextJob extends Target {
+  readonly from?: TextPlace | undefined;
+  /** Whether a bad row is handed out as a reject, or ends the read. */
+  readonly keepsRejects?: boolean | undefined;
+  /** A last row that more text could change is left for another time. */
+  readonly isGrowing?: boolean | undefined;
+  /** Added to the message for a bad row. */
+  readonly badRowAdvice?: string | undefined;
+}
+
+/** Why the reader stopped taking rows. */
+type Pause = 'needsText' | 'needsSurvey' | 'full' | 'heldBack';
+
+const BATCH_REJECTS = 10_000;
+const STORED_IN_PART =
+  'This line had no line end when it was stored, and has grown since, so the stored row may lack its end. ' +
+  `Use ${flag('growing')} for files that are still being written.`;
+
+class TextReader {
+  readonly #input: Input;
+  readonly #text: OpenText;
+  readonly #job: TextJob;
+  readonly #sink: RowSink;
+  #rejects: Reject[] = [];
+  /** The next row was handled before it had a line end. */
+  #openLine: OpenLine | undefined;
+  #hasPassedRow: boolean;
+  /** The position of the row for which the last survey was made. */
+  #surveyedFor = -1;
+
+  constructor(input: Input, text: OpenText, settings: InputSettings, job: TextJob) {
+    this.#input = input;
+    this.#text = text;
+    this.#job = job;
+    this.#sink = new RowSink(input, text, settings, job);
+    this.#openLine = job.from?.openLine;
+    this.#hasPassedRow = job.from !== undefined;
+  }
+
+  async *parts(signal: AbortSignal | undefined): AsyncGenerator<TextPart, void> {
+    const { records } = this.#text;
+    await this.#sink.start();
+    for (;;) {
+      const { isLast } = records.window;
+      const holdsBack = isLast && (this.#job.isGrowing || (await this.#input.hasGrown()));
+      // What has come from a stream cannot be read again, so it is stored first.
+      if (this.#input.file) throwIfAborted(signal);
+      let pause: Pause;
+      try {
+        pause = this.#takeRows(holdsBack);
+      } catch (error) {
+        yield this.#part();
+        throw error;
+      }
+      if (pause === 'heldBack' || (pause === 'needsText' && isLast)) {
+        return yield { ...this.#part(), isWhole: pause !== 'heldBack' };
+      }
+      yield this.#part();
+      if (pause === 'needsSurvey') await this.#sink.survey();
+      if (pause === 'needsText') await records.advance();
+    }
+  }
+
+  #takeRows(holdsBack: boolean): Pause {
+    const { records } = this.#text;
+    const limit = records.at + 2 * CHUNK_BYTES;
+    while (records.next()) {
+      if (records.isUnfinished && holdsBack) {
+        records.rewind();
+        return 'heldBack';
+      }
+      const earlier = this.#openLine;
+      const isHandled = earlier?.bytes === records.end - records.start;
+      const bad = isHandled
+        ? undefined
+        : earlier?.isStored
+          ? new BadRow('malformed', STORED_IN_PART)
+          : this.#sink.add();
+      if (bad && !this.#reject(bad)) return 'needsSurvey';
+      this.#hasPassedRow = true;
+      this.#openLine = undefined;
+      if (records.isUnfinished && records.end === records.window.bytes.length) {
+        this.#openLine = isHandled ? earlier : openLineOf(records, !bad || earlier?.isStored === true);
+        records.rewind();
+        break;
+      }
+      if (records.at > limit || this.#sink.isFull || this.#rejects.length >= BATCH_REJECTS) return 'full';
+    }
+    return 'needsText';
+  }
+
+  /** Sets the current row aside or throws. False if it is to be tried again after a survey. */
+  #reject({ kind, column, message }: BadRow): boolean {
+    const { records } = this.#text;
+    const { window, start, end, startLine: line } = records;
+    const position = window.base + start;
+    if ((kind === 'ambiguous' || kind === 'unknownKey') && this.#surveyedFor !== position) {
+      this.#surveyedFor = position;
+      records.rewind();
+      return false;
+    }
+    if (kind !== 'ambiguous' && this.#job.keepsRejects) {
+      this.#rejects.push({ line, position, column, error: message, text: window.bytes.toString('utf8', start, end) });
+      return true;
+    }
+    records.rewind();
+    const isGuessed = kind === 'misfit' && !this.#input.file && !this.#job.fields.some(({ name }) => name === column);
+    const sentences = [
+      `Line ${line}${column === undefined ? '' : `, column ${quoted(column)}`}: ${message}`,
+      isGuessed && `The types of a stream follow from its first rows, unless you give them with ${flag('types')}.`,
+      records.isUnfinished && this.#input.file && 'The file ends within this row, and may still be being written.',
+      kind !== 'ambiguous' && this.#job.badRowAdvice,
+    ];
+    throw new JournalError('INVALID_INPUT', sentences.filter(Boolean).join(' '));
+  }
+
+  #part(): TextPart {
+    const { records, layout } = this.#text;
+    const { window, at, line } = records;
+    const rejects = this.#rejects;
+    this.#rejects = [];
+    const place = {
+      position: window.base + at,
+      line,
+      checksum: window.checksumTo(at),
+      openLine: this.#openLine,
+      delimiter: layout?.delimiter,
+      headerLine: layout?.headerLine,
+    };
+    return { batch: this.#sink.take(), rejects, place: this.#hasPassedRow ? place : undefined };
+  }
+}
+
+/** Reads CSV or JSON. Before it throws for a bad row, it yields the rows that came before. */
+export async function* readText(
+  input: Input,
+  content: Content,
+  given: InputSettings,
+  job: TextJob,
+): AsyncGenerator<TextPart, void> {
+  const { from } = job;
+  const settings = {
+    ...given,
+    delimiter: given.delimiter ?? from?.delimiter,
+    headerLine: given.headerLine ?? from?.headerLine,
+  };
+  const known = job.fields.map((field) => field.name);
+  const text = await openText(input, content, settings, known);
+  try {
+    if (from && !(await returnTo(text.records, from))) throw new ChangedInput(input.name);
+    yield* new TextReader(input, text, settings, job).parts(settings.signal);
+  } finally {
+    await text.records.window.close();
+  }
+}

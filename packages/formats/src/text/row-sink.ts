@@ -1,0 +1,146 @@
+import { ArrowOutput, type FieldLike, TableSpec } from '@arrow-journal/ipc';
+import { type RecordBatch, Struct } from 'apache-arrow';
+import { builderFor } from '../build/builder-for.ts';
+import { StructBuilder } from '../build/nested-builders.ts';
+import { Profile } from '../infer/profile.ts';
+import { settleConventions } from '../infer/settle.ts';
+import type { Input } from '../input/input.ts';
+import type { InputSettings } from '../options.ts';
+import { Conventions } from '../values/conventions.ts';
+import { BadRow } from '../values/problem.ts';
+import { matchNames } from './names.ts';
+import type { OpenText } from './open-text.ts';
+import { cellsOf, checkTypeNames, decideSlots, parsingSpec, type Slot, slotsFor } from './plan.ts';
+import { emptyProfile, surveyFile, surveyWindow } from './survey.ts';
+
+/** What the rows of an input are read for. */
+export interface Target {
+  /** The columns that exist already. They decide how their text is parsed. */
+  readonly fields: readonly FieldLike[];
+  /** Whether a null in a column that is not nullable is let through. */
+  readonly allowsNulls: boolean;
+  readonly timeColumn?: string | undefined;
+  /** The columns of the inputs that follow, which a new column must hold too. */
+  readonly surveyLater?: (() => Promise<Profile>) | undefined;
+  readonly onStep?: (() => void) | undefined;
+}
+
+const ROW_SPEC = new TableSpec([{ name: '', type: new Struct([]), nullable: false }]).columns[0]!;
+/** Bounds a batch of short rows in a wide table. */
+const BATCH_CELLS = 2 ** 21;
+
+/** Decides the columns of a text, and collects its rows in them. It surveys the text only when it must. */
+export class RowSink {
+  readonly #input: Input;
+  readonly #text: OpenText;
+  readonly #settings: InputSettings;
+  readonly #target: Target;
+  readonly #conventions: Conventions;
+  /** The target's fields, and those decided since. */
+  #known: readonly FieldLike[];
+  #profile: Profile;
+  #isSurveyed = false;
+  #rows = new StructBuilder(ROW_SPEC, []);
+  #output = new ArrowOutput(new TableSpec([]));
+  #maxRows = 1;
+
+  constructor(input: Input, text: OpenText, settings: InputSettings, target: Target) {
+    this.#input = input;
+    this.#text = text;
+    this.#settings = settings;
+    this.#target = target;
+    this.#conventions = new Conventions(settings, text.layout?.delimiter);
+    this.#known = target.fields;
+    this.#profile = emptyProfile(text, target.timeColumn);
+  }
+
+  get rows(): number {
+    return this.#rows.length;
+  }
+
+  get isFull(): boolean {
+    return this.#rows.length >= this.#maxRows;
+  }
+
+  /** Adds the current row whole, or not at all and says why. */
+  add(): BadRow | undefined {
+    const { records } = this.#text;
+    if (records.fault) return records.fault;
+    try {
+      records.build(this.#rows);
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof BadRow)) throw error;
+      this.#rows.truncate(this.#rows.length);
+      return error;
+    }
+  }
+
+  take(): RecordBatch {
+    const { length, children } = this.#rows.finish();
+    return this.#output.recordBatch({ rows: length, columns: children });
+  }
+
+  /** Call once, before the first row. */
+  async start(): Promise<void> {
+    const slots = this.#slots();
+    const hasUnseenType = matchNames([...this.#settings.types.keys()], this.#names(slots)).includes(-1);
+    const isUndecided = slots.length === 0 || slots.some((slot) => !slot.field);
+    if (isUndecided || hasUnseenType || !this.#input.file) await this.survey();
+    else
+      this.#use(
+        slots,
+        slots.map((slot) => slot.field!),
+      );
+  }
+
+  /** Looks through a file, or through what has come of a stream, and decides again. Call with no rows held. */
+  async survey(): Promise<void> {
+    const target = this.#target;
+    const { types } = this.#settings;
+    if (!this.#input.file) surveyWindow(this.#text.records, this.#profile);
+    else if (!this.#isSurveyed) {
+      const context = { ...target, known: target.fields.map((field) => field.name) };
+      this.#profile = (await surveyFile(this.#input, this.#settings, context))?.rows ?? this.#profile;
+    }
+    this.#isSurveyed = true;
+    settleConventions(this.#conventions, this.#profile);
+    const slots = this.#slots();
+    const names = this.#names(slots);
+    const needsLater = slots.some((slot) => !slot.field) || matchNames([...types.keys()], names).includes(-1);
+    const later = (needsLater && (await target.surveyLater?.())) || new Profile();
+    // The keys of a JSON stream may be yet to come.
+    if (this.#input.file || this.#text.layout) checkTypeNames(types, [...new Set([...names, ...later.keys.names])]);
+    this.#use(slots, decideSlots(slots, this.#known, { own: this.#profile, later, conventions: this.#conventions }));
+  }
+
+  #names(slots: readonly Slot[]): string[] {
+    return [...slots, ...this.#known].map(({ name }) => name);
+  }
+
+  /** CSV has the columns of its header. JSON has the known ones, under the keys that match them, then its others. */
+  #slots(): Slot[] {
+    const known = this.#known.map((field) => field.name);
+    const seen = this.#profile.keys.names;
+    const matches = matchNames(known, seen);
+    const taken = new Set(matches);
+    const keys = this.#text.layout?.names ?? [
+      ...known.map((name, at) => seen[matches[at]!] ?? name),
+      ...seen.filter((_, at) => !taken.has(at)),
+    ];
+    return slotsFor(keys, this.#known, this.#settings.types);
+  }
+
+  #use(slots: readonly Slot[], fields: readonly FieldLike[]): void {
+    const spec = parsingSpec(fields, this.#target.allowsNulls);
+    const builders = spec.columns.map((column) => builderFor(column, this.#conventions, !this.#text.layout));
+    this.#known = fields;
+    this.#rows = new StructBuilder(
+      ROW_SPEC,
+      builders,
+      slots.map((slot) => slot.key),
+    );
+    this.#output = new ArrowOutput(spec);
+    this.#maxRows = Math.ceil(BATCH_CELLS / (1 + cellsOf(spec.columns)));
+  }
+}

@@ -1,0 +1,61 @@
+import { isUtf8 } from 'node:buffer';
+import { extendChecksum } from '../input/checksum.ts';
+import { CHUNK_BYTES, type Chunks, Gatherer, NO_TEXT } from '../input/chunks.ts';
+
+/** A stream's first rows wait this long for others to settle the types with, and later rows this long for a batch. */
+const SAMPLE_WAIT_MS = 400;
+const BATCH_WAIT_MS = 100;
+const SAMPLE_BYTES = 8 * CHUNK_BYTES;
+
+/** The part of a text that is in memory. Indices count from its first byte, positions from the start of the text. */
+export class TextWindow {
+  bytes = NO_TEXT;
+  /** The position of index 0. */
+  base = 0;
+  /** The byte before index 0, which may be the first half of a line end. */
+  byteBefore = 0;
+  /** Whether some row in it may not be UTF-8. */
+  isSuspect = false;
+  readonly #gatherer: Gatherer;
+  readonly #isStream: boolean;
+  #checksum = 0;
+  #checksumEnd = 0;
+
+  constructor(text: Chunks, isStream: boolean) {
+    this.#gatherer = new Gatherer(text);
+    this.#isStream = isStream;
+  }
+
+  /** Whether the text ends where `bytes` end. */
+  get isLast(): boolean {
+    return this.#gatherer.isEnded;
+  }
+
+  /** The CRC-32 of all text before `index`, which must not lie before that of an earlier call. */
+  checksumTo(index: number): number {
+    this.#checksum = extendChecksum(this.#checksum, this.bytes.subarray(this.#checksumEnd, index));
+    this.#checksumEnd = index;
+    return this.#checksum;
+  }
+
+  /** Drops the bytes before `index` and reads more. */
+  async advance(index: number): Promise<void> {
+    const kept = this.bytes.subarray(index);
+    const isSample = this.#isStream && this.base + index === 0;
+    const waitMs = isSample ? SAMPLE_WAIT_MS : this.#isStream ? BATCH_WAIT_MS : undefined;
+    // A long row is scanned again after each read, so the reads grow with it.
+    const added = await this.#gatherer.take(Math.max(kept.length, isSample ? SAMPLE_BYTES : CHUNK_BYTES - 4), waitMs);
+    this.checksumTo(index);
+    this.#checksumEnd = 0;
+    this.byteBefore = this.bytes[index - 1] ?? this.byteBefore;
+    this.base += index;
+    this.bytes = Buffer.concat([kept, ...added]);
+    let whole = this.bytes.length;
+    while (!this.isLast && whole > 0 && this.bytes[whole - 1]! > 127) whole--;
+    this.isSuspect = !isUtf8(this.bytes.subarray(0, whole));
+  }
+
+  close(): Promise<void> {
+    return this.#gatherer.close();
+  }
+}

@@ -1,0 +1,108 @@
+import { invalidOption, suggest } from '@arrow-journal/journal';
+import * as arrow from 'apache-arrow';
+import { type DataType, Field, TimeUnit } from 'apache-arrow';
+
+const UNITS = new Map([
+  ['s', TimeUnit.SECOND],
+  ['ms', TimeUnit.MILLISECOND],
+  ['us', TimeUnit.MICROSECOND],
+  ['ns', TimeUnit.NANOSECOND],
+]);
+
+/** Splits at the commas that no bracket or double quote encloses. */
+function splitList(text: string): string[] {
+  const parts = [''];
+  let depth = 0;
+  for (const [token] of text.matchAll(/"[^"]*"|./gs)) {
+    if (token === '(') depth++;
+    if (token === ')') depth--;
+    if (token === ',' && depth === 0) parts.push('');
+    else parts[parts.length - 1] += token;
+  }
+  return parts.map((part) => part.trim());
+}
+
+function unitOf(name = 'us'): TimeUnit {
+  const unit = UNITS.get(name.toLowerCase());
+  if (unit === undefined) throw invalidOption(`"${name}" is not a time unit. Choose from: s, ms, us, ns.`);
+  return unit;
+}
+
+function decimalOf(precisionText = '', scaleText = '0'): DataType {
+  const [precision, scale] = [precisionText, scaleText].map((text) => (/^\d+$/.test(text) ? Number(text) : -1));
+  if (precision! >= 1 && precision! <= 76 && scale! >= 0 && scale! <= precision!) {
+    return new arrow.Decimal(scale!, precision!, precision! > 38 ? 256 : 128);
+  }
+  throw invalidOption('A decimal takes its digits (1 to 76) and how many follow the point, as in decimal(10,2).');
+}
+
+function timestampOf(unit?: string, zone?: string): DataType {
+  try {
+    if (zone && !/^[+-]\d\d:\d\d$/.test(zone)) new Intl.DateTimeFormat('en', { timeZone: zone });
+  } catch {
+    throw invalidOption(`"${zone}" is not a time zone. Use a name such as UTC or Europe/Paris.`);
+  }
+  return new arrow.Timestamp(unitOf(unit), zone?.toUpperCase() === 'UTC' ? 'UTC' : zone);
+}
+
+function structOf(...members: string[]): DataType {
+  return new arrow.Struct(members.map((member) => new Field(...parseMember(member), true)));
+}
+
+/** For each name, the most parameters it takes and what it makes of them. */
+const TYPES = new Map<string, [number, (...parameters: string[]) => DataType]>([
+  ['string', [0, () => new arrow.Utf8()]],
+  ['binary', [0, () => new arrow.Binary()]],
+  ['bool', [0, () => new arrow.Bool()]],
+  ['int8', [0, () => new arrow.Int8()]],
+  ['int16', [0, () => new arrow.Int16()]],
+  ['int32', [0, () => new arrow.Int32()]],
+  ['int64', [0, () => new arrow.Int64()]],
+  ['uint8', [0, () => new arrow.Uint8()]],
+  ['uint16', [0, () => new arrow.Uint16()]],
+  ['uint32', [0, () => new arrow.Uint32()]],
+  ['uint64', [0, () => new arrow.Uint64()]],
+  ['float16', [0, () => new arrow.Float16()]],
+  ['float32', [0, () => new arrow.Float32()]],
+  ['float64', [0, () => new arrow.Float64()]],
+  ['decimal', [2, decimalOf]],
+  ['date', [0, () => new arrow.DateDay()]],
+  ['time', [1, (unit) => new arrow.Time(unitOf(unit), unitOf(unit) < TimeUnit.MICROSECOND ? 32 : 64)]],
+  ['timestamp', [2, timestampOf]],
+  ['duration', [1, (unit) => new arrow.Duration(unitOf(unit))]],
+  ['list', [1, (item = '') => new arrow.List(new Field('item', parseType(item), true))]],
+  ['struct', [Number.POSITIVE_INFINITY, structOf]],
+]);
+
+const ALIASES = new Map([
+  ['utf8', 'string'],
+  ['text', 'string'],
+  ['boolean', 'bool'],
+  ['int', 'int64'],
+  ['float', 'float64'],
+  ['double', 'float64'],
+  ['date32', 'date'],
+]);
+
+/** The type that a name such as `int64`, `decimal(10,2)` or `timestamp(ns,UTC)` stands for. */
+export function parseType(text: string): DataType {
+  const [, word = text, list] = /^\s*(\w+)\s*(?:\((.+)\))?\s*$/s.exec(text) ?? [];
+  const name = word.toLowerCase();
+  const entry = TYPES.get(ALIASES.get(name) ?? name);
+  if (!entry) throw invalidOption(`"${text}" is not a type. ${suggest(word, [...TYPES.keys()])}`);
+  const [most, create] = entry;
+  const parameters = list === undefined ? [] : splitList(list);
+  if (parameters.length > most) throw invalidOption(`The type "${text}" has more parameters than ${name} takes.`);
+  return create(...parameters);
+}
+
+function parseMember(text: string): [name: string, type: DataType] {
+  const [, quoted, plain, type] = /^(?:"([^"]*)"\s*|([^=]+))=(.*)$/s.exec(text) ?? [];
+  if (type === undefined) throw invalidOption(`"${text}" must be a column and its type, as in zip=string.`);
+  return [quoted ?? plain!.trim(), parseType(type)];
+}
+
+/** The `types` option for a list such as `a=int64,"b, net"=decimal(10,2)`. */
+export function parseTypes(text: string): Record<string, DataType> {
+  return Object.fromEntries(splitList(text).map(parseMember));
+}

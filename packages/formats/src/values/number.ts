@@ -1,0 +1,169 @@
+import { parseDecimal } from '@arrow-journal/ipc';
+
+export const POINT = 0x2e;
+export const COMMA = 0x2c;
+const PLUS = 0x2b;
+const MINUS = 0x2d;
+const ZERO = 0x30;
+
+/** Any whole number of this many digits is a double. */
+export const SAFE_DIGITS = 15;
+/** The powers of ten that are doubles. */
+export const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+const BIG_POWERS = Array.from({ length: 77 }, (_, exponent) => 10n ** BigInt(exponent));
+
+/** What rounding took from `product`, which is `a * b` (Dekker). */
+function productError(a: number, b: number, product: number): number {
+  const aSplit = a * 134_217_729;
+  const bSplit = b * 134_217_729;
+  const aHigh = aSplit - (aSplit - a);
+  const bHigh = bSplit - (bSplit - b);
+  return aHigh * bHigh - product + aHigh * (b - bHigh) + (a - aHigh) * bHigh + (a - aHigh) * (b - bHigh);
+}
+
+const significantDigits = (text: string) => text.replace(/e.*/i, '').replace(/\D/g, '').replace(/^0+/, '');
+
+/** The number last scanned, as decimal digits and an exponent. Scanning makes no string and loses no digit. */
+export class NumberText {
+  isNegative = false;
+  hasPlus = false;
+  /** As in 08001. */
+  hasLeadingZero = false;
+  /** Neither a decimal mark nor an exponent was written. */
+  isWhole = true;
+  /** `POINT`, `COMMA` or 0. */
+  mark = 0;
+  /** As in 1.234, where the mark could as well group thousands. */
+  couldBeGrouped = false;
+  /** How many digits there are from the first that is not 0. The value is these times 10 ** `exponent`. */
+  digits = 0;
+  exponent = 0;
+  /** The first `SAFE_DIGITS` of them. */
+  high = 0;
+  #low = 0;
+  /** How far the last result of `#divide` lay from the text, in units of its last digit. */
+  #distance = 0;
+  #bytes: Buffer = Buffer.alloc(0);
+  #start = 0;
+  #end = 0;
+
+  /** Whether the bytes are digits with at most a sign, one point or comma, and an exponent. */
+  scan(bytes: Buffer, start: number, end: number): boolean {
+    const sign = bytes[start];
+    const first = sign === MINUS || sign === PLUS ? start + 1 : start;
+    let [at, markAt, digits, high, low] = [first, -1, 0, 0, 0];
+    for (; at < end; at++) {
+      const digit = bytes[at]! - ZERO;
+      if (digit >= 0 && digit <= 9) {
+        if (digits < SAFE_DIGITS) high = high * 10 + digit;
+        else low = low * 10 + digit;
+        if (high !== 0) digits++;
+      } else if (markAt < 0 && (digit === POINT - ZERO || digit === COMMA - ZERO)) markAt = at;
+      else break;
+    }
+    const wholeDigits = (markAt < 0 ? at : markAt) - first;
+    const fractionDigits = markAt < 0 ? 0 : at - markAt - 1;
+    if (wholeDigits + fractionDigits <= 0) return false;
+    this.exponent = 0 - fractionDigits;
+    if (at < end && !this.#scanExponent(bytes, at, end)) return false;
+    const beginsWithZero = bytes[first] === ZERO;
+    this.isNegative = sign === MINUS;
+    this.hasPlus = sign === PLUS;
+    this.hasLeadingZero = beginsWithZero && wholeDigits > 1;
+    this.isWhole = markAt < 0 && at === end;
+    this.mark = markAt < 0 ? 0 : bytes[markAt]!;
+    this.couldBeGrouped = fractionDigits === 3 && wholeDigits > 0 && wholeDigits <= 3 && !beginsWithZero && at === end;
+    this.digits = digits;
+    this.high = high;
+    this.#low = low;
+    this.#bytes = bytes;
+    this.#start = start;
+    this.#end = end;
+    return true;
+  }
+
+  #scanExponent(bytes: Buffer, start: number, end: number): boolean {
+    const sign = bytes[start + 1];
+    const first = sign === MINUS || sign === PLUS ? start + 2 : start + 1;
+    if ((bytes[start]! | 0x20) !== 0x65 || first >= end || end - first > 6) return false;
+    let exponent = 0;
+    for (let at = first; at < end; at++) {
+      const digit = bytes[at]! - ZERO;
+      if (digit < 0 || digit > 9) return false;
+      exponent = exponent * 10 + digit;
+    }
+    this.exponent += sign === MINUS ? -exponent : exponent;
+    return true;
+  }
+
+  #text(): string {
+    return this.#bytes.toString('latin1', this.#start, this.#end).replace(',', '.');
+  }
+
+  /** The nearest double. */
+  toDouble(): number {
+    const { digits, exponent, high } = this;
+    let size: number;
+    if (digits > SAFE_DIGITS || exponent < -22 || exponent > 22) size = this.#divide();
+    else size = exponent < 0 ? high / POWERS[-exponent]! : high * POWERS[exponent]!;
+    if (Number.isNaN(size)) return Number(this.#text());
+    return this.isNegative ? -size : size;
+  }
+
+  /** The nearest double to 16 to 19 digits, by dividing in twice the precision; NaN if that cannot tell. */
+  #divide(): number {
+    const { digits, exponent, high } = this;
+    if (digits <= SAFE_DIGITS || digits > 19 || exponent > 0 || exponent < -22) return Number.NaN;
+    const shift = POWERS[digits - SAFE_DIGITS]!;
+    const divisor = POWERS[-exponent]!;
+    const shifted = high * shift;
+    const sum = shifted + this.#low;
+    const lost = this.#low - (sum - shifted) + productError(high, shift, shifted);
+    const quotient = sum / divisor;
+    const product = quotient * divisor;
+    const remainder = sum - product - productError(quotient, divisor, product) + lost;
+    const correction = remainder / divisor;
+    const nearest = quotient + correction * (1 + 2 ** -30);
+    this.#distance = Math.abs(remainder - (nearest - quotient) * divisor);
+    return nearest === quotient + correction * (1 - 2 ** -30) ? nearest : Number.NaN;
+  }
+
+  /** Whether the nearest double, printed again, gives these digits. */
+  fitsDouble(): boolean {
+    const { digits, exponent } = this;
+    if (digits === 0 || (digits <= SAFE_DIGITS && Math.abs(exponent) < 290)) return true;
+    if (!Number.isNaN(this.#divide()) && this.#distance < 0.499) return true;
+    const text = this.#text();
+    const double = Number(text);
+    if (!Number.isFinite(double) || double === 0 || digits > 100) return false;
+    const written = significantDigits(text);
+    return (
+      written === significantDigits(double.toExponential(digits - 1)) ||
+      written === significantDigits(double.toExponential()).padEnd(digits, '0')
+    );
+  }
+
+  /** The value times 10 ** `scale`, if that is a whole number of at most 76 digits. */
+  toBigInt(scale: number): bigint | undefined {
+    const { digits } = this;
+    const shift = BIG_POWERS[this.exponent + scale];
+    if (digits > 2 * SAFE_DIGITS || shift === undefined) return parseDecimal(this.#text(), 76, scale);
+    let size = BigInt(this.high);
+    if (digits > SAFE_DIGITS) size = size * BIG_POWERS[digits - SAFE_DIGITS]! + BigInt(this.#low);
+    return (this.isNegative ? -size : size) * shift;
+  }
+}
+
+/** Thousands in threes, or the Indian way in twos, and a minus sign that may be the typographic one. */
+const GROUPED = {
+  [POINT]: /^([-+−]?)([1-9]\d{0,2}(?:([, '’\u00a0\u202f])\d{3}(?:\3\d{3})*|(?:,\d\d)+,\d{3})|\d+)(\.\d+)?$/,
+  [COMMA]: /^([-+−]?)([1-9]\d{0,2}([. '’\u00a0\u202f])\d{3}(?:\3\d{3})*|\d+)(,\d+)?$/,
+};
+
+/** Scans a number with grouped thousands into `number`, taking `mark` as its decimal mark. */
+export function scanGrouped(number: NumberText, text: string, mark: typeof POINT | typeof COMMA): boolean {
+  const [, sign, whole, , fraction = ''] = GROUPED[mark].exec(text) ?? [];
+  if (whole === undefined) return false;
+  const plain = Buffer.from(`${sign === '−' ? '-' : sign}${whole.replace(/\D/g, '')}${fraction}`);
+  return number.scan(plain, 0, plain.length);
+}

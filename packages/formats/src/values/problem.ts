@@ -1,0 +1,47 @@
+import { flag } from '../options.ts';
+
+/** Why a value cannot be stored. */
+export interface Problem {
+  /** Follows the value in a message. */
+  readonly reason: string;
+  /** The value may be good, but has two readings. Such a row is never rejected. */
+  readonly isAmbiguous?: boolean;
+}
+
+export const AMBIGUOUS_DATE: Problem = {
+  reason: `could have its day, month and year in more than one order. Say which with ${flag('dateOrder', 'dmy, mdy or ymd')}.`,
+  isAmbiguous: true,
+};
+
+export const AMBIGUOUS_NUMBER: Problem = {
+  reason: `can be read in more than one way. Name the decimal mark with ${flag('decimal', '. or ,')}.`,
+  isAmbiguous: true,
+};
+
+export const AMBIGUOUS_EPOCH: Problem = {
+  reason: `is a number in a column of times. Say what it counts since 1970 with ${flag('epochUnit', 's, ms, us or ns')}.`,
+  isAmbiguous: true,
+};
+
+/** Stops the building of one row. It never leaves this package: the reader adds the file and the line. */
+export class BadRow extends Error {
+  readonly column: string | undefined;
+  /** A survey of the input may clear up an `ambiguous` value or find the type of an `unknownKey`. */
+  readonly kind: 'malformed' | 'misfit' | 'ambiguous' | 'unknownKey';
+
+  constructor(kind: BadRow['kind'], message: string, column?: string) {
+    super(message);
+    this.kind = kind;
+    this.column = column;
+  }
+}
+
+/** A value as messages show it: short, and with no control character. */
+export function quoted(text: string): string {
+  const shown = JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+  return shown.replace(/[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd');
+}
+
+export function badValue(column: string, text: string, { reason, isAmbiguous }: Problem): BadRow {
+  return new BadRow(isAmbiguous ? 'ambiguous' : 'misfit', `${quoted(text)} ${reason}`, column);
+}

@@ -1,0 +1,92 @@
+import { emptyIsoTime, type IsoTimeParts, scanIsoTime } from '@arrow-journal/ipc';
+
+/** Sets of date orders are numbers with these bits, which follow `DATE_ORDERS`. */
+const DAY_FIRST = 1;
+const MONTH_FIRST = 2;
+const YEAR_FIRST = 4;
+export const ANY_ORDER = 7;
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/i;
+const NUMERIC = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})/;
+const DAY_AND_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]([a-z]{3,9})\.?[-/, ]+(\d{4}|\d\d)/i;
+const NAME_AND_DAY = /^([a-z]{3,9})\.?[- ]+(\d\d?)(?:st|nd|rd|th)?(?:, ?|[- ])(\d{4})/i;
+const CLOCK = /^(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*(?:([ap])\.?m\.?)?\s*(utc|gmt|z)?([+-][\d:]+)?(?: \(.+\))?$/i;
+
+/** A time of day in ISO form, from one that may have a one-digit hour, AM or PM, or UTC spelled out. */
+function isoClock(text: string): string | undefined {
+  const [, hourText, rest, half, zone, offset] = CLOCK.exec(text) ?? [];
+  const hour = Number(hourText);
+  if (rest === undefined || (half && (hour < 1 || hour > 12))) return undefined;
+  const fullHour = half ? (hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hour;
+  return `T${String(fullHour).padStart(2, '0')}${rest}${offset ?? (zone ? 'Z' : '')}`;
+}
+
+/** Two-digit years run from 1969 to 2068, as in POSIX. */
+function isoDate(year: string, month: string, day: string): string {
+  const century = year.length !== 2 ? '' : year < '69' ? '20' : '19';
+  return `${century}${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`;
+}
+
+function monthOf(name: string): string {
+  const start = name.toLowerCase();
+  return String(MONTHS.findIndex((month) => month.startsWith(start)) + 1);
+}
+
+/** The date or time last scanned. */
+export class TimeText {
+  readonly parts: IsoTimeParts = emptyIsoTime();
+  /** The orders in which the text is a date. */
+  orders = ANY_ORDER;
+  /** The allowed orders make different dates of it. `parts` then hold one of them. */
+  isAmbiguous = false;
+
+  /** Whether `text` is a date, with or without a time, in one of the usual spellings and the `allowed` orders. */
+  scan(text: string, allowed: number): boolean {
+    this.orders = ANY_ORDER;
+    this.isAmbiguous = false;
+    if (scanIsoTime(text, this.parts)) return true;
+    const bare = text.replace(WEEKDAY, '');
+    const match = NUMERIC.exec(bare) ?? DAY_AND_NAME.exec(bare) ?? NAME_AND_DAY.exec(bare);
+    if (!match) return false;
+    const [date, first = '', second = '', third = '', fourth] = match;
+    const rest = bare.slice(date.length);
+    const separator = /^(?:,? +(?:at )?|[T:_])/.exec(rest)?.[0];
+    const clock = rest === '' ? '' : separator && isoClock(rest.slice(separator.length));
+    if (clock === undefined) return false;
+    if (fourth === undefined) {
+      const [day, name] = /^\d/.test(first) ? [first, second] : [second, first];
+      return scanIsoTime(isoDate(third, monthOf(name), day) + clock, this.parts);
+    }
+    if (first.length === 4) return scanIsoTime(isoDate(first, third, fourth) + clock, this.parts);
+    // 1.2.10 is a version.
+    if (second === '.' && fourth.length < 4 && date.length !== 8) return false;
+    return this.#choose([first, third, fourth], clock, allowed, second === '.');
+  }
+
+  #choose([a, b, c]: [string, string, string], clock: string, allowed: number, isDotted: boolean): boolean {
+    const readings = [
+      [DAY_FIRST, isoDate(c, b, a) + clock],
+      [MONTH_FIRST, isoDate(c, a, b) + clock],
+      [YEAR_FIRST, isoDate(a, b, c) + clock],
+    ] as const;
+    let chosen: string | undefined;
+    this.orders = 0;
+    for (const [order, iso] of readings) {
+      if (!scanIsoTime(iso, this.parts)) continue;
+      this.orders |= order;
+      if (!(allowed & order)) continue;
+      // Where dates are written with dots, the day comes first.
+      if (chosen !== undefined && chosen !== iso && !isDotted) this.isAmbiguous = true;
+      chosen ??= iso;
+    }
+    return chosen !== undefined && scanIsoTime(chosen, this.parts);
+  }
+
+  /** Whether `text` is a time of day without a zone. `parts` then count from midnight. */
+  scanClock(text: string): boolean {
+    const clock = isoClock(text);
+    return clock !== undefined && scanIsoTime(`1970-01-01${clock}`, this.parts) && !this.parts.hasZone;
+  }
+}
