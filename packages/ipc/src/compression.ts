@@ -66,13 +66,18 @@ export async function withCodecs<T>(decode: () => T): Promise<T> {
   }
 }
 
+/** Arrow lets an empty buffer go without a frame, but Polars fails on that in view and Bool columns. */
+const emptyBuffers: Partial<Record<CodecName, Uint8Array>> = {};
+
 /** A buffer of a compressed IPC body: its length before compression (apache-arrow writes the one after), and a frame. */
 export async function compressBuffer(name: CodecName, buffer: ArrayBufferView): Promise<Uint8Array> {
-  if (buffer.byteLength === 0) return NO_BYTES;
+  if (buffer.byteLength === 0 && emptyBuffers[name]) return emptyBuffers[name];
   if (!loaded[name]) await loadCodec(name);
   const prefix = Buffer.alloc(8);
   prefix.writeBigInt64LE(BigInt(buffer.byteLength));
-  return Buffer.concat([prefix, await loaded[name]!.compress(bytesOf(buffer))]);
+  const stored = Buffer.concat([prefix, await loaded[name]!.compress(bytesOf(buffer))]);
+  if (buffer.byteLength === 0) emptyBuffers[name] = stored;
+  return stored;
 }
 
 /** The size that a buffer of a compressed body states for itself. */

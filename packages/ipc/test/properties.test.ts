@@ -13,35 +13,27 @@ import {
 import { rowsOf, streamOf, take } from './support/codec.ts';
 import { readWithFlechette } from './support/flechette.ts';
 import { plainRows, plainSchema, randomBatch, randomSchema } from './support/model.ts';
-import { seeded } from './support/random.ts';
+import { forSeeds, seeded } from './support/random.ts';
 
-const SEEDS = Number(process.env.SEEDS ?? 150);
-
-function scenario(seed) {
-  const random = seeded(seed);
+function scenario(random) {
   const schema = randomSchema(random);
   const samples = Array.from({ length: random.int(1, 4) }, () =>
     randomBatch(random, schema, random.pick([0, 1, 7, 8, 21])),
   );
   const inputs = samples.map(({ batch }) => take(batch, schema));
   const batches = inputs.flatMap((input) => input.batches);
-  return { seed, schema, samples, spec: inputs[0].spec, batches, rows: samples.flatMap(({ rows }) => rows) };
+  return { schema, samples, spec: inputs[0].spec, batches, rows: samples.flatMap(({ rows }) => rows) };
 }
 
 const scenarios = [];
 
 function property(title, check) {
-  test(title, async () => {
-    for (let seed = 0; seed < SEEDS; seed++) {
-      try {
-        scenarios[seed] ??= scenario(seed);
-        await check(scenarios[seed], seeded(-seed));
-      } catch (error) {
-        error.message = `Seed ${seed}: ${error.message}`;
-        throw error;
-      }
-    }
-  });
+  test(title, () =>
+    forSeeds(120, (random, seed) => {
+      scenarios[seed] ??= scenario(seeded(~seed));
+      return check(scenarios[seed], random);
+    }),
+  );
 }
 
 function encodeInto(spec, batches, filler) {

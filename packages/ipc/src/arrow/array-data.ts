@@ -21,6 +21,11 @@ export interface ArrayData {
   readonly dictionary?: { readonly data: readonly ArrayData[] } | undefined;
 }
 
+/** Stands in for the children that apache-arrow leaves out of an empty or all-null column that it fills in. */
+export function noData(type: DataType): ArrayData {
+  return { type, length: 0, offset: 0, nullCount: 0, children: [] };
+}
+
 export function tooShort(spec: ColumnSpec): JournalError {
   return malformed(`the buffers of column "${spec.path}" are too short for its rows`);
 }

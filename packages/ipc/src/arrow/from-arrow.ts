@@ -5,7 +5,7 @@ import { checkRows, fieldCounter, withinBudget } from '../limits.ts';
 import { type FieldLike, type Metadata, withChildren } from '../schema/copy.ts';
 import { type ColumnSpec, TableSpec } from '../schema/spec.ts';
 import { sameExtension, sameOuterType } from '../schema/types.ts';
-import type { ArrayData } from './array-data.ts';
+import { type ArrayData, noData } from './array-data.ts';
 import { readColumn } from './read-column.ts';
 
 export interface SchemaLike {
@@ -52,12 +52,11 @@ function dataMatches(spec: ColumnSpec, data: ArrayData): boolean {
 }
 
 function allMatch(specs: readonly ColumnSpec[], fields: readonly FieldLike[], data: readonly ArrayData[]): boolean {
-  if (fields.length !== specs.length || data.length !== specs.length) return false;
+  if (fields.length !== specs.length || data.length > specs.length) return false;
   for (let at = 0; at < specs.length; at++) {
     const spec = specs[at]!;
     const field = fields[at]!;
-    const child = data[at];
-    if (!child || spec.name !== (field.name ?? '') || !dataMatches(spec, child)) return false;
+    if (spec.name !== (field.name ?? '') || !dataMatches(spec, data[at] ?? noData(field.type))) return false;
     if ((field.metadata?.size || spec.metadata.size) && !sameExtension(field.metadata, spec.metadata)) return false;
   }
   return true;
@@ -88,10 +87,9 @@ export function specOfBatch(batch: RecordBatchLike): TableSpec {
     if (children.length > fields.length) {
       throw malformed('a batch has more columns of data than its schema has fields, as RecordBatch.select leaves it');
     }
-    return fields.map(({ name, nullable, metadata }, at) => {
+    return fields.map(({ name, type, nullable, metadata }, at) => {
       count(depth);
-      if (!children[at]) throw malformed(`column "${name}" has no data`);
-      return { name, nullable, metadata, type: typeOf(children[at], depth) };
+      return { name, nullable, metadata, type: typeOf(children[at] ?? noData(type), depth) };
     });
   }
 

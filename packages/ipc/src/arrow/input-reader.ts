@@ -42,7 +42,7 @@ export class InputReader {
     if (isTableLike(data)) {
       if (data.batches.length === 0)
         return [{ spec: new TableSpec(data.schema.fields, data.schema.metadata), batches: [] }];
-      // Each batch goes by its own schema: apache-arrow's `Table.concat` does not check that they agree.
+      // Each batch goes by its own types: apache-arrow's `Table.concat` does not check that they agree.
       return data.batches.map((batch) => this.#readBatch(batch));
     }
     const advice = Array.isArray(data) ? ' For an array of plain objects, use appendRows.' : '';

@@ -57,14 +57,18 @@ function readStrings(spec: ColumnSpec, data: ArrayData, start: number, column: C
 }
 
 /**
- * Reads a child whose rows follow its parent's. apache-arrow's builders leave a child short when the last rows of its
- * parent do not use it, so such rows are filled with nulls.
+ * Reads a child of which the parent needs only the first `used` rows, and fills in the rest with nulls. apache-arrow's
+ * builders leave such a child short.
  */
-function readChild(spec: ColumnSpec, data: ArrayData, start: number, length: number, usedRows: () => number): Column {
-  const present = Math.max(0, Math.min(length, data.length - start));
-  if (present === length) return readColumn(spec, data, start, length);
-  if (usedRows() > present) throw tooShort(spec);
-  return joinChunks(spec, [readColumn(spec, data, start, present), nullColumn(spec, length - present)]);
+function readPrefix(
+  spec: ColumnSpec,
+  data: ArrayData | undefined,
+  start: number,
+  length: number,
+  used: number,
+): Column {
+  const prefix = readColumn(spec, data, start, used);
+  return used === length ? prefix : joinChunks(spec, [prefix, nullColumn(spec, length - used)]);
 }
 
 /** The number of rows up to the last valid one. */
@@ -82,14 +86,10 @@ function readUnion(spec: ColumnSpec, data: ArrayData, start: number, column: Col
   if (unknown >= 0) throw malformed(`row ${unknown} of column "${spec.path}" has a type id that its union lacks`);
   column.values = typeIds;
   if (spec.layout === 'sparseUnion') {
+    // The length of a child says nothing here: slicing sets it, however short the buffers are.
+    const usedRows = (child: number) => typeIds.findLastIndex((_, row) => childOf(row) === child) + 1;
     column.children = spec.children.map((child, at) =>
-      readChild(
-        child,
-        data.children[at]!,
-        start,
-        length,
-        () => typeIds.findLastIndex((_, row) => childOf(row) === at) + 1,
-      ),
+      readPrefix(child, data.children[at], start, length, usedRows(at)),
     );
     return;
   }
@@ -98,7 +98,7 @@ function readUnion(spec: ColumnSpec, data: ArrayData, start: number, column: Col
   column.offsets = denseOffsets(typeIds);
   column.children = spec.children.map((child, at) => {
     const rows = offsets.filter((_, row) => childOf(row) === at);
-    const chunks = new Chunks(child, readColumn, [data.children[at]!]);
+    const chunks = new Chunks(child, readColumn, data.children.slice(at, at + 1));
     if (rows.every((row, index) => index === 0 || row > rows[index - 1]!)) return chunks.rows(rows);
     const distinct = Int32Array.from(new Set(rows)).sort();
     const ranks = new Map(Array.from(distinct, (row, rank) => [row, rank]));
@@ -149,9 +149,9 @@ function readDictionary(spec: ColumnSpec, data: ArrayData, column: Column): Colu
  * Checks `length` rows of `data` from `start` and brings them to normal form, without copying what already is. `spec`
  * describes `data`. Whatever passes here can be joined, checkpointed and read.
  */
-export function readColumn(spec: ColumnSpec, data: ArrayData, start: number, length: number): Column {
+export function readColumn(spec: ColumnSpec, data: ArrayData | undefined, start: number, length: number): Column {
   if (length === 0) return nullColumn(spec, 0);
-  if (!(start + length <= data.length)) throw tooShort(spec);
+  if (!data || !(start + length <= data.length)) throw tooShort(spec);
   const { layout, width } = spec;
   if (layout === 'null') return nullColumn(spec, length);
   const column = new Column(checkRows(length));
@@ -172,15 +172,17 @@ export function readColumn(spec: ColumnSpec, data: ArrayData, start: number, len
       return readStrings(spec, data, start, column);
     case 'list': {
       const first = readOffsets(spec, data, start, column);
-      column.children = [readColumn(spec.children[0]!, data.children[0]!, first, column.offsets[length]!)];
+      column.children = [readColumn(spec.children[0]!, data.children[0], first, column.offsets[length]!)];
       return column;
     }
     case 'fixedList':
     case 'struct': {
       const size = layout === 'struct' ? 1 : width;
-      column.children = spec.children.map((child, at) =>
-        readChild(child, data.children[at]!, start * size, length * size, () => validPrefix(column) * size),
-      );
+      column.children = spec.children.map((child, at) => {
+        const isWhole = (start + length) * size <= (data.children[at]?.length ?? 0);
+        const used = isWhole ? length : validPrefix(column);
+        return readPrefix(child, data.children[at], start * size, length * size, used * size);
+      });
       return column;
     }
     default:

@@ -43,3 +43,8 @@ export function refusal(action: () => unknown): string {
   }
   return 'accepted';
 }
+
+/** The values of the first column of `data`, taken as an append does. */
+export function valuesOf(data, schema?) {
+  return rowsOf(take(data, schema)).map(([value]) => value);
+}

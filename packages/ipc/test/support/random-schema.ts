@@ -7,6 +7,8 @@ export interface SchemaOptions {
   accepts?: (type: DataType) => boolean;
   /** How many levels of children a column may have. */
   depth?: number;
+  /** Whether some fields are extension types. */
+  extensions?: boolean;
 }
 
 const NAMES = ['a', 'value', 'two words', 'größe', '時間', '🙂', 'a.b', '__proto__', '\ufeffmark'];
@@ -45,11 +47,15 @@ function randomMetadata(random: Random): Map<string, string> {
 }
 
 /** One to five columns of any type that apache-arrow can hold. Names are distinct among siblings. */
-export function randomSchema(random: Random, { accepts = () => true, depth = 3 }: SchemaOptions = {}): Schema {
+export function randomSchema(
+  random: Random,
+  { accepts = () => true, depth = 3, extensions = true }: SchemaOptions = {},
+): Schema {
   function field(name: string, levels: number): Field {
     const type = anyType(levels);
     const metadata = randomMetadata(random);
-    if (random.chance(0.1)) metadata.set('ARROW:extension:name', 'example.id').set('ARROW:extension:metadata', '');
+    if (random.chance(0.1) && extensions)
+      metadata.set('ARROW:extension:name', 'example.id').set('ARROW:extension:metadata', '');
     return new Field(name, type, holdsOnlyNulls(type) || random.chance(0.75), metadata);
   }
 

@@ -29,3 +29,15 @@ export function seeded(seed: number): Random {
     bytes: (length) => new Uint8Array(length).map(() => int(0, 255)),
   };
 }
+
+/** Runs `check` for each seed, and names the one that fails. The environment variable SEEDS asks for a longer run. */
+export async function forSeeds(count: number, check: (random: Random, seed: number) => unknown): Promise<void> {
+  for (let seed = 0; seed < Number(process.env.SEEDS ?? count); seed++) {
+    try {
+      await check(seeded(seed), seed);
+    } catch (error) {
+      if (error instanceof Error) error.message = `Seed ${seed}: ${error.message}`;
+      throw error;
+    }
+  }
+}
