@@ -84,6 +84,12 @@ describe('input that describes more than an append may hold is TOO_LARGE', () =>
     isTooLarge(() => decodeIpc(stream));
   });
 
+  test('a dictionary of a very wide type that many empty batches repeat', async () => {
+    const type = new arrow.Dictionary(new arrow.Struct(columnsOf(5000, new Int8()).fields), new Int8());
+    const stream = await repeated(new arrow.RecordBatch(schemaOf(type), undefined), 1000);
+    isTooLarge(() => decodeIpc(stream));
+  });
+
   test('a compressed buffer', () => {
     isTooLarge(() => decompressBuffer('lz4', new Uint8Array(BigInt64Array.of(2n ** 40n, 0n).buffer)));
   });

@@ -10,9 +10,10 @@ import {
   joinBatches,
   loadCodec,
 } from '../src/index.ts';
+import { MAX_APPEND_BYTES } from '../src/limits.ts';
 import { refusal, rowsOf, specOf, streamOf, take, valuesOf } from './support/codec.ts';
 import { assembleFile, fileOf, splitMessages } from './support/messages.ts';
-import { randomBatch, randomSchema } from './support/model.ts';
+import { plainSchema, randomBatch, randomSchema } from './support/model.ts';
 import { forSeeds } from './support/random.ts';
 import { batchOf, columnOf, dataOf, encoded, field, schemaOf } from './support/tables.ts';
 
@@ -155,16 +156,18 @@ describe('mutated IPC bytes', () => {
   }
 
   /** Whatever is accepted must be safe to store. Returns whether it was. */
-  async function tryMutant(bytes: Uint8Array): Promise<boolean> {
+  async function tryMutant(bytes: Uint8Array, maxBytes: number): Promise<boolean> {
+    const before = process.memoryUsage().arrayBuffers;
     let parts;
     try {
       parts = decodeIpc(bytes);
     } catch (error) {
       if (error instanceof JournalError) return false;
       throw error;
+    } finally {
+      expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(maxBytes + 2 ** 20);
     }
     for (const { spec, batches } of parts) {
-      // Nulls of a huge type take no room in the input. They are within the limit, but too many to compare.
       if (batches.some((batch) => batchBytes(batch) > 100_000)) continue;
       const stream = await streamOf({ spec, batches: joinBatches(spec, batches) });
       expect(rowsOf(decodeIpc(stream)[0])).toEqual(rowsOf({ spec, batches }));
@@ -183,7 +186,9 @@ describe('mutated IPC bytes', () => {
         () => tableToIPC(new ArrowOutput(spec).table(batches)),
         () => fileOf({ spec, batches: batches.slice(1) }, random.pick([undefined, 'lz4', 'zstd'])),
       ])();
-      for (let round = 0; round < 60; round++) outcomes.add(await tryMutant(mutate(random, original)));
+      // Nulls need no buffers, so a changed size can make valid input for a column that is large, though within the limit.
+      const maxBytes = JSON.stringify(plainSchema(schema)).includes('FixedSize') ? MAX_APPEND_BYTES : 2 ** 23;
+      for (let round = 0; round < 60; round++) outcomes.add(await tryMutant(mutate(random, original), maxBytes));
     });
     expect(outcomes).toEqual(new Set([true, false]));
   });

@@ -6,7 +6,7 @@ import { ArrowOutput, joinBatches, withCodecs } from '../src/index.ts';
 import { rowsOf, streamOf, take, valuesOf } from './support/codec.ts';
 import { giveFlechetteCodecs, readWithFlechette } from './support/flechette.ts';
 import { fileOf } from './support/messages.ts';
-import { plainSchema, randomBatch, randomSchema } from './support/model.ts';
+import { plainRows, plainSchema, randomBatch, randomSchema } from './support/model.ts';
 import { forSeeds } from './support/random.ts';
 import { batchOf, dataOf, encoded, field, words } from './support/tables.ts';
 
@@ -135,6 +135,17 @@ describe('apache-arrow', () => {
     expect(batches.at(-1).data.children[0].dictionary.data.length).toBeGreaterThan(99);
     expect(valuesOf(new arrow.Table(batches))).toEqual(parts.flat());
     expect(valuesOf(arrow.tableToIPC(new arrow.Table(batches), format))).toEqual(parts.flat());
+  });
+
+  test.each([
+    ['lz4', arrow.CompressionType.LZ4_FRAME],
+    ['zstd', arrow.CompressionType.ZSTD],
+  ])('reads files compressed with %s', (codec, id) => {
+    arrow.compressionRegistry.set(id, { decode: flechette.getCompressionCodec(id).decode });
+    return forSeeds(10, async (random) => {
+      const { rows, input } = joinedSample(random, { depth: 1 });
+      expect(plainRows(arrow.tableFromIPC(new Uint8Array(await fileOf(input, codec))))).toEqual(rows);
+    });
   });
 
   test('writes the framing of Arrow 0.14 that we read', () => {

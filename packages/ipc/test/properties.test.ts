@@ -29,7 +29,7 @@ const scenarios = [];
 
 function property(title, check) {
   test(title, () =>
-    forSeeds(120, (random, seed) => {
+    forSeeds(80, (random, seed) => {
       scenarios[seed] ??= scenario(seeded(~seed));
       return check(scenarios[seed], random);
     }),

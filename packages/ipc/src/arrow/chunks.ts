@@ -1,6 +1,6 @@
 import type { Column } from '../column/column.ts';
 import { joinChunks } from '../column/join.ts';
-import { nullColumn } from '../column/nulls.ts';
+import { emptyColumn } from '../column/nulls.ts';
 import { takeColumn } from '../column/take.ts';
 import { pruneColumn } from '../dictionary/prune.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
@@ -11,61 +11,73 @@ type ReadColumn = (spec: ColumnSpec, data: ArrayData, start: number, length: num
 /** Rows this close are read as one span, with those between them. */
 const MAX_GAP_ROWS = 64;
 
+function lastAtOrBefore(ascending: readonly number[], value: number): number {
+  let low = 0;
+  for (let high = ascending.length - 1; low < high; ) {
+    const middle = (low + high + 1) >>> 1;
+    if (ascending[middle]! <= value) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
 /** Unchecked values in any number of pieces, as a dictionary and its deltas are. */
 export class Chunks {
-  readonly data: ArrayData[] = [];
+  readonly data: readonly ArrayData[];
   length = 0;
   readonly #spec: ColumnSpec;
   readonly #read: ReadColumn;
-  readonly #starts: number[] = [];
+  /** The first row of each chunk, as far as `rows` has needed them. */
+  #starts: number[] | undefined;
   readonly #checked: Column[] | undefined;
   #whole: Column | undefined;
   #chunksInWhole = 0;
 
   /** Values that are `lasting` serve many batches and cannot change meanwhile, so each chunk is checked once. */
   constructor(spec: ColumnSpec, read: ReadColumn, data: readonly ArrayData[], lasting = false) {
+    this.data = data;
     this.#spec = spec;
     this.#read = read;
     this.#checked = lasting ? [] : undefined;
-    for (const chunk of data) this.add(chunk);
+    for (const chunk of data) this.length += chunk.length;
   }
 
+  /** Extends the array that the constructor was given, which must be the caller's own. */
   add(chunk: ArrayData): void {
-    if (chunk.length === 0) return;
-    this.data.push(chunk);
-    this.#starts.push(this.length);
+    (this.data as ArrayData[]).push(chunk);
     this.length += chunk.length;
   }
 
   all(): Column {
+    if (this.data.length === 1) return this.#chunk(0);
     if (this.#chunksInWhole < this.data.length) {
       const parts = this.#whole ? [this.#whole] : [];
       for (let at = this.#chunksInWhole; at < this.data.length; at++) parts.push(this.#chunk(at));
       this.#whole = joinChunks(this.#spec, parts);
       this.#chunksInWhole = this.data.length;
     }
-    return this.#whole ?? nullColumn(this.#spec, 0);
+    return this.#whole ?? emptyColumn(this.#spec);
   }
 
   /** The given rows, in time that follows their number rather than the length or number of the chunks. */
   rows(ascending: Int32Array): Column {
-    if (ascending.length === 0) return nullColumn(this.#spec, 0);
+    if (ascending.length === 0) return emptyColumn(this.#spec);
     if (!(ascending.at(-1)! < this.length)) throw tooShort(this.#spec);
     const maxGap = this.#checked ? this.length : MAX_GAP_ROWS;
+    const starts = this.#findStarts();
     const parts: Column[] = [];
     for (let next = 0; next < ascending.length; ) {
       const from = next++;
-      const at = this.#chunkOf(ascending[from]!);
-      const end = this.#starts[at + 1] ?? this.length;
+      const at = lastAtOrBefore(starts, ascending[from]!);
+      const end = starts[at + 1] ?? this.length;
       while (ascending[next]! < end && ascending[next]! - ascending[next - 1]! <= maxGap) next++;
-      parts.push(this.#take(at, ascending.subarray(from, next)));
+      parts.push(this.#take(at, starts[at]!, ascending.subarray(from, next)));
     }
     return joinChunks(this.#spec, parts);
   }
 
-  #take(at: number, ascending: Int32Array): Column {
+  #take(at: number, start: number, ascending: Int32Array): Column {
     const spec = this.#spec;
-    const start = this.#starts[at]!;
     const first = this.#checked ? start : ascending[0]!;
     const span = this.#checked
       ? this.#chunk(at)
@@ -82,13 +94,10 @@ export class Chunks {
     return column;
   }
 
-  #chunkOf(row: number): number {
-    let low = 0;
-    for (let high = this.#starts.length - 1; low < high; ) {
-      const middle = (low + high + 1) >>> 1;
-      if (this.#starts[middle]! <= row) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+  #findStarts(): number[] {
+    this.#starts ??= [0];
+    const starts = this.#starts;
+    for (let at = starts.length; at < this.data.length; at++) starts.push(starts[at - 1]! + this.data[at - 1]!.length);
+    return starts;
   }
 }

@@ -1,7 +1,7 @@
 import { bitmapBytes, sliceBits } from '../column/bits.ts';
 import { Column, NO_BYTES, viewAs } from '../column/column.ts';
 import { joinChunks } from '../column/join.ts';
-import { nullColumn } from '../column/nulls.ts';
+import { emptyColumn, nullColumn } from '../column/nulls.ts';
 import { checkAscending, denseOffsets, narrow, sliceOffsets } from '../column/offsets.ts';
 import { takeColumn } from '../column/take.ts';
 import { fromViews, VIEW_BYTES } from '../column/views.ts';
@@ -150,7 +150,7 @@ function readDictionary(spec: ColumnSpec, data: ArrayData, column: Column): Colu
  * describes `data`. Whatever passes here can be joined, checkpointed and read.
  */
 export function readColumn(spec: ColumnSpec, data: ArrayData | undefined, start: number, length: number): Column {
-  if (length === 0) return nullColumn(spec, 0);
+  if (length === 0) return emptyColumn(spec);
   if (!data || !(start + length <= data.length)) throw tooShort(spec);
   const { layout, width } = spec;
   if (layout === 'null') return nullColumn(spec, length);

@@ -11,6 +11,14 @@ export function nullTypeId(spec: ColumnSpec): number {
   return parametersOf(spec.type).typeIds[Math.max(0, child)]!;
 }
 
+const emptyColumns = new WeakMap<ColumnSpec, Column>();
+
+/** One shared column of no rows: a tiny batch need not pay for a type with thousands of children. */
+export function emptyColumn(spec: ColumnSpec): Column {
+  if (!emptyColumns.has(spec)) emptyColumns.set(spec, nullColumn(spec, 0));
+  return emptyColumns.get(spec)!;
+}
+
 /** A column of `length` nulls. */
 export function nullColumn(spec: ColumnSpec, length: number): Column {
   const column = new Column(checkRows(length));
@@ -29,7 +37,7 @@ export function nullColumn(spec: ColumnSpec, length: number): Column {
   if (layout === 'fixed' || layout === 'dictionary') column.values = allocate(length * spec.width);
   if (layout === 'bytes' || layout === 'list') column.offsets = allocateInts(length + 1);
   if (layout !== 'null') column.validity = allocate(bitmapBytes(length));
-  if (spec.dictionary) column.dictionary = { values: nullColumn(spec.dictionary.values, 0) };
+  if (spec.dictionary) column.dictionary = { values: emptyColumn(spec.dictionary.values) };
   column.nullCount = length;
   column.children = children.map((child) => nullColumn(child, layout === 'struct' ? length : length * spec.width));
   return column;
