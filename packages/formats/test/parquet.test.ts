@@ -138,6 +138,36 @@ test('an interval is refused, since its months would be lost', async () => {
   await expect(collect(readParquet(path))).rejects.toMatchObject({ code: 'UNSUPPORTED_TYPE' });
 });
 
+/** No writer at hand makes INT96, so this relabels a column of 12-byte values. DuckDB vouches for the result. */
+async function int96File(times, metadata = {}) {
+  const values = times.map((time) => {
+    if (!time) return null;
+    const bytes = Buffer.alloc(12);
+    bytes.writeBigInt64LE(time.nanoseconds);
+    bytes.writeInt32LE(2_440_588 + Date.parse(time.day) / 86_400_000, 8);
+    return bytes;
+  });
+  const table = numbers(times.length).assign(built(new arrow.FixedSizeBinary(12), values));
+  const schema = new arrow.Schema(table.schema.fields, new Map(Object.entries(metadata)));
+  const text = (await joined(writeParquet(schema, table.batches))).toString('latin1');
+  const relabelled = text
+    .replace('\x15\x0e\x15\x18', '\x15\x06\x15\x18')
+    .replace('\x1c\x15\x0e', '\x1c\x15\x06')
+    .replace('ARROW:schema', 'other:schema');
+  return scratchFile(Buffer.from(relabelled, 'latin1'));
+}
+
+test('INT96 timestamps are exact or refused, never wrapped', async () => {
+  const timesIn = async (path) => plainRows(await batchesOf(readParquet(path))).map((row) => row[1]);
+  const far = [{ day: '9999-12-31', nanoseconds: 1000n }, null, { day: '0001-01-01', nanoseconds: 0n }];
+  const spark = await int96File(far, { 'org.apache.spark.version': '3.5.0' });
+  const expected = [253402214400000001n, null, -62135596800000000n];
+  expect((await query(`select epoch_us(v) from read_parquet('${spark}')`)).flat()).toEqual(expected);
+  expect(await timesIn(spark)).toEqual(expected);
+  expect(await timesIn(await int96File([{ day: '1969-12-31', nanoseconds: 1n }]))).toEqual([-86399999999999n]);
+  await expect(timesIn(await int96File(far))).rejects.toThrow(/"v" has an INT96 time/);
+});
+
 test('row groups are zstd, and other readers see the metadata', async () => {
   const { schema, batches } = numbers(25);
   const labelled = new arrow.Schema(schema.fields, new Map([['origin', 'test']]));

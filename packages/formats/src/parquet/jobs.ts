@@ -5,9 +5,16 @@ import type * as wasm from 'parquet-wasm/node';
 /** A path, or the bytes of a whole file. */
 export type ParquetSource = string | Uint8Array;
 
+/** Bytes to read in place of the end of a file. */
+export interface Footer {
+  readonly start: number;
+  readonly bytes: Uint8Array;
+}
+
 export interface ReadJob {
   readonly kind: 'read';
   readonly source: ParquetSource;
+  readonly footer?: Footer | undefined;
 }
 
 export interface WriteJob {
@@ -56,11 +63,14 @@ export function serveJobs(port: MessagePort, parquet: typeof wasm, files: typeof
     },
 
     /** All of a Blob that parquet-wasm uses. `fs.openAsBlob` gets the size of files over 4 GB wrong. */
-    blobOf(descriptor: number): Blob {
-      const { size } = files.fstatSync(descriptor);
+    blobOf(descriptor: number, footer: Footer | undefined): Blob {
+      const size = footer ? footer.start + footer.bytes.length : files.fstatSync(descriptor).size;
       const blob = {
         size,
         slice(start: number, end: number) {
+          if (footer && start >= footer.start) {
+            return new Blob([footer.bytes.subarray(start - footer.start, end - footer.start)]);
+          }
           const read = new Promise((resolve) =>
             // A rejection would be met with a panic. What is thrown here ends the thread with the real cause.
             setImmediate(() => {
@@ -97,9 +107,9 @@ export function serveJobs(port: MessagePort, parquet: typeof wasm, files: typeof
       return outline;
     },
 
-    async read({ source }: ReadJob): Promise<void> {
+    async read({ source, footer }: ReadJob): Promise<void> {
       const descriptor = typeof source === 'string' ? files.openSync(source, 'r') : undefined;
-      const blob = descriptor === undefined ? new Blob([source]) : thread.blobOf(descriptor);
+      const blob = descriptor === undefined ? new Blob([source]) : thread.blobOf(descriptor, footer);
       const file = await parquet.ParquetFile.fromFile(blob);
       let request = await thread.ask<RowGroupRequest | null>({ kind: 'outline', outline: thread.outlineOf(file) });
       for (; request; request = await thread.ask({ kind: 'ready' })) {

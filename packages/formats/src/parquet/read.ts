@@ -3,6 +3,7 @@ import { type Batch, type ColumnSpec, decodeIpc, JournalError, TableSpec } from 
 import { Type } from 'apache-arrow';
 import { BATCH_ROWS, BatchCutter, type FileBatch, type ReadOptions } from '../arrow/batch-cutter.ts';
 import { nameFile } from '../arrow/name-file.ts';
+import { decodeInt96, findInt96Columns, type Int96Columns } from './int96.ts';
 import type { FileOutline, ParquetSource, RowGroupRequest } from './jobs.ts';
 import { GIVEN_SCHEMA_KEY, givenTypes, type Restorer } from './stored-types.ts';
 import { ParquetThread } from './thread.ts';
@@ -23,7 +24,7 @@ export async function* readParquet(
     if (!status.isFile()) {
       throw new JournalError('INVALID_INPUT', 'Parquet is read from its end, so it must be a regular file.');
     }
-    yield* readSource(path, status.size, cutter);
+    yield* readSource(path, status.size, cutter, await findInt96Columns(path, status.size));
   } catch (error) {
     throw nameFile(path, error);
   }
@@ -49,7 +50,7 @@ function refuseIntervals(columns: readonly ColumnSpec[]): void {
   }
 }
 
-function restorerFor(outline: FileOutline): Restorer {
+function restorerFor(outline: FileOutline, int96: Int96Columns | undefined): Restorer {
   const { columns, metadata: arrowMetadata } = decodeIpc(outline.schema)[0]!.spec;
   if (!outline.metadata.has(ARROW_SCHEMA_KEY)) refuseIntervals(columns);
   const metadata = new Map(arrowMetadata);
@@ -57,6 +58,10 @@ function restorerFor(outline: FileOutline): Restorer {
   metadata.delete(GIVEN_SCHEMA_KEY);
   metadata.delete(ARROW_SCHEMA_KEY);
   const spec = new TableSpec(columns, metadata);
+  if (int96) {
+    const decoded = decodeInt96(spec, int96);
+    return { spec: decoded.spec, restore: (batch) => [decoded.convert(batch)] };
+  }
   return (given ? givenTypes(spec, given) : undefined) ?? { spec, restore: (batch) => [batch] };
 }
 
@@ -69,11 +74,16 @@ async function* readRowGroup(thread: ParquetThread, request: RowGroupRequest): A
   }
 }
 
-async function* readSource(source: ParquetSource, size: number, cutter: BatchCutter): AsyncGenerator<FileBatch, void> {
-  const thread = new ParquetThread({ kind: 'read', source }, DAMAGED);
+async function* readSource(
+  source: ParquetSource,
+  size: number,
+  cutter: BatchCutter,
+  int96?: Int96Columns,
+): AsyncGenerator<FileBatch, void> {
+  const thread = new ParquetThread({ kind: 'read', source, footer: int96?.footer }, DAMAGED);
   try {
     const { outline } = (await thread.receive()) as { outline: FileOutline };
-    const { spec, restore } = restorerFor(outline);
+    const { spec, restore } = restorerFor(outline, int96);
     const totalRows = outline.rowGroups.reduce((sum, { rows }) => sum + rows, 0);
     cutter.totalRows = totalRows;
     cutter.use(spec);
