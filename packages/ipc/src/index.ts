@@ -1,4 +1,11 @@
-export { isSchemaLike, type RecordBatchLike, type SchemaLike, type TableLike } from './arrow/from-arrow.ts';
+export {
+  isRecordBatchLike,
+  isSchemaLike,
+  isTableLike,
+  type RecordBatchLike,
+  type SchemaLike,
+  type TableLike,
+} from './arrow/from-arrow.ts';
 export { InputReader } from './arrow/input-reader.ts';
 export { ArrowOutput } from './arrow/to-arrow.ts';
 export { bitmapBytes, getBit, setBit } from './column/bits.ts';

@@ -87,3 +87,8 @@ export function checkSignal(value: AbortSignal | undefined): AbortSignal | undef
 export function checkFunction<T>(name: string, value: T | undefined): T | undefined {
   return value === undefined || typeof value === 'function' ? value : refuse(name, 'a function', value);
 }
+
+export function required<T>(name: string, value: T | undefined): T {
+  if (value === undefined) throw invalidOption(`The argument "${name}" is missing.`);
+  return value;
+}

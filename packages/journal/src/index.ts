@@ -1,4 +1,7 @@
 export { aborted, throwIfAborted } from './abort.ts';
+export type { Archive, ArchiveConnection, RemoteManifest, UploadSource } from './archive/archive.ts';
+export { flushArchive } from './archive/flush.ts';
+export { type RestoreResult, restoreIn } from './archive/restore.ts';
 export {
   checkBoolean,
   checkChoice,
@@ -12,4 +15,22 @@ export {
   invalidOption,
   suggest,
 } from './check-options.ts';
-export { type FileCounts, type Progress, ProgressMeter, type ProgressOptions } from './progress.ts';
+export { describeJournal, type Stretch } from './describe.ts';
+export { type Environment, keepAlive, nodeEnvironment } from './environment.ts';
+export { ioError } from './io/errors.ts';
+export { type AppendOptions, type Journal, openJournal, openJournalIn } from './journal.ts';
+export { mergeJournalsIn } from './merge.ts';
+export type { JournalOptions } from './options.ts';
+export {
+  checkProgressOptions,
+  type FileCounts,
+  type Progress,
+  ProgressMeter,
+  type ProgressOptions,
+} from './progress.ts';
+export type { ReadOptions, Scan } from './read/scan.ts';
+export { type RepairReport, repairJournalIn } from './repair/repair.ts';
+export { type VerifyReport, verifyJournalIn } from './repair/verify.ts';
+export type { Source, SourceProgress } from './state/source.ts';
+export type { JournalStats } from './stats.ts';
+export type { Time } from './time/axis.ts';

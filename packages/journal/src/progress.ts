@@ -1,3 +1,5 @@
+import { checkFunction, checkKeys, checkSignal } from './check-options.ts';
+
 /** How far a long operation has come. Totals and `etaMs` are there when the operation knows them. */
 export interface Progress {
   readonly rows: number;
@@ -20,6 +22,12 @@ export interface FileCounts {
 export interface ProgressOptions {
   onProgress?: ((progress: Progress) => void) | undefined;
   signal?: AbortSignal | undefined;
+}
+
+/** `otherKeys` are the options that the operation has besides these. */
+export function checkProgressOptions(options: ProgressOptions, otherKeys: readonly string[] = []): ProgressOptions {
+  checkKeys(options, ['onProgress', 'signal', ...otherKeys]);
+  return { onProgress: checkFunction('onProgress', options.onProgress), signal: checkSignal(options.signal) };
 }
 
 /** Counts the work of one operation and reports each step. */

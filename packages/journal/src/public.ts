@@ -1,1 +1,14 @@
-export {};
+export { JournalError, type JournalErrorCode } from '@arrow-journal/ipc';
+export type { Archive } from './archive/archive.ts';
+export { type AppendOptions, type ArrowData, type ImportOptions, type Journal, openJournal } from './journal.ts';
+export { type MergeOptions, type MergeResult, mergeJournals } from './merge.ts';
+export type { JournalOptions } from './options.ts';
+export type { Progress, ProgressOptions } from './progress.ts';
+export type { ReadOptions, Scan } from './read/scan.ts';
+export type { Delivery, SubscribeOptions } from './read/subscription.ts';
+export { type RepairOptions, type RepairReport, repairJournal } from './repair/repair.ts';
+export { type VerifyOptions, type VerifyReport, verifyJournal } from './repair/verify.ts';
+export type { Source, SourceProgress } from './state/source.ts';
+export type { CursorInfo, JournalStats } from './stats.ts';
+export type { Time } from './time/axis.ts';
+export type { AppendResult } from './write/committer.ts';

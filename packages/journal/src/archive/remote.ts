@@ -1,0 +1,78 @@
+import { setMaxListeners } from 'node:events';
+import { invalidOption } from '../check-options.ts';
+import type { ByteRange } from '../checkpoint/store.ts';
+import type { Environment } from '../environment.ts';
+import type { FileRecord, Head } from '../manifest/format.ts';
+import type { Manifest } from '../manifest/manifest.ts';
+import type { Archive, ArchiveConnection } from './archive.ts';
+import { decodeSnapshot } from './snapshot.ts';
+
+/** One handle's way to its archive. It connects on first use, so a journal without one never does. */
+export class Remote {
+  /** The remote manifest, if a read found the local one out of date. */
+  latest: Manifest | undefined;
+  readonly #head: () => Head;
+  readonly #archive: Archive | undefined;
+  readonly #findArchive: Environment['findArchive'];
+  readonly #closing = new AbortController();
+  #connection: Promise<ArchiveConnection> | undefined;
+
+  constructor(head: () => Head, archive: Archive | undefined, { findArchive }: Environment) {
+    this.#head = head;
+    this.#archive = archive;
+    this.#findArchive = findArchive;
+    setMaxListeners(0, this.#closing.signal);
+  }
+
+  /** The option wins over the stored location, so that a copy of the bucket can be read. */
+  get url(): string {
+    return this.#archive?.url ?? this.#head().archive?.url ?? '';
+  }
+
+  get signal(): AbortSignal {
+    return this.#closing.signal;
+  }
+
+  connect(): Promise<ArchiveConnection> {
+    this.#connection ??= this.#connect().catch((error) => {
+      this.#connection = undefined;
+      throw error;
+    });
+    return this.#connection;
+  }
+
+  async read(file: FileRecord, { position, length }: ByteRange): Promise<Uint8Array> {
+    if (length === 0) return new Uint8Array(0);
+    const bytes = await (await this.connect()).read(file.name, position, length, this.signal);
+    return bytes.byteOffset % 8 === 0
+      ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length)
+      : new Uint8Array(bytes);
+  }
+
+  /**
+   * Fetches `latest`. A restored journal's manifest is a moment of the archive, whose writer may since have merged or
+   * dropped the files that it names.
+   */
+  async reload(): Promise<void> {
+    const remote = await (await this.connect()).loadManifest(this.signal);
+    const manifest = remote && decodeSnapshot(remote.snapshot, this.url);
+    this.latest = manifest?.head.id === this.#head().id ? manifest : undefined;
+  }
+
+  /** Ends the requests under way. */
+  async close(): Promise<void> {
+    this.#closing.abort();
+    await this.#connection?.then(
+      (connection) => connection.close(),
+      () => {},
+    );
+  }
+
+  async #connect(): Promise<ArchiveConnection> {
+    const archive = this.#archive ?? (await this.#findArchive?.(this.url));
+    if (archive) return (await archive.connect()) as ArchiveConnection;
+    throw invalidOption(
+      `These rows are in the archive. Open the journal with the option archive: s3Archive('${this.url}').`,
+    );
+  }
+}

@@ -1,0 +1,126 @@
+import { crc32 } from 'node:zlib';
+import { decodeFileFooter, encodeFileTail, type MessagePlace, type TableSpec } from '@arrow-journal/ipc';
+import { hex } from '../directory.ts';
+import { checkVersion, FORMAT_VERSION } from '../io/envelope.ts';
+import { Damage, type Extent } from '../io/errors.ts';
+import { asBuffer } from '../io/files.ts';
+import { arrayOf, count, flag, objectOf, optional, text } from '../io/shape.ts';
+import { type FileFacts, fileFactParsers, journalId } from '../manifest/format.ts';
+import { type SourceRecord, sourceRecord } from '../state/source.ts';
+import type { Ordering } from '../time/order.ts';
+import { type StoredTime, storedTime } from '../time/value.ts';
+import { type WalOffset, walOffset } from '../wal/offset.ts';
+
+/** The checksums of one IPC message. */
+export interface Checksums {
+  readonly metadata: number;
+  readonly columnBytes: readonly number[];
+  /** Of the body from its start to the end of each column, so that one column or all can be checked in one pass. */
+  readonly columns: readonly number[];
+}
+
+export interface BlockFacts extends Checksums {
+  readonly rows: number;
+  readonly min: StoredTime | undefined;
+  readonly max: StoredTime | undefined;
+  readonly isSorted: boolean;
+  /** The watermark after its last row. */
+  readonly watermark: StoredTime | undefined;
+}
+
+/** Enough to check every byte of a checkpoint, and to put it back in a lost manifest. */
+export interface Index extends FileFacts, Ordering {
+  readonly version: number;
+  readonly id: string;
+  /** The WAL offset up to which it and the checkpoints before it hold every entry. */
+  readonly wal: WalOffset;
+  readonly lateRows: number;
+  readonly headChecksum: number;
+  readonly dictionaries: readonly Checksums[];
+  readonly blocks: readonly BlockFacts[];
+}
+
+export interface Footer {
+  readonly spec: TableSpec;
+  readonly index: Index;
+  readonly dictionaries: readonly MessagePlace[];
+  readonly batches: readonly MessagePlace[];
+  /** JSON: the last record of each source that appended with its rows. */
+  readonly sources: string;
+}
+
+const INDEX_KEY = 'arrow-journal:index';
+const SOURCES_KEY = 'arrow-journal:sources';
+const CHECKSUM_KEY = 'arrow-journal:checksum';
+const CHECKSUM_PREFIX = 'crc32=';
+
+const checksumParsers = { metadata: count, columnBytes: arrayOf(count), columns: arrayOf(count) };
+const index = objectOf<Index>({
+  ...fileFactParsers,
+  version: count,
+  id: journalId,
+  timeColumn: optional(text),
+  tieBreakers: arrayOf(text),
+  wal: walOffset,
+  lateRows: count,
+  headChecksum: count,
+  dictionaries: arrayOf(objectOf<Checksums>(checksumParsers)),
+  blocks: arrayOf(
+    objectOf<BlockFacts>({
+      ...checksumParsers,
+      rows: count,
+      min: optional(storedTime),
+      max: optional(storedTime),
+      isSorted: flag,
+      watermark: optional(storedTime),
+    }),
+  ),
+});
+
+/** The checksum of a tail leaves out its own eight digits, which are the first thing in it to follow the prefix. */
+function checksumOf(tail: Buffer): { checksum: number; digitsAt: number } {
+  const digitsAt = tail.indexOf(CHECKSUM_PREFIX) + CHECKSUM_PREFIX.length;
+  return { checksum: crc32(tail.subarray(digitsAt + 8), crc32(tail.subarray(0, digitsAt))), digitsAt };
+}
+
+export function encodeTail(
+  footer: Omit<Footer, 'index'>,
+  facts: Omit<Index, 'version'>,
+): { tail: Buffer; checksum: number } {
+  // A flatbuffer is built back to front, so the last value here lies before any text of the user's.
+  const metadata = new Map([
+    [INDEX_KEY, JSON.stringify({ version: FORMAT_VERSION, ...facts })],
+    [SOURCES_KEY, footer.sources],
+    [CHECKSUM_KEY, CHECKSUM_PREFIX + hex(0)],
+  ]);
+  const tail = encodeFileTail({ ...footer, metadata });
+  const { checksum, digitsAt } = checksumOf(tail);
+  tail.write(hex(checksum), digitsAt, 'latin1');
+  return { tail, checksum };
+}
+
+/** `tail` is all that follows the last block. `expected` is the checksum in the file's name. */
+export function decodeTail(stored: Uint8Array, expected: number, path: string, offsets: Extent): Footer {
+  const tail = asBuffer(stored);
+  const { checksum, digitsAt } = checksumOf(tail);
+  if (checksum !== expected || tail.toString('latin1', digitsAt, digitsAt + 8) !== hex(checksum)) {
+    throw new Damage(path, 'the checksum of its footer does not match', offsets);
+  }
+  let footer: Footer;
+  try {
+    const { spec, dictionaries, batches, metadata } = decodeFileFooter(tail);
+    const sources = text(metadata.get(SOURCES_KEY));
+    footer = { spec, dictionaries, batches, sources, index: index(JSON.parse(text(metadata.get(INDEX_KEY)))) };
+    const { blocks, start, end } = footer.index;
+    const rows = blocks.reduce((sum, block) => sum + block.rows, 0);
+    if (rows !== end - start || blocks.length !== batches.length) throw new Error('Its blocks do not add up.');
+  } catch (cause) {
+    throw new Damage(path, 'its footer is not what the format allows', offsets, cause);
+  }
+  checkVersion(footer.index.version, path);
+  return footer;
+}
+
+export function sourcesOf(footer: Footer): SourceRecord[] {
+  return arrayOf(sourceRecord)(JSON.parse(footer.sources));
+}

@@ -1,0 +1,170 @@
+import { crc32 } from 'node:zlib';
+import {
+  type Batch,
+  BodyCursor,
+  type Column,
+  type ColumnSpec,
+  type Dictionaries,
+  decodeColumn,
+  decodeMessages,
+  extentOf,
+  type MessagePlace,
+  readMessage,
+} from '@arrow-journal/ipc';
+import { Damage, type Extent } from '../io/errors.ts';
+import type { FileRecord } from '../manifest/format.ts';
+import type { BlockFacts, Checksums, Footer } from './footer.ts';
+import { continueChecksum } from './message.ts';
+import type { ByteRange, CheckpointStore } from './store.ts';
+
+export interface BlockEntry {
+  readonly from: number;
+  readonly to: number;
+  readonly place: MessagePlace;
+  readonly facts: BlockFacts;
+}
+
+/** Adjacent columns, which one read fetches and one checksum covers. */
+interface Stretch {
+  readonly first: number;
+  last: number;
+}
+
+function dictionaryIdsOf(spec: ColumnSpec): number[] {
+  return spec.dictionary
+    ? [...dictionaryIdsOf(spec.dictionary.values), spec.dictionary.id]
+    : spec.children.flatMap(dictionaryIdsOf);
+}
+
+export function blocksOf({ index, batches }: Footer): BlockEntry[] {
+  let to = index.start;
+  return index.blocks.map((facts, at) => {
+    to += facts.rows;
+    return { from: to - facts.rows, to, place: batches[at]!, facts };
+  });
+}
+
+/** Reads some columns of one checkpoint, and only their bytes. Nothing is decoded before its checksum has matched. */
+export class CheckpointReader {
+  readonly blocks: readonly BlockEntry[];
+  readonly #store: CheckpointStore;
+  readonly #file: FileRecord;
+  readonly #footer: Footer;
+  readonly #positions: readonly number[];
+  readonly #stretches: Stretch[] = [];
+  #dictionaries: Promise<Dictionaries> | undefined;
+
+  /** `positions` are the columns to read, in the order to return them. */
+  constructor(
+    store: CheckpointStore,
+    file: FileRecord,
+    footer: Footer,
+    positions: readonly number[] = [...footer.spec.columns.keys()],
+  ) {
+    this.blocks = blocksOf(footer);
+    this.#store = store;
+    this.#file = file;
+    this.#footer = footer;
+    this.#positions = positions;
+    for (const position of positions.toSorted((a, b) => a - b)) {
+      const last = this.#stretches.at(-1);
+      if (last?.last === position - 1) last.last = position;
+      else this.#stretches.push({ first: position, last: position });
+    }
+  }
+
+  /** The batch owns its memory, except that the blocks of one reader share their dictionaries. */
+  async read({ from, to, place, facts }: BlockEntry): Promise<Batch> {
+    this.#dictionaries ??= this.#readDictionaries();
+    const extent = { from, to };
+    const [{ metadata, bodies }, dictionaries] = await Promise.all([
+      this.#fetch(place, facts, this.#stretches, extent),
+      this.#dictionaries,
+    ]);
+    const { columns: specs } = this.#footer.spec;
+    return this.#decode(extent, () => {
+      const cursor = new BodyCursor(readMessage(metadata, 0)!);
+      const decoded: Column[] = [];
+      let skipFrom = 0;
+      for (const [at, { first, last }] of this.#stretches.entries()) {
+        const skipped = extentOf(specs.slice(skipFrom, first));
+        cursor.node += skipped.nodes;
+        cursor.buffer += skipped.buffers;
+        cursor.setBody(bodies[at]!, 0, bodies[at]!.length, bytesBefore(facts, first));
+        for (let column = first; column <= last; column++)
+          decoded[column] = decodeColumn(specs[column]!, cursor, dictionaries, facts.rows);
+        skipFrom = last + 1;
+      }
+      return { rows: facts.rows, columns: this.#positions.map((position) => decoded[position]!) };
+    });
+  }
+
+  async #readDictionaries(): Promise<Dictionaries> {
+    const { spec, index, dictionaries: places } = this.#footer;
+    const extent = { from: index.start, to: index.end };
+    const ids = this.#positions.flatMap((position) => dictionaryIdsOf(spec.columns[position]!)).sort((a, b) => a - b);
+    const ranges = ids.map((id) => ({
+      position: places[id]!.position,
+      length: places[id]!.metadataBytes + places[id]!.bodyBytes,
+    }));
+    const messages = ids.length > 0 ? await this.#store.read(this.#file, ranges) : [];
+    const dictionaries: Dictionaries = [];
+    for (const [at, id] of ids.entries()) {
+      const message = messages[at]!;
+      const { metadataBytes } = places[id]!;
+      const parts = { metadata: message.subarray(0, metadataBytes), bodies: [message.subarray(metadataBytes)] };
+      this.#check(parts, index.dictionaries[id]!, [{ first: 0, last: 0 }], places[id]!, extent);
+      this.#decode(extent, () => decodeMessages(spec, message, 0, message.length, dictionaries));
+    }
+    return dictionaries;
+  }
+
+  async #fetch(place: MessagePlace, checksums: Checksums, stretches: readonly Stretch[], extent: Extent) {
+    const { position, metadataBytes } = place;
+    const ranges = stretches.map(({ first, last }): ByteRange => {
+      const start = bytesBefore(checksums, first);
+      return { position: position + metadataBytes + start, length: bytesBefore(checksums, last + 1) - start };
+    });
+    // The metadata lies just before the first column.
+    const joinedBytes = stretches[0]?.first === 0 ? ranges.shift()!.length : undefined;
+    const [front, ...bodies] = await this.#store.read(this.#file, [
+      { position, length: metadataBytes + (joinedBytes ?? 0) },
+      ...ranges,
+    ]);
+    if (joinedBytes !== undefined) bodies.unshift(front!.subarray(metadataBytes));
+    const parts = { metadata: front!.subarray(0, metadataBytes), bodies };
+    this.#check(parts, checksums, stretches, place, extent);
+    return parts;
+  }
+
+  #check(
+    parts: { metadata: Uint8Array; bodies: Uint8Array[] },
+    { metadata, columns }: Checksums,
+    stretches: readonly Stretch[],
+    place: MessagePlace,
+    extent: Extent,
+  ): void {
+    const matches = ({ first, last }: Stretch, at: number) =>
+      continueChecksum(parts.bodies[at]!, columns[first - 1] ?? 0) === columns[last];
+    if (crc32(parts.metadata) === metadata && stretches.every(matches)) return;
+    throw new Damage(
+      this.#store.pathOf(this.#file),
+      `the checksum of the message at byte ${place.position} does not match`,
+      extent,
+    );
+  }
+
+  #decode<T>(extent: Extent, decode: () => T): T {
+    try {
+      return decode();
+    } catch (cause) {
+      throw new Damage(this.#store.pathOf(this.#file), 'a message is not what the format allows', extent, cause);
+    }
+  }
+}
+
+function bytesBefore({ columnBytes }: Checksums, column: number): number {
+  let bytes = 0;
+  for (let at = 0; at < column; at++) bytes += columnBytes[at]!;
+  return bytes;
+}

@@ -1,0 +1,88 @@
+import { hasCode, loadCodec } from '@arrow-journal/ipc';
+import { Semaphore } from 'async-mutex';
+import type { Remote } from '../archive/remote.ts';
+import { type Directory, parseCheckpointName } from '../directory.ts';
+import { Damage, ioError, isMissing } from '../io/errors.ts';
+import { readRange, withFile } from '../io/files.ts';
+import type { FileRecord } from '../manifest/format.ts';
+import { Recent } from '../read/recent.ts';
+import { decodeTail, type Footer } from './footer.ts';
+
+export interface ByteRange {
+  readonly position: number;
+  readonly length: number;
+}
+
+/** A checkpoint is not where its record says. Either the record is out of date, or this is damage. */
+export class MissingFile extends Damage {
+  readonly record: FileRecord;
+
+  constructor(path: string, record: FileRecord) {
+    super(path, 'it is missing', { from: record.start, to: record.end });
+    this.record = record;
+  }
+}
+
+const MAX_OPEN_FILES = 16;
+
+/** The bytes of checkpoints, local or archived. A file is open only while it is read, so no reader pins one. */
+export class CheckpointStore {
+  readBytes = 0;
+  readonly remote: Remote | undefined;
+  readonly #directory: Directory;
+  readonly #openFiles = new Semaphore(MAX_OPEN_FILES);
+  readonly #footers = new Recent<string, Promise<Footer>>(16);
+
+  constructor(directory: Directory, remote?: Remote) {
+    this.#directory = directory;
+    this.remote = remote;
+  }
+
+  pathOf(file: FileRecord): string {
+    return file.isLocal ? this.#directory.checkpoint(file.name) : `${this.remote?.url}/checkpoints/${file.name}`;
+  }
+
+  /** Each range in memory of its own, unchecked. */
+  async read(file: FileRecord, ranges: readonly ByteRange[]): Promise<Uint8Array[]> {
+    const path = this.pathOf(file);
+    const extent = { from: file.start, to: file.end };
+    if (ranges.some(({ position, length }) => position < 0 || length < 0 || position + length > file.bytes)) {
+      throw new Damage(path, 'it lists bytes outside itself', extent);
+    }
+    let parts: Uint8Array[];
+    try {
+      parts = file.isLocal
+        ? await this.#openFiles.runExclusive(() => this.#readLocal(path, ranges))
+        : await Promise.all(ranges.map((range) => this.remote!.read(file, range)));
+    } catch (error) {
+      throw isMissing(error) || hasCode(error, 'NOT_FOUND')
+        ? new MissingFile(path, file)
+        : ioError(error, `read ${path}`);
+    }
+    if (parts.some((part, at) => part.length !== ranges[at]!.length)) throw new Damage(path, 'it is cut short', extent);
+    for (const part of parts) this.readBytes += part.length;
+    return parts;
+  }
+
+  /** The checked footer of a file. Once it is here, so is the codec that the file needs. */
+  footer(file: FileRecord): Promise<Footer> {
+    return this.#footers.get(file.name, async () => {
+      const [tail] = await this.read(file, [{ position: file.bytes - file.tailBytes, length: file.tailBytes }]);
+      const extent = { from: file.start, to: file.end };
+      const footer = decodeTail(tail!, parseCheckpointName(file.name)!.checksum, this.pathOf(file), extent);
+      const { start, end, compression } = footer.index;
+      if (start !== file.start || end !== file.end)
+        throw new Damage(this.pathOf(file), 'it holds other offsets', extent);
+      if (compression !== 'none') await loadCodec(compression);
+      return footer;
+    });
+  }
+
+  #readLocal(path: string, ranges: readonly ByteRange[]): Promise<Uint8Array[]> {
+    return withFile(this.#directory.fs, path, 'read', async (handle) => {
+      const parts: Uint8Array[] = [];
+      for (const { position, length } of ranges) parts.push(await readRange(handle, position, length));
+      return parts;
+    });
+  }
+}

@@ -1,0 +1,215 @@
+import { crc32 } from 'node:zlib';
+import {
+  type Batch,
+  type CodecName,
+  type Dictionaries,
+  decodeMessages,
+  encodeFileHead,
+  type Message,
+  MessageEncoder,
+  type MessagePlace,
+  Output,
+  type TableSpec,
+} from '@arrow-journal/ipc';
+import { checkpointName, type Directory, temporaryIn } from '../directory.ts';
+import type { File } from '../io/file-system.ts';
+import { readRange, removeQuietly, withFile, writeAll } from '../io/files.ts';
+import type { FileFacts, FileRecord, Head } from '../manifest/format.ts';
+import type { Compression } from '../options.ts';
+import type { SourceRecord } from '../state/source.ts';
+import { type Ordering, RowOrder } from '../time/order.ts';
+import { joinRanges, storeTime, type TimeRange, type TimeValue } from '../time/value.ts';
+import type { WalOffset } from '../wal/offset.ts';
+import { type BlockFacts, type Checksums, encodeTail } from './footer.ts';
+import { LABEL_BYTES, writeLabelled } from './message.ts';
+import type { FilePlan } from './plan.ts';
+
+/** A checkpoint that lacks only its footer, and with that its offsets. It lies in a temporary file, synced. */
+export interface Draft {
+  readonly path: string;
+  readonly spec: TableSpec;
+  readonly rows: number;
+  readonly bytes: number;
+  readonly facts: Pick<FileFacts, 'min' | 'max' | 'compression' | 'dataBytes' | 'isFull'>;
+  readonly headChecksum: number;
+  readonly dictionaries: readonly Placed<Checksums>[];
+  readonly blocks: readonly Placed<BlockFacts>[];
+}
+
+interface Placed<T> {
+  readonly place: MessagePlace;
+  readonly facts: T;
+}
+
+/** Where consecutive drafts go in the journal. */
+export interface Placement {
+  readonly start: number;
+  readonly wal: WalOffset;
+  readonly lateRows: number;
+  readonly firstAppendedAt: number;
+  readonly lastAppendedAt: number;
+  readonly sources: readonly SourceRecord[];
+  /** The watermark after the last row, if the plans did not know it. */
+  readonly watermark?: TimeValue | undefined;
+}
+
+/** Writes messages to a file through one reused buffer. */
+class MessageSink {
+  position = 0;
+  readonly #file: File;
+  readonly #codec: CodecName | undefined;
+  readonly #schema: number;
+  #output = new Output(0);
+
+  constructor(file: File, codec: CodecName | undefined, schema: number) {
+    this.#file = file;
+    this.#codec = codec;
+    this.#schema = schema;
+  }
+
+  async writeBytes(bytes: Uint8Array): Promise<void> {
+    this.position = await writeAll(this.#file, [bytes], this.position);
+  }
+
+  async write(message: Message, row: number): Promise<Placed<Checksums>> {
+    if (this.#codec) await message.compress(this.#codec);
+    const size = message.byteLength + LABEL_BYTES;
+    if (size > this.#output.bytes.length) this.#output = new Output(size + (size >>> 3));
+    const place = {
+      position: this.position,
+      metadataBytes: message.metadataBytes + LABEL_BYTES,
+      bodyBytes: message.bodyBytes,
+    };
+    const facts = writeLabelled(message, this.#output, 0, { row, schema: this.#schema });
+    await this.writeBytes(this.#output.bytes.subarray(0, size));
+    return { place, facts };
+  }
+}
+
+async function writeBody(
+  file: File,
+  plan: FilePlan,
+  ordering: Ordering,
+  compression: Compression,
+): Promise<Omit<Draft, 'path'>> {
+  const { spec, rows, dataBytes, isFull } = plan;
+  const codec = compression === 'none' ? undefined : compression;
+  const encoder = new MessageEncoder(spec, codec);
+  const order = RowOrder.of(spec, ordering);
+  const sink = new MessageSink(file, codec, spec.checksum);
+  const head = encodeFileHead(spec);
+  await sink.writeBytes(head);
+  const dictionaries: Placed<Checksums>[] = [];
+  for (const [id, values] of encoder.dictionariesOf(plan.blocks[0]!.batch).entries()) {
+    dictionaries.push(await sink.write(encoder.dictionary(id, values), 0));
+  }
+  const blocks: Placed<BlockFacts>[] = [];
+  let range: TimeRange | undefined;
+  let row = 0;
+  for (const { batch, watermark } of plan.blocks) {
+    const times = order?.summarize(batch);
+    const { place, facts } = await sink.write(encoder.recordBatch(batch), row);
+    const stored = { min: storeTime(times?.min), max: storeTime(times?.max), watermark: storeTime(watermark) };
+    blocks.push({ place, facts: { rows: batch.rows, ...facts, ...stored, isSorted: times?.isSorted ?? false } });
+    range = joinRanges(range, times);
+    row += batch.rows;
+  }
+  await file.sync();
+  const facts = { min: storeTime(range?.min), max: storeTime(range?.max), compression, dataBytes, isFull };
+  return { spec, rows, bytes: sink.position, facts, headChecksum: crc32(head), dictionaries, blocks };
+}
+
+/** Writes checkpoints in two steps, so that an import can take its offsets last. `discard` removes what is unfinished. */
+export class CheckpointWriter {
+  readonly drafts: Draft[] = [];
+  readonly #directory: Directory;
+  readonly #head: Head;
+  readonly #compression: Compression;
+  readonly #temporaries = new Set<string>();
+
+  constructor(directory: Directory, head: Head, compression: Compression) {
+    this.#directory = directory;
+    this.#head = head;
+    this.#compression = compression;
+  }
+
+  async write(plans: readonly FilePlan[]): Promise<void> {
+    for (const plan of plans) {
+      const path = temporaryIn(this.#directory.checkpoints);
+      this.#temporaries.add(path);
+      const body = await withFile(this.#directory.fs, path, 'create', (file) =>
+        writeBody(file, plan, this.#head, this.#compression),
+      );
+      this.drafts.push({ path, ...body });
+    }
+  }
+
+  /** Gives the drafts their footers and durable names. The manifest does not know of them yet. */
+  async finish(placement: Placement): Promise<FileRecord[]> {
+    const { fs, checkpoints } = this.#directory;
+    const files: FileRecord[] = [];
+    for (const draft of this.drafts) {
+      const progress = draft === this.drafts.at(-1) ? {} : { sources: [], watermark: undefined };
+      files.push(
+        await this.#addFooter(draft, { ...placement, ...progress, start: files.at(-1)?.end ?? placement.start }),
+      );
+    }
+    for (const [at, { path }] of this.drafts.entries()) {
+      await fs.rename(path, this.#directory.checkpoint(files[at]!.name));
+      this.#temporaries.delete(path);
+    }
+    if (files.length > 0) await fs.syncDirectory(checkpoints);
+    this.drafts.length = 0;
+    return files;
+  }
+
+  /** The blocks of a draft. */
+  async *readBack({ path, spec, dictionaries, blocks }: Draft): AsyncGenerator<Batch> {
+    const known: Dictionaries = [];
+    for (const { place } of [...dictionaries, ...blocks]) {
+      const bytes = await withFile(this.#directory.fs, path, 'read', (file) =>
+        readRange(file, place.position, place.metadataBytes + place.bodyBytes),
+      );
+      yield* decodeMessages(spec, bytes, 0, bytes.length, known);
+    }
+  }
+
+  async discard(): Promise<void> {
+    for (const path of this.#temporaries) await removeQuietly(this.#directory.fs, path);
+  }
+
+  async #addFooter(draft: Draft, placement: Placement): Promise<FileRecord> {
+    const { start, wal, lateRows, firstAppendedAt, lastAppendedAt } = placement;
+    const { spec, headChecksum, dictionaries, blocks } = draft;
+    const last = blocks.at(-1)!.facts;
+    const watermark = storeTime(placement.watermark) ?? last.watermark;
+    const { id, timeColumn, tieBreakers } = this.#head;
+    const facts: FileFacts = {
+      start,
+      end: start + draft.rows,
+      schema: spec.checksum,
+      firstAppendedAt,
+      lastAppendedAt,
+      ...draft.facts,
+    };
+    const { tail, checksum } = encodeTail(
+      {
+        spec,
+        dictionaries: dictionaries.map(({ place }) => place),
+        batches: blocks.map(({ place }) => place),
+        sources: JSON.stringify(placement.sources),
+      },
+      {
+        ...facts,
+        ...{ id, timeColumn, tieBreakers, wal, lateRows, headChecksum },
+        dictionaries: dictionaries.map((each) => each.facts),
+        blocks: blocks.map((each) => each.facts).with(-1, { ...last, watermark }),
+      },
+    );
+    const bytes = await withFile(this.#directory.fs, draft.path, 'durable', (file) =>
+      writeAll(file, [tail], draft.bytes),
+    );
+    const name = checkpointName(facts.start, facts.end, checksum);
+    return { name, bytes, tailBytes: tail.length, ...facts, isLocal: true, isArchived: false };
+  }
+}

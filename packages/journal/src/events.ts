@@ -1,0 +1,12 @@
+import { channel } from 'node:diagnostics_channel';
+
+/** docs/operations.md lists what each carries. Every message has the journal's `directory`. */
+export const events = {
+  recovery: channel('arrow-journal:recovery'),
+  commit: channel('arrow-journal:commit'),
+  checkpoint: channel('arrow-journal:checkpoint'),
+  compaction: channel('arrow-journal:compaction'),
+  retention: channel('arrow-journal:retention'),
+  archive: channel('arrow-journal:archive'),
+  error: channel('arrow-journal:error'),
+};

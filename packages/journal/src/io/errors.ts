@@ -1,0 +1,63 @@
+import { JournalError, messageOf } from '@arrow-journal/ipc';
+
+export function systemCode(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === 'string' ? code : undefined;
+}
+
+export function isMissing(error: unknown): boolean {
+  return systemCode(error) === 'ENOENT';
+}
+
+/** For `catch`: a missing file or directory gives `undefined`. */
+export function unlessMissing(error: unknown): undefined {
+  if (!isMissing(error)) throw error;
+}
+
+export function isDiskFull(error: unknown): boolean {
+  return ['ENOSPC', 'EDQUOT', 'DISK_FULL'].includes(systemCode(error) ?? '');
+}
+
+/** `action` completes the sentence "Cannot …". A `JournalError` passes through. */
+export function ioError(cause: unknown, action: string): JournalError {
+  if (cause instanceof JournalError) return cause;
+  if (isDiskFull(cause)) {
+    return new JournalError('DISK_FULL', `Cannot ${action}: the disk is full. Free some space and try again.`, {
+      cause,
+    });
+  }
+  return new JournalError('IO_FAILED', `Cannot ${action}: ${messageOf(cause)}`, { cause });
+}
+
+/** Runs `work`, and turns a failure of the system into a `JournalError`. */
+export async function attempt<T>(action: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw ioError(error, action);
+  }
+}
+
+/** A half-open range of offsets. Without `to`, its end is not known. */
+export interface Extent {
+  readonly from: number;
+  readonly to?: number | undefined;
+}
+
+/** `CORRUPT`, with the facts that `verify` reports. */
+export class Damage extends JournalError {
+  readonly file: string;
+  readonly problem: string;
+  readonly offsets: Extent | undefined;
+
+  constructor(file: string, problem: string, offsets?: Extent, cause?: unknown) {
+    const end = offsets?.to === undefined ? 'on' : `up to ${offsets.to}`;
+    const rows = offsets ? ` It affects the offsets from ${offsets.from} ${end}.` : '';
+    const advice =
+      'Nothing was deleted. Restore it from a backup, or run "arrow-journal repair" to save what is intact.';
+    super('CORRUPT', `${file} is damaged: ${problem}.${rows} ${advice}`, cause === undefined ? undefined : { cause });
+    this.file = file;
+    this.problem = problem;
+    this.offsets = offsets;
+  }
+}

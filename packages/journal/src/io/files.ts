@@ -1,0 +1,81 @@
+import { allocateUnset } from '@arrow-journal/ipc';
+import { unlessMissing } from './errors.ts';
+import type { File, FileSystem, OpenMode } from './file-system.ts';
+
+export async function withFile<T>(fs: FileSystem, path: string, mode: OpenMode, use: (file: File) => Promise<T>) {
+  const file = await fs.open(path, mode);
+  try {
+    return await use(file);
+  } finally {
+    await closeQuietly(file);
+  }
+}
+
+/** What matters was synced before, and a failed close must not hide an earlier failure. */
+export async function closeQuietly(file: File): Promise<void> {
+  await file.close().catch(() => {});
+}
+
+/** `length` bytes from `position` in memory of their own, or fewer if the file ends first. */
+export async function readRange(file: File, position: number, length: number): Promise<Uint8Array> {
+  const bytes = allocateUnset(Math.max(0, length));
+  for (let filled = 0; filled < length; ) {
+    const count = await file.read(bytes.subarray(filled), position + filled);
+    if (count === 0) return bytes.subarray(0, filled);
+    filled += count;
+  }
+  return bytes;
+}
+
+export function readWhole(fs: FileSystem, path: string): Promise<Uint8Array> {
+  return withFile(fs, path, 'read', async (file) => readRange(file, 0, await file.size()));
+}
+
+export function totalBytes(chunks: readonly Uint8Array[]): number {
+  let bytes = 0;
+  for (const chunk of chunks) bytes += chunk.length;
+  return bytes;
+}
+
+/** Writes all of `chunks` but the first `written` bytes, and returns where they end. */
+export async function writeAll(
+  file: File,
+  chunks: readonly Uint8Array[],
+  position: number,
+  written = 0,
+): Promise<number> {
+  const total = totalBytes(chunks);
+  for (let done = written; done < total; ) {
+    let skip = done;
+    const rest = chunks.flatMap((chunk) => {
+      skip -= chunk.length;
+      return skip >= 0 ? [] : [chunk.subarray(Math.max(0, chunk.length + skip))];
+    });
+    const count = await file.write(rest, position + done);
+    if (count === 0) throw Object.assign(new Error('A write made no progress.'), { code: 'ENOSPC' });
+    done += count;
+  }
+  return position + total;
+}
+
+/** Makes a file whose content is durable. Its name is not, until the caller syncs the directory. */
+export function writeSynced(fs: FileSystem, path: string, chunks: readonly Uint8Array[]): Promise<void> {
+  return withFile(fs, path, 'create', async (file) => {
+    await writeAll(file, chunks, 0);
+    await file.sync();
+  });
+}
+
+/** A missing directory lists as empty. */
+export async function listIfAny(fs: FileSystem, directory: string): Promise<string[]> {
+  return (await fs.list(directory).catch(unlessMissing)) ?? [];
+}
+
+/** For files that nothing refers to: one that stays is removed when the journal is next opened. */
+export async function removeQuietly(fs: FileSystem, path: string): Promise<void> {
+  await fs.remove(path).catch(() => {});
+}
+
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}

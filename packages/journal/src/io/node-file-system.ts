@@ -1,0 +1,137 @@
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { systemCode } from './errors.ts';
+import type { File, FileSystem, OpenMode } from './file-system.ts';
+
+const { O_RDONLY, O_RDWR, O_CREAT, O_TRUNC, O_EXCL, O_DSYNC } = fs.constants;
+const open = promisify(fs.open);
+const close = promisify(fs.close);
+const fstat = promisify(fs.fstat);
+const ftruncate = promisify(fs.ftruncate);
+const fsync = promisify(fs.fsync);
+// On macOS libuv makes both kinds of sync an F_FULLFSYNC, which also empties the drive's cache.
+const fdatasync = promisify(fs.fdatasync);
+
+/** O_DSYNC saves a trip to the thread pool. Only on Linux is it as strong as a sync. */
+const SYNCS_ON_WRITE = process.platform === 'linux';
+
+const FLAGS: Record<OpenMode, number> = {
+  read: O_RDONLY,
+  create: O_RDWR | O_CREAT | O_TRUNC,
+  update: O_RDWR,
+  durable: SYNCS_ON_WRITE ? O_RDWR | O_DSYNC : O_RDWR,
+};
+
+/** What a read-only mount, or Windows, says to a sync by someone who may not write. */
+const CANNOT_SYNC = ['EINVAL', 'EROFS', 'EPERM', 'EBADF', 'ENOTSUP', 'EISDIR'];
+
+function unlessCannotSync(error: unknown): void {
+  if (!CANNOT_SYNC.includes(systemCode(error) ?? '')) throw error;
+}
+
+class NodeFile implements File {
+  readonly #fd: number;
+  readonly #mode: OpenMode;
+  readonly #syncsAfterWrite: boolean;
+
+  constructor(fd: number, mode: OpenMode) {
+    this.#fd = fd;
+    this.#mode = mode;
+    this.#syncsAfterWrite = mode === 'durable' && !SYNCS_ON_WRITE;
+  }
+
+  read(target: Uint8Array, position: number): Promise<number> {
+    return new Promise((resolve, reject) => {
+      fs.read(this.#fd, target, 0, target.length, position, (error, count) => (error ? reject(error) : resolve(count)));
+    });
+  }
+
+  write(chunks: readonly Uint8Array[], position: number): Promise<number> {
+    return new Promise((resolve, reject) => {
+      fs.writev(this.#fd, chunks, position, (error, count) => {
+        if (error) reject(error);
+        else resolve(this.#syncsAfterWrite ? this.sync().then(() => count) : count);
+      });
+    });
+  }
+
+  writeBlocking(chunks: readonly Uint8Array[], position: number): number {
+    const count = fs.writevSync(this.#fd, chunks, position);
+    if (this.#syncsAfterWrite) fs.fdatasyncSync(this.#fd);
+    return count;
+  }
+
+  sync(): Promise<void> {
+    return this.#mode === 'read' ? fdatasync(this.#fd).catch(unlessCannotSync) : fdatasync(this.#fd);
+  }
+
+  truncate(size: number): Promise<void> {
+    return ftruncate(this.#fd, size);
+  }
+
+  async size(): Promise<number> {
+    return (await fstat(this.#fd)).size;
+  }
+
+  close(): Promise<void> {
+    return close(this.#fd);
+  }
+}
+
+async function syncDirectory(path: string): Promise<void> {
+  // Windows flushes a directory only through a handle that may write, and some of its file systems not at all.
+  const isWindows = process.platform === 'win32';
+  const fd = await open(path, isWindows ? O_RDWR : O_RDONLY).catch((error) => {
+    if (!isWindows) throw error;
+    unlessCannotSync(error);
+  });
+  if (fd === undefined) return;
+  try {
+    await fsync(fd);
+  } catch (error) {
+    // EROFS is also how ext4 reports that it gave up after an error, so only a reader may overlook it.
+    if (systemCode(error) === 'EROFS') throw error;
+    unlessCannotSync(error);
+  } finally {
+    await close(fd);
+  }
+}
+
+/** The lock belongs to the open file, so it also keeps out this process and ends with it. The file is never removed. */
+async function lock(path: string): Promise<(() => Promise<void>) | undefined> {
+  const { tryLock } = createRequire(import.meta.url)('fs-native-extensions') as { tryLock(fd: number): boolean };
+  const fd = await open(path, O_RDWR | O_CREAT);
+  let isHeld = false;
+  try {
+    isHeld = tryLock(fd);
+  } catch (error) {
+    if (systemCode(error) !== 'EBUSY') throw error;
+  } finally {
+    if (!isHeld) await close(fd);
+  }
+  return isHeld ? () => close(fd) : undefined;
+}
+
+export const nodeFileSystem: FileSystem = {
+  open: async (path, mode) => new NodeFile(await open(path, FLAGS[mode]), mode),
+  async openTemporary() {
+    const path = join(tmpdir(), `arrow-journal-${randomUUID()}.tmp`);
+    const file = new NodeFile(await open(path, O_RDWR | O_CREAT | O_EXCL, 0o600), 'create');
+    await fs.promises.unlink(path);
+    return file;
+  },
+  rename: (from, to) => fs.promises.rename(from, to),
+  remove: (path) => fs.promises.unlink(path),
+  list: (directory) => fs.promises.readdir(directory),
+  async makeDirectory(path) {
+    await fs.promises.mkdir(path, { recursive: true });
+  },
+  syncDirectory,
+  lock,
+  listBlocking: (directory) => fs.readdirSync(directory),
+  readBlocking: (path) => fs.readFileSync(path),
+};

@@ -1,0 +1,44 @@
+import type { Directory } from '../directory.ts';
+import { Damage, unlessMissing } from '../io/errors.ts';
+import { readRange, readWhole, withFile } from '../io/files.ts';
+import { decodeFrames, decodeHead, type Edit, type Head } from './format.ts';
+import { Manifest } from './manifest.ts';
+
+/** Nothing only if the directory holds no journal at all. */
+export async function readHead(directory: Directory): Promise<Head | undefined> {
+  const read = () => readWhole(directory.fs, directory.manifest).catch(unlessMissing);
+  let bytes = await read();
+  if (!bytes && (await directory.hasData())) {
+    // Another process may have made the journal between the two looks.
+    bytes = await read();
+    if (!bytes) throw new Damage(directory.manifest, 'it is missing, though the directory holds journal data');
+  }
+  return bytes && decodeHead(bytes, directory.manifest);
+}
+
+/** The edits of `head`, leaving out the first `skippedBytes` of its catalog. */
+export async function readEdits(directory: Directory, head: Head, skippedBytes = 0): Promise<Edit[]> {
+  const { number, bytes } = head.catalog;
+  if (bytes <= skippedBytes) return [...head.recent];
+  const path = directory.catalog(number);
+  const frames = await withFile(directory.fs, path, 'read', async (file) =>
+    (await file.size()) < bytes ? undefined : readRange(file, skippedBytes, bytes - skippedBytes),
+  ).catch(unlessMissing);
+  if (frames?.length !== bytes - skippedBytes) throw new Damage(path, 'it is missing or cut short');
+  return [...decodeFrames(frames, path), ...head.recent];
+}
+
+export async function loadManifest(directory: Directory, head: Head): Promise<Manifest> {
+  const manifest = new Manifest(head);
+  manifest.apply(head, await readEdits(directory, head));
+  manifest.check(directory.manifest);
+  return manifest;
+}
+
+/** Throws if a checkpoint that should be on this disk is not. */
+export async function checkPresence(directory: Directory, manifest: Manifest): Promise<void> {
+  const present = new Set(await directory.listCheckpoints());
+  const missing = manifest.files.find((file) => file.isLocal && !present.has(file.name));
+  if (missing)
+    throw new Damage(directory.checkpoint(missing.name), 'it is missing', { from: missing.start, to: missing.end });
+}

@@ -1,0 +1,140 @@
+import { randomUUID } from 'node:crypto';
+import { decodeSchemaMessage, type TableSpec } from '@arrow-journal/ipc';
+import { Damage } from '../io/errors.ts';
+import { asBuffer } from '../io/files.ts';
+import type { Position } from '../state/run.ts';
+import type { SourceRecord } from '../state/source.ts';
+import { loadTime, storeTime } from '../time/value.ts';
+import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
+import type { Edit, FileRecord, Head } from './format.ts';
+
+/** The first index in a sorted array at which `isPast` holds, or its length. */
+export function firstPast<T>(sorted: readonly T[], isPast: (item: T) => boolean): number {
+  let low = 0;
+  for (let high = sorted.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (isPast(sorted[middle]!)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+export function newHead(): Head {
+  return {
+    id: randomUUID(),
+    generation: 0,
+    timeColumn: undefined,
+    tieBreakers: [],
+    schema: undefined,
+    startOffset: 0,
+    endOffset: 0,
+    appends: 0,
+    wal: { segment: 1, position: SEGMENT_HEADER_BYTES },
+    watermark: undefined,
+    lateRows: 0,
+    closedAt: undefined,
+    lost: [],
+    archive: undefined,
+    catalog: { number: 0, bytes: 0, records: 0 },
+    recent: [],
+  };
+}
+
+export function storeSpec(spec: TableSpec | undefined): string | undefined {
+  return spec && asBuffer(spec.message).toString('base64');
+}
+
+/** The fields of a head that record a position. */
+export function storePosition({ endOffset, appends, wal, spec, watermark, lateRows }: Position) {
+  return { endOffset, appends, wal, schema: storeSpec(spec), watermark: storeTime(watermark), lateRows };
+}
+
+/** What is committed: the head, and the checkpoints and sources that its edits add up to. */
+export class Manifest {
+  head: Head;
+  /** In offset order. */
+  readonly files: FileRecord[] = [];
+  readonly sources = new Map<string, SourceRecord>();
+  /** The size of all files, local or not. */
+  bytes = 0;
+  #decoded: { schema: string; spec: TableSpec } | undefined;
+
+  constructor(head: Head) {
+    this.head = head;
+  }
+
+  get spec(): TableSpec | undefined {
+    const { schema } = this.head;
+    if (schema === undefined) return undefined;
+    if (this.#decoded?.schema !== schema)
+      this.#decoded = { schema, spec: decodeSchemaMessage(Buffer.from(schema, 'base64')) };
+    return this.#decoded.spec;
+  }
+
+  get position(): Position {
+    const { endOffset, appends, wal, watermark, lateRows } = this.head;
+    return { endOffset, appends, wal, spec: this.spec, watermark: loadTime(watermark), lateRows };
+  }
+
+  /** The file that holds `offset`, or else the first one after it. */
+  fileFrom(offset: number): FileRecord | undefined {
+    return this.files[firstPast(this.files, (file) => file.end > offset)];
+  }
+
+  /** The record that now has this file's name, if any does. */
+  current(file: Pick<FileRecord, 'start' | 'name'>): FileRecord | undefined {
+    const found = this.fileFrom(file.start);
+    return found?.name === file.name ? found : undefined;
+  }
+
+  /** Moves on to `head`, and returns the records that this displaced. Applying edits again, in order, changes nothing. */
+  apply(head: Head, edits: Iterable<Edit>): FileRecord[] {
+    const displaced: FileRecord[] = [];
+    const remove = (from: number, to: number, ...added: FileRecord[]) => {
+      for (const file of this.files.splice(from, to - from, ...added)) {
+        this.bytes -= file.bytes;
+        displaced.push(file);
+      }
+    };
+    for (const { files, sources } of edits) {
+      for (const source of sources) this.sources.set(source[0], source);
+      for (const file of files) {
+        const from = firstPast(this.files, ({ end }) => end > file.start);
+        remove(
+          from,
+          firstPast(this.files, ({ start }) => start >= file.end),
+          file,
+        );
+        this.bytes += file.bytes;
+      }
+    }
+    remove(
+      0,
+      firstPast(this.files, ({ end }) => end > head.startOffset),
+    );
+    this.head = head;
+    return displaced;
+  }
+
+  /** Throws unless the files and the lost ranges together hold every offset once. */
+  check(path: string): void {
+    const { startOffset, endOffset, lost, wal } = this.head;
+    const ranges = [...this.files.map(({ start, end }) => ({ from: start, to: end })), ...lost].sort(
+      (a, b) => a.from - b.from,
+    );
+    let next = startOffset;
+    for (const { from, to } of ranges) {
+      if (from !== next || to <= from)
+        throw new Damage(path, 'its checkpoints do not line up', { from: next, to: from });
+      next = to;
+    }
+    if (next !== endOffset) throw new Damage(path, 'its checkpoints do not line up', { from: next, to: endOffset });
+    try {
+      if (!this.spec && this.files.length > 0) throw new Error('It has checkpoints and no schema.');
+      if (wal.position < SEGMENT_HEADER_BYTES || wal.position % 8 !== 0)
+        throw new Error('Its WAL offset is impossible.');
+    } catch (cause) {
+      throw new Damage(path, 'its content is not what the format allows', undefined, cause);
+    }
+  }
+}

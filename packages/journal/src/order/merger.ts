@@ -1,0 +1,173 @@
+import { type Batch, joinBatches, pruneBatch, sliceBatch, takeBatch } from '@arrow-journal/ipc';
+import { compareKeys, type Keyed, type RowOrder } from '../time/order.ts';
+import { sortedRows } from './sort.ts';
+
+/** Rows to merge. Of two rows that compare equal, the one in the part of lower rank comes first. */
+export interface Part {
+  readonly batch: Batch;
+  readonly rank: number;
+  readonly isSorted: boolean;
+}
+
+/** A part, read in sorted order. */
+export class Cursor {
+  /** How many of its rows are merged already. */
+  next = 0;
+  readonly keyed: Keyed;
+  readonly rank: number;
+  readonly length: number;
+  /** Not set if the part is in order. */
+  readonly rows: Int32Array | undefined;
+
+  constructor(order: RowOrder, { batch, rank, isSorted }: Part) {
+    this.keyed = order.key(batch);
+    this.rank = rank;
+    this.length = batch.rows;
+    this.rows = isSorted ? undefined : sortKeyed(order, this.keyed);
+  }
+
+  rowAt(index: number): number {
+    return this.rows ? this.rows[index]! : index;
+  }
+
+  /** The first index from `next` on whose row `isPast` holds for. */
+  find(isPast: (row: number) => boolean, end = this.length): number {
+    let low = this.next;
+    if (low < end && !isPast(this.rowAt(end - 1))) return end;
+    for (let high = end; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (isPast(this.rowAt(middle))) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  }
+}
+
+function sortKeyed(order: RowOrder, keyed: Keyed): Int32Array | undefined {
+  const { keys, batch } = keyed;
+  return order.hasTieBreakers
+    ? sortedRows(batch.rows, (left, right) => order.compare(keyed, left, keyed, right))
+    : sortedRows(batch.rows, (left, right) => compareKeys(keys, left, keys, right));
+}
+
+/** Merges the parts that overlap, a block at a time. Rows that overlap nothing pass through without a copy. */
+export class Merger {
+  /** By rank. */
+  cursors: Cursor[] = [];
+  readonly #order: RowOrder;
+  readonly #blockRows: number;
+
+  constructor(order: RowOrder, blockRows: number) {
+    this.#order = order;
+    this.#blockRows = blockRows;
+  }
+
+  add(part: Part): Cursor {
+    const cursor = new Cursor(this.#order, part);
+    this.cursors.splice(this.cursors.findLastIndex(({ rank }) => rank <= part.rank) + 1, 0, cursor);
+    return cursor;
+  }
+
+  compare(left: Cursor, leftRow: number, right: Cursor, rightRow: number): number {
+    return this.#order.compare(left.keyed, leftRow, right.keyed, rightRow) || left.rank - right.rank;
+  }
+
+  /** Where `cursor` passes the row at `index` of `pivot`. */
+  endAt(cursor: Cursor, pivot: Cursor, index: number, end?: number): number {
+    const pivotRow = pivot.rowAt(index);
+    return cursor === pivot ? index + 1 : cursor.find((row) => this.compare(cursor, row, pivot, pivotRow) > 0, end);
+  }
+
+  /** Gives out, in order, the rows before each cursor's `endOf`. No row yet to be added may come before them. */
+  *drain(endOf: (cursor: Cursor) => number): Generator<Batch> {
+    let active = this.cursors.map((cursor) => ({ cursor, end: endOf(cursor) }));
+    let stepRows = this.#blockRows * 2;
+    for (;;) {
+      active = active.filter(({ cursor, end }) => cursor.next < end);
+      if (active.length === 0) break;
+      const step = this.#cut(active, stepRows);
+      const batches = this.#merge(step);
+      // Dictionaries that cannot be joined call for smaller steps; the smallest takes from one part alone.
+      if (!batches) stepRows >>>= 2;
+      else {
+        for (const { cursor, end } of step) cursor.next = end;
+        stepRows = Math.min(this.#blockRows * 2, stepRows * 2 + 1);
+        yield* batches;
+      }
+    }
+    this.cursors = this.cursors.filter((cursor) => cursor.next < cursor.length);
+  }
+
+  /** Shortens the slices to the rows up to one pivot, so that together they have about `stepRows` at most. */
+  #cut(slices: readonly Slice[], stepRows: number): readonly Slice[] {
+    const total = slices.reduce((sum, { cursor, end }) => sum + end - cursor.next, 0);
+    if (total <= stepRows || slices.length === 1) return slices;
+    const quota = Math.max(1, Math.floor(stepRows / slices.length));
+    const lastOf = ({ cursor, end }: Slice) => Math.min(end, cursor.next + quota) - 1;
+    const candidates = quota === 1 ? slices : slices.filter(({ cursor, end }) => end - cursor.next > quota);
+    const pivot = candidates.reduce((best, slice) =>
+      this.compare(slice.cursor, slice.cursor.rowAt(lastOf(slice)), best.cursor, best.cursor.rowAt(lastOf(best))) < 0
+        ? slice
+        : best,
+    );
+    return slices
+      .map(({ cursor, end }) => ({ cursor, end: this.endAt(cursor, pivot.cursor, lastOf(pivot), end) }))
+      .filter(({ cursor, end }) => cursor.next < end);
+  }
+
+  #merge(slices: readonly Slice[]): Batch[] | undefined {
+    const { spec } = this.#order;
+    const batches = slices.map(({ cursor: { keyed, rows, next }, end }) =>
+      rows ? takeBatch(spec, keyed.batch, rows.subarray(next, end)) : sliceBatch(spec, keyed.batch, next, end - next),
+    );
+    const isInOrder = slices.every(({ cursor }, at) => {
+      const before = slices[at - 1];
+      return (
+        !before ||
+        this.compare(before.cursor, before.cursor.rowAt(before.end - 1), cursor, cursor.rowAt(cursor.next)) <= 0
+      );
+    });
+    if (isInOrder) return batches;
+    const [joined, ...rest] = joinBatches(
+      spec,
+      batches.map((batch) => pruneBatch(spec, batch)),
+    );
+    if (rest.length > 0) return undefined;
+    const rows = sortKeyed(this.#order, this.#order.key(joined!));
+    return [rows ? takeBatch(spec, joined!, rows) : joined!];
+  }
+}
+
+/** The rows of a cursor from its `next` up to `end`. */
+interface Slice {
+  readonly cursor: Cursor;
+  readonly end: number;
+}
+
+/** Merges streams that are each in order, holding one batch of each. Equal rows go by the order of the streams. */
+export async function* mergeStreams(
+  streams: readonly AsyncIterator<Batch>[],
+  order: RowOrder,
+  blockRows: number,
+): AsyncGenerator<Batch> {
+  const merger = new Merger(order, blockRows);
+  const heads = new Map<number, Cursor | undefined>(streams.map((_, rank) => [rank, undefined]));
+  try {
+    for (;;) {
+      for (const [rank, head] of heads) {
+        if (head && head.next < head.length) continue;
+        const { done, value } = await streams[rank]!.next();
+        if (done) heads.delete(rank);
+        else heads.set(rank, merger.add({ batch: value, rank, isSorted: true }));
+      }
+      if (heads.size === 0) return;
+      // Whatever a stream has yet to give comes after the last row that it has given.
+      const first = merger.cursors.reduce((best, cursor) =>
+        merger.compare(cursor, cursor.length - 1, best, best.length - 1) < 0 ? cursor : best,
+      );
+      yield* merger.drain((cursor) => merger.endAt(cursor, first, first.length - 1));
+    }
+  } finally {
+    await Promise.allSettled(streams.map((stream) => stream.return?.()));
+  }
+}

@@ -1,0 +1,155 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Batch } from '@arrow-journal/ipc';
+import { throwIfAborted } from '../abort.ts';
+import type { Sizes } from '../environment.ts';
+import type { FileSystem } from '../io/file-system.ts';
+import { closeQuietly } from '../io/files.ts';
+import { prefetch } from '../read/prefetch.ts';
+import { numbersOf } from '../time/numbers.ts';
+import type { RowOrder } from '../time/order.ts';
+import type { TimeRange } from '../time/value.ts';
+import { type Cursor, Merger, mergeStreams, type Part } from './merger.ts';
+import { Spill, type SpilledRun } from './spill.ts';
+
+/** Rows whose time range is known before they are loaded. Its parts rank from `rank` up to the next span's. */
+export interface TimedSpan extends TimeRange {
+  readonly rank: number;
+  readonly bytes: number;
+  readonly readAhead: number;
+  load(): Promise<Part[]>;
+}
+
+export interface SortContext {
+  readonly fs: FileSystem;
+  readonly sizes: Sizes;
+  /** The most rows to hold in memory, in bytes. */
+  readonly maxBytes: number;
+  readonly signal: AbortSignal | undefined;
+}
+
+/** How many spilled runs are merged at once. */
+const FAN_IN = 64;
+/** Each span held costs time at every step, however small it is. */
+const MAX_HELD_SPANS = 256;
+
+const ascending = (left: TimeRange['min'], right: TimeRange['min']) => (left < right ? -1 : left > right ? 1 : 0);
+const byStart = (left: TimedSpan, right: TimedSpan) => ascending(left.min, right.min) || left.rank - right.rank;
+
+/** Whether every row of `span` comes before every row of `next` and of the spans that start after that. */
+function endsBefore(span: TimedSpan, next: TimedSpan, order: RowOrder): boolean {
+  return span.max < next.min || (span.max === next.min && !order.hasTieBreakers && span.rank < next.rank);
+}
+
+/** Loads spans as their first rows fall due, and holds each until its last row has gone out. `spans` go `byStart`. */
+async function* sweep(
+  spans: readonly TimedSpan[],
+  order: RowOrder,
+  { sizes, signal }: SortContext,
+): AsyncGenerator<Batch> {
+  const merger = new Merger(order, sizes.blockRows);
+  const { column, position } = order.axis;
+  let loaded = 0;
+  for await (const parts of prefetch(
+    spans,
+    (span) => span.load(),
+    (span) => span.readAhead,
+  )) {
+    for (const part of parts) merger.add(part);
+    const next = spans[++loaded];
+    const endOf = (cursor: Cursor) => {
+      if (!next) return cursor.length;
+      const times = numbersOf(column, cursor.keyed.batch.columns[position]!);
+      const winsTies = !order.hasTieBreakers && cursor.rank < next.rank;
+      return cursor.find((row) => (winsTies ? times[row]! > next.min : times[row]! >= next.min));
+    };
+    // Merging is work for the processor alone, so it makes room for the event loop itself.
+    const isMerging = merger.cursors.length > 1 || parts.some((part) => !part.isSorted);
+    for (const batch of merger.drain(endOf)) {
+      yield batch;
+      if (isMerging && batch.rows > 1024) await setImmediate();
+      throwIfAborted(signal);
+    }
+  }
+}
+
+/** Sorts spans that overlap too much to hold: in pieces that fit, through a temporary file. */
+async function* sortOnDisk(spans: readonly TimedSpan[], order: RowOrder, context: SortContext): AsyncGenerator<Batch> {
+  const { fs, sizes, maxBytes, signal } = context;
+  const file = await fs.openTemporary();
+  try {
+    const blockBytes = Math.max(2 ** 12, Math.min(sizes.blockBytes, maxBytes / FAN_IN));
+    const spill = new Spill(file, order.spec, { blockRows: sizes.blockRows, blockBytes });
+    const merge = (group: SpilledRun[]) =>
+      mergeStreams(
+        group.map((run) => spill.read(run)),
+        order,
+        sizes.blockRows,
+      );
+    // Runs are consecutive by rank, so their order settles ties.
+    const waiting = spans.toSorted((left, right) => right.rank - left.rank);
+    let runs: SpilledRun[] = [];
+    while (waiting.length > 0) {
+      const piece: TimedSpan[] = [];
+      for (let bytes = 0; waiting.length > 0 && bytes < maxBytes / 2 && piece.length < MAX_HELD_SPANS; ) {
+        piece.push(waiting.pop()!);
+        bytes += piece.at(-1)!.bytes;
+      }
+      runs.push(await spill.write(sweep(piece.sort(byStart), order, context)));
+    }
+    while (runs.length > FAN_IN) {
+      const merged: SpilledRun[] = [];
+      while (runs.length > 0) {
+        throwIfAborted(signal);
+        merged.push(await spill.write(merge(runs.splice(0, FAN_IN))));
+      }
+      runs = merged;
+    }
+    yield* merge(runs);
+  } finally {
+    await closeQuietly(file);
+  }
+}
+
+interface Stretch {
+  readonly spans: TimedSpan[];
+  /** Whether a sweep of it would hold more than memory allows. */
+  overflows: boolean;
+}
+
+/** Plays the sweep through on the time ranges alone, and sets apart the stretches that overlap too much for it. */
+function divide(spans: readonly TimedSpan[], order: RowOrder, maxBytes: number): Stretch[] {
+  const stretches: Stretch[] = [];
+  let held: TimedSpan[] = [];
+  for (const span of spans) {
+    held = held.filter((each) => !endsBefore(each, span, order));
+    if (held.length === 0) stretches.push({ spans: [], overflows: false });
+    const stretch = stretches.at(-1)!;
+    stretch.spans.push(span);
+    held.push(span);
+    stretch.overflows ||=
+      held.length > MAX_HELD_SPANS || (held.length > 2 && held.reduce((sum, each) => sum + each.bytes, 0) > maxBytes);
+    // From here on only the end of the stretch matters, and the span that ends last decides that.
+    if (stretch.overflows)
+      held = [
+        held.reduce((last, each) => ((ascending(each.max, last.max) || each.rank - last.rank) > 0 ? each : last)),
+      ];
+  }
+  const joined: Stretch[] = [];
+  for (const stretch of stretches) {
+    const last = joined.at(-1);
+    if (last && !last.overflows && !stretch.overflows) for (const span of stretch.spans) last.spans.push(span);
+    else joined.push(stretch);
+  }
+  return joined;
+}
+
+/** The rows of `spans` by time, then tie-breakers, then rank. */
+export async function* inTimeOrder(
+  spans: readonly TimedSpan[],
+  order: RowOrder,
+  context: SortContext,
+): AsyncGenerator<Batch> {
+  for (const stretch of divide(spans.toSorted(byStart), order, context.maxBytes)) {
+    yield* (stretch.overflows ? sortOnDisk : sweep)(stretch.spans, order, context);
+  }
+}

@@ -1,0 +1,197 @@
+import { Remote } from '../archive/remote.ts';
+import { CheckpointStore } from '../checkpoint/store.ts';
+import type { Directory } from '../directory.ts';
+import type { Environment } from '../environment.ts';
+import { Damage, ioError, systemCode } from '../io/errors.ts';
+import type { Head } from '../manifest/format.ts';
+import { readEdits, readHead } from '../manifest/load.ts';
+import { Manifest, newHead } from '../manifest/manifest.ts';
+import type { Settings } from '../options.ts';
+import { State } from '../state/state.ts';
+import { endOf, Kind } from '../wal/entry.ts';
+import { isBefore } from '../wal/offset.ts';
+import { locateDamage, replayEntries } from '../wal/replay.ts';
+import { checkTail, findVoucher } from '../wal/tail.ts';
+import { WalWalker } from '../wal/walk.ts';
+import { BackgroundErrors } from '../write/job.ts';
+import { reconcile } from '../write/stored-settings.ts';
+import { Notifier } from './notifier.ts';
+import type { Origin } from './origin.ts';
+
+/** How often to look while subscribers wait, just after news and otherwise; and how often when nobody does. */
+const BUSY_POLL_MS = 1;
+const WAITING_POLL_MS = 10;
+const IDLE_POLL_MS = 1000;
+/** The first entry of a later segment vouches for the one before, so a refresh need not read all of it. */
+const LATER_SEGMENT_BYTES = 2 ** 16;
+
+function samePosition(left: Head, right: Head): boolean {
+  const summary = ({ id, generation, wal, endOffset, appends, schema, watermark }: Head) =>
+    [id, generation === 0, wal.segment, wal.position, endOffset, appends, schema, watermark].join();
+  return summary(left) === summary(right);
+}
+
+/**
+ * A journal that is open to read, perhaps while another process writes it. It takes no lock and pins nothing, so any
+ * file may change under it; what looks like damage counts only if the manifest has not moved meanwhile.
+ */
+export class Follower implements Origin {
+  readonly directory: Directory;
+  readonly settings: Settings;
+  readonly store: CheckpointStore;
+  readonly notifier: Notifier;
+  readonly errors: BackgroundErrors;
+  state: State;
+  isClosed = false;
+  #walker: WalWalker | undefined;
+  #running: Promise<unknown> = Promise.resolve();
+  #next: Promise<void> | undefined;
+  #cancelPoll: (() => void) | undefined;
+  #checkedAt = 0;
+
+  static async open(directory: Directory, settings: Settings, environment: Environment): Promise<Follower> {
+    const follower = new Follower(directory, settings, environment);
+    await follower.#catchUp(Number.POSITIVE_INFINITY);
+    reconcile(settings, follower.state);
+    follower.#schedulePoll(IDLE_POLL_MS);
+    return follower;
+  }
+
+  private constructor(directory: Directory, settings: Settings, environment: Environment) {
+    this.directory = directory;
+    this.settings = settings;
+    this.state = new State(new Manifest(newHead()), settings.checkpoint);
+    this.store = new CheckpointStore(
+      directory,
+      new Remote(() => this.state.manifest.head, settings.archive, environment),
+    );
+    this.errors = new BackgroundErrors(directory);
+    this.notifier = new Notifier(() => this.state.active);
+    this.notifier.onWait = () => this.#schedulePoll(BUSY_POLL_MS);
+  }
+
+  refresh(): Promise<void> {
+    this.#next ??= this.#enqueue(() => {
+      this.#next = undefined;
+      return this.#catchUp(LATER_SEGMENT_BYTES);
+    });
+    return this.#next;
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    this.#cancelPoll?.();
+    this.notifier.close();
+    await Promise.all([this.#running, this.store.remote?.close()]);
+  }
+
+  #enqueue(work: () => Promise<void>): Promise<void> {
+    const done = this.#running.then(work).then(
+      () => {
+        this.errors.standing.delete('follow');
+        this.notifier.notify();
+      },
+      (error) => Promise.reject(ioError(error, `read ${this.directory.path}`)),
+    );
+    this.#running = done.catch(() => {});
+    return done;
+  }
+
+  #schedulePoll(delayMs: number): void {
+    this.#cancelPoll?.();
+    if (!this.isClosed) this.#cancelPoll = this.directory.clock.after(delayMs, () => void this.#poll());
+  }
+
+  async #poll(): Promise<void> {
+    const isCheckDue = Math.abs(this.directory.clock.now() - this.#checkedAt) >= IDLE_POLL_MS;
+    const { endOffset } = this.state.active;
+    const isWaited = this.notifier.hasWaiters;
+    await this.#enqueue(() => this.#catchUp(isCheckDue && isWaited ? LATER_SEGMENT_BYTES : undefined)).catch(
+      (error) => {
+        this.errors.report('follow', error);
+        this.notifier.fail(error);
+      },
+    );
+    const hasNews = this.state.active.endOffset !== endOffset;
+    this.#schedulePoll(!this.notifier.hasWaiters ? IDLE_POLL_MS : hasNews ? BUSY_POLL_MS : WAITING_POLL_MS);
+  }
+
+  /** With `laterBytes` it also makes sure that the log ends where it seems to, which means reading on past that. */
+  async #catchUp(laterBytes: number | undefined): Promise<void> {
+    let { head } = this.state.manifest;
+    for (let isFirst = true; ; isFirst = false) {
+      let damage: Damage | undefined;
+      try {
+        if (head !== this.state.manifest.head) await this.#adopt(head, laterBytes);
+        else if (this.#walker) await this.#walk(this.state, this.#walker, laterBytes);
+      } catch (error) {
+        if (!(error instanceof Damage)) throw error;
+        damage = error;
+      }
+      const latest = await readHead(this.directory);
+      if (!latest) throw this.directory.notFound();
+      if (latest.id === head.id && latest.generation === head.generation) {
+        if (damage) throw damage;
+        return;
+      }
+      // A commit since this call began matters only if it let the writer recycle the segment that was being read.
+      if (!isFirst && !damage && this.#walker && latest.wal.segment <= this.#walker.end.segment) return;
+      head = latest;
+    }
+  }
+
+  /** Moves to a new manifest. Readers keep the old state until the new one has caught up with it. */
+  async #adopt(head: Head, laterBytes: number | undefined): Promise<void> {
+    const { directory, state } = this;
+    const known = state.manifest.head;
+    if (this.#walker && head.id !== known.id) throw new Damage(directory.manifest, 'it now belongs to another journal');
+    const extendsKnown =
+      head.id === known.id && head.catalog.number === known.catalog.number && head.catalog.bytes >= known.catalog.bytes;
+    const edits = await readEdits(directory, head, extendsKnown ? known.catalog.bytes : 0);
+    await directory.fs.syncDirectory(directory.path).catch((error) => {
+      if (systemCode(error) !== 'EROFS') throw error;
+    });
+    const isSame = samePosition(head, known);
+    const next = isSame ? state : new State(new Manifest(head), this.settings.checkpoint);
+    const walker = isSame
+      ? this.#walker
+      : head.generation === 0
+        ? undefined
+        : new WalWalker(directory, head.id, head.wal);
+    if (walker) await this.#walk(next, walker, laterBytes, head);
+    const manifest = extendsKnown ? state.manifest : new Manifest(head);
+    manifest.apply(head, edits);
+    if (!extendsKnown) manifest.check(directory.manifest);
+    next.manifest = manifest;
+    this.state = next;
+    this.#walker = walker;
+  }
+
+  async #walk(
+    state: State,
+    walker: WalWalker,
+    laterBytes: number | undefined,
+    head = state.manifest.head,
+  ): Promise<void> {
+    const { directory } = this;
+    const walk = () =>
+      walker.walk(async (entries, file) => {
+        // The writer may not have synced these yet, and a read must not show a row that a crash could take back.
+        const last = entries.at(-1)!;
+        const isVouched = last.kind === Kind.vouch || (head.closedAt && !isBefore(head.closedAt.wal, endOf(last)));
+        if (!isVouched) await file.sync();
+        replayEntries(directory, state, entries, this.settings.maxBufferedBytes);
+      });
+    try {
+      await walk();
+      if (laterBytes === undefined) return;
+      const voucher = await findVoucher(directory, head, walker.end, laterBytes);
+      // The writer may simply have gone on since the walk.
+      if (voucher && isBefore(walker.end, voucher.wal)) await walk();
+      checkTail(directory, walker.end, state.active.endOffset, voucher);
+      this.#checkedAt = directory.clock.now();
+    } catch (error) {
+      throw locateDamage(error, state);
+    }
+  }
+}

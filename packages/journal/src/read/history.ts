@@ -1,0 +1,257 @@
+import { setImmediate } from 'node:timers/promises';
+import { type Batch, JournalError, joinBatches, sliceBatch, type TableSpec } from '@arrow-journal/ipc';
+import { rowsOfEntry } from '../checkpoint/from-entries.ts';
+import { sliceIntoBlocks } from '../checkpoint/plan.ts';
+import { CheckpointReader } from '../checkpoint/read.ts';
+import { MissingFile } from '../checkpoint/store.ts';
+import { Damage, ioError } from '../io/errors.ts';
+import type { FileRecord } from '../manifest/format.ts';
+import { firstPast } from '../manifest/manifest.ts';
+import type { Run } from '../state/run.ts';
+import { loadRange, loadTime, type TimeRange, type TimeValue } from '../time/value.ts';
+import type { Entry } from '../wal/entry.ts';
+import { entriesOf } from '../wal/replay.ts';
+import { closed, type Origin } from './origin.ts';
+import { prefetch } from './prefetch.ts';
+import { Projection } from './projection.ts';
+import { Recent } from './recent.ts';
+
+/** About one block of rows, named by their offsets alone: where they lie is looked up when they are loaded. */
+export interface Span {
+  readonly from: number;
+  readonly to: number;
+  /** Bounds the times of its rows. Not known for rows in memory. */
+  readonly range: TimeRange | undefined;
+  readonly isSorted: boolean;
+  /** Roughly what it takes in memory. */
+  readonly bytes: number;
+  /** How many spans are worth loading ahead of it. */
+  readonly readAhead: number;
+}
+
+/** Consecutive rows, in memory that belongs to the reader. */
+export interface Piece {
+  readonly offset: number;
+  readonly batch: Batch;
+  /** The watermark after its last row, if it is known to have moved. */
+  readonly watermark: TimeValue | undefined;
+}
+
+type Place = { readonly file: FileRecord } | { readonly run: Run } | { readonly nextOffset: number };
+
+/** Bounds the time that joining one span of small entries takes. */
+const MAX_ENTRIES_PER_SPAN = 512;
+/** Subscribers that keep up all want the same rows, so the last few joins are kept for each run. */
+const sharedJoins = new WeakMap<Run, Recent<string, Batch[]>>();
+
+export function offsetTruncated(offset: number, startOffset: number): JournalError {
+  const cause = `Offset ${offset} is gone: retention or truncate moved the start of the journal to ${startOffset}.`;
+  return new JournalError('OFFSET_TRUNCATED', `${cause} Read from there, or keep more history.`);
+}
+
+/** Reads rows by offset in one schema, wherever they lie by then: in memory, in a checkpoint or in the archive. */
+export class History {
+  readonly spec: TableSpec;
+  readonly #origin: Origin;
+  readonly #sharesJoins: boolean;
+  readonly #projections = new Recent<number, Projection>(8);
+  readonly #readers = new Recent<string, Promise<{ reader: CheckpointReader; projection: Projection }>>(4);
+  readonly #evicted = new Recent<Run, Promise<readonly Entry[]>>(1);
+
+  constructor(origin: Origin, spec: TableSpec, sharesJoins = false) {
+    this.#origin = origin;
+    this.spec = spec;
+    this.#sharesJoins = sharesJoins;
+  }
+
+  /** The rows of a range in order, read ahead. */
+  async *pieces(from: number, to: number): AsyncGenerator<Piece> {
+    for await (const pieces of prefetch(
+      this.spans(from, to),
+      (span) => this.load(span),
+      (span) => span.readAhead,
+    ))
+      yield* pieces;
+  }
+
+  /** Divides a range into spans, leaving out the files and blocks whose times are not `isWanted`. */
+  async *spans(from: number, to: number, isWanted: (range: TimeRange) => boolean = () => true): AsyncGenerator<Span> {
+    const wants = (range: TimeRange | undefined) => !range || isWanted(range);
+    for (let offset = from; offset < to; ) {
+      const [spans, next] = await this.#at(offset, async (place): Promise<[Span[], number]> => {
+        if ('nextOffset' in place) return [[], place.nextOffset];
+        if ('run' in place) {
+          const span = this.#spanOfRun(place.run.entries ?? (await this.#readBack(place.run)), offset, to);
+          return [[span], span.to];
+        }
+        const { file } = place;
+        const end = Math.min(to, place.file.end);
+        return [
+          wants(loadRange(file))
+            ? (await this.#spansOfFile(file, offset, end)).filter((span) => wants(span.range))
+            : [],
+          end,
+        ];
+      });
+      yield* spans;
+      offset = next;
+    }
+  }
+
+  async load({ from, to }: Pick<Span, 'from' | 'to'>): Promise<Piece[]> {
+    const pieces: Piece[] = [];
+    for (let offset = from; offset < to; ) {
+      const [batches, next, watermark] = await this.#at(offset, async (place): Promise<Loaded> => {
+        if ('nextOffset' in place) return [[], place.nextOffset, undefined];
+        if ('file' in place) return this.#loadBlock(place.file, offset, to);
+        // Resident entries are copied in the same turn as they are found, before their memory can be reused.
+        const { run } = place;
+        const loaded = this.#loadEntries(run, run.entries ?? (await this.#readBack(run)), offset, to);
+        if (loaded[1] - offset > 1024 && !this.#sharesJoins) await setImmediate();
+        return loaded;
+      });
+      for (const batch of batches) {
+        pieces.push({ offset, batch, watermark: batch === batches.at(-1) ? watermark : undefined });
+        offset += batch.rows;
+      }
+      offset = next;
+    }
+    return pieces;
+  }
+
+  /** Runs `use` on the place of an offset, and again if the rows have moved from there meanwhile. */
+  async #at<T>(offset: number, use: (place: Place) => Promise<T>): Promise<T> {
+    const origin = this.#origin;
+    for (;;) {
+      const place = this.#locate(offset);
+      try {
+        return await use(place);
+      } catch (error) {
+        if (origin.isClosed) throw closed(origin.directory);
+        if (!(error instanceof Damage)) throw ioError(error, `read ${origin.directory.path}`);
+        await origin.refresh();
+        if (error instanceof MissingFile && !error.record.isLocal) await origin.store.remote!.reload();
+        if (isSamePlace(place, this.#locate(offset))) throw error;
+      }
+    }
+  }
+
+  #locate(offset: number): Place {
+    const { state, store, isClosed, directory } = this.#origin;
+    if (isClosed) throw closed(directory);
+    const { head } = state.manifest;
+    if (offset >= head.endOffset) {
+      const run = state.pending.find((each) => each.endOffset > offset) ?? state.active;
+      if (run.endOffset > offset) return { run };
+      throw new Damage(directory.manifest, 'it lost rows while they were being read', { from: offset });
+    }
+    if (offset < head.startOffset) throw offsetTruncated(offset, head.startOffset);
+    const file = state.manifest.fileFrom(offset);
+    if (!file || file.start > offset) return { nextOffset: file?.start ?? head.endOffset };
+    const latest = file.isLocal ? undefined : store.remote?.latest;
+    if (!latest) return { file };
+    if (offset < latest.head.startOffset) throw offsetTruncated(offset, latest.head.startOffset);
+    const moved = latest.fileFrom(offset);
+    return { file: moved && moved.start <= offset ? moved : file };
+  }
+
+  #projection(stored: TableSpec, checksum: number): Projection {
+    return this.#projections.get(checksum, () => new Projection(stored, this.spec));
+  }
+
+  #open(file: FileRecord): Promise<{ reader: CheckpointReader; projection: Projection }> {
+    const { store } = this.#origin;
+    return this.#readers.get(`${file.name} ${file.isLocal}`, async () => {
+      const footer = await store.footer(file);
+      const projection = this.#projection(footer.spec, footer.index.schema);
+      return { reader: new CheckpointReader(store, file, footer, projection.positions), projection };
+    });
+  }
+
+  #readBack(run: Run): Promise<readonly Entry[]> {
+    const { directory, state } = this.#origin;
+    return this.#evicted.get(run, () => entriesOf(directory, state.manifest.head.id, run));
+  }
+
+  async #spansOfFile(file: FileRecord, from: number, to: number): Promise<Span[]> {
+    const { reader, projection } = await this.#open(file);
+    const expansion = Math.max(1, file.dataBytes / file.bytes);
+    return reader.blocks
+      .filter((block) => block.to > from && block.from < to)
+      .map(({ from: start, to: end, facts }) => ({
+        from: Math.max(from, start),
+        to: Math.min(to, end),
+        range: loadRange(facts),
+        isSorted: facts.isSorted,
+        bytes: projection.positions.reduce((sum, position) => sum + facts.columnBytes[position]!, 0) * expansion,
+        readAhead: file.isLocal ? 3 : 8,
+      }));
+  }
+
+  #spanOfRun(entries: readonly Entry[], from: number, limit: number): Span {
+    const { blockBytes, blockRows } = this.#origin.directory.sizes;
+    const first = firstPast(entries, (entry) => entry.offset + entry.rows > from);
+    let to = from;
+    let bytes = 0;
+    for (let at = first; at < Math.min(entries.length, first + MAX_ENTRIES_PER_SPAN); at++) {
+      if (to >= limit || bytes >= blockBytes || to - from >= blockRows) break;
+      to = entries[at]!.offset + entries[at]!.rows;
+      bytes += entries[at]!.length;
+    }
+    return { from, to: Math.min(to, limit), range: undefined, isSorted: false, bytes, readAhead: 0 };
+  }
+
+  async #loadBlock(file: FileRecord, from: number, limit: number): Promise<Loaded> {
+    const { reader, projection } = await this.#open(file);
+    const block = reader.blocks[firstPast(reader.blocks, (each) => each.to > from)]!;
+    const to = Math.min(limit, block.to);
+    const batch = sliceBatch(projection.spec, await reader.read(block), from - block.from, to - from);
+    return [projection.conform(batch), to, to === block.to ? loadTime(block.facts.watermark) : undefined];
+  }
+
+  #loadEntries(run: Run, entries: readonly Entry[], from: number, limit: number): Loaded {
+    const { directory } = this.#origin;
+    const projection = this.#projection(run.spec!, run.spec!.checksum);
+    const to = Math.min(limit, run.endOffset);
+    const first = firstPast(entries, (entry) => entry.offset + entry.rows > from);
+    const touched = entries.slice(
+      first,
+      firstPast(entries, (entry) => entry.offset >= to),
+    );
+    const join = () => {
+      const parts: Batch[] = [];
+      for (const entry of touched) {
+        let start = entry.offset;
+        for (const batch of rowsOfEntry(directory, entry, run)) {
+          const skipped = Math.max(0, from - start);
+          const rows = Math.min(to - start, batch.rows) - skipped;
+          if (rows > 0) parts.push(sliceBatch(projection.spec, projection.pick(batch), skipped, rows));
+          start += batch.rows;
+        }
+      }
+      return joinBatches(projection.spec, parts);
+    };
+    const isShared = this.#sharesJoins && projection.spec === run.spec && touched.length > 1;
+    const joined = isShared ? joinBatches(projection.spec, joinsOf(run).get(`${from}-${to}`, join)) : join();
+    const batches = joined
+      .flatMap((batch) => sliceIntoBlocks(projection.spec, batch, directory.sizes))
+      .flatMap(projection.conform);
+    const marked = touched.findLast((entry) => entry.watermark !== undefined && entry.offset + entry.rows <= to);
+    return [batches, to, marked?.watermark ?? run.start.watermark];
+  }
+}
+
+/** Batches, the offset after them, and the watermark there. */
+type Loaded = [Batch[], number, TimeValue | undefined];
+
+function joinsOf(run: Run): Recent<string, Batch[]> {
+  if (!sharedJoins.has(run)) sharedJoins.set(run, new Recent(4));
+  return sharedJoins.get(run)!;
+}
+
+function isSamePlace(before: Place, now: Place): boolean {
+  if ('run' in before) return 'run' in now && now.run === before.run;
+  return (
+    'file' in before && 'file' in now && now.file.name === before.file.name && now.file.isLocal === before.file.isLocal
+  );
+}

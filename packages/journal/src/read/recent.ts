@@ -1,0 +1,22 @@
+/** Remembers the few values that were used last. */
+export class Recent<Key, Value> {
+  readonly #capacity: number;
+  readonly #values = new Map<Key, Value>();
+
+  constructor(capacity: number) {
+    this.#capacity = capacity;
+  }
+
+  /** The value for `key`, made if need be. A promise that rejects is forgotten. */
+  get(key: Key, make: () => Value): Value {
+    let value = this.#values.get(key);
+    if (value === undefined) {
+      value = make();
+      if (value instanceof Promise) value.catch(() => this.#values.delete(key));
+    }
+    this.#values.delete(key);
+    this.#values.set(key, value);
+    if (this.#values.size > this.#capacity) this.#values.delete(this.#values.keys().next().value!);
+    return value;
+  }
+}

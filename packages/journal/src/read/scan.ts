@@ -1,0 +1,197 @@
+import { ArrowOutput, type Batch, encodeStream, sliceBatch, TableSpec, takeBatch } from '@arrow-journal/ipc';
+import type { RecordBatch, Table } from 'apache-arrow';
+import { throwIfAborted } from '../abort.ts';
+import { checkChoice, checkInteger, checkKeys, checkNames, checkSignal, invalidOption } from '../check-options.ts';
+import { ioError } from '../io/errors.ts';
+import { inTimeOrder, type TimedSpan } from '../order/time-order.ts';
+import type { Time } from '../time/axis.ts';
+import { RowOrder } from '../time/order.ts';
+import { joinRanges, type TimeRange, type TimeValue } from '../time/value.ts';
+import { History, offsetTruncated, type Piece, type Span } from './history.ts';
+import type { Origin } from './origin.ts';
+import { prefetch } from './prefetch.ts';
+import { positionsOf } from './projection.ts';
+
+export interface ReadOptions {
+  /** The columns to read, in the order to return them. By default all. */
+  columns?: readonly string[] | undefined;
+  /** The first offset. By default the oldest that the journal has. */
+  from?: number | undefined;
+  /** The offset to stop before. */
+  to?: number | undefined;
+  /** The earliest time. */
+  since?: Time | undefined;
+  /** The time to stop before. */
+  until?: Time | undefined;
+  /** `'time'` is by time column, then tie-breakers, then offset. By default `'append'`, which is by offset. */
+  order?: 'append' | 'time' | undefined;
+  signal?: AbortSignal | undefined;
+}
+
+/** The rows that a journal had when `read` was called. Each use reads them anew. */
+export interface Scan extends AsyncIterable<RecordBatch> {
+  /** All the rows at once, in memory. */
+  toTable(): Promise<Table>;
+  /** An Arrow IPC stream, in chunks. */
+  toIPC(): AsyncIterable<Uint8Array>;
+}
+
+/** A read, resolved against the journal as it stood. */
+export interface Query {
+  readonly from: number;
+  readonly to: number;
+  readonly output: TableSpec;
+  /** The output columns, then those that only filtering or ordering needs. */
+  readonly loaded: TableSpec;
+  /** Set if the read goes by time in any way. */
+  readonly order: RowOrder | undefined;
+  readonly sorts: boolean;
+  readonly since: TimeValue | undefined;
+  readonly until: TimeValue | undefined;
+  readonly signal: AbortSignal | undefined;
+}
+
+export function checkReadOptions(options: ReadOptions): ReadOptions {
+  checkKeys(options, ['columns', 'from', 'to', 'since', 'until', 'order', 'signal']);
+  return {
+    columns: checkNames('columns', options.columns),
+    from: checkInteger('from', options.from),
+    to: options.to === Number.POSITIVE_INFINITY ? undefined : checkInteger('to', options.to),
+    since: options.since,
+    until: options.until,
+    order: checkChoice('order', options.order, ['append', 'time']),
+    signal: checkSignal(options.signal),
+  };
+}
+
+export function resolveQuery({ state }: Origin, options: ReadOptions): Query {
+  const { head } = state.manifest;
+  const { spec, endOffset } = state.active;
+  const { from = head.startOffset, columns, since, until, signal } = options;
+  const to = Math.min(options.to ?? endOffset, endOffset);
+  const sorts = options.order === 'time';
+  const usesTime = sorts || since !== undefined || until !== undefined;
+  if (usesTime && head.timeColumn === undefined) {
+    throw invalidOption('Reading by time needs a journal that was made with a timeColumn, and this one has none.');
+  }
+  if (options.from !== undefined && from < head.startOffset) throw offsetTruncated(from, head.startOffset);
+  if (options.from === undefined && to > 0 && to < from) throw offsetTruncated(to - 1, from);
+  const tieBreakers = sorts ? head.tieBreakers : [];
+  const keys = new Set(usesTime ? [head.timeColumn!, ...tieBreakers].filter((name) => !columns?.includes(name)) : []);
+  const select = (names: readonly string[]) => spec!.select(positionsOf(spec!, names));
+  const output = spec && columns ? select(columns) : (spec ?? new TableSpec([]));
+  const loaded = spec && columns && keys.size > 0 ? select([...columns, ...keys]) : output;
+  const order = spec && usesTime ? RowOrder.of(loaded, { timeColumn: head.timeColumn, tieBreakers }) : undefined;
+  const parse = (name: string, time: Time | undefined) =>
+    time === undefined ? undefined : order?.axis.parse(name, time, 'up');
+  return { from, to, output, loaded, order, sorts, since: parse('since', since), until: parse('until', until), signal };
+}
+
+/** Reads the rows of a query, skipping what its time range rules out and cutting the rest exactly. */
+class QueryReader {
+  readonly #query: Query;
+  readonly #history: History;
+
+  constructor(origin: Origin, query: Query) {
+    this.#query = query;
+    this.#history = new History(origin, query.loaded);
+  }
+
+  async *inAppendOrder(): AsyncGenerator<Batch> {
+    for await (const pieces of prefetch(
+      this.#spans(),
+      (span) => this.#load(span),
+      (span) => span.readAhead,
+    )) {
+      for (const { batch } of pieces) yield batch;
+    }
+  }
+
+  async timedSpans(): Promise<TimedSpan[]> {
+    const { order, signal } = this.#query;
+    const timed: TimedSpan[] = [];
+    for await (const span of this.#spans()) {
+      throwIfAborted(signal);
+      let { range } = span;
+      if (!range) for (const { batch } of await this.#load(span)) range = joinRanges(range, order!.summarize(batch));
+      const { from: rank, isSorted, bytes, readAhead } = span;
+      const load = async () => (await this.#load(span)).map(({ batch, offset }) => ({ batch, rank: offset, isSorted }));
+      if (range) timed.push({ rank, min: range.min, max: range.max, bytes, readAhead, load });
+    }
+    return timed;
+  }
+
+  #spans(): AsyncGenerator<Span> {
+    const { from, to, since, until } = this.#query;
+    const overlaps = ({ min, max }: TimeRange) =>
+      (since === undefined || max >= since) && (until === undefined || min < until);
+    return this.#history.spans(from, to, overlaps);
+  }
+
+  async #load(span: Span): Promise<Piece[]> {
+    const { since, until, order, loaded, signal } = this.#query;
+    throwIfAborted(signal);
+    const pieces = await this.#history.load(span);
+    const { range } = span;
+    const needsCut =
+      (since !== undefined && !(range && range.min >= since)) || (until !== undefined && !(range && range.max < until));
+    if (!needsCut) return pieces;
+    return pieces.flatMap((piece) => {
+      const rows = order!.axis.rowsWithin(piece.batch, since, until);
+      if (rows.length === 0) return [];
+      const isContiguous = rows.at(-1)! - rows[0]! + 1 === rows.length;
+      const batch = isContiguous
+        ? sliceBatch(loaded, piece.batch, rows[0]!, rows.length)
+        : takeBatch(loaded, piece.batch, rows);
+      return [{ ...piece, batch }];
+    });
+  }
+}
+
+export async function* batchesOf(origin: Origin, query: Query): AsyncGenerator<Batch> {
+  const { output, loaded, order, signal } = query;
+  const reader = new QueryReader(origin, query);
+  try {
+    throwIfAborted(signal);
+    const { directory, settings } = origin;
+    const context = { fs: directory.fs, sizes: directory.sizes, maxBytes: settings.maxBufferedBytes / 2, signal };
+    const batches =
+      query.sorts && order ? inTimeOrder(await reader.timedSpans(), order, context) : reader.inAppendOrder();
+    for await (const batch of batches) {
+      throwIfAborted(signal);
+      yield output === loaded ? batch : { rows: batch.rows, columns: batch.columns.slice(0, output.columns.length) };
+    }
+  } catch (error) {
+    throw ioError(error, `read ${origin.directory.path}`);
+  }
+}
+
+export class JournalScan implements Scan {
+  readonly #origin: Origin;
+  readonly #query: Promise<Query>;
+
+  constructor(origin: Origin, query: Promise<Query>) {
+    this.#origin = origin;
+    this.#query = query;
+    // A scan that is never used reports nothing.
+    query.catch(() => {});
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<RecordBatch> {
+    const query = await this.#query;
+    const output = new ArrowOutput(query.output);
+    for await (const batch of batchesOf(this.#origin, query)) yield output.recordBatch(batch);
+  }
+
+  async toTable(): Promise<Table> {
+    const query = await this.#query;
+    const batches: Batch[] = [];
+    for await (const batch of batchesOf(this.#origin, query)) batches.push(batch);
+    return new ArrowOutput(query.output).table(batches);
+  }
+
+  async *toIPC(): AsyncGenerator<Uint8Array> {
+    const query = await this.#query;
+    yield* encodeStream(query.output, batchesOf(this.#origin, query));
+  }
+}

@@ -1,0 +1,116 @@
+import { ArrowOutput, type Batch, nullColumn, type TableSpec } from '@arrow-journal/ipc';
+import type { RecordBatch } from 'apache-arrow';
+import { checkInteger, checkKeys, checkNames, checkSignal, checkString } from '../check-options.ts';
+import { readCursor } from '../cursors.ts';
+import { keepAlive } from '../environment.ts';
+import { RowOrder } from '../time/order.ts';
+import { laterOf, type TimeValue } from '../time/value.ts';
+import { History, offsetTruncated } from './history.ts';
+import { type Horizon, horizonOf } from './notifier.ts';
+import type { Origin } from './origin.ts';
+import { positionsOf } from './projection.ts';
+
+export interface SubscribeOptions {
+  /** The first offset, or `'end'` for new rows only. By default the oldest that the journal has. */
+  from?: number | 'end' | undefined;
+  /** Starts where this cursor was last committed. `from` counts only while there is no such cursor. */
+  cursor?: string | undefined;
+  columns?: readonly string[] | undefined;
+  /** Ends the subscription, without an error. */
+  signal?: AbortSignal | undefined;
+}
+
+export interface Delivery {
+  /** Has no rows if only the watermark moved. */
+  readonly batch: RecordBatch;
+  /** The offset of its first row. */
+  readonly offset: number;
+  /** The watermark after its last row. */
+  readonly watermark: bigint | number | undefined;
+}
+
+/** What a subscription works out anew when the schema evolves. */
+class View {
+  readonly stored: TableSpec;
+  readonly history: History;
+  readonly #output: ArrowOutput;
+  readonly #order: RowOrder | undefined;
+
+  constructor(origin: Origin, stored: TableSpec, columns: readonly string[] | undefined) {
+    this.stored = stored;
+    this.history = new History(origin, columns ? stored.select(positionsOf(stored, columns)) : stored, true);
+    this.#output = new ArrowOutput(this.history.spec);
+    this.#order = RowOrder.of(stored, origin.state.manifest.head);
+  }
+
+  deliver(batch: Batch | undefined, offset: number, watermark: TimeValue | undefined): Delivery {
+    const rows = batch ?? { rows: 0, columns: this.history.spec.columns.map((column) => nullColumn(column, 0)) };
+    return { batch: this.#output.recordBatch(rows), offset, watermark: this.#order?.axis.present(watermark) };
+  }
+}
+
+async function* follow(
+  origin: Origin,
+  start: Promise<number>,
+  columns: SubscribeOptions['columns'],
+  signal: AbortSignal,
+): AsyncGenerator<Delivery, void, undefined> {
+  const letProcessExit = keepAlive();
+  const hasEnded = () => signal.aborted || origin.isClosed;
+  try {
+    let offset = await start;
+    let delivered: TimeValue | undefined;
+    let view: View | undefined;
+    let horizon: Horizon | undefined = horizonOf(origin.state.active);
+    for (; horizon && !hasEnded(); horizon = await origin.notifier.wait(horizon, signal)) {
+      const { spec, endOffset, watermark } = horizon;
+      if (!spec || offset > endOffset) continue;
+      if (view?.stored.checksum !== spec.checksum) view = new View(origin, spec, columns);
+      for await (const piece of view.history.pieces(offset, endOffset)) {
+        if (hasEnded()) return;
+        delivered = piece.offset + piece.batch.rows === endOffset ? watermark : laterOf(delivered, piece.watermark);
+        yield view.deliver(piece.batch, piece.offset, delivered);
+      }
+      offset = endOffset;
+      if (laterOf(delivered, watermark) === delivered || hasEnded()) continue;
+      delivered = watermark;
+      yield view.deliver(undefined, offset, delivered);
+    }
+  } catch (error) {
+    if (!hasEnded()) throw error;
+  } finally {
+    letProcessExit();
+  }
+}
+
+/** The start is fixed by this call, not by the first step of the iterator, so `'end'` misses no row appended after it. */
+export function subscribe(origin: Origin, options: SubscribeOptions): AsyncIterableIterator<Delivery> {
+  checkKeys(options, ['from', 'cursor', 'columns', 'signal']);
+  const from = options.from === 'end' ? 'end' : checkInteger('from', options.from);
+  const cursor = checkString('cursor', options.cursor);
+  const columns = checkNames('columns', options.columns);
+  const leaving = new AbortController();
+  const given = checkSignal(options.signal);
+  const signal = given ? AbortSignal.any([given, leaving.signal]) : leaving.signal;
+  const start = (async () => {
+    if (origin.settings.readOnly) await origin.refresh();
+    const { startOffset } = origin.state.manifest.head;
+    const fallback = from === 'end' ? origin.state.active.endOffset : (from ?? startOffset);
+    const offset = (cursor === undefined ? undefined : await readCursor(origin.directory, cursor)) ?? fallback;
+    if (offset < startOffset) throw offsetTruncated(offset, startOffset);
+    return offset;
+  })();
+  start.catch(() => {});
+  const deliveries = follow(origin, start, columns, signal);
+  return {
+    next: () => deliveries.next(),
+    // A generator's own `return` would wait for a `next` that may never settle.
+    return() {
+      leaving.abort();
+      return deliveries.return();
+    },
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+  };
+}

@@ -1,0 +1,138 @@
+import { types } from 'node:util';
+import {
+  type Batch,
+  type ColumnSpec,
+  describeType,
+  JournalError,
+  parametersOf,
+  parseIsoTime,
+  type TableSpec,
+} from '@arrow-journal/ipc';
+import { Type } from 'apache-arrow';
+import { invalidOption, suggest } from '../check-options.ts';
+import { numbersOf } from './numbers.ts';
+import type { TimeValue } from './value.ts';
+
+/**
+ * A point in time. On a timestamp or date column a number is epoch milliseconds and a bigint is in the column's own
+ * unit; on a numeric column both are the plain value. A string is ISO 8601, in UTC unless it names an offset.
+ */
+export type Time = Date | string | number | bigint;
+
+export type Rounding = 'down' | 'up';
+
+const NANOSECONDS_PER_MILLISECOND = 1_000_000n;
+
+function nanosecondsPerUnit({ type }: ColumnSpec): bigint | undefined {
+  const { unit } = parametersOf(type);
+  if (type.typeId === Type.Timestamp) return 1000n ** BigInt(3 - unit);
+  if (type.typeId === Type.Date) return unit === 0 ? 86_400_000_000_000n : NANOSECONDS_PER_MILLISECOND;
+  return undefined;
+}
+
+function divide(value: bigint, divisor: bigint, rounding: Rounding): bigint {
+  const rest = value % divisor;
+  if (rounding === 'up') return value / divisor + (rest > 0n ? 1n : 0n);
+  return value / divisor - (rest < 0n ? 1n : 0n);
+}
+
+function toNanoseconds(time: Exclude<Time, bigint>): bigint | undefined {
+  if (typeof time === 'string') return parseIsoTime(time)?.nanoseconds;
+  const milliseconds = types.isDate(time) ? time.getTime() : time;
+  if (typeof milliseconds !== 'number' || !Number.isFinite(milliseconds)) return undefined;
+  const whole = Math.floor(milliseconds);
+  return BigInt(whole) * NANOSECONDS_PER_MILLISECOND + BigInt(Math.round((milliseconds - whole) * 1e6));
+}
+
+/** The position of the one column with this name. `role` says what the name was given as. */
+export function findColumn(spec: TableSpec, name: string, role: string): number {
+  const names = spec.columns.map((column) => column.name);
+  const position = names.indexOf(name);
+  if (position >= 0 && position === names.lastIndexOf(name)) return position;
+  const cause = position < 0 ? `is not in the schema. ${suggest(name, names)}` : 'is the name of several columns.';
+  throw new JournalError('SCHEMA_MISMATCH', `The ${role} "${name}" ${cause}`);
+}
+
+/** The time column of one schema. */
+export class TimeAxis {
+  readonly position: number;
+  readonly column: ColumnSpec;
+  readonly isFloat: boolean;
+  /** Not set for a numeric column. */
+  readonly #unit: bigint | undefined;
+
+  constructor(spec: TableSpec, name: string) {
+    this.position = findColumn(spec, name, 'time column');
+    this.column = spec.columns[this.position]!;
+    this.isFloat = this.column.type.typeId === Type.Float;
+    this.#unit = nanosecondsPerUnit(this.column);
+    if (this.#unit === undefined && !this.isFloat && this.column.type.typeId !== Type.Int) {
+      const found = `The time column "${name}" is ${describeType(this.column.type)}.`;
+      throw new JournalError('UNSUPPORTED_TYPE', `${found} It must be a timestamp, a date, an integer or a float.`);
+    }
+  }
+
+  /** A caller's time in the column's unit, rounded if it falls between two values. */
+  parse(option: string, time: Time, rounding: Rounding): TimeValue {
+    if (this.#unit !== undefined) {
+      if (typeof time === 'bigint') return time;
+      const nanoseconds = toNanoseconds(time);
+      if (nanoseconds !== undefined) return divide(nanoseconds, this.#unit, rounding);
+      throw invalidOption(
+        `The option "${option}" is not a time: ${String(time)}. Give a Date, ISO 8601 text or a number.`,
+      );
+    }
+    if (typeof time === 'bigint') return this.isFloat ? Number(time) : time;
+    if (typeof time === 'number' && this.isFloat && !Number.isNaN(time)) return time;
+    if (typeof time === 'number' && Number.isFinite(time))
+      return BigInt(rounding === 'up' ? Math.ceil(time) : Math.floor(time));
+    throw invalidOption(
+      `The option "${option}" must be a number, since the time column "${this.column.name}" is ` +
+        `${describeType(this.column.type)} and has no unit; it is ${String(time)}.`,
+    );
+  }
+
+  /** The form that callers get, which `parse` takes back unchanged. */
+  present(value: TimeValue | undefined): TimeValue | undefined {
+    return value !== undefined && this.#unit === undefined && this.column.width < 8 ? Number(value) : value;
+  }
+
+  valueAt(batch: Batch, row: number): TimeValue {
+    const value = numbersOf(this.column, batch.columns[this.position]!)[row]!;
+    return this.isFloat ? value : BigInt(value);
+  }
+
+  /** Refuses a batch with a row that has no place in time. */
+  check(batch: Batch): void {
+    const column = batch.columns[this.position]!;
+    if (column.nullCount === 0 && !this.isFloat) return;
+    const values = numbersOf(this.column, column);
+    for (let row = 0; row < batch.rows; row++) {
+      if (column.isValid(row) && !Number.isNaN(values[row])) continue;
+      const found = column.isValid(row) ? 'NaN' : 'null';
+      throw new JournalError(
+        'INVALID_INPUT',
+        `The time column "${this.column.name}" is ${found} in row ${row}. Every row needs a time.`,
+      );
+    }
+  }
+
+  countAtOrBefore(batch: Batch, limit: TimeValue): number {
+    const values = numbersOf(this.column, batch.columns[this.position]!);
+    let count = 0;
+    for (let row = 0; row < batch.rows; row++) if (values[row]! <= limit) count++;
+    return count;
+  }
+
+  /** The rows from `since` and before `until`. */
+  rowsWithin(batch: Batch, since: TimeValue | undefined, until: TimeValue | undefined): Int32Array {
+    const values = numbersOf(this.column, batch.columns[this.position]!);
+    const rows = new Int32Array(batch.rows);
+    let count = 0;
+    for (let row = 0; row < batch.rows; row++) {
+      const value = values[row]!;
+      if ((since === undefined || value >= since) && (until === undefined || value < until)) rows[count++] = row;
+    }
+    return rows.subarray(0, count);
+  }
+}

@@ -1,0 +1,30 @@
+import { type Column, type ColumnSpec, parametersOf, viewAs } from '@arrow-journal/ipc';
+import { Type } from 'apache-arrow';
+
+export type Numbers = ArrayLike<number> | ArrayLike<bigint>;
+
+function halfToNumber(bits: number): number {
+  const exponent = (bits >> 10) & 31;
+  const fraction = bits & 1023;
+  const special = fraction === 0 ? Number.POSITIVE_INFINITY : Number.NaN;
+  const size = exponent === 31 ? special : (exponent === 0 ? fraction * 2 : 1024 + fraction) * 2 ** (exponent - 25);
+  return bits & 0x8000 ? -size : size;
+}
+
+export function isUnsigned({ type }: ColumnSpec): boolean {
+  return type.typeId === Type.Int && !parametersOf(type).isSigned;
+}
+
+/** The values of a column of floats, or of integers of up to 64 bits under any name. */
+export function numbersOf(spec: ColumnSpec, { values }: Column): Numbers {
+  const { width } = spec;
+  if (spec.type.typeId === Type.Float) {
+    if (width === 2) return Float32Array.from(viewAs(Uint16Array, values), halfToNumber);
+    return width === 4 ? viewAs(Float32Array, values) : viewAs(Float64Array, values);
+  }
+  const unsigned = isUnsigned(spec);
+  if (width === 8) return unsigned ? viewAs(BigUint64Array, values) : viewAs(BigInt64Array, values);
+  if (width === 4) return unsigned ? viewAs(Uint32Array, values) : viewAs(Int32Array, values);
+  if (width === 2) return unsigned ? viewAs(Uint16Array, values) : viewAs(Int16Array, values);
+  return unsigned ? values : viewAs(Int8Array, values);
+}

@@ -1,0 +1,135 @@
+import { crc32 } from 'node:zlib';
+import {
+  type Batch,
+  decodeMessages,
+  decodeSchemaMessage,
+  MAX_APPEND_BYTES,
+  padded,
+  type TableSpec,
+  viewAs,
+} from '@arrow-journal/ipc';
+import { asBuffer } from '../io/files.ts';
+import { arrayOf, count, objectOf, optional, text } from '../io/shape.ts';
+import { type SourceRecord, sourceRecord } from '../state/source.ts';
+import type { Ordering } from '../time/order.ts';
+import { loadTime, type StoredTime, storedTime } from '../time/value.ts';
+import { checksumWords } from './checksum.ts';
+import { Entry, HEADER_BYTES, Kind, MAGIC, type Memory, Word } from './entry.ts';
+import type { WalOffset } from './offset.ts';
+
+/** Bytes of a segment, from the place that it names. */
+export class Window implements Memory, WalOffset {
+  readonly bytes: Uint8Array;
+  readonly words: Int32Array;
+  readonly segment: number;
+  readonly position: number;
+  readonly salt: number;
+
+  constructor(bytes: Uint8Array, { segment, position }: WalOffset, salt: number) {
+    this.bytes = bytes;
+    this.words = viewAs(Int32Array, bytes);
+    this.segment = segment;
+    this.position = position;
+    this.salt = salt;
+  }
+}
+
+interface StoredProgress {
+  source: SourceRecord | undefined;
+  watermark: StoredTime | undefined;
+  lateRows: number | undefined;
+  ordering: Ordering | undefined;
+}
+
+const storedProgress = objectOf<StoredProgress>({
+  source: optional(sourceRecord),
+  watermark: optional(storedTime),
+  lateRows: optional(count),
+  ordering: optional(objectOf<Ordering>({ timeColumn: optional(text), tieBreakers: arrayOf(text) })),
+});
+
+/** The entry whose header lies at `start`, if that is intact and was written for this very place. Its body is unread. */
+export function decodeHeader(window: Window, start: number): Entry | undefined {
+  const { words } = window;
+  const header = start / 4;
+  const position = window.position + start;
+  if (start + HEADER_BYTES > window.bytes.length || words[header + Word.segment]! >>> 0 !== window.segment)
+    return undefined;
+  const checksum = checksumWords(words, header, header + Word.headerChecksum, window.salt ^ position);
+  if (checksum !== words[header + Word.headerChecksum] || words[header]! >>> 16 !== MAGIC) return undefined;
+  const kind = words[header]! & 0xff;
+  const length = words[header + Word.length]!;
+  const messagesAt =
+    HEADER_BYTES + (words[header + Word.schemaBytes]! >>> 0) + padded(words[header + Word.progressBytes]! >>> 0);
+  if (
+    kind < Kind.append ||
+    kind > Kind.description ||
+    length % 8 !== 0 ||
+    length < messagesAt ||
+    length > MAX_APPEND_BYTES
+  ) {
+    return undefined;
+  }
+  const entry = new Entry(kind as Kind, window, start, length);
+  entry.messagesAt = messagesAt;
+  entry.segment = window.segment;
+  entry.position = position;
+  entry.rows = entry.word(Word.rows);
+  entry.offset = entry.word(Word.offset) + entry.word(Word.offset + 1) * 2 ** 32;
+  entry.appendedAt = entry.word(Word.appendedAt) + entry.word(Word.appendedAt + 1) * 2 ** 32;
+  return entry;
+}
+
+/** The progress of an entry, which has a checksum of its own so that it can outlive damage to the rows. */
+export function decodeProgress(entry: Entry): StoredProgress | undefined {
+  const start = entry.start + HEADER_BYTES + entry.word(Word.schemaBytes);
+  const bytes = asBuffer(entry.memory.bytes.subarray(start, start + entry.word(Word.progressBytes)));
+  try {
+    return crc32(bytes) === entry.word(Word.progressChecksum)
+      ? storedProgress(JSON.parse(bytes.toString()))
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Fills in an entry from its body. False if that is damaged or not all in memory. */
+export function decodeBody(entry: Entry): boolean {
+  if (entry.length === HEADER_BYTES) return true;
+  const body = entry.memory.bytes.subarray(entry.start + HEADER_BYTES, entry.start + entry.length);
+  if (body.length !== entry.length - HEADER_BYTES || crc32(body) !== entry.word(Word.bodyChecksum)) return false;
+  if (entry.word(Word.progressBytes) > 0) {
+    const progress = decodeProgress(entry);
+    if (!progress) return false;
+    entry.source = progress.source;
+    entry.watermark = loadTime(progress.watermark);
+    entry.lateRows = progress.lateRows ?? 0;
+  }
+  try {
+    if (entry.word(Word.schemaBytes) > 0) entry.spec = decodeSchemaMessage(body);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The rows of an entry. They share its memory, which is reused once the entry is in a checkpoint. */
+export function decodeRows(entry: Entry, spec: TableSpec): Batch[] {
+  const batches = decodeMessages(spec, entry.memory.bytes, entry.start + entry.messagesAt, entry.start + entry.length);
+  let rows = 0;
+  for (const batch of batches) rows += batch.rows;
+  if (rows !== entry.rows) throw new RangeError(`An entry holds ${rows} rows and states ${entry.rows}.`);
+  return batches;
+}
+
+/** Every intact header in a window, whatever lies between them. */
+export function* findHeaders(window: Window): Generator<Entry> {
+  const pattern = Buffer.alloc(6);
+  pattern.writeUInt16LE(MAGIC);
+  pattern.writeUInt32LE(window.segment, 2);
+  const bytes = asBuffer(window.bytes);
+  for (let found = bytes.indexOf(pattern); found >= 0; found = bytes.indexOf(pattern, found + 1)) {
+    const entry = found % 8 === 2 ? decodeHeader(window, found - 2) : undefined;
+    if (entry) yield entry;
+  }
+}

@@ -1,0 +1,115 @@
+import { crc32 } from 'node:zlib';
+import { checkBytes, type Message, NO_BYTES, Output, padded, type TableSpec } from '@arrow-journal/ipc';
+import type { SourceRecord } from '../state/source.ts';
+import type { Ordering } from '../time/order.ts';
+import { storeTime, type TimeValue } from '../time/value.ts';
+import { checksumWords } from './checksum.ts';
+import { ENDS_GROUP, Entry, HEADER_BYTES, Kind, MAGIC, Word } from './entry.ts';
+
+export interface Allocator {
+  allocate(kind: Kind, length: number): Entry;
+}
+
+export interface AppendContent {
+  /** The schema of the messages. */
+  readonly spec: TableSpec | undefined;
+  readonly isNewSpec: boolean;
+  readonly messages: readonly Message[];
+  readonly rows: number;
+  readonly source: SourceRecord | undefined;
+  readonly watermark: TimeValue | undefined;
+  readonly lateRows: number;
+}
+
+/** What every entry of one write shares. */
+export interface Stamp {
+  readonly salt: number;
+  readonly segment: number;
+  readonly synced: number;
+  readonly appendedAt: number;
+}
+
+const ownMemory: Allocator = { allocate: (kind, length) => new Entry(kind, new Output(length), 0, length) };
+
+function encode(
+  allocator: Allocator,
+  kind: Kind,
+  spec: TableSpec | undefined,
+  schema: Uint8Array,
+  progress: Uint8Array,
+  messages: readonly Message[],
+): Entry {
+  const messagesAt = HEADER_BYTES + schema.length + padded(progress.length);
+  let length = messagesAt;
+  for (const message of messages) length += message.byteLength;
+  const entry = allocator.allocate(kind, checkBytes(length));
+  const { memory, start } = entry;
+  const { bytes, words } = memory;
+  entry.messagesAt = messagesAt;
+  if (messagesAt > HEADER_BYTES) {
+    bytes.fill(0, start + messagesAt - 8, start + messagesAt);
+    bytes.set(schema, start + HEADER_BYTES);
+    bytes.set(progress, start + HEADER_BYTES + schema.length);
+  }
+  let position = start + messagesAt;
+  for (const message of messages) position = message.writeTo(memory, position);
+  const header = start / 4;
+  words[header + Word.length] = length;
+  words[header + Word.schemaChecksum] = spec?.checksum ?? 0;
+  words[header + Word.schemaBytes] = schema.length;
+  words[header + Word.progressBytes] = progress.length;
+  words[header + Word.progressChecksum] = progress.length > 0 ? crc32(progress) : 0;
+  words[header + Word.bodyChecksum] = length > HEADER_BYTES ? crc32(bytes.subarray(start + HEADER_BYTES, position)) : 0;
+  return entry;
+}
+
+/** Copies an append into the memory that it is written from and then read from. `stampEntry` completes its header. */
+export function encodeAppend(allocator: Allocator, content: AppendContent): Entry {
+  const { spec, isNewSpec, source, watermark, lateRows } = content;
+  const hasProgress = source !== undefined || watermark !== undefined || lateRows > 0;
+  const progress = hasProgress
+    ? Buffer.from(JSON.stringify({ source, watermark: storeTime(watermark), lateRows: lateRows || undefined }))
+    : NO_BYTES;
+  const entry = encode(allocator, Kind.append, spec, isNewSpec ? spec!.message : NO_BYTES, progress, content.messages);
+  entry.rows = content.rows;
+  entry.spec = isNewSpec ? spec : undefined;
+  entry.source = source;
+  entry.watermark = watermark;
+  entry.lateRows = lateRows;
+  return entry;
+}
+
+export function encodeMark(kind: typeof Kind.vouch | typeof Kind.seal): Entry {
+  return encode(ownMemory, kind, undefined, NO_BYTES, NO_BYTES, []);
+}
+
+export function encodeDescription(spec: TableSpec | undefined, { timeColumn, tieBreakers }: Ordering): Entry {
+  const ordering = Buffer.from(JSON.stringify({ ordering: { timeColumn, tieBreakers } }));
+  return encode(ownMemory, Kind.description, spec, spec?.message ?? NO_BYTES, ordering, []);
+}
+
+function write64(words: Int32Array, at: number, value: number): void {
+  words[at] = value;
+  words[at + 1] = Math.floor(value / 2 ** 32);
+}
+
+/** Gives an entry, whose `position` and `offset` are set, the rest of its place in the log. */
+export function stampEntry(entry: Entry, stamp: Stamp, ordinal: number, endsGroup: boolean): void {
+  const { words } = entry.memory;
+  const header = entry.start / 4;
+  entry.segment = stamp.segment;
+  entry.appendedAt = stamp.appendedAt;
+  words[header + Word.tag] = (MAGIC << 16) | (endsGroup ? ENDS_GROUP : 0) | entry.kind;
+  words[header + Word.segment] = stamp.segment;
+  words[header + Word.ordinal] = ordinal;
+  words[header + Word.synced] = stamp.synced;
+  words[header + Word.rows] = entry.rows;
+  write64(words, header + Word.offset, entry.offset);
+  write64(words, header + Word.appendedAt, stamp.appendedAt);
+  words[header + Word.headerChecksum] = checksumWords(
+    words,
+    header,
+    header + Word.headerChecksum,
+    stamp.salt ^ entry.position,
+  );
+}

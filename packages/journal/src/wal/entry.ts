@@ -1,0 +1,101 @@
+import type { TableSpec } from '@arrow-journal/ipc';
+import type { SourceRecord } from '../state/source.ts';
+import type { TimeValue } from '../time/value.ts';
+import type { WalOffset } from './offset.ts';
+
+/** The same memory as bytes and as 32-bit words. */
+export interface Memory {
+  readonly bytes: Uint8Array;
+  readonly words: Int32Array;
+}
+
+export const Kind = {
+  /** One call of `append`. */
+  append: 1,
+  /** Nothing but its header, which vouches for what came before. */
+  vouch: 2,
+  /** Ends a segment. The next one exists, durably. */
+  seal: 3,
+  /** Repeats the schema and the ordering, for `repair`. */
+  description: 4,
+} as const;
+export type Kind = (typeof Kind)[keyof typeof Kind];
+
+export const HEADER_BYTES = 64;
+export const MAGIC = 0xe5a7;
+export const ENDS_GROUP = 0x100;
+
+/** The 32-bit words of an entry's header. docs/format.md says what each means. */
+export const Word = {
+  tag: 0,
+  segment: 1,
+  ordinal: 2,
+  synced: 3,
+  length: 4,
+  progressChecksum: 5,
+  offset: 6,
+  appendedAt: 8,
+  rows: 10,
+  schemaChecksum: 11,
+  schemaBytes: 12,
+  progressBytes: 13,
+  bodyChecksum: 14,
+  headerChecksum: 15,
+} as const;
+
+/** A WAL entry in memory: a header, then any schema, progress and IPC messages. */
+export class Entry {
+  readonly kind: Kind;
+  memory: Memory;
+  /** Where its header lies in `memory`. */
+  start: number;
+  readonly length: number;
+  /** Where its IPC messages start, from its header. */
+  messagesAt = HEADER_BYTES;
+  rows = 0;
+  /** Set if it changes the journal's schema. */
+  spec: TableSpec | undefined = undefined;
+  /** Set if it advances the watermark. */
+  watermark: TimeValue | undefined = undefined;
+  source: SourceRecord | undefined = undefined;
+  lateRows = 0;
+  // The rest is known once the entry has its place in the log.
+  segment = 0;
+  position = 0;
+  offset = 0;
+  appendedAt = 0;
+
+  constructor(kind: Kind, memory: Memory, start: number, length: number) {
+    this.kind = kind;
+    this.memory = memory;
+    this.start = start;
+    this.length = length;
+  }
+
+  /** A word of the header, unsigned. */
+  word(word: number): number {
+    return this.memory.words[this.start / 4 + word]! >>> 0;
+  }
+}
+
+export function endOf(entry: Entry): WalOffset {
+  return { segment: entry.segment, position: entry.position + entry.length };
+}
+
+/** How far the log was synced when this entry was written. */
+export function vouchedBy(entry: Entry): WalOffset {
+  return { segment: entry.segment, position: entry.word(Word.synced) };
+}
+
+/** The bytes of consecutive entries, in as few pieces as they lie in. */
+export function bytesOfEntries(entries: readonly Entry[]): Uint8Array[] {
+  const chunks: Uint8Array[] = [];
+  for (let at = 0; at < entries.length; ) {
+    const { memory, start } = entries[at]!;
+    let end = start;
+    while (at < entries.length && entries[at]!.memory === memory && entries[at]!.start === end)
+      end += entries[at++]!.length;
+    chunks.push(memory.bytes.subarray(start, end));
+  }
+  return chunks;
+}

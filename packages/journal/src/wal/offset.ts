@@ -1,0 +1,17 @@
+import { count, objectOf } from '../io/shape.ts';
+
+/** A place in the log: a byte of a segment. */
+export interface WalOffset {
+  readonly segment: number;
+  readonly position: number;
+}
+
+export const walOffset = objectOf<WalOffset>({ segment: count, position: count });
+
+export function isBefore(left: WalOffset, right: WalOffset): boolean {
+  return left.segment < right.segment || (left.segment === right.segment && left.position < right.position);
+}
+
+export function furthest(left: WalOffset, right: WalOffset): WalOffset {
+  return isBefore(left, right) ? right : left;
+}

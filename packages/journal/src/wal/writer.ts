@@ -1,0 +1,238 @@
+import { JournalError, messageOf } from '@arrow-journal/ipc';
+import type { Directory } from '../directory.ts';
+import { ioError, isDiskFull } from '../io/errors.ts';
+import type { File } from '../io/file-system.ts';
+import { closeQuietly, removeQuietly, totalBytes, writeAll } from '../io/files.ts';
+import type { Durability } from '../options.ts';
+import type { State } from '../state/state.ts';
+import { encodeDescription, encodeMark, stampEntry } from './encode.ts';
+import { bytesOfEntries, type Entry, Kind } from './entry.ts';
+import type { WalOffset } from './offset.ts';
+import { SEGMENT_HEADER_BYTES, saltOf } from './segment-header.ts';
+import { prepareSegment, SparePool } from './segments.ts';
+
+/** A write this small that grows its file takes zeros along, so that the next ones need not sync a new size. */
+const SMALL_WRITE_BYTES = 2 ** 17;
+let zeros: Uint8Array | undefined;
+
+/** Appends commit groups to the log. The caller makes one call at a time, and applies each group to the state. */
+export class WalWriter {
+  /** Set once the state of the file is unknown. Nothing more is written. */
+  failure: JournalError | undefined;
+  failedAt = 0;
+  /** Whether appends were written that no later entry vouches for. */
+  needsVouch = false;
+  syncs = 0;
+  syncMs = 0;
+  writtenBytes = 0;
+  readonly spares: SparePool;
+  readonly #directory: Directory;
+  readonly #state: State;
+  readonly #durability: Durability;
+  readonly #salt: number;
+  #file: File;
+  #segment: number;
+  #position: number;
+  #synced: number;
+  #fileBytes: number;
+  /** The size of the next segment's file, once it is ready. */
+  #next: Promise<number> | undefined;
+
+  /** The segment of `end` is synced and ends there. */
+  static async open(directory: Directory, state: State, end: WalOffset, durability: Durability, spareBytes: number) {
+    const file = await directory.fs.open(
+      directory.segment(end.segment),
+      durability === 'relaxed' ? 'update' : 'durable',
+    );
+    return new WalWriter(directory, state, end, durability, spareBytes, file);
+  }
+
+  private constructor(
+    directory: Directory,
+    state: State,
+    end: WalOffset,
+    durability: Durability,
+    spareBytes: number,
+    file: File,
+  ) {
+    this.#directory = directory;
+    this.#state = state;
+    this.#durability = durability;
+    this.#salt = saltOf(state.manifest.head.id);
+    this.#file = file;
+    this.#segment = end.segment;
+    this.#position = this.#synced = this.#fileBytes = end.position;
+    this.spares = new SparePool(directory, state.manifest.head.wal.segment, spareBytes);
+  }
+
+  get end(): WalOffset {
+    return { segment: this.#segment, position: this.#position };
+  }
+
+  get isSynced(): boolean {
+    return this.#synced === this.#position;
+  }
+
+  /** Writes appends as one group, all or nothing. After `DISK_FULL` the log is as it was; any other error is `failure`. */
+  async append(entries: readonly Entry[]): Promise<void> {
+    const fullAt = this.#fullAt();
+    if (this.#position >= fullAt) await this.#roll();
+    else if (this.#position >= fullAt / 2) this.#prepareNext();
+    const newSpec = entries.findLast((entry) => entry.spec)?.spec;
+    const describes = newSpec !== undefined || this.#position === SEGMENT_HEADER_BYTES;
+    const description = describes && encodeDescription(newSpec ?? this.#state.active.spec, this.#state.manifest.head);
+    await this.#write(description ? [...entries, description] : entries);
+    this.needsVouch = true;
+  }
+
+  /** Has work to do only with relaxed durability. */
+  async sync(): Promise<void> {
+    if (this.isSynced) return;
+    if (this.failure) throw this.failure;
+    const startedAt = performance.now();
+    await this.#file.sync().catch((cause) => this.fail(cause));
+    this.#countSync(startedAt);
+  }
+
+  /** Records that all is synced, so that damage to the last group is not taken for a torn tail. */
+  async vouch(): Promise<void> {
+    await this.sync();
+    await this.#write([encodeMark(Kind.vouch)]);
+    this.needsVouch = false;
+  }
+
+  /** A failed sync may have dropped the pages that it did not write, and a second one would report success. */
+  fail(cause: unknown): never {
+    this.failedAt ||= this.#directory.clock.now();
+    this.failure ??= new JournalError(
+      isDiskFull(cause) ? 'DISK_FULL' : 'IO_FAILED',
+      `Cannot write ${this.#directory.segment(this.#segment)}: ${messageOf(cause)}. The journal takes no more appends ` +
+        'until it is closed and opened again, which finds out whether the last ones were stored.',
+      { cause },
+    );
+    throw this.failure;
+  }
+
+  /** Gives back the space that was set aside for later entries. */
+  async close(): Promise<void> {
+    const { fs } = this.#directory;
+    await this.#next?.catch(() => {});
+    if (!this.failure) {
+      await this.#file.truncate(this.#position).catch(() => {});
+      if (this.#next) await removeQuietly(fs, this.#directory.segment(this.#segment + 1));
+    }
+    await this.spares.shrinkTo(0);
+    await closeQuietly(this.#file);
+  }
+
+  #fullAt(): number {
+    const { segmentBytes } = this.#directory.sizes;
+    return Math.min(segmentBytes, Math.max(segmentBytes / 8, this.writtenBytes / 4));
+  }
+
+  #prepareNext(): Promise<number> {
+    if (!this.#next) {
+      this.#next = prepareSegment(this.#directory, this.#state.manifest.head.id, this.#segment + 1, this.spares.take());
+      this.#next.catch(() => {});
+    }
+    return this.#next;
+  }
+
+  /** The seal promises that the next segment exists, and an entry there vouches for all of this one. */
+  async #roll(): Promise<void> {
+    if (this.failure) throw this.failure;
+    const path = this.#directory.segment(this.#segment + 1);
+    let file: File;
+    let fileBytes: number;
+    try {
+      fileBytes = await this.#prepareNext().catch(() => {
+        this.#next = undefined;
+        return this.#prepareNext();
+      });
+      file = await this.#directory.fs.open(path, this.#durability === 'relaxed' ? 'update' : 'durable');
+    } catch (error) {
+      throw ioError(error, `make ${path}`);
+    }
+    try {
+      await this.#write([encodeMark(Kind.seal)]);
+      await this.sync();
+    } catch (error) {
+      await closeQuietly(file);
+      throw error;
+    }
+    await closeQuietly(this.#file);
+    this.#file = file;
+    this.#fileBytes = fileBytes;
+    this.#next = undefined;
+    this.#segment++;
+    this.#position = this.#synced = SEGMENT_HEADER_BYTES;
+  }
+
+  #stamp(entries: readonly Entry[]): void {
+    const stamp = {
+      salt: this.#salt,
+      segment: this.#segment,
+      synced: this.#synced,
+      appendedAt: this.#directory.clock.now(),
+    };
+    let { endOffset, appends } = this.#state.active;
+    let position = this.#position;
+    for (let at = 0; at < entries.length; at++) {
+      const entry = entries[at]!;
+      entry.position = position;
+      entry.offset = endOffset;
+      stampEntry(entry, stamp, appends, at === entries.length - 1);
+      position += entry.length;
+      endOffset += entry.rows;
+      if (entry.kind === Kind.append) appends++;
+    }
+  }
+
+  async #write(entries: readonly Entry[]): Promise<void> {
+    if (this.failure) throw this.failure;
+    this.#stamp(entries);
+    const chunks = bytesOfEntries(entries);
+    const bytes = totalBytes(chunks);
+    const position = this.#position;
+    const padded = position + bytes > this.#fileBytes ? this.#withZeros(chunks, bytes) : chunks;
+    const startedAt = performance.now();
+    try {
+      const file = this.#file;
+      const written =
+        this.#durability === 'blocking' ? file.writeBlocking(padded, position) : await file.write(padded, position);
+      if (written < bytes) await writeAll(file, chunks, position, written);
+      this.#fileBytes = Math.max(this.#fileBytes, position + Math.max(written, bytes));
+    } catch (error) {
+      await this.#undo(error);
+    }
+    this.#position += bytes;
+    this.writtenBytes += bytes;
+    if (this.#durability !== 'relaxed') this.#countSync(startedAt);
+  }
+
+  #withZeros(chunks: Uint8Array[], bytes: number): Uint8Array[] {
+    const room = this.#fullAt() - this.#position - bytes;
+    if (bytes > SMALL_WRITE_BYTES || room <= 0 || this.#durability === 'relaxed') return chunks;
+    zeros ??= new Uint8Array(2 ** 19);
+    return [...chunks, zeros.subarray(0, Math.min(room, Math.max(2 ** 16, this.#position)))];
+  }
+
+  /** Cuts off what a write to a full disk left, so that none of it can be found later. */
+  async #undo(cause: unknown): Promise<never> {
+    if (!isDiskFull(cause)) this.fail(cause);
+    try {
+      await this.#file.truncate(this.#position);
+      await this.#file.sync();
+    } catch (error) {
+      this.fail(error);
+    }
+    this.#fileBytes = this.#synced = this.#position;
+    throw ioError(cause, `write ${this.#directory.segment(this.#segment)}`);
+  }
+
+  #countSync(startedAt: number): void {
+    this.#synced = this.#position;
+    this.syncs++;
+    this.syncMs += performance.now() - startedAt;
+  }
+}

@@ -1,0 +1,174 @@
+import {
+  allowNulls,
+  type Batch,
+  checkNullability,
+  checkRows,
+  conformer,
+  encodeRows,
+  evolveSpec,
+  hasCode,
+  type InputPart,
+  InputReader,
+  JournalError,
+  type Message,
+  MessageEncoder,
+  specForRows,
+  type TableSpec,
+} from '@arrow-journal/ipc';
+import { invalidOption } from '../check-options.ts';
+import type { Settings } from '../options.ts';
+import type { Time, TimeAxis } from '../time/axis.ts';
+import { type Ordering, RowOrder } from '../time/order.ts';
+import type { TimeValue } from '../time/value.ts';
+
+/** Rows in the journal's schema, or in the extension of it that they call for. */
+export interface Fitted {
+  readonly spec: TableSpec | undefined;
+  readonly batches: readonly Batch[];
+}
+
+/** A schema, and what is worked out from it once. */
+class Shape {
+  readonly spec: TableSpec;
+  readonly axis: TimeAxis | undefined;
+  readonly encoder: MessageEncoder;
+  #input: TableSpec | undefined;
+  #conform: ((batch: Batch) => Batch[]) | undefined;
+
+  constructor(spec: TableSpec, ordering: Ordering) {
+    this.spec = spec;
+    this.axis = RowOrder.of(spec, ordering)?.axis;
+    this.encoder = new MessageEncoder(spec);
+  }
+
+  conform(parts: readonly InputPart[]): Batch[] {
+    const batches: Batch[] = [];
+    for (const part of parts) {
+      if (part.spec !== this.#input) this.#conform = conformer(part.spec, this.spec);
+      this.#input = part.spec;
+      for (const given of part.batches) {
+        for (const batch of this.#conform!(given)) {
+          this.axis?.check(batch);
+          checkNullability(this.spec, batch);
+          if (batch.rows > 0) batches.push(batch);
+        }
+      }
+    }
+    return batches;
+  }
+}
+
+/** Decides whether data may join a journal, and in what form. It changes nothing, so a refusal leaves no trace. */
+export class Admission {
+  readonly #settings: Settings;
+  readonly #ordering: Ordering;
+  readonly #reader = new InputReader();
+  #shape: Shape | undefined;
+
+  constructor(settings: Settings, ordering: Ordering) {
+    this.#settings = settings;
+    this.#ordering = ordering;
+  }
+
+  /** The batches share the memory of `data`. It throws `CodecNotLoaded` as `decodeIpc` does. */
+  fitArrow(spec: TableSpec | undefined, data: unknown): Fitted {
+    if (!spec) return this.#first(data);
+    const parts = this.#reader.read(data);
+    try {
+      return { spec, batches: this.#shapeOf(spec).conform(parts) };
+    } catch (error) {
+      if (!this.#settings.evolveSchema || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
+      return this.#evolve(spec, this.#readAfresh(data));
+    }
+  }
+
+  fitRows(spec: TableSpec | undefined, rows: unknown): Fitted {
+    if (!Array.isArray(rows)) throw new JournalError('INVALID_INPUT', 'appendRows takes an array of objects.');
+    if (rows.length === 0) return { spec, batches: [] };
+    try {
+      return this.#encodeRows(spec ?? withColumns(specForRows(rows)), rows);
+    } catch (error) {
+      if (!spec || !this.#settings.evolveSchema || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
+      return this.#encodeRows(specForRows(rows, spec), rows);
+    }
+  }
+
+  messagesOf({ spec, batches }: Fitted): Message[] {
+    const messages: Message[] = [];
+    for (const batch of batches) this.#shapeOf(spec!).encoder.selfContained(batch, messages);
+    return messages;
+  }
+
+  /** The new watermark, or nothing if it would not move forward. */
+  advanceWatermark(
+    spec: TableSpec | undefined,
+    current: TimeValue | undefined,
+    given: Time | undefined,
+  ): TimeValue | undefined {
+    if (given === undefined) return undefined;
+    if (this.#ordering.timeColumn === undefined) throw invalidOption('A watermark needs a journal with a timeColumn.');
+    if (!spec)
+      throw invalidOption('A watermark needs the type of the time column. Give a schema, or append rows first.');
+    const watermark = this.#shapeOf(spec).axis!.parse('watermark', given, 'down');
+    return current === undefined || watermark > current ? watermark : undefined;
+  }
+
+  /** How many rows break the promise of the watermark. It throws if the options refuse such rows. */
+  countLate({ spec, batches }: Fitted, watermark: TimeValue | undefined): number {
+    if (watermark === undefined) return 0;
+    const { axis } = this.#shapeOf(spec!);
+    let late = 0;
+    for (const batch of batches) late += axis!.countAtOrBefore(batch, watermark);
+    if (late === 0 || !this.#settings.rejectsLate) return late;
+    const cause = `${late} of the rows have a "${axis!.column.name}" at or before the watermark ${watermark}.`;
+    throw new JournalError('LATE_DATA', `${cause} Leave them out, or open the journal with late: 'accept'.`);
+  }
+
+  #shapeOf(spec: TableSpec): Shape {
+    if (this.#shape?.spec !== spec) this.#shape = new Shape(spec, this.#ordering);
+    return this.#shape;
+  }
+
+  #readAfresh(data: unknown): InputPart[] {
+    this.#reader.forget();
+    return this.#reader.read(data);
+  }
+
+  /** The first data gives the schema. Its columns may hold nulls whatever they claim, as `tableFromArrays` has it. */
+  #first(data: unknown): Fitted {
+    const parts = this.#readAfresh(data);
+    let { spec } = parts[0]!;
+    if (spec.columns.length === 0 && parts.every((part) => part.spec === spec && rowsOf(part.batches) === 0)) {
+      return { spec: undefined, batches: [] };
+    }
+    if (this.#settings.evolveSchema) return this.#evolve(withColumns(spec), parts);
+    for (const part of parts) {
+      for (const batch of part.batches.flatMap(conformer(part.spec, spec))) spec = allowNulls(spec, batch);
+    }
+    return { spec, batches: this.#shapeOf(withColumns(spec)).conform(parts) };
+  }
+
+  #evolve(base: TableSpec, parts: readonly InputPart[]): Fitted {
+    // A column that the last part brings is missing from the first, so nulls are settled in a second round.
+    const spec = [...parts, ...parts].reduce((wider, part) => evolveSpec(wider, part.spec, part.batches), base);
+    return { spec, batches: this.#shapeOf(spec).conform(parts) };
+  }
+
+  #encodeRows(spec: TableSpec, rows: readonly object[]): Fitted {
+    const { axis } = this.#shapeOf(spec);
+    const batches = encodeRows(spec, rows);
+    for (const batch of batches) axis?.check(batch);
+    return { spec, batches };
+  }
+}
+
+export function rowsOf(batches: readonly Batch[]): number {
+  let rows = 0;
+  for (const batch of batches) rows += batch.rows;
+  return checkRows(rows);
+}
+
+function withColumns(spec: TableSpec): TableSpec {
+  if (spec.columns.length > 0) return spec;
+  throw new JournalError('INVALID_INPUT', 'The first rows give the journal its schema, and these have no columns.');
+}

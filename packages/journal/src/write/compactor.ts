@@ -1,0 +1,175 @@
+import PQueue from 'p-queue';
+import { throwIfAborted } from '../abort.ts';
+import { planRun } from '../checkpoint/from-entries.ts';
+import { planMerge } from '../checkpoint/merge.ts';
+import type { FilePlan } from '../checkpoint/plan.ts';
+import type { CheckpointStore } from '../checkpoint/store.ts';
+import { CheckpointWriter, type Placement } from '../checkpoint/write.ts';
+import type { Directory } from '../directory.ts';
+import { events } from '../events.ts';
+import type { FileRecord } from '../manifest/format.ts';
+import { firstPast, storePosition } from '../manifest/manifest.ts';
+import type { ManifestWriter } from '../manifest/writer.ts';
+import type { Compression, Settings } from '../options.ts';
+import type { ProgressMeter } from '../progress.ts';
+import type { Run } from '../state/run.ts';
+import type { State } from '../state/state.ts';
+import { entriesOf } from '../wal/replay.ts';
+import { chooseAnyMerge, chooseTierMerge, type MergeLimits } from './merge-policy.ts';
+import { retainedFrom } from './retention.ts';
+
+export interface CheckpointFacts {
+  /** Epoch milliseconds. */
+  readonly at: number;
+  readonly endOffset: number;
+  readonly rows: number;
+  readonly bytes: number;
+  readonly durationMs: number;
+}
+
+/** What the compactor needs of the append path. */
+export interface RunOwner {
+  /** Makes the WAL durable up to its end. */
+  syncWal(): Promise<void>;
+  /** The run is durably in checkpoints, and out of the state. */
+  release(run: Run): Promise<void>;
+}
+
+const bytesOf = (files: readonly FileRecord[]) => files.reduce((sum, file) => sum + file.bytes, 0);
+
+/** Makes every change to the set of checkpoints, one at a time. Draining goes before merging. */
+export class Compactor {
+  checkpoints = 0;
+  compactions = 0;
+  writtenBytes = 0;
+  lastCheckpoint: CheckpointFacts | undefined;
+  readonly #queue = new PQueue({ concurrency: 1 });
+  readonly #directory: Directory;
+  readonly #settings: Settings;
+  readonly #state: State;
+  readonly #writer: ManifestWriter;
+  readonly #store: CheckpointStore;
+  readonly #owner: RunOwner;
+  readonly #limits: MergeLimits;
+
+  constructor(
+    directory: Directory,
+    settings: Settings,
+    state: State,
+    writer: ManifestWriter,
+    store: CheckpointStore,
+    owner: RunOwner,
+  ) {
+    this.#directory = directory;
+    this.#settings = settings;
+    this.#state = state;
+    this.#writer = writer;
+    this.#store = store;
+    this.#owner = owner;
+    // Retention drops whole files, so a file must stay small beside what is kept.
+    const { maxBytes, maxAgeMs } = settings.retention;
+    this.#limits = { maxBytes: Math.min(directory.sizes.fileBytes, maxBytes / 4), maxSpanMs: maxAgeMs / 4 };
+  }
+
+  /** Runs `work` while nothing else changes the manifest. */
+  exclusively<T>(work: (writer: ManifestWriter) => Promise<T>, priority = 1): Promise<T> {
+    return this.#queue.add(() => work(this.#writer), { priority });
+  }
+
+  /** Turns the runs that are pending now into checkpoints, oldest first. */
+  async drain(onCheckpoint: () => void): Promise<void> {
+    for (const run of [...this.#state.pending]) {
+      await this.exclusively(() => this.#checkpoint(run));
+      onCheckpoint();
+    }
+  }
+
+  async mergeTiers(): Promise<void> {
+    const step = () => this.#merge(chooseTierMerge(this.#state.manifest.files, this.#limits));
+    while (await this.exclusively(step, 0));
+  }
+
+  async mergeAll(meter: ProgressMeter, signal: AbortSignal | undefined): Promise<void> {
+    const { manifest } = this.#state;
+    const { endOffset } = manifest.head;
+    const step = () => this.#merge(chooseAnyMerge(manifest.files, this.#limits, endOffset), meter);
+    do throwIfAborted(signal);
+    while (await this.exclusively(step, 0));
+  }
+
+  applyRetention(): Promise<void> {
+    return this.exclusively(() =>
+      this.#dropBefore(retainedFrom(this.#state.manifest, this.#settings.retention, this.#directory.clock.now())),
+    );
+  }
+
+  truncate(offset: number): Promise<void> {
+    const { files } = this.#state.manifest;
+    return this.exclusively(() => this.#dropBefore(files[firstPast(files, (file) => file.end > offset) - 1]?.end ?? 0));
+  }
+
+  async #write(plans: readonly FilePlan[], placement: Placement, compression: Compression): Promise<FileRecord[]> {
+    const writer = new CheckpointWriter(this.#directory, this.#state.manifest.head, compression);
+    try {
+      await writer.write(plans);
+      const files = await writer.finish(placement);
+      this.writtenBytes += bytesOf(files);
+      return files;
+    } finally {
+      await writer.discard();
+    }
+  }
+
+  /** The file, its name and the manifest are durable, in that order, before the WAL and the memory are freed. */
+  async #checkpoint(run: Run): Promise<void> {
+    const startedAt = performance.now();
+    const directory = this.#directory;
+    const { wal, lateRows, firstAppendedAt, lastAppendedAt, endOffset, rows } = run;
+    const sources = [...run.sources.values()];
+    await this.#owner.syncWal();
+    const plans = await planRun(directory, run, await entriesOf(directory, this.#state.manifest.head.id, run));
+    const placement = { start: run.start.endOffset, wal, lateRows, firstAppendedAt, lastAppendedAt, sources };
+    const files = await this.#write(plans, placement, this.#settings.compression ?? 'none');
+    await this.#writer.commit(storePosition(run), { files, sources }, () => this.#state.dropOldest());
+    await this.#owner.release(run);
+    this.checkpoints++;
+    this.lastCheckpoint = {
+      at: directory.clock.now(),
+      endOffset,
+      rows,
+      bytes: bytesOf(files),
+      durationMs: performance.now() - startedAt,
+    };
+    if (events.checkpoint.hasSubscribers)
+      events.checkpoint.publish({ directory: directory.path, ...this.lastCheckpoint });
+  }
+
+  async #merge(inputs: readonly FileRecord[] | undefined, meter?: ProgressMeter): Promise<boolean> {
+    if (!inputs) return false;
+    const startedAt = performance.now();
+    const { plans, placement } = await planMerge(this.#directory, this.#store, inputs);
+    const files = await this.#write(plans, placement, this.#settings.compression ?? inputs.at(-1)!.compression);
+    await this.#writer.commit({}, { files, sources: [] });
+    this.compactions++;
+    const rows = files.at(-1)!.end - placement.start;
+    const facts = {
+      inputs: inputs.length,
+      outputs: files.length,
+      rows,
+      bytes: bytesOf(files),
+      durationMs: performance.now() - startedAt,
+    };
+    if (events.compaction.hasSubscribers) events.compaction.publish({ directory: this.#directory.path, ...facts });
+    meter?.advance(rows, bytesOf(inputs));
+    return true;
+  }
+
+  async #dropBefore(startOffset: number): Promise<void> {
+    const { head } = this.#state.manifest;
+    if (startOffset <= head.startOffset) return;
+    await this.#writer.commit({ startOffset, lost: head.lost.filter((range) => range.to > startOffset) });
+    if (events.retention.hasSubscribers) {
+      events.retention.publish({ directory: this.#directory.path, startOffset, rows: startOffset - head.startOffset });
+    }
+  }
+}

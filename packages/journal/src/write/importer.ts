@@ -1,0 +1,139 @@
+import { JournalError, type TableSpec } from '@arrow-journal/ipc';
+import { CheckpointWriter } from '../checkpoint/write.ts';
+import type { Directory } from '../directory.ts';
+import { attempt } from '../io/errors.ts';
+import { storePosition } from '../manifest/manifest.ts';
+import type { ManifestWriter } from '../manifest/writer.ts';
+import type { Settings } from '../options.ts';
+import { ProgressMeter, type ProgressOptions } from '../progress.ts';
+import { isDuplicate, type SourceRecord } from '../state/source.ts';
+import type { State } from '../state/state.ts';
+import type { Time } from '../time/axis.ts';
+import { loadTime, type TimeValue } from '../time/value.ts';
+import type { WalWriter } from '../wal/writer.ts';
+import { Admission } from './admission.ts';
+import type { AppendResult } from './committer.ts';
+import { type Importable, type ImportBase, type Staged, stage } from './import.ts';
+
+export interface ImportRequest {
+  readonly watermark: Time | undefined;
+  readonly source: SourceRecord | undefined;
+  /** Progress to store as it is, whatever its sequences: that of journals being merged. */
+  readonly adopted?: readonly SourceRecord[];
+  readonly signal: AbortSignal;
+  readonly onProgress: ProgressOptions['onProgress'];
+  readonly totalRows?: number;
+}
+
+/** What an import needs of the writer. */
+export interface ImportHost {
+  readonly directory: Directory;
+  readonly settings: Settings;
+  readonly state: State;
+  readonly wal: WalWriter;
+  /** Resolves once the appends called so far have settled. */
+  settled(): Promise<unknown>;
+  /** Runs `work` when every row is in a checkpoint, while appends wait. */
+  whileDrained<T>(work: (writer: ManifestWriter) => Promise<T>, signal: AbortSignal): Promise<T>;
+}
+
+/** The schema after an import, given what appends made of it meanwhile. */
+function settleSpec(base: ImportBase, staged: Staged, current: TableSpec | undefined): TableSpec | undefined {
+  if (staged.spec?.checksum === base.spec?.checksum) return current;
+  if (current?.checksum === base.spec?.checksum || current?.checksum === staged.spec?.checksum) return staged.spec;
+  throw new JournalError(
+    'CONFLICT',
+    'This import and an append during it changed the schema in different ways. Import again.',
+  );
+}
+
+/** One call of `import`: its rows go into checkpoints without offsets, and one commit of the manifest adds them all. */
+export class Importer {
+  writtenBytes = 0;
+  readonly #host: ImportHost;
+  readonly #request: ImportRequest;
+  readonly #admission: Admission;
+  readonly #writer: CheckpointWriter;
+
+  constructor(host: ImportHost, request: ImportRequest) {
+    const { head } = host.state.manifest;
+    this.#host = host;
+    this.#request = request;
+    this.#admission = new Admission(host.settings, head);
+    this.#writer = new CheckpointWriter(host.directory, head, host.settings.compression ?? 'none');
+  }
+
+  async run(input: Importable): Promise<AppendResult> {
+    const { directory, settings, state, wal } = this.#host;
+    const { signal, onProgress, totalRows, watermark } = this.#request;
+    await this.#host.settled();
+    if (wal.failure) throw wal.failure;
+    if (this.#isDuplicate()) return { offset: state.active.endOffset, rows: 0, duplicate: true };
+    const base = { spec: state.active.spec, watermark: state.active.watermark };
+    if (base.spec) this.#admission.advanceWatermark(base.spec, base.watermark, watermark);
+    const meter = Object.assign(new ProgressMeter(onProgress), { totalRows });
+    const fileBytes = Math.min(directory.sizes.fileBytes, settings.checkpoint.bytes);
+    try {
+      const staged = await stage(input, base, {
+        directory,
+        admission: this.#admission,
+        writer: this.#writer,
+        meter,
+        signal,
+        fileBytes,
+      });
+      const commit = (writer: ManifestWriter) => this.#commit(writer, base, staged);
+      return await attempt(`import into ${directory.path}`, () => this.#host.whileDrained(commit, signal));
+    } finally {
+      await this.#writer.discard();
+    }
+  }
+
+  #isDuplicate(): boolean {
+    const { source } = this.#request;
+    return source !== undefined && isDuplicate(source, this.#host.state.source(source[0]));
+  }
+
+  /** If appends moved the watermark during the import, its blocks that reach back to it are read again. */
+  async #countLate(base: ImportBase, staged: Staged, watermark: TimeValue | undefined): Promise<number> {
+    if (watermark === base.watermark) return staged.lateRows;
+    let late = 0;
+    for (const draft of this.#writer.drafts) {
+      if (loadTime(draft.facts.min)! > watermark!) continue;
+      for await (const batch of this.#writer.readBack(draft))
+        late += this.#admission.countLate({ spec: draft.spec, batches: [batch] }, watermark);
+    }
+    return late;
+  }
+
+  async #commit(writer: ManifestWriter, base: ImportBase, staged: Staged): Promise<AppendResult> {
+    const { directory, state, wal: walWriter } = this.#host;
+    const { source, adopted = [] } = this.#request;
+    const { endOffset: offset, appends, wal, watermark: current } = state.active;
+    if (walWriter.failure) throw walWriter.failure;
+    if (this.#isDuplicate()) return { offset, rows: 0, duplicate: true };
+    const spec = settleSpec(base, staged, state.active.spec);
+    const lateRows = state.active.lateRows + (await this.#countLate(base, staged, current));
+    const watermark = this.#admission.advanceWatermark(spec, current, this.#request.watermark) ?? current;
+    const sources = source ? [...adopted, source] : adopted;
+    const now = directory.clock.now();
+    const files = await this.#writer.finish({
+      start: offset,
+      wal,
+      lateRows,
+      firstAppendedAt: now,
+      lastAppendedAt: now,
+      sources,
+      watermark,
+    });
+    const position = storePosition({ endOffset: offset + staged.rows, appends, wal, spec, watermark, lateRows });
+    await writer
+      .commit(position, { files, sources }, () => state.reset())
+      .catch((error) => {
+        // The next append's offset depends on whether this commit took effect, and only a reopening can tell.
+        throw writer.isInDoubt ? walWriter.fail(error) : error;
+      });
+    this.writtenBytes = files.reduce((sum, file) => sum + file.bytes, 0);
+    return { offset, rows: staged.rows, duplicate: false };
+  }
+}

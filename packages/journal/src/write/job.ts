@@ -1,0 +1,109 @@
+import type { JournalError, JournalErrorCode } from '@arrow-journal/ipc';
+import type { Directory } from '../directory.ts';
+import { events } from '../events.ts';
+import { ioError } from '../io/errors.ts';
+
+export type Activity = 'checkpoint' | 'compaction' | 'retention' | 'archive' | 'wal' | 'follow' | 'cursors';
+
+export interface BackgroundError {
+  readonly activity: Activity;
+  readonly code: JournalErrorCode;
+  readonly message: string;
+  /** Epoch milliseconds. */
+  readonly at: number;
+}
+
+/** The failures of work that no caller waits for. One stands until its activity next succeeds. */
+export class BackgroundErrors {
+  count = 0;
+  readonly standing = new Map<Activity, BackgroundError>();
+  readonly #directory: Directory;
+
+  constructor(directory: Directory) {
+    this.#directory = directory;
+  }
+
+  get last(): BackgroundError | undefined {
+    return [...this.standing.values()].at(-1);
+  }
+
+  report(activity: Activity, error: JournalError): void {
+    this.count++;
+    this.standing.delete(activity);
+    this.standing.set(activity, {
+      activity,
+      code: error.code,
+      message: error.message,
+      at: this.#directory.clock.now(),
+    });
+    if (events.error.hasSubscribers) events.error.publish({ directory: this.#directory.path, activity, error });
+  }
+}
+
+const FIRST_RETRY_MS = 50;
+const LONGEST_RETRY_MS: Partial<Record<Activity, number>> = { checkpoint: 2000 };
+
+/** Background work that runs when asked, one run at a time, and is retried with backoff until it succeeds. */
+export class Job {
+  /** Told of each failure, and of how long the job has been failing. */
+  onFailure: ((error: JournalError, failingMs: number) => void) | undefined;
+  readonly #activity: Activity;
+  readonly #directory: Directory;
+  readonly #errors: BackgroundErrors;
+  readonly #work: () => Promise<void>;
+  #running: Promise<void> = Promise.resolve();
+  #next: Promise<void> | undefined;
+  #cancelRetry: (() => void) | undefined;
+  #failures = 0;
+  #failingSince = 0;
+  #isStopped = false;
+
+  constructor(activity: Activity, directory: Directory, errors: BackgroundErrors, work: () => Promise<void>) {
+    this.#activity = activity;
+    this.#directory = directory;
+    this.#errors = errors;
+    this.#work = work;
+  }
+
+  /** Starts a run, unless a retry is due anyway. */
+  request(): void {
+    if (!this.#cancelRetry && !this.#isStopped) void this.run();
+  }
+
+  /** Settles with a run that begins after this call. */
+  run(): Promise<void> {
+    if (!this.#next) {
+      this.#next = this.#running.then(() => this.#attempt());
+      this.#running = this.#next.catch(() => {});
+    }
+    return this.#next;
+  }
+
+  /** No run starts by itself from now on. Resolves once those under way have ended. */
+  stop(): Promise<void> {
+    this.#isStopped = true;
+    this.#cancelRetry?.();
+    return this.#running;
+  }
+
+  async #attempt(): Promise<void> {
+    this.#next = undefined;
+    this.#cancelRetry?.();
+    this.#cancelRetry = undefined;
+    try {
+      await this.#work();
+      this.#failures = 0;
+      this.#errors.standing.delete(this.#activity);
+    } catch (cause) {
+      const { clock, path } = this.#directory;
+      const error = ioError(cause, `complete the ${this.#activity} step of ${path}`);
+      if (this.#failures++ === 0) this.#failingSince = clock.now();
+      // Closing aborts the requests of the archive, which is no failure.
+      if (!this.#isStopped || error.code !== 'ABORTED') this.#errors.report(this.#activity, error);
+      const delayMs = Math.min(LONGEST_RETRY_MS[this.#activity] ?? 30_000, FIRST_RETRY_MS * 2 ** (this.#failures - 1));
+      if (!this.#isStopped) this.#cancelRetry = clock.after(delayMs, () => void this.run());
+      this.onFailure?.(error, clock.now() - this.#failingSince);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,125 @@
+import { dirname, join } from 'node:path';
+import { type Directory, TEMPORARY_NAME } from '../directory.ts';
+import { events } from '../events.ts';
+import { systemCode } from '../io/errors.ts';
+import { removeQuietly, withFile, writeAll } from '../io/files.ts';
+import type { Head } from '../manifest/format.ts';
+import { checkPresence, loadManifest, readHead } from '../manifest/load.ts';
+import { type Manifest, newHead } from '../manifest/manifest.ts';
+import { writeHead } from '../manifest/writer.ts';
+import type { Settings } from '../options.ts';
+import { State } from '../state/state.ts';
+import { bytesOfEntries, type Entry, vouchedBy } from '../wal/entry.ts';
+import { furthest, isBefore, type WalOffset } from '../wal/offset.ts';
+import { locateDamage, replayEntries } from '../wal/replay.ts';
+import { prepareSegment } from '../wal/segments.ts';
+import { checkTail, findVoucher } from '../wal/tail.ts';
+import { WalWalker } from '../wal/walk.ts';
+
+export interface Recovered {
+  readonly state: State;
+  /** Where the log ends. */
+  readonly end: WalOffset;
+  /** The last entries, which nothing vouches for: they may be in the page cache alone. */
+  readonly unvouched: readonly Entry[];
+}
+
+/** Any directory on the way to the journal may be new. */
+export async function syncAncestors({ fs, path }: Directory): Promise<void> {
+  for (let child = path; dirname(child) !== child; child = dirname(child)) {
+    await fs.syncDirectory(dirname(child)).catch((error) => {
+      // A directory that we may not read or write is not one that we made.
+      if (!['EACCES', 'EROFS'].includes(systemCode(error) ?? '')) throw error;
+    });
+  }
+}
+
+/** The manifest comes first, so that a log without one is always damage and never a journal half made. */
+async function create(directory: Directory, started: Head | undefined): Promise<Head> {
+  const head = started ?? newHead();
+  await directory.makeSubdirectories();
+  await syncAncestors(directory);
+  await writeHead(directory, head);
+  await prepareSegment(directory, head.id, head.wal.segment);
+  const created = { ...head, generation: 1 };
+  await writeHead(directory, created);
+  return created;
+}
+
+/** Reads the manifest and the log after it, and changes nothing. */
+export async function replay(
+  directory: Directory,
+  settings: Pick<Settings, 'checkpoint' | 'maxBufferedBytes'>,
+  manifest: Manifest,
+): Promise<Recovered> {
+  const { head } = manifest;
+  const state = new State(manifest, settings.checkpoint);
+  const walker = new WalWalker(directory, head.id, head.wal);
+  let vouched = furthest(head.wal, head.closedAt?.wal ?? head.wal);
+  let unvouched: Entry[] = [];
+  try {
+    await walker.walk((entries) => {
+      replayEntries(directory, state, entries, settings.maxBufferedBytes);
+      vouched = furthest(vouched, vouchedBy(entries.at(-1)!));
+      unvouched = [...unvouched, ...entries].filter((entry) => !isBefore(entry, vouched));
+    });
+  } catch (error) {
+    throw locateDamage(error, state);
+  }
+  checkTail(directory, walker.end, state.active.endOffset, await findVoucher(directory, head, walker.end));
+  return { state, end: walker.end, unvouched };
+}
+
+/** Reads a journal, or makes one. The caller holds the lock. Damage is found before anything is changed. */
+export async function recover(directory: Directory, settings: Settings): Promise<Recovered> {
+  const startedAt = performance.now();
+  const stored = await readHead(directory);
+  const manifest = await loadManifest(directory, stored?.generation ? stored : await create(directory, stored));
+  await checkPresence(directory, manifest);
+  const recovered = await replay(directory, settings, manifest);
+  if (events.recovery.hasSubscribers) {
+    const { endOffset, appends } = recovered.state.active;
+    const replayed = { rows: endOffset - manifest.head.endOffset, appends: appends - manifest.head.appends };
+    events.recovery.publish({ directory: directory.path, ...replayed, durationMs: performance.now() - startedAt });
+  }
+  return recovered;
+}
+
+/**
+ * Makes what was recovered durable, and cuts off what was not. After a failed sync the page cache can hold bytes that
+ * it no longer means to write, so a sync alone is not enough: they are written again.
+ */
+export async function secure(directory: Directory, { end, unvouched }: Recovered): Promise<void> {
+  await directory.makeSubdirectories();
+  await directory.fs.syncDirectory(directory.path);
+  for (const segment of new Set([...unvouched.map((entry) => entry.segment), end.segment])) {
+    const entries = unvouched.filter((entry) => entry.segment === segment);
+    await withFile(directory.fs, directory.segment(segment), 'update', async (file) => {
+      if (entries[0]) await writeAll(file, bytesOfEntries(entries), entries[0].position);
+      if (segment === end.segment) await file.truncate(end.position);
+      await file.sync();
+    });
+  }
+}
+
+/** Removes our own files that a crash left unused. The manifest must be durable, and the log up to `end` intact. */
+export async function removeLeftovers(directory: Directory, { head, files }: Manifest, end: WalOffset): Promise<void> {
+  const { fs } = directory;
+  const inUse = new Set(files.filter((file) => file.isLocal).map((file) => file.name));
+  const isLive = (segment: number) => segment >= head.wal.segment && segment <= end.segment;
+  const paths = [
+    ...(await directory.listCheckpoints()).filter((name) => !inUse.has(name)).map((name) => directory.checkpoint(name)),
+    ...(await directory.listSegments())
+      .filter((segment) => !isLive(segment))
+      .map((segment) => directory.segment(segment)),
+    ...(await directory.listCatalogs())
+      .filter((number) => number !== head.catalog.number)
+      .map((number) => directory.catalog(number)),
+  ];
+  for (const folder of [directory.path, directory.checkpoints]) {
+    paths.push(
+      ...(await fs.list(folder)).filter((name) => TEMPORARY_NAME.test(name)).map((name) => join(folder, name)),
+    );
+  }
+  for (const path of paths) await removeQuietly(fs, path);
+}

@@ -1,0 +1,19 @@
+import type { Manifest } from '../manifest/manifest.ts';
+import type { Settings } from '../options.ts';
+
+/** Where the journal should start. `maxBytes` never drops the newest checkpoint. */
+export function retainedFrom(
+  { head, files, bytes }: Manifest,
+  { maxBytes, maxAgeMs }: Settings['retention'],
+  now: number,
+): number {
+  let startOffset = head.startOffset;
+  let left = bytes;
+  for (const file of files) {
+    const isTooMuch = left > maxBytes && file !== files.at(-1);
+    if (!isTooMuch && now - file.lastAppendedAt <= maxAgeMs) break;
+    left -= file.bytes;
+    startOffset = file.end;
+  }
+  return startOffset;
+}
