@@ -1,6 +1,7 @@
 import { type ColumnSpec, type IsoTimeParts, parametersOf, parseDecimal } from '@arrow-journal/ipc';
 import { DateUnit, IntervalUnit, TimeUnit, Type } from 'apache-arrow';
 import type { Conventions } from '../values/conventions.ts';
+import { scanIsoBytes } from '../values/iso-bytes.ts';
 import { POWERS } from '../values/number.ts';
 import { AMBIGUOUS_EPOCH, type Problem } from '../values/problem.ts';
 import { type Encoder, setBigInteger, setInteger } from './encoder.ts';
@@ -59,10 +60,12 @@ export function instantEncoder(spec: ColumnSpec, conventions: Conventions): Enco
   const doesNotFit = misfit(spec);
   const { parts } = conventions.time;
   return (bytes, start, end, view, at) => {
-    const text = bytes.toString('utf8', start, end);
-    const isNumber = !conventions.readPlainNumber(bytes, start, end);
-    const problem = isNumber ? readNumericTime(conventions, text) : conventions.readTime(text);
-    if (problem) return problem;
+    if (!scanIsoBytes(bytes, start, end, parts)) {
+      const text = bytes.toString('utf8', start, end);
+      const isNumber = !conventions.readPlainNumber(bytes, start, end);
+      const problem = isNumber ? readNumericTime(conventions, text) : conventions.readTime(text);
+      if (problem) return problem;
+    }
     if (needsOffset && !parts.hasZone) return noOffset;
     return (isDays ? setDays(view, at, parts) : setCount(view, at, 8, countUnit, parts)) ? undefined : doesNotFit;
   };

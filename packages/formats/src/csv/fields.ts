@@ -14,6 +14,26 @@ const QUOTE = 0x22;
 const SPACE = 0x20;
 const UNCLOSED = 'A quote is opened and not closed. Close it, or quote the whole field and double the quotes within.';
 
+/** The index of the next delimiter or line end, or else the length of `bytes`. */
+function findFieldEnd(bytes: Buffer, words: DataView, start: number, delimiter: number): number {
+  const { length } = bytes;
+  const delimiters = Math.imul(delimiter, 0x01010101);
+  let at = start;
+  // Four bytes at a time: a subtraction sets the top bit of the first that is the delimiter, or below 14.
+  for (; at + 4 <= length; at += 4) {
+    const word = words.getInt32(at, true);
+    const found = (((word ^ delimiters) - 0x01010101) | (word - 0x0e0e0e0e)) & ~word & 0x80808080;
+    if (found === 0) continue;
+    at += (31 - Math.clz32(found & -found)) >> 3;
+    break;
+  }
+  for (; at < length; at++) {
+    const byte = bytes[at];
+    if (byte === delimiter || byte === LF || byte === CR) break;
+  }
+  return at;
+}
+
 /**
  * Splits text into rows and fields as RFC 4180 says, with any line end. A quote within an unquoted field is text.
  * This works on bytes because csv-parse, which makes a string of every field, is several times too slow.
@@ -49,10 +69,12 @@ export abstract class FieldScanner extends Records {
   }
 
   protected scanFields(): boolean {
-    const { bytes, isLast } = this.window;
+    const { bytes, words, isLast } = this.window;
     const { length } = bytes;
     const delimiter = this.#delimiter;
-    for (; bytes[this.at] === LF || bytes[this.at] === CR; this.at++) if (this.endsLine(this.at)) this.line++;
+    for (; this.at < length && (bytes[this.at] === LF || bytes[this.at] === CR); this.at++) {
+      if (this.endsLine(this.at)) this.line++;
+    }
     if (this.at === length) return false;
     this.markRewind();
     this.start = this.at;
@@ -67,10 +89,7 @@ export abstract class FieldScanner extends Records {
         at = this.#scanQuoted(opening);
         if (at < 0) return this.#failQuote(opening, at === -1);
       } else {
-        for (; at < length; at++) {
-          const byte = bytes[at]!;
-          if (byte === delimiter || (byte <= CR && (byte === LF || byte === CR))) break;
-        }
+        at = findFieldEnd(bytes, words, at, delimiter);
         this.#add(start, at, Quoting.None);
       }
       if (at === length || bytes[at] !== delimiter) break;
@@ -105,7 +124,8 @@ export abstract class FieldScanner extends Records {
         continue;
       }
       while (end < length && bytes[end] === SPACE && this.#delimiter !== SPACE) end++;
-      if (end < length && bytes[end] !== this.#delimiter && bytes[end] !== LF && bytes[end] !== CR) return -2;
+      // A stray last byte may be half of a character that is still being written.
+if (end < length && bytes[end] !== this.#delimiter && bytes[end] !== LF && bytes[end] !== CR) return end + 1 < length ? -2 : -1;
       this.#add(opening + 1, at, quoting);
       return end;
     }

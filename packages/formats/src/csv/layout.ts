@@ -71,7 +71,8 @@ function findHeader(rows: readonly SampleRow[], known: readonly string[]): numbe
   const top = rows.slice(0, MAX_TITLE_ROWS);
   const named = top.findIndex((row, at) => countKnown(row, known) > (at === 0 ? 0 : row.used / 2));
   if (named === 0 && countKnown(top[0]!, known) > top[0]!.used / 2 && top[0]!.used > 1) return 0;
-  if (named > 0) return named;
+  const isTable = (row: SampleRow) => row.used >= top[named]!.used && hasValues(row);
+  if (named > 0 && !top.slice(0, named).some(isTable)) return named;
   const usual = usualFieldsOf(rows.slice(rows.length >>> 1));
   const span = Math.max(...rows.map((row) => (row.fields.length === usual ? row.used : 0)));
   const isComment = (row: SampleRow) => /^#(?:\s|#|$)/.test(row.fields[0] ?? '') && row.fields[0]!.length > 2;
@@ -81,6 +82,8 @@ function findHeader(rows: readonly SampleRow[], known: readonly string[]): numbe
   const isSetOff = top[at]!.line > above.at(-1)!.endLine + 1;
   const isNarrow = above.every((row) => row.used <= span / 2 || row.fault || isComment(row));
   const headsValues = rows.slice(at + 1).some(hasValues);
+  // A header may itself be written as a comment.
+  if (above.every(isComment)) return headsValues || above.at(-1)!.used !== span ? at : 0;
   return (isSetOff && (isNarrow || headsValues)) || (isNarrow && (headsValues || span > 2)) ? at : 0;
 }
 

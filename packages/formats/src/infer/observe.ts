@@ -1,6 +1,7 @@
 import { JournalError } from '@arrow-journal/ipc';
 import { MAX_COLUMNS } from '../csv/sample.ts';
 import { type Tape, Token } from '../json/tape.ts';
+import { scanIsoBytes } from '../values/iso-bytes.ts';
 import { COMMA, NumberText, POINT, scanGrouped } from '../values/number.ts';
 import { ANY_ORDER, TimeText } from '../values/time.ts';
 import { floatOfWord, isNullWord, scanBoolean, trimEnd, trimStart } from '../values/words.ts';
@@ -49,15 +50,20 @@ function observeGrouped(profile: Profile, text: string, line: number): boolean {
   return true;
 }
 
+/** Notes `time`, which is a `Seen.Date` or a `Seen.Clock`. */
+function noteTime(profile: Profile, kind: number): void {
+  const { hasTime, hasZone, nanoseconds } = time.parts;
+  profile.seen |= kind | (hasTime ? Seen.TimeOfDay : 0) | (hasZone ? Seen.Zone : 0);
+  if (nanoseconds % 1000 !== 0) profile.seen |= Seen.Nanoseconds;
+}
+
 function observeTime(profile: Profile, text: string, line: number): boolean {
-  const { parts } = time;
   if (time.scan(text, ANY_ORDER)) {
-    profile.seen |= Seen.Date | (parts.hasTime ? Seen.TimeOfDay : 0) | (parts.hasZone ? Seen.Zone : 0);
+    noteTime(profile, Seen.Date);
     profile.orders &= time.orders;
     if (time.isAmbiguous) profile.example ??= { text, line };
-  } else if (/:.*:|m$/i.test(text) && time.scanClock(text)) profile.seen |= Seen.Clock;
+  } else if (/:.*:|m$/i.test(text) && time.scanClock(text)) noteTime(profile, Seen.Clock);
   else return false;
-  if (parts.nanoseconds % 1000 !== 0) profile.seen |= Seen.Nanoseconds;
   return true;
 }
 
@@ -82,6 +88,7 @@ export function observeField(profile: Profile, bytes: Buffer, from: number, to: 
   const end = trimEnd(bytes, start, to);
   if (start === end) return;
   if (number.scan(bytes, start, end)) observeNumber(profile, bytes, start, end, line);
+  else if (scanIsoBytes(bytes, start, end, time.parts)) noteTime(profile, Seen.Date);
   else if (scanBoolean(bytes, start, end) !== undefined) profile.seen |= Seen.Boolean;
   else {
     const text = bytes.toString('utf8', start, end);
@@ -126,7 +133,8 @@ function observeJson(profile: Profile, tape: Tape, token: number, line: number):
       if (profile.members.length > MAX_NESTED_KEYS) profile.seen |= Seen.Text;
       break;
     default:
-      observeString(profile, tape.text(token), line);
+      if (scanIsoBytes(tape.bytes, tape.start(token), tape.end(token), time.parts)) noteTime(profile, Seen.Date);
+      else observeString(profile, tape.text(token), line);
   }
 }
 

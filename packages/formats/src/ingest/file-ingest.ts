@@ -75,6 +75,7 @@ export class FileIngest {
     this.wasDone = this.#isDone = source?.done ?? false;
     if (isFinished(journal, this.#input)) return;
     if (this.#state.rows > 0) this.#bytesRead = undefined;
+    throwIfAborted(settings.signal);
     const stop = () => this.#stop.abort(settings.signal?.reason);
     settings.signal?.addEventListener('abort', stop);
     try {

@@ -103,6 +103,7 @@ async function ingestAll(
       {
         known: journal.schema?.fields.map((field) => field.name) ?? [],
         timeColumn: journal.stats().timeColumn,
+        isGrowing: shared.growing,
         onStep: () => meter.advance(0, 0),
       },
     );

@@ -78,7 +78,9 @@ function transcoderFor(encoding: string): Transcoder {
 function narrowEncodingOf(bytes: Buffer, name: string): string {
   const text = bytes.toString('latin1', 0, EVIDENCE_BYTES);
   const sequences = text.match(UTF8_SEQUENCE)?.length ?? 0;
-  const strays = text.replace(UTF8_SEQUENCE, '').match(/[\x80-\xff]/g)?.length ?? 0;
+  // The bytes may end within a character.
+  const whole = sequences > 0 ? text.replace(/[\xc2-\xf4][\x80-\xbf]{0,3}$/, '') : text;
+  const strays = whole.replace(UTF8_SEQUENCE, '').match(/[\x80-\xff]/g)?.length ?? 0;
   if (sequences >= strays) return 'utf-8';
   if (!NOT_WESTERN.test(text)) return 'windows-1252';
   throw new JournalError(

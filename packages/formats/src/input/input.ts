@@ -35,12 +35,19 @@ export function isInputSource(value: unknown): value is InputSource {
 
 async function* fileChunks({ path, stats }: InputFile): AsyncGenerator<Buffer> {
   const handle = await open(path);
+  let left = Number(stats.size);
+  const readAhead = () => {
+    const reading = left > 0 ? handle.read(Buffer.allocUnsafeSlow(Math.min(left, CHUNK_BYTES))) : undefined;
+    // Its failure is thrown when its turn comes, if that does come.
+    reading?.catch(() => {});
+    return reading;
+  };
   try {
-    for (let left = Number(stats.size); left > 0; ) {
-      const buffer = Buffer.allocUnsafeSlow(Math.min(left, CHUNK_BYTES));
-      const { bytesRead } = await handle.read(buffer);
+    for (let reading = readAhead(); reading; ) {
+      const { buffer, bytesRead } = await reading;
       if (bytesRead === 0) throw new Error('it became shorter while it was read');
       left -= bytesRead;
+      reading = readAhead();
       yield buffer.subarray(0, bytesRead);
     }
   } finally {

@@ -48,7 +48,7 @@ export function recognise(name: string, head: Buffer, given: Format | undefined)
   if (foreign) throw refuse(foreign[1]);
   const format = given ?? formatOfPath(name);
   if (format === 'arrow' || format === 'parquet') return format;
-  if (!format && !wideEncodingOf(head) && head.subarray(0, 1024).includes(0)) {
+  if (!format && !wideEncodingOf(head) && /^[^\r\n\0]*\0/.test(head.toString('latin1', 0, 1024))) {
     throw refuse(`neither Arrow, Parquet nor text. If it is one of them, say which with ${flag('format')}`);
   }
   return 'text';

@@ -81,17 +81,19 @@ export class Tape {
 
   #add(kind: Token, start: number, end: number): number {
     const slot = this.#count * 4;
-    if (slot === this.#tokens.length) {
-      const larger = new Int32Array(slot * 2);
-      larger.set(this.#tokens);
-      this.#tokens = larger;
-    }
+    if (slot === this.#tokens.length) this.#grow();
     const tokens = this.#tokens;
     tokens[slot] = kind;
     tokens[slot + 1] = start;
     tokens[slot + 2] = end;
     tokens[slot + 3] = ++this.#count;
     return end;
+  }
+
+  #grow(): void {
+    const larger = new Int32Array(this.#tokens.length * 2);
+    larger.set(this.#tokens);
+    this.#tokens = larger;
   }
 
   #expected(what: string, at: number): number {
@@ -101,6 +103,10 @@ export class Tape {
   }
 
   #skipSpace(start: number): number {
+    return this.#byte(start) > 0x20 ? start : this.#skipSomeSpace(start);
+  }
+
+  #skipSomeSpace(start: number): number {
     const { bytes } = this;
     let at = start;
     for (; at < this.#limit; at++) {
@@ -161,6 +167,7 @@ export class Tape {
     let kind = Token.String;
     for (let at = start; at < limit; at++) {
       const byte = bytes[at]!;
+      if (byte > 0x22 && byte !== 0x5c) continue;
       if (byte === QUOTE) return this.#add(kind, start, at) + 1;
       if (byte < 0x20) return this.#expected('a closing quote', at);
       if (byte !== BACKSLASH) continue;

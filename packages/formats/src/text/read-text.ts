@@ -31,8 +31,7 @@ export interface TextJob extends Target {
   readonly from?: TextPlace | undefined;
   /** Whether a bad row is handed out as a reject, or ends the read. */
   readonly keepsRejects?: boolean | undefined;
-  /** A last row that more text could change is left for another time. */
-  readonly isGrowing?: boolean | undefined;
+
   /** Added to the message for a bad row. */
   readonly badRowAdvice?: string | undefined;
 }
@@ -71,7 +70,8 @@ class TextReader {
     await this.#sink.start();
     for (;;) {
       const { isLast } = records.window;
-      const holdsBack = isLast && (this.#job.isGrowing || (await this.#input.hasGrown()));
+      // Ctrl-C also stops the writer of a pipe, perhaps within a line.
+      const holdsBack = isLast && (this.#job.isGrowing || (await this.#input.hasGrown()) || signal?.aborted === true);
       // What has come from a stream cannot be read again, so it is stored first.
       if (this.#input.file) throwIfAborted(signal);
       let pause: Pause;
@@ -82,7 +82,8 @@ class TextReader {
         throw error;
       }
       if (pause === 'heldBack' || (pause === 'needsText' && isLast)) {
-        return yield { ...this.#part(), isWhole: pause !== 'heldBack' };
+        yield { ...this.#part(), isWhole: pause !== 'heldBack' };
+        return pause === 'heldBack' ? throwIfAborted(signal) : undefined;
       }
       yield this.#part();
       if (pause === 'needsSurvey') await this.#sink.survey();

@@ -20,6 +20,8 @@ export interface Target {
   /** Whether a null in a column that is not nullable is let through. */
   readonly allowsNulls: boolean;
   readonly timeColumn?: string | undefined;
+  /** A last row that more text could change is left for another time. */
+  readonly isGrowing?: boolean | undefined;
   /** The columns of the inputs that follow, which a new column must hold too. */
   readonly surveyLater?: (() => Promise<Profile>) | undefined;
   readonly onStep?: (() => void) | undefined;

@@ -12,6 +12,8 @@ import type { Records } from './records.ts';
 export interface SurveyContext {
   readonly known: readonly string[];
   readonly timeColumn?: string | undefined;
+  /** A last row that more text could change does not count. */
+  readonly isGrowing?: boolean | undefined;
   /** Called now and then, since a survey takes as long as a read. */
   readonly onStep?: (() => void) | undefined;
 }
@@ -27,8 +29,8 @@ function ignoreBadInput(error: unknown): void {
   if (!hasCode(error, 'INVALID_INPUT')) throw error;
 }
 
-function observeAll(records: Records, rows: Profile): void {
-  while (records.next()) if (!records.fault) records.observe(rows);
+function observeAll(records: Records, rows: Profile, holdsBack = false): void {
+  while (records.next()) if (!records.fault && !(holdsBack && records.isUnfinished)) records.observe(rows);
 }
 
 /** Notes the rows that are in memory and not read yet. */
@@ -53,7 +55,7 @@ export async function surveyFile(
     const rows = emptyProfile(text, context.timeColumn);
     try {
       do {
-        observeAll(text.records, rows);
+        observeAll(text.records, rows, text.records.window.isLast && (context.isGrowing || (await input.hasGrown())));
         context.onStep?.();
       } while (await text.records.advance());
     } catch (error) {

@@ -9,7 +9,10 @@ const SAMPLE_BYTES = 8 * CHUNK_BYTES;
 
 /** The part of a text that is in memory. Indices count from its first byte, positions from the start of the text. */
 export class TextWindow {
+  /** Overwritten by the next `advance`. */
   bytes = NO_TEXT;
+  /** The same memory, to read several bytes at once. */
+  words: DataView = new DataView(new ArrayBuffer(0));
   /** The position of index 0. */
   base = 0;
   /** The byte before index 0, which may be the first half of a line end. */
@@ -18,6 +21,7 @@ export class TextWindow {
   isSuspect = false;
   readonly #gatherer: Gatherer;
   readonly #isStream: boolean;
+  #store = NO_TEXT;
   #checksum = 0;
   #checksumEnd = 0;
 
@@ -49,10 +53,19 @@ export class TextWindow {
     this.#checksumEnd = 0;
     this.byteBefore = this.bytes[index - 1] ?? this.byteBefore;
     this.base += index;
-    this.bytes = Buffer.concat([kept, ...added]);
+    this.#refill([kept, ...added]);
     let whole = this.bytes.length;
     while (!this.isLast && whole > 0 && this.bytes[whole - 1]! > 127) whole--;
     this.isSuspect = !isUtf8(this.bytes.subarray(0, whole));
+  }
+
+  #refill(parts: readonly Buffer[]): void {
+    const size = parts.reduce((sum, part) => sum + part.length, 0);
+    if (size > this.#store.length) this.#store = Buffer.allocUnsafeSlow(size + (size >>> 2));
+    let filled = 0;
+    for (const part of parts) filled += part.copy(this.#store, filled);
+    this.bytes = this.#store.subarray(0, size);
+    this.words = new DataView(this.#store.buffer, this.#store.byteOffset, size);
   }
 
   close(): Promise<void> {
