@@ -1,0 +1,34 @@
+import type { Clock } from '../../src/environment.ts';
+
+/** A clock that moves only when told to. */
+export class ManualClock implements Clock {
+  #now: number;
+  readonly #timers = new Set<{ dueAt: number; action: () => void }>();
+
+  constructor(now = Date.UTC(2025, 0, 1)) {
+    this.#now = now;
+  }
+
+  now(): number {
+    return this.#now;
+  }
+
+  after(delayMs: number, action: () => void): () => void {
+    const timer = { dueAt: this.#now + delayMs, action };
+    this.#timers.add(timer);
+    return () => void this.#timers.delete(timer);
+  }
+
+  /** Runs the timers that fall due, in order. It does not wait for the work that they start. */
+  advance(durationMs: number): void {
+    const until = this.#now + durationMs;
+    for (;;) {
+      const [timer] = [...this.#timers].filter(({ dueAt }) => dueAt <= until).sort((a, b) => a.dueAt - b.dueAt);
+      if (!timer) break;
+      this.#timers.delete(timer);
+      this.#now = Math.max(this.#now, Math.ceil(timer.dueAt));
+      timer.action();
+    }
+    this.#now = until;
+  }
+}
