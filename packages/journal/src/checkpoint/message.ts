@@ -5,7 +5,8 @@ import type { Checksums } from './footer.ts';
 
 /**
  * Each message of a checkpoint ends its metadata with a label, where Arrow readers see padding: its first row in the
- * file, its schema's checksum and its own. With it `repair` can save a block whose footer is gone.
+ * file, its schema's checksum and its own. With it `repair` can save a block whose footer is gone. The checksum takes
+ * in the message's place in the file, so that a checkpoint stored as a value does not pass for blocks of this one.
  */
 export const LABEL_BYTES = 16;
 
@@ -14,13 +15,13 @@ export interface Label {
   readonly schema: number;
 }
 
-/** Writes a labelled message at `position`. It takes `LABEL_BYTES` more than the message does. */
+/** Fills `output` with a message for byte `position` of a file. It takes `LABEL_BYTES` more than the message does. */
 export function writeLabelled(message: Message, output: Output, position: number, { row, schema }: Label): Checksums {
   const { bytes, words } = output;
-  const body = position + message.metadataBytes + LABEL_BYTES;
-  message.writeTo(output, position + LABEL_BYTES);
-  bytes.copyWithin(position, position + LABEL_BYTES, body);
-  words[position / 4 + 1]! += LABEL_BYTES;
+  const body = message.metadataBytes + LABEL_BYTES;
+  message.writeTo(output, LABEL_BYTES);
+  bytes.copyWithin(0, LABEL_BYTES, body);
+  words[1]! += LABEL_BYTES;
   const columnBytes = message.columnBytes();
   let end = body;
   let checksum = 0;
@@ -30,8 +31,8 @@ export function writeLabelled(message: Message, output: Output, position: number
     return checksum;
   });
   words.set([row, Math.floor(row / 2 ** 32), schema], (body - LABEL_BYTES) / 4);
-  words[body / 4 - 1] = crc32(bytes.subarray(position, body - 4), checksum);
-  return { metadata: crc32(bytes.subarray(position, body)), columnBytes, columns };
+  words[body / 4 - 1] = crc32(bytes.subarray(0, body - 4), checksum) ^ position;
+  return { metadata: crc32(bytes.subarray(0, body)), columnBytes, columns };
 }
 
 /** `zlib.crc32` forgets its seed when it is given an empty buffer that has no memory. */
@@ -50,7 +51,7 @@ export function readLabelled(bytes: Uint8Array, position: number): (Label & { en
       bytes.subarray(position, bodyStart - 4),
       continueChecksum(bytes.subarray(bodyStart, end), 0),
     );
-    return checksum === label.readUInt32LE(12)
+    return (checksum ^ position) === label.readInt32LE(12)
       ? { row: Number(label.readBigUInt64LE(0)), schema: label.readUInt32LE(8), end }
       : undefined;
   } catch {

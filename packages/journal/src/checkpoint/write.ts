@@ -80,7 +80,7 @@ class MessageSink {
       metadataBytes: message.metadataBytes + LABEL_BYTES,
       bodyBytes: message.bodyBytes,
     };
-    const facts = writeLabelled(message, this.#output, 0, { row, schema: this.#schema });
+    const facts = writeLabelled(message, this.#output, this.position, { row, schema: this.#schema });
     await this.writeBytes(this.#output.bytes.subarray(0, size));
     return { place, facts };
   }
