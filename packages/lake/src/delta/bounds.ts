@@ -1,0 +1,120 @@
+import { integerReader } from '@arrow-journal/formats';
+import { type Column, type ColumnSpec, formatDecimal, parametersOf, viewAs } from '@arrow-journal/ipc';
+import { Type } from 'apache-arrow';
+import { floorDivide } from './casts.ts';
+
+/** The least and the greatest value of a column so far. Engines skip files by them, so neither may be too tight. */
+export interface Bounds {
+  /** `hidden` is 1 for each row that is null, itself or by a parent. */
+  add(column: Column, hidden: Uint8Array | undefined): void;
+  /** Both as JSON text, or nothing if there is no value or no safe way to write them. */
+  spell(): [min: string, max: string] | undefined;
+}
+
+const PREFIX_CHARACTERS = 32;
+const LAST_CHARACTER = '\u{10ffff}';
+const DAY_MS = 86_400_000;
+
+type Spell<T> = (min: T, max: T) => [string, string] | undefined;
+
+function numberBounds<T extends number | bigint>(readerOf: (column: Column) => (row: number) => T, spell: Spell<T>) {
+  let least: T | undefined;
+  let greatest: T | undefined;
+  let hasNaN = false;
+  return {
+    add(column, hidden) {
+      const read = readerOf(column);
+      let min = least;
+      let max = greatest;
+      for (let row = 0; row < column.length; row++) {
+        if (hidden?.[row]) continue;
+        const value = read(row);
+        if (Number.isNaN(value)) hasNaN = true;
+        if (min === undefined || value < min) min = value;
+        if (max === undefined || value > max) max = value;
+      }
+      least = min;
+      greatest = max;
+    },
+    // Engines disagree on where NaN sorts.
+    spell: () => (least === undefined || hasNaN ? undefined : spell(least, greatest!)),
+  } satisfies Bounds;
+}
+
+function spellFloats(min: number, max: number): [string, string] | undefined {
+  if (!Number.isFinite(min) || !Number.isFinite(max)) return undefined;
+  return [min === 0 ? '-0.0' : String(min), String(max)];
+}
+
+/** The first `length` characters of the ISO form, for the years that it spells with four digits. */
+function spellTimes(minMs: number, maxMs: number, length: number): [string, string] | undefined {
+  const [min, max] = [new Date(minMs), new Date(maxMs)];
+  if (!(min.getUTCFullYear() >= 1 && max.getUTCFullYear() <= 9999)) return undefined;
+  return [`"${min.toISOString().slice(0, length)}"`, `"${max.toISOString().slice(0, length)}"`];
+}
+
+/** Like `Buffer.compare`, which is slower for short values. */
+function compareAt(values: Uint8Array, start: number, end: number, other: Uint8Array): number {
+  const shared = Math.min(end - start, other.length);
+  for (let at = 0; at < shared; at++) if (values[start + at] !== other[at]) return values[start + at]! - other[at]!;
+  return end - start - other.length;
+}
+
+/** A prefix is a lower bound as it is, and an upper bound once the last character of Unicode follows it. */
+function spellText(min: Uint8Array, max: Uint8Array): [string, string] | undefined {
+  const charactersOf = (bytes: Uint8Array) => [...Buffer.from(bytes.subarray(0, PREFIX_CHARACTERS * 4 + 4)).toString()];
+  const [lower, upper] = [charactersOf(min).slice(0, PREFIX_CHARACTERS), charactersOf(max)];
+  if (upper[PREFIX_CHARACTERS] === LAST_CHARACTER) return undefined;
+  if (upper.length > PREFIX_CHARACTERS) upper.splice(PREFIX_CHARACTERS, upper.length, LAST_CHARACTER);
+  return [JSON.stringify(lower.join('')), JSON.stringify(upper.join(''))];
+}
+
+/** In the order of UTF-8 bytes, as engines compare text; JavaScript's order differs. */
+function textBounds(): Bounds {
+  let min: Uint8Array | undefined;
+  let max: Uint8Array | undefined;
+  return {
+    add({ length, values, offsets }, hidden) {
+      for (let row = 0; row < length; row++) {
+        if (hidden?.[row]) continue;
+        const start = offsets[row]!;
+        const end = offsets[row + 1]!;
+        if (!min || compareAt(values, start, end, min) < 0) min = values.subarray(start, end);
+        if (!max || compareAt(values, start, end, max) > 0) max = values.subarray(start, end);
+      }
+      // Copies, so as not to hold on to the batch.
+      min &&= new Uint8Array(min);
+      max &&= new Uint8Array(max);
+    },
+    spell: () => min && spellText(min, max!),
+  };
+}
+
+/** For a column of a data file, if Delta keeps bounds for its type. */
+export function boundsFor({ type, width }: ColumnSpec): Bounds | undefined {
+  const { scale, timezone } = parametersOf(type);
+  const bigints = (column: Column) => integerReader(column, width);
+  const numbers = (Kind: Parameters<typeof viewAs<ArrayLike<number>>>[0]) => (column: Column) => {
+    const values = viewAs(Kind, column.values);
+    return (row: number) => values[row]!;
+  };
+  switch (type.typeId) {
+    case Type.Int: {
+      const readerOf = width === 8 ? bigints : numbers([Int8Array, Int16Array, Int32Array][width >> 1]!);
+      return numberBounds<number | bigint>(readerOf, (min, max) => [String(min), String(max)]);
+    }
+    case Type.Float:
+      return numberBounds(numbers(width === 4 ? Float32Array : Float64Array), spellFloats);
+    case Type.Decimal:
+      return numberBounds(bigints, (min, max) => [formatDecimal(min, scale), formatDecimal(max, scale)]);
+    case Type.Date:
+      return numberBounds(numbers(Int32Array), (min, max) => spellTimes(min * DAY_MS, max * DAY_MS, 10));
+    case Type.Timestamp:
+      // Statistics hold milliseconds. The maximum is rounded up, since not every engine allows for a truncated one.
+      return numberBounds(bigints, (min, max) =>
+        spellTimes(Number(floorDivide(min, 1000n)), Number(floorDivide(max + 999n, 1000n)), timezone ? 24 : 23),
+      );
+    default:
+      return type.typeId === Type.Utf8 ? textBounds() : undefined;
+  }
+}

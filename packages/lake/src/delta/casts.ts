@@ -1,0 +1,108 @@
+import { asDecimal128, type Cast, mapIntegers, unsupportedType, withFields } from '@arrow-journal/formats';
+import { bytesOf, type Column, type ColumnSpec, type FieldLike, parametersOf, viewAs } from '@arrow-journal/ipc';
+import {
+  Binary,
+  DateUnit,
+  Decimal,
+  Field,
+  Float32,
+  Int,
+  Int64,
+  List,
+  Null,
+  Precision,
+  Timestamp,
+  TimeUnit,
+  Type,
+  Utf8,
+} from 'apache-arrow';
+
+/** What becomes of nanosecond timestamps: Delta's timestamps stop at microseconds. */
+export type Nanoseconds = 'truncate' | 'integer';
+
+const ANY_LIST = new List(new Field('element', new Null()));
+
+export function floorDivide(value: bigint, divisor: bigint): bigint {
+  return value / divisor - (value % divisor < 0n ? 1n : 0n);
+}
+
+/** Unsigned integers become signed ones of twice the width. */
+function widenUnsigned({ width }: ColumnSpec): Cast {
+  const convert = (column: Column) => {
+    const source = column.values;
+    const values = new Uint8Array(column.length * width * 2);
+    for (let row = 0; row < column.length; row++) {
+      for (let byte = 0; byte < width; byte++) values[row * width * 2 + byte] = source[row * width + byte]!;
+    }
+    return Object.assign(column.derive(), { values });
+  };
+  return { type: width === 8 ? new Decimal(0, 20, 128) : new Int(true, (width * 16) as 64), convert };
+}
+
+function halfToNumber(bits: number): number {
+  const exponent = (bits >> 10) & 31;
+  const fraction = bits & 1023;
+  const sign = bits >> 15 ? -1 : 1;
+  if (exponent === 31) return fraction === 0 ? sign * Number.POSITIVE_INFINITY : Number.NaN;
+  return sign * (exponent === 0 ? fraction * 2 ** -24 : (1024 + fraction) * 2 ** (exponent - 25));
+}
+
+function widenHalves(column: Column): Column {
+  const values = bytesOf(Float32Array.from(viewAs(Uint16Array, column.values), halfToNumber));
+  return Object.assign(column.derive(), { values });
+}
+
+/** Gives values of a fixed size the offsets of values of any size. */
+function addOffsets({ width }: ColumnSpec): Cast['convert'] {
+  return (column) =>
+    Object.assign(column.derive(), { offsets: new Int32Array(column.length + 1).map((_, row) => row * width) });
+}
+
+function toMicroseconds(spec: ColumnSpec, unit: TimeUnit, nanoseconds: Nanoseconds | undefined): Cast {
+  const type = new Timestamp(TimeUnit.MICROSECOND, parametersOf(spec.type).timezone ? 'UTC' : null);
+  if (unit === TimeUnit.MICROSECOND) return { type };
+  if (unit !== TimeUnit.NANOSECOND) {
+    const factor = unit === TimeUnit.SECOND ? 1_000_000n : 1000n;
+    return { type, convert: mapIntegers(spec, 8, (value) => value * factor) };
+  }
+  if (nanoseconds === 'integer') return { type: new Int64() };
+  if (nanoseconds === 'truncate') return { type, convert: mapIntegers(spec, 8, (value) => floorDivide(value, 1000n)) };
+  const choices = '"truncate" to drop the last three digits, or to "integer" to keep them in a long';
+  throw unsupportedType(
+    spec,
+    `but Delta Lake's timestamps hold microseconds. Set the option nanoseconds to ${choices}.`,
+  );
+}
+
+/** The cast of one field to the Arrow type of its Delta type, or nothing if it has that already. */
+export function castForDelta(spec: ColumnSpec, children: FieldLike[], nanoseconds?: Nanoseconds): Cast | undefined {
+  const { isSigned, precision, scale, unit } = parametersOf(spec.type);
+  if (spec.layout === 'bytes') return { type: spec.isText ? new Utf8() : new Binary() };
+  switch (spec.type.typeId) {
+    case Type.Bool:
+    case Type.Map:
+      return undefined;
+    case Type.Int:
+      return isSigned ? undefined : widenUnsigned(spec);
+    case Type.Float:
+      return precision === Precision.HALF ? { type: new Float32(), convert: widenHalves } : undefined;
+    case Type.Date:
+      // JavaScript programs put times of day into the 64-bit kind.
+      return unit === DateUnit.DAY ? undefined : toMicroseconds(spec, TimeUnit.MILLISECOND, nanoseconds);
+    case Type.Timestamp:
+      return toMicroseconds(spec, unit, nanoseconds);
+    case Type.FixedSizeBinary:
+      return { type: new Binary(), convert: addOffsets(spec) };
+    case Type.List:
+    case Type.LargeList:
+      return { type: withFields(ANY_LIST, children) };
+    case Type.FixedSizeList:
+      return { type: withFields(ANY_LIST, children), convert: addOffsets(spec) };
+    case Type.Decimal:
+      if (precision >= 1 && precision <= 38 && scale >= 0 && scale <= precision) return asDecimal128(spec);
+      break;
+    case Type.Struct:
+      if (children.length > 0) return undefined;
+  }
+  throw unsupportedType(spec, 'for which Delta Lake has no type. Leave it out with the option columns.');
+}

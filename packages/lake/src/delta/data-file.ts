@@ -1,0 +1,67 @@
+import { randomUUID } from 'node:crypto';
+import { encodeParquet } from '@arrow-journal/formats';
+import type { Batch } from '@arrow-journal/ipc';
+import type { ObjectStore, UploadSource } from '../store/object-store.ts';
+import type { FileAction } from './actions.ts';
+import type { Mapping } from './mapping.ts';
+import { Statistics } from './statistics.ts';
+
+/** The names of our data files start with this. */
+export const DATA_FILE_PREFIX = 'part-journal-';
+
+export interface DataFile {
+  readonly add: FileAction;
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+export interface DataFileOptions {
+  /** The file takes no more batches once it is this large. */
+  readonly fileBytes: number;
+  readonly signal: AbortSignal | undefined;
+  onRows(rows: number): void;
+}
+
+/** Reads ranges of the chunks without joining all of them. */
+function sourceOfChunks(chunks: readonly Uint8Array[], bytes: number): UploadSource {
+  const read = async (start: number, length: number) => {
+    let position = 0;
+    const parts = chunks.map((chunk) => {
+      const part = chunk.subarray(Math.max(0, start - position), Math.max(0, start + length - position));
+      position += chunk.length;
+      return part;
+    });
+    return Buffer.concat(parts);
+  };
+  return { bytes, read };
+}
+
+/** Stores the first batches, one at least, as a Parquet file under a name of its own. No table has it yet. */
+export async function writeDataFile(
+  store: ObjectStore,
+  mapping: Mapping,
+  batches: AsyncIterable<Batch>,
+  { fileBytes, signal, onRows }: DataFileOptions,
+): Promise<DataFile> {
+  const statistics = new Statistics(mapping.spec);
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
+  async function* untilFull(): AsyncGenerator<Batch> {
+    for await (const batch of batches) {
+      const converted = mapping.convert(batch);
+      statistics.add(converted);
+      onRows(batch.rows);
+      yield converted;
+      if (bytes >= fileBytes) return;
+    }
+  }
+  for await (const chunk of encodeParquet(mapping.spec, untilFull())) {
+    chunks.push(chunk);
+    bytes += chunk.length;
+  }
+  const path = `${DATA_FILE_PREFIX}${randomUUID()}.zstd.parquet`;
+  await store.upload(path, sourceOfChunks(chunks, bytes), signal);
+  const stats = statistics.toText();
+  const add = { path, partitionValues: {}, size: bytes, modificationTime: Date.now(), dataChange: true, stats };
+  return { add, rows: statistics.rows, bytes };
+}

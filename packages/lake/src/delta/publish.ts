@@ -1,0 +1,106 @@
+import { hasCode, type JournalError } from '@arrow-journal/ipc';
+import {
+  checkBoolean,
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkKeys,
+  checkNames,
+  checkSignal,
+  invalidOption,
+  type Journal,
+  openJournal,
+  throwIfAborted,
+} from '@arrow-journal/journal';
+import { backOff, sleep } from '../store/backoff.ts';
+import { openStore } from '../store/open-store.ts';
+import { isTransient } from '../store/s3-connection.ts';
+import type { S3Options } from '../store/s3-options.ts';
+import { Publisher, type PublisherOptions, type PublishResult } from './publisher.ts';
+
+export interface PublishOptions extends PublisherOptions {
+  /** Goes on publishing new rows, until the signal aborts or the journal is closed. */
+  follow?: boolean | undefined;
+  /** With `follow`, the least time from one round of publishing to the next. Default 10,000. */
+  intervalMs?: number | undefined;
+  /** With `follow`, hears of each outage of S3 that is being waited out. */
+  onRetry?: ((error: JournalError) => void) | undefined;
+  s3?: S3Options | undefined;
+}
+
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+function checkOptions(options: PublishOptions): void {
+  const forRows = ['columns', 'from', 'nanoseconds', 'safeNames', 'fileBytes'];
+  checkKeys(options, [...forRows, 'follow', 'intervalMs', 'onRetry', 's3', 'onProgress', 'signal']);
+  checkNames('columns', options.columns);
+  checkInteger('from', options.from);
+  checkChoice('nanoseconds', options.nanoseconds, ['truncate', 'integer']);
+  checkBoolean('safeNames', options.safeNames);
+  checkInteger('fileBytes', options.fileBytes, 1);
+  checkBoolean('follow', options.follow);
+  checkInteger('intervalMs', options.intervalMs);
+  checkFunction('onRetry', options.onRetry);
+  checkFunction('onProgress', options.onProgress);
+  checkSignal(options.signal);
+}
+
+/**
+ * Adds the rows that it lacks to the Delta Lake table at an `s3://` URL or in a folder, each exactly once, and creates
+ * the table if need be. A directory is opened read-only, so its writer can go on.
+ */
+export async function publishJournal(
+  journal: Journal | string | URL,
+  tableUrl: string,
+  options: PublishOptions = {},
+): Promise<PublishResult> {
+  checkOptions(options);
+  const isDirectory = typeof journal === 'string' || journal instanceof URL;
+  if (!isDirectory && typeof journal?.subscribe !== 'function') {
+    throw invalidOption('The first argument of publishJournal must be an open journal or its directory.');
+  }
+  const store = openStore(tableUrl, options.s3);
+  const source = isDirectory ? await openJournal(journal, { readOnly: true }) : journal;
+  const publisher = new Publisher(source, store, options);
+  try {
+    await publisher.catchUp();
+    await publisher.discardStaleUploads();
+    if (options.follow) await follow(publisher, source, options);
+  } catch (error) {
+    if (!options.follow || !hasCode(error, 'CLOSED')) throw error;
+  } finally {
+    store.close();
+    if (isDirectory) await source.close();
+  }
+  return publisher.result;
+}
+
+async function follow(publisher: Publisher, journal: Journal, options: PublishOptions): Promise<void> {
+  const { intervalMs = 10_000, signal, onRetry } = options;
+  for (let failures = 0; ; ) {
+    try {
+      if (failures > 0) await backOff(failures, 500, 30_000, signal);
+      else await sleep(Math.min(intervalMs, MAX_TIMER_MS), signal);
+      if (!(await waitForRows(journal, publisher.nextOffset, options))) return;
+      await publisher.catchUp();
+      failures = 0;
+    } catch (error) {
+      if (!isTransient(error)) throw error;
+      failures++;
+      onRetry?.(error as JournalError);
+    }
+  }
+}
+
+/** False if the journal was closed first. */
+async function waitForRows(journal: Journal, from: number, { columns, signal }: PublishOptions): Promise<boolean> {
+  try {
+    for await (const { batch } of journal.subscribe({ from, columns, signal })) if (batch.numRows > 0) return true;
+    throwIfAborted(signal);
+    return false;
+  } catch (error) {
+    // Whether those rows are missing from the table is for its log to say.
+    if (hasCode(error, 'OFFSET_TRUNCATED')) return true;
+    throw error;
+  }
+}

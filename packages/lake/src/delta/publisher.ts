@@ -1,0 +1,197 @@
+import { randomUUID } from 'node:crypto';
+import { conformBatches } from '@arrow-journal/formats';
+import { hasCode, JournalError, TableSpec } from '@arrow-journal/ipc';
+import { invalidOption, type Journal, ProgressMeter, type ProgressOptions, suggest } from '@arrow-journal/journal';
+import type { RecordBatch, Schema } from 'apache-arrow';
+import { backOff } from '../store/backoff.ts';
+import type { ObjectStore } from '../store/object-store.ts';
+import type { Action } from './actions.ts';
+import { DATA_FILE_PREFIX, type DataFile, writeDataFile } from './data-file.ts';
+import { DeltaLog } from './log.ts';
+import { type Mapping, type MappingOptions, mapToDelta } from './mapping.ts';
+import { actionsToFit, checkWritable } from './protocol.ts';
+
+export interface PublisherOptions extends MappingOptions, ProgressOptions {
+  /** The columns to publish. Default: all. */
+  columns?: readonly string[] | undefined;
+  /** Leaves out the rows before this offset, as is needed when retention has dropped them. Default 0. */
+  from?: number | undefined;
+  /** A data file ends at the first row group past this size, and is held in memory until then. Default 128 MiB. */
+  fileBytes?: number | undefined;
+}
+
+export interface PublishResult {
+  /** What this call added to the table. */
+  readonly rows: number;
+  readonly files: number;
+  readonly bytes: number;
+  /** The journal is published up to here. */
+  readonly endOffset: number;
+  /** The table's version, or nothing if there is no table because the journal has no schema yet. */
+  readonly version: number | undefined;
+}
+
+const STALE_UPLOAD_MS = 86_400_000;
+
+function commitInfo(): Action {
+  const what = { operation: 'WRITE', operationParameters: { mode: 'Append' }, isBlindAppend: true };
+  return { commitInfo: { timestamp: Date.now(), ...what, engineInfo: 'arrow-journal', txnId: randomUUID() } };
+}
+
+/**
+ * Moves one journal's rows into one table. All that it knows of its progress is the table's `txn` for the journal,
+ * and a commit is made only while that is still where the data file began. So any number of publishers may run or die.
+ */
+export class Publisher {
+  readonly #journal: Journal;
+  readonly #id: string;
+  readonly #store: ObjectStore;
+  readonly #log: DeltaLog;
+  readonly #options: PublisherOptions;
+  readonly #meter: ProgressMeter;
+  readonly #added = { rows: 0, files: 0, bytes: 0 };
+
+  constructor(journal: Journal, store: ObjectStore, options: PublisherOptions) {
+    this.#journal = journal;
+    this.#id = journal.stats().id;
+    this.#store = store;
+    this.#log = new DeltaLog(store, options.signal);
+    this.#options = options;
+    this.#meter = new ProgressMeter(options.onProgress);
+  }
+
+  /** The first row that the table lacks, as of the last look at its log. */
+  get nextOffset(): number {
+    return Math.max(this.#recordedOffset, this.#options.from ?? 0);
+  }
+
+  get result(): PublishResult {
+    const { version } = this.#log.snapshot;
+    return { ...this.#added, endOffset: this.#recordedOffset, version: version < 0 ? undefined : version };
+  }
+
+  get #recordedOffset(): number {
+    return this.#log.snapshot.transactions.get(this.#id)?.version ?? 0;
+  }
+
+  /** Publishes the rows that the journal has now. */
+  async catchUp(): Promise<void> {
+    // The table first: what another publisher has recorded there is then within what we see of the journal.
+    await this.#log.refresh();
+    checkWritable(this.#log.snapshot);
+    const end = await this.#findEnd();
+    const { schema } = this.#journal;
+    const mapping = schema && this.#map(schema).mapping;
+    if (this.#log.snapshot.version < 0) await this.#checkVacant();
+    if (mapping && this.nextOffset >= end) await this.#createTable(mapping);
+    while (this.nextOffset < end) {
+      this.#meter.rows = this.#added.rows;
+      this.#meter.totalRows = this.#added.rows + end - this.nextOffset;
+      await this.#publishFile(this.nextOffset, end);
+      await this.#log.checkpointIfDue();
+    }
+  }
+
+  /** Discards the parts of uploads that were killed long ago. Publishing does not need the permission for it. */
+  async discardStaleUploads(): Promise<void> {
+    try {
+      await this.#store.abortUploads(DATA_FILE_PREFIX, Date.now() - STALE_UPLOAD_MS, this.#options.signal);
+    } catch (error) {
+      if (!hasCode(error, 'IO_FAILED')) throw error;
+    }
+  }
+
+  async #findEnd(): Promise<number> {
+    const { signal } = this.#options;
+    // A read-only journal looks at its directory again when it is read.
+    await this.#journal.read({ to: 0, signal }).toTable();
+    const { endOffset } = this.#journal.stats();
+    if (this.#recordedOffset <= endOffset) return endOffset;
+    throw new JournalError(
+      'CONFLICT',
+      `The Delta table at ${this.#store.url} has this journal up to offset ${this.#recordedOffset}, but the journal ` +
+        `ends at ${endOffset}. It is an older copy, or has lost rows. Publish the newer copy, or use a new table.`,
+    );
+  }
+
+  #map(schema: Schema): { spec: TableSpec; mapping: Mapping } {
+    const names = schema.fields.map(({ name }) => name);
+    const fields = this.#options.columns?.map((name) => {
+      if (names.includes(name)) return schema.fields[names.indexOf(name)]!;
+      throw invalidOption(`The journal has no column "${name}". ${suggest(name, names)}`);
+    });
+    const spec = new TableSpec(fields ?? schema.fields);
+    return { spec, mapping: mapToDelta(spec, this.#options) };
+  }
+
+  /** An engine's VACUUM deletes every file under a table that its log does not name. */
+  async #checkVacant(): Promise<void> {
+    for await (const { key } of this.#store.list('', undefined, this.#options.signal)) {
+      if (key.startsWith('_delta_log/') && key.endsWith('.json')) return;
+      if (key === '' || /^[._]/.test(key) || key.startsWith(DATA_FILE_PREFIX)) continue;
+      const cause = `${this.#store.url} is not a Delta table, and holds other files, such as ${key}.`;
+      throw invalidOption(`${cause} Give a location that is new or empty.`);
+    }
+  }
+
+  async #createTable({ schema }: Mapping): Promise<void> {
+    if (this.#log.snapshot.version >= 0) return;
+    await this.#log.commit([commitInfo(), ...actionsToFit(this.#log.snapshot, schema)]);
+    await this.#log.refresh();
+  }
+
+  async #publishFile(from: number, to: number): Promise<void> {
+    const { columns, fileBytes = 128 * 2 ** 20, signal } = this.#options;
+    const batches: AsyncIterator<RecordBatch> = this.#journal
+      .read({ from, to, columns, signal })
+      [Symbol.asyncIterator]();
+    try {
+      // The schema may have grown since the last look at it; a scan's own is that of its batches.
+      const first = await batches.next();
+      if (first.done) throw new JournalError('CORRUPT', `The journal gave no rows from offset ${from} to ${to}.`);
+      const { spec, mapping } = this.#map(first.value.schema);
+      actionsToFit(this.#log.snapshot, mapping.schema);
+      const all = conformBatches(spec, startingWith(first.value, batches));
+      const onRows = (rows: number) => this.#meter.advance(rows, 0);
+      const file = await writeDataFile(this.#store, mapping, all, { fileBytes, signal, onRows });
+      await this.#commitFile(file, mapping, from);
+    } catch (error) {
+      if (!hasCode(error, 'OFFSET_TRUNCATED')) throw error;
+      await this.#log.refresh();
+      if (this.nextOffset === from) throw this.#droppedRows(from, error);
+    } finally {
+      await batches.return?.();
+    }
+  }
+
+  async #commitFile({ add, rows, bytes }: DataFile, { schema }: Mapping, from: number): Promise<void> {
+    const { signal } = this.#options;
+    for (let conflicts = 1; ; conflicts++) {
+      await this.#log.refresh();
+      // Another publisher of this journal was quicker. No commit names our file, since each was seen to be refused.
+      if (this.nextOffset !== from) return this.#store.delete(add.path, signal);
+      const txn = { appId: this.#id, version: from + rows, lastUpdated: Date.now() };
+      if (await this.#log.commit([commitInfo(), ...actionsToFit(this.#log.snapshot, schema), { txn }, { add }])) break;
+      await backOff(conflicts, 10, 1000, signal);
+    }
+    this.#added.rows += rows;
+    this.#added.files++;
+    this.#added.bytes += bytes;
+    this.#meter.advance(0, bytes);
+  }
+
+  #droppedRows(from: number, cause: unknown): JournalError {
+    const { startOffset } = this.#journal.stats();
+    return new JournalError(
+      'OFFSET_TRUNCATED',
+      `The journal dropped the rows from offset ${from} to ${startOffset} before they were published to ` +
+        `${this.#store.url}. To go on without them, set the option from to ${startOffset}.`,
+      { cause },
+    );
+  }
+}
+
+async function* startingWith<T>(first: T, rest: AsyncIterator<T>): AsyncGenerator<T> {
+  yield first;
+  for (let next = await rest.next(); !next.done; next = await rest.next()) yield next.value;
+}

@@ -1,0 +1,51 @@
+import { JournalError } from '@arrow-journal/ipc';
+import type { Action, DeltaStruct, Metadata, Protocol, Transaction } from './actions.ts';
+
+export function damagedLog(url: string, reason: string, cause?: unknown): JournalError {
+  const advice = 'Restore the log from a backup, or publish to a new table.';
+  return new JournalError('CORRUPT', `The log of the Delta table at ${url} is damaged: ${reason}. ${advice}`, {
+    cause,
+  });
+}
+
+/** The state of a table at one version, made by replaying its actions. */
+export class Snapshot {
+  readonly url: string;
+  /** -1 while there is no table. */
+  version = -1;
+  /** Of the newest log checkpoint that is known, or 0. */
+  checkpointVersion = 0;
+  protocol: Protocol | undefined;
+  metadata: Metadata | undefined;
+  schema: DeltaStruct | undefined;
+  readonly transactions = new Map<string, Transaction>();
+  /** The last `add` or `remove` of each path. Only a log checkpoint needs them, and they grow with the table. */
+  readonly #files: Map<string, Action> | undefined;
+
+  constructor(url: string, keepsFiles: boolean) {
+    this.url = url;
+    this.#files = keepsFiles ? new Map() : undefined;
+  }
+
+  /** Throws a plain error for an action that makes no sense. */
+  apply({ protocol, metaData, txn, add, remove }: Action): void {
+    if (protocol) this.protocol = protocol;
+    if (metaData) {
+      this.metadata = metaData;
+      this.schema = JSON.parse(metaData.schemaString) as DeltaStruct;
+      if (!Array.isArray(this.schema.fields) || !metaData.format) throw new Error('its metadata is incomplete');
+    }
+    if (txn) {
+      if (typeof txn.version !== 'number') throw new Error('a transaction has no version');
+      this.transactions.set(txn.appId, txn);
+    }
+    if (remove) this.#files?.set(remove.path, { remove });
+    if (add) this.#files?.set(add.path, { add });
+  }
+
+  /** What a log checkpoint holds. */
+  actions(): Action[] {
+    const transactions = Array.from(this.transactions.values(), (txn) => ({ txn }));
+    return [{ protocol: this.protocol }, { metaData: this.metadata }, ...transactions, ...this.#files!.values()];
+  }
+}
