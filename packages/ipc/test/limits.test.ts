@@ -5,7 +5,7 @@ import { Chunks } from '../src/arrow/chunks.ts';
 import { readColumn } from '../src/arrow/read-column.ts';
 import { lz4Fits } from '../src/codec-frames.ts';
 import { compressBuffer, decompressBuffer } from '../src/compression.ts';
-import { batchBytes, decodeIpc, END_OF_STREAM, loadCodec, shareDictionaries } from '../src/index.ts';
+import { batchBytes, decodeIpc, END_OF_STREAM, joinBatches, loadCodec, shareDictionaries } from '../src/index.ts';
 import { MAX_APPEND_BYTES, MAX_DEPTH, MAX_FIELDS, MAX_ROWS, MAX_SCHEMA_BYTES } from '../src/limits.ts';
 import { refusal, rowsOf, specOf, streamOf, take } from './support/codec.ts';
 import { splitMessages } from './support/messages.ts';
@@ -69,6 +69,7 @@ describe('input that describes more than an append may hold is TOO_LARGE', () =>
   test('null or missing columns that are each within the limit', () => {
     const wide = new arrow.FixedSizeBinary(MAX_APPEND_BYTES / 2);
     isTooLarge(() => take(batchWith(columnsOf(100, wide), [], 1)));
+    isTooLarge(() => take(new arrow.Table(Array(100).fill(batchWith(columnsOf(1, wide), [], 1)))));
     isTooLarge(() => take(batchOf({ c0: nulls(1) }), columnsOf(100, wide)));
   });
 
@@ -98,6 +99,11 @@ describe('input that describes more than an append may hold is TOO_LARGE', () =>
 describe('values that take no room', () => {
   test('count towards the size of a batch', () => {
     expect(batchBytes(take(batchOf({ a: listOf(nulls(1e9)) })).batches[0])).toBeGreaterThanOrEqual(1e9);
+  });
+
+  test('are joined only as far as the limit', () => {
+    const { spec, batches } = take(new arrow.Table(Array(4).fill(batchOf({ a: listOf(nulls(MAX_ROWS / 2)) }))));
+    expect(joinBatches(spec, batches).map((batch) => batch.rows)).toEqual([2, 2]);
   });
 
   test('in dictionaries too large to merge start a new run instead of failing', () => {

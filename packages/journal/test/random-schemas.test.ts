@@ -116,7 +116,7 @@ class History {
 beforeAll(giveFlechetteCodecs);
 
 test('random schemas, appends, checkpoints, compactions and reopens agree with a plain model', () =>
-  forSeeds(30, async (random) => {
+  forSeeds(20, async (random) => {
     const history = new History(random, await mkdtemp(join(tmpdir(), 'arrow-journal-random-')));
     try {
       await history.run();

@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { bytesOf } from '../column/column.ts';
 import { decodeIpc, type InputPart } from '../decode/input.ts';
 import { JournalError, messageOf } from '../error.ts';
+import { withinBudget } from '../limits.ts';
 import { TableSpec } from '../schema/spec.ts';
 import {
   isRecordBatchLike,
@@ -43,7 +44,7 @@ export class InputReader {
       if (data.batches.length === 0)
         return [{ spec: new TableSpec(data.schema.fields, data.schema.metadata), batches: [] }];
       // Each batch goes by its own types: apache-arrow's `Table.concat` does not check that they agree.
-      return data.batches.map((batch) => this.#readBatch(batch));
+      return withinBudget(() => data.batches.map((batch) => this.#readBatch(batch)));
     }
     const advice = Array.isArray(data) ? ' For an array of plain objects, use appendRows.' : '';
     throw new JournalError('INVALID_INPUT', `The data is not a RecordBatch, a Table or Arrow IPC bytes.${advice}`);

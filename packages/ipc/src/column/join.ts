@@ -1,15 +1,25 @@
 import { shareDictionaries } from '../dictionary/shared.ts';
-import { JournalError } from '../error.ts';
+import { hasCode, JournalError } from '../error.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import type { Batch, Column } from './column.ts';
 import { concatBatches, concatColumns } from './concat.ts';
 
+function concatWithinLimits(spec: TableSpec, run: readonly Batch[]): Batch[] {
+  try {
+    return [concatBatches(spec, run)];
+  } catch (error) {
+    if (run.length === 1 || !hasCode(error, 'TOO_LARGE')) throw error;
+    const half = run.length >>> 1;
+    return [run.slice(0, half), run.slice(half)].flatMap((part) => concatWithinLimits(spec, part));
+  }
+}
+
 /**
- * Copies batches with any dictionaries into as few as their index types allow, usually one. The result shares no
- * memory with them.
+ * Copies batches with any dictionaries into as few as their index types and the size limits allow, usually one. The
+ * result shares no memory with them.
  */
 export function joinBatches(spec: TableSpec, batches: readonly Batch[]): Batch[] {
-  return shareDictionaries(spec.columns, batches).map((run) => concatBatches(spec, run));
+  return shareDictionaries(spec.columns, batches).flatMap((run) => concatWithinLimits(spec, run));
 }
 
 /** Joins the chunks of a dictionary's values, which must become one column. */
