@@ -1,56 +1,67 @@
 import { randomUUID } from 'node:crypto';
-import { hasCode, JournalError } from '@arrow-journal/ipc';
-import { checkFile } from '../checkpoint/check.ts';
+import { JournalError } from '@arrow-journal/ipc';
+import { throwIfAborted } from '../abort.ts';
 import { type CheckpointStore, MissingFile } from '../checkpoint/store.ts';
 import { type Directory, parseCheckpointName } from '../directory.ts';
 import { events } from '../events.ts';
 import type { FileRecord, Head } from '../manifest/format.ts';
-import { firstPast, type Manifest } from '../manifest/manifest.ts';
+import type { Manifest } from '../manifest/manifest.ts';
 import type { Compactor } from '../write/compactor.ts';
 import { type BackgroundErrors, Job } from '../write/job.ts';
 import type { Archive, ArchiveConnection } from './archive.ts';
+import { Ledger } from './ledger.ts';
 import type { Remote } from './remote.ts';
-import { encodeSnapshot } from './snapshot.ts';
+import { encodeSnapshot, loadSnapshot, type Snapshot, snapshotOf, summaryOf } from './snapshot.ts';
+import { uploadFiles } from './upload.ts';
 
-interface Moment {
-  readonly head: Head;
-  readonly files: readonly FileRecord[];
-  readonly snapshot: Uint8Array;
-}
-
-/** Changes whenever the manifest does in a way that the archive should know of. */
-function summaryOf({ head, files, bytes }: Manifest): string {
-  return [head.startOffset, head.endOffset, head.appends, head.watermark, head.schema, files.length, bytes].join();
+/** What the archive holds, as far as this handle knows. */
+interface Holdings {
+  readonly connection: ArchiveConnection;
+  readonly sizes: Map<string, number>;
+  /** These two are of the remote manifest. */
+  tag: string | undefined;
+  summary: string | undefined;
+  mayHaveUnfinishedUploads: boolean;
 }
 
 /**
- * Whether a stored checkpoint can never be needed again: retention passed it, or a merged file took it in. Any other
- * stranger may be the upload of a restored writer that is about to commit.
+ * What can go once `snapshot` is committed, among the names that were there before it was. A successor adds only
+ * later offsets, so this stays true however late the deletion arrives. Rows that a repair gave up may be intact here.
  */
-function isObsolete(name: string, { head, files }: Moment): boolean {
-  const range = parseCheckpointName(name);
-  if (!range) return false;
-  const cover = files[firstPast(files, (file) => file.end > range.start)];
-  return (
-    range.end <= head.startOffset ||
-    (cover !== undefined && cover.name !== name && cover.start <= range.start && cover.end >= range.end)
-  );
+function obsoleteAmong(names: Iterable<string>, { head, files }: Snapshot): string[] {
+  const needed = new Set(files.map((file) => file.name));
+  return [...names].filter((name) => {
+    const range = parseCheckpointName(name);
+    if (!range || needed.has(name) || range.end > head.endOffset) return false;
+    return !head.lost.some(({ from, to }) => from < range.end && to > range.start);
+  });
 }
 
-/** Copies checkpoints to the archive, then the manifest, and only then lets local copies go. Appends never wait for it. */
+function isAhead(remote: Head, local: Head): boolean {
+  return remote.appends > local.appends || remote.endOffset > local.endOffset;
+}
+
+/**
+ * Copies checkpoints to the archive, then the manifest, and only then lets local copies go. Appends never wait for it.
+ *
+ * The archive belongs to the journal that knows the token of the remote manifest. The next token is recorded as
+ * `intended` before it is sent, and is kept until the remote manifest has changed: every attempt with it has the same
+ * condition, so at most one lands, and this journal knows it for its own however late that is.
+ */
 export class Archiver {
   readonly job: Job;
-  /** Told of each file as it is uploaded. */
-  onUpload: ((file: FileRecord) => void) | undefined;
+  readonly ledger: Ledger;
+  /** Callers that wait for the archive to catch up. Each is told of every upload. */
+  readonly waiters = new Set<(file: FileRecord) => void>();
+  /** The archive reaches at least this far. */
+  endOffset = 0;
   readonly #directory: Directory;
   readonly #manifest: Manifest;
   readonly #compactor: Compactor;
   readonly #store: CheckpointStore;
   readonly #remote: Remote;
-  readonly #archive: Archive;
-  /** The names that this handle knows to be stored. Not set until the archive has been listed. */
-  #stored: Set<string> | undefined;
-  #archivedSummary: string | undefined;
+  /** Forgotten at any failure, since a write that failed may have happened. */
+  #holdings: Holdings | undefined;
 
   constructor(
     directory: Directory,
@@ -65,114 +76,109 @@ export class Archiver {
     this.#compactor = compactor;
     this.#store = store;
     this.#remote = store.remote!;
-    this.#archive = archive;
+    this.ledger = new Ledger(manifest, compactor, archive.keepLocalBytes);
     this.job = new Job('archive', directory, errors, () => this.#catchUp());
   }
 
   async #catchUp(): Promise<void> {
+    throwIfAborted(this.#remote.signal);
+    await this.ledger.record({});
+    // A merge that is due would leave a waiter with a file to archive. Its failure is the merge job's to report.
+    if (this.waiters.size > 0) await this.#compactor.mergeTiers().catch(() => {});
+    try {
+      do this.#holdings ??= await this.#survey();
+      while (!(await this.#archive(this.#holdings)));
+    } catch (error) {
+      this.#holdings = undefined;
+      throw error;
+    }
+  }
+
+  /** Finds out what became of the last commit, and refuses an archive that is another's. */
+  async #survey(): Promise<Holdings> {
+    const { url, signal } = this.#remote;
     const connection = await this.#remote.connect();
-    while (this.#archivedSummary !== summaryOf(this.#manifest)) {
-      let summary = '';
-      const moment = await this.#compactor.exclusively(async (): Promise<Moment> => {
-        summary = summaryOf(this.#manifest);
-        return {
-          head: this.#manifest.head,
-          files: [...this.#manifest.files],
-          snapshot: await encodeSnapshot(this.#manifest),
-        };
-      });
-      if (!this.#stored) await this.#checkOwnership(connection);
-      this.#stored ??= new Set(await connection.list(this.#remote.signal));
-      if (!(await this.#uploadAll(connection, moment.files))) continue;
-      await this.#commit(connection, moment);
-      await this.#cleanUp(connection, moment);
-      this.#archivedSummary = summary;
-      // Whatever changed meanwhile has asked for a run of its own.
-      return;
+    const stored = await loadSnapshot(connection, url, signal);
+    const { committed, intended } = this.ledger.link;
+    if (stored?.token !== committed) {
+      if (!stored) throw lostManifest(url);
+      // A copy of this directory has the same intention, and may have gone further.
+      const isOwn = stored.token === intended && !isAhead(stored.manifest.head, this.#manifest.head);
+      await this.ledger.record(isOwn ? { committed: intended, intended: randomUUID() } : { intended: undefined });
+      if (!isOwn) throw takenOver(url, stored.manifest.head.id === this.#manifest.head.id);
     }
+    const sizes = await connection.list(signal);
+    const summary = stored && summaryOf(stored.manifest);
+    return { connection, sizes, tag: stored?.tag, summary, mayHaveUnfinishedUploads: true };
   }
 
-  /** Saves a stale writer its uploads. What keeps it out is the conditional write of `#commit`. */
-  async #checkOwnership(connection: ArchiveConnection): Promise<void> {
-    const { signal } = this.#remote;
-    const remote = await connection.loadManifest(signal);
-    const link = this.#manifest.head.archive!;
-    if (remote?.token !== link.committed && (!remote || remote.token !== link.intended))
-      throw conflict(this.#archive.url, remote !== undefined);
-    if (link.intended !== undefined) await this.#link(remote?.token, undefined);
-    await connection.abortUnfinishedUploads(signal);
-  }
-
-  /** False if a file was merged or dropped before its turn. */
-  async #uploadAll(connection: ArchiveConnection, files: readonly FileRecord[]): Promise<boolean> {
-    for (const file of files) {
-      if (file.isArchived) continue;
-      try {
-        // A damaged file must not become the only copy without a word.
-        const [damage] = await checkFile(this.#store, file);
-        if (damage) throw damage;
-        const read = async (position: number, length: number) =>
-          (await this.#store.read(file, [{ position, length }]))[0]!;
-        await connection.upload(file.name, { bytes: file.bytes, read }, this.#remote.signal);
-      } catch (error) {
-        if (error instanceof MissingFile && !this.#manifest.current(file)) return false;
-        throw error;
-      }
-      this.#stored!.add(file.name);
-      this.onUpload?.(file);
-    }
+  /** Archives the journal as it is now. False if it must start again. Later changes ask for a run of their own. */
+  async #archive(holdings: Holdings): Promise<boolean> {
+    // With nothing new there is no commit, so merely opening a restored copy does not take the archive over.
+    const isNew = holdings.summary !== summaryOf(this.#manifest) || this.ledger.link.intended !== undefined;
+    const snapshot = isNew ? snapshotOf(this.#manifest) : undefined;
+    const files = snapshot?.files ?? [...this.#manifest.files];
+    const { endOffset } = this.#manifest.head;
+    if (!(await this.#upload(holdings, files))) return false;
+    if (!snapshot) await this.ledger.record({}, files);
+    else if (!(await this.#commit(holdings, snapshot))) return false;
+    this.endOffset = endOffset;
+    if (holdings.mayHaveUnfinishedUploads) await holdings.connection.abortUnfinishedUploads(this.#remote.signal);
+    holdings.mayHaveUnfinishedUploads = false;
     return true;
   }
 
-  /** The token is recorded before it is sent, so that after a crash this journal knows the write for its own. */
-  async #commit(connection: ArchiveConnection, { files, snapshot }: Moment): Promise<void> {
-    const token = randomUUID();
-    const { committed } = this.#manifest.head.archive!;
+  /** False if a file was merged or dropped before its turn. */
+  async #upload({ connection, sizes }: Holdings, files: readonly FileRecord[]): Promise<boolean> {
+    const missing = files.filter((file) => file.isLocal && sizes.get(file.name) !== file.bytes);
     try {
-      await this.#link(committed, token);
-      await connection.commitManifest({ token, snapshot }, [committed], this.#remote.signal);
-      await this.#link(token, undefined, files);
-    } catch (error) {
-      // Whether the write took effect is found out before the next one.
-      this.#stored = undefined;
-      throw hasCode(error, 'CONFLICT') ? conflict(this.#archive.url, true) : error;
-    }
-    if (events.archive.hasSubscribers)
-      events.archive.publish({ directory: this.#directory.path, endOffset: files.at(-1)?.end ?? 0 });
-  }
-
-  #link(
-    committed: string | undefined,
-    intended: string | undefined,
-    archived: readonly FileRecord[] = [],
-  ): Promise<void> {
-    return this.#compactor.exclusively((writer) => {
-      const current = archived.flatMap((file) => this.#manifest.current(file) ?? []).filter((file) => file.isLocal);
-      let localBytes = this.#manifest.files.reduce((sum, file) => sum + (file.isLocal ? file.bytes : 0), 0);
-      const files = current.flatMap((file) => {
-        const isLocal = localBytes <= this.#archive.keepLocalBytes;
-        if (!isLocal) localBytes -= file.bytes;
-        return isLocal && file.isArchived ? [] : [{ ...file, isLocal, isArchived: true }];
+      await uploadFiles(this.#store, connection, missing, (file) => {
+        sizes.set(file.name, file.bytes);
+        for (const waiter of this.waiters) waiter(file);
       });
-      return writer.commit({ archive: { url: this.#archive.url, committed, intended } }, { files, sources: [] });
-    });
+      return true;
+    } catch (error) {
+      if (error instanceof MissingFile && !this.#manifest.current(error.record)) return false;
+      throw error;
+    }
   }
 
-  async #cleanUp(connection: ArchiveConnection, moment: Moment): Promise<void> {
-    for (const name of this.#stored!) {
-      if (!isObsolete(name, moment)) continue;
-      await connection.remove(name, this.#remote.signal);
-      this.#stored!.delete(name);
+  /** False if an earlier attempt of this journal landed first. */
+  async #commit(holdings: Holdings, snapshot: Snapshot): Promise<boolean> {
+    const { connection, sizes } = holdings;
+    const { url, signal } = this.#remote;
+    const token = this.ledger.link.intended ?? randomUUID();
+    await this.ledger.record({ intended: token });
+    const tag = await connection.commitManifest(await encodeSnapshot(snapshot, token), holdings.tag, signal);
+    if (tag === undefined) {
+      this.#holdings = await this.#survey();
+      if (this.#holdings.tag !== holdings.tag) return false;
+      throw new JournalError('IO_FAILED', `The server of ${url} refused a write whose condition held. Try again.`);
     }
+    Object.assign(holdings, { tag, summary: summaryOf(snapshot) });
+    const obsolete = obsoleteAmong(sizes.keys(), snapshot);
+    // Only a commit gives the right to delete, so an intention stands until the deleting is done.
+    const intended = obsolete.length > 0 ? randomUUID() : undefined;
+    await this.ledger.record({ committed: token, intended }, snapshot.files);
+    if (events.archive.hasSubscribers)
+      events.archive.publish({ directory: this.#directory.path, endOffset: snapshot.head.endOffset });
+    for (const name of obsolete) {
+      await connection.remove(name, signal);
+      sizes.delete(name);
+    }
+    await this.ledger.record({ intended: undefined });
+    return true;
   }
 }
 
-function conflict(url: string, hasManifest: boolean): JournalError {
-  const cause = hasManifest
-    ? 'was written by another journal, or by another copy of this one'
-    : 'has lost its manifest';
-  return new JournalError(
-    'CONFLICT',
-    `The archive at ${url} ${cause}. Nothing there was changed. Stop this writer, or restore from the archive.`,
-  );
+function takenOver(url: string, isSameJournal: boolean): JournalError {
+  const cause = isSameJournal
+    ? 'was written by another copy of this journal. Stop this writer, and restore from the archive to go on.'
+    : 'belongs to another journal. Give each journal a prefix of its own.';
+  return new JournalError('CONFLICT', `The archive at ${url} ${cause}`);
+}
+
+function lostManifest(url: string): JournalError {
+  const advice = 'Check the endpoint, or put back the latest version of that object.';
+  return new JournalError('CONFLICT', `${url}/MANIFEST is gone, so this may not be its latest writer. ${advice}`);
 }

@@ -1,30 +1,49 @@
-import { aborted, throwIfAborted } from '../abort.ts';
+import { hasCode } from '@arrow-journal/ipc';
+import { throwIfAborted } from '../abort.ts';
 import { invalidOption } from '../check-options.ts';
 import { type Journal, OpenJournal } from '../journal.ts';
-import { checkProgressOptions, ProgressMeter, type ProgressOptions } from '../progress.ts';
+import type { FileRecord } from '../manifest/format.ts';
+import { ProgressMeter, type ProgressOptions } from '../progress.ts';
+import { closed } from '../read/origin.ts';
 import { Writer } from '../write/writer.ts';
+import { unlessAborted } from './unless-aborted.ts';
 
-/** Checkpoints, and resolves once the archive has every row appended before the call. It rejects if an upload fails. */
-export async function flushArchive(journal: Journal, options: ProgressOptions = {}): Promise<void> {
-  const { onProgress, signal } = checkProgressOptions(options);
+/**
+ * Checkpoints, and once the archive has every append made before the call, resolves to the offset that it reaches. It
+ * rejects at the first request that fails for good, and the journal then goes on trying. The options are not checked.
+ */
+export async function flushArchive(
+  journal: Journal,
+  { keepLocalBytes, onProgress, signal }: ProgressOptions & { keepLocalBytes?: number | undefined } = {},
+): Promise<number> {
   const writer = OpenJournal.originOf(journal);
   const archiver = writer instanceof Writer ? writer.archiver : undefined;
-  if (!archiver) throw invalidOption('The journal must be open for writing, with the option "archive".');
+  if (!archiver) throw invalidOption('The journal must be open for writing, with the option archive: s3Archive(url).');
   throwIfAborted(signal);
+  archiver.ledger.keepLocalBytes = keepLocalBytes ?? archiver.ledger.keepLocalBytes;
   const meter = new ProgressMeter(onProgress);
-  meter.totalRows = journal.stats().archive!.lagRows;
-  archiver.onUpload = (file) => meter.advance(file.end - file.start, file.bytes);
-  let abort = () => {};
+  const totalRows = journal.stats().archive!.lagRows;
+  meter.totalRows = totalRows;
+  // What the caller's function throws is no failure of the archive.
+  const failed = new AbortController();
+  const onUpload = (file: FileRecord) => {
+    try {
+      meter.advance(Math.min(file.end - file.start, totalRows - meter.rows), file.bytes);
+    } catch (error) {
+      failed.abort(error);
+    }
+  };
+  archiver.waiters.add(onUpload);
   try {
-    await journal.checkpoint();
-    await new Promise<void>((resolve, reject) => {
-      abort = () => reject(aborted(signal!));
-      signal?.addEventListener('abort', abort);
-      throwIfAborted(signal);
-      archiver.job.run().then(resolve, reject);
-    });
+    const flushed = journal.checkpoint().then(() => archiver.job.run());
+    await unlessAborted(unlessAborted(flushed, signal), failed.signal);
+  } catch (error) {
+    failed.signal.throwIfAborted();
+    throw writer.isClosed && hasCode(error, 'ABORTED') && !signal?.aborted ? closed(writer.directory) : error;
   } finally {
-    signal?.removeEventListener('abort', abort);
-    archiver.onUpload = undefined;
+    archiver.waiters.delete(onUpload);
   }
+  // Files that an earlier run had uploaded were not counted.
+  if (meter.rows < totalRows) meter.advance(totalRows - meter.rows, 0);
+  return archiver.endOffset;
 }

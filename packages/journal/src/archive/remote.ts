@@ -1,11 +1,13 @@
 import { setMaxListeners } from 'node:events';
+import { JournalError } from '@arrow-journal/ipc';
+import { throwIfAborted } from '../abort.ts';
 import { invalidOption } from '../check-options.ts';
 import type { ByteRange } from '../checkpoint/store.ts';
 import type { Environment } from '../environment.ts';
 import type { FileRecord, Head } from '../manifest/format.ts';
 import type { Manifest } from '../manifest/manifest.ts';
-import type { Archive, ArchiveConnection } from './archive.ts';
-import { decodeSnapshot } from './snapshot.ts';
+import { type Archive, type ArchiveConnection, connectTo } from './archive.ts';
+import { loadSnapshot } from './snapshot.ts';
 
 /** One handle's way to its archive. It connects on first use, so a journal without one never does. */
 export class Remote {
@@ -33,7 +35,8 @@ export class Remote {
     return this.#closing.signal;
   }
 
-  connect(): Promise<ArchiveConnection> {
+  async connect(): Promise<ArchiveConnection> {
+    throwIfAborted(this.signal);
     this.#connection ??= this.#connect().catch((error) => {
       this.#connection = undefined;
       throw error;
@@ -44,6 +47,7 @@ export class Remote {
   async read(file: FileRecord, { position, length }: ByteRange): Promise<Uint8Array> {
     if (length === 0) return new Uint8Array(0);
     const bytes = await (await this.connect()).read(file.name, position, length, this.signal);
+    if (!bytes) throw new JournalError('NOT_FOUND', `The archive at ${this.url} has no ${file.name}.`);
     return bytes.byteOffset % 8 === 0
       ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length)
       : new Uint8Array(bytes);
@@ -54,8 +58,7 @@ export class Remote {
    * dropped the files that it names.
    */
   async reload(): Promise<void> {
-    const remote = await (await this.connect()).loadManifest(this.signal);
-    const manifest = remote && decodeSnapshot(remote.snapshot, this.url);
+    const manifest = (await loadSnapshot(await this.connect(), this.url, this.signal))?.manifest;
     this.latest = manifest?.head.id === this.#head().id ? manifest : undefined;
   }
 
@@ -70,7 +73,7 @@ export class Remote {
 
   async #connect(): Promise<ArchiveConnection> {
     const archive = this.#archive ?? (await this.#findArchive?.(this.url));
-    if (archive) return (await archive.connect()) as ArchiveConnection;
+    if (archive) return connectTo(archive);
     throw invalidOption(
       `These rows are in the archive. Open the journal with the option archive: s3Archive('${this.url}').`,
     );

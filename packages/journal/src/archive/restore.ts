@@ -7,8 +7,8 @@ import { readHead } from '../manifest/load.ts';
 import { newHead } from '../manifest/manifest.ts';
 import { writeHead } from '../manifest/writer.ts';
 import { syncAncestors } from '../write/recover.ts';
-import type { Archive, ArchiveConnection } from './archive.ts';
-import { decodeSnapshot } from './snapshot.ts';
+import { type Archive, connectTo } from './archive.ts';
+import { loadSnapshot } from './snapshot.ts';
 
 export interface RestoreResult {
   readonly startOffset: number;
@@ -24,10 +24,10 @@ export async function restoreIn(
   signal = new AbortController().signal,
 ): Promise<RestoreResult> {
   const directory = new Directory(location, environment);
-  const connection = (await archive.connect()) as ArchiveConnection;
-  const remote = await connection.loadManifest(signal).finally(() => connection.close());
+  const connection = await connectTo(archive);
+  const remote = await loadSnapshot(connection, archive.url, signal).finally(() => connection.close());
   if (!remote) throw new JournalError('NOT_FOUND', `There is no archived journal at ${archive.url}. Check the URL.`);
-  const { head, files, sources } = decodeSnapshot(remote.snapshot, archive.url);
+  const { head, files, sources } = remote.manifest;
   await attempt(`restore into ${directory.path}`, async () => {
     await directory.fs.makeDirectory(directory.path);
     const unlock = await directory.lock();
@@ -40,7 +40,7 @@ export async function restoreIn(
       await syncAncestors(directory);
       await writeHead(directory, newHead());
       const link = { url: archive.url, committed: remote.token, intended: undefined };
-      const restored = { ...head, wal: await freshWalOffset(directory, undefined), archive: link };
+      const restored = { ...head, wal: await freshWalOffset(directory, head), archive: link };
       await installManifest(directory, restored, { files, sources: [...sources.values()] });
     } finally {
       await unlock();

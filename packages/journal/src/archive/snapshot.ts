@@ -1,38 +1,83 @@
-import { setImmediate } from 'node:timers/promises';
+import { buffer } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
+import { promisify } from 'node:util';
+import { constants, createGzip, gunzip } from 'node:zlib';
+import { JournalError, messageOf } from '@arrow-journal/ipc';
 import { Damage } from '../io/errors.ts';
-import { asBuffer } from '../io/files.ts';
-import { decodeFrames, decodeHead, encodeFrames, encodeHead } from '../manifest/format.ts';
+import { decodeFrames, decodeHead, type Edit, encodeFrames, encodeHead, type Head } from '../manifest/format.ts';
 import { Manifest } from '../manifest/manifest.ts';
+import type { ArchiveConnection } from './archive.ts';
 
-/**
- * A manifest in one piece, with every file as archived: the length of a head, the head, and a catalog. The manifest
- * must not change meanwhile.
- */
-export async function encodeSnapshot({ head, files, sources }: Manifest): Promise<Uint8Array> {
-  const frames: Buffer[] = [];
-  let bytes = 0;
-  for (const frame of encodeFrames(
-    files.map((file) => ({ ...file, isLocal: false, isArchived: true })),
-    sources.values(),
-  )) {
-    frames.push(frame);
-    bytes += frame.length;
-    await setImmediate();
-  }
-  const catalog = { number: 0, bytes, records: files.length + sources.size };
-  const encoded = encodeHead({ ...head, closedAt: undefined, archive: undefined, catalog, recent: [] });
-  const length = Buffer.alloc(4);
-  length.writeUInt32LE(encoded.length);
-  return Buffer.concat([length, encoded, ...frames]);
+/** A manifest as it stood at one moment. */
+export interface Snapshot extends Edit {
+  readonly head: Head;
 }
 
-export function decodeSnapshot(snapshot: Uint8Array, url: string): Manifest {
-  const path = `${url}/MANIFEST`;
-  const headEnd = snapshot.length < 4 ? 4 : 4 + asBuffer(snapshot).readUInt32LE();
-  const head = decodeHead(snapshot.subarray(4, headEnd), path);
-  if (snapshot.length - headEnd !== head.catalog.bytes) throw new Damage(path, 'it is cut short');
+export interface StoredSnapshot {
+  /** Every file in it is archived and not local. */
+  readonly manifest: Manifest;
+  /** Chosen by its writer. No two snapshots are ever stored with the same one. */
+  readonly token: string;
+  readonly tag: string;
+}
+
+export function snapshotOf({ head, files, sources }: Manifest): Snapshot {
+  return { head, files: [...files], sources: [...sources.values()] };
+}
+
+/** Differs between two moments of a journal if the archive should know of the change. Sources move with `appends`. */
+export function summaryOf({ head, files }: Pick<Snapshot, 'head' | 'files'>): string {
+  const { startOffset, endOffset, appends, watermark, schema, timeColumn, tieBreakers } = head;
+  const names = files.map((file) => file.name);
+  return JSON.stringify([startOffset, endOffset, appends, watermark, schema, timeColumn, tieBreakers, names]);
+}
+
+/** Gzip of: the length of a head, the head, and the frames of a catalog. */
+export async function encodeSnapshot({ head, files, sources }: Snapshot, token: string): Promise<Uint8Array> {
+  const archive = { url: '', committed: token, intended: undefined };
+  const catalog = { number: 0, bytes: 0, records: files.length + sources.length };
+  const encoded = encodeHead({ ...head, closedAt: undefined, archive, catalog, recent: [] });
+  const length = Buffer.alloc(4);
+  length.writeUInt32LE(encoded.length);
+  const archived = files.map((file) => ({ ...file, isLocal: false, isArchived: true }));
+  // Frames are encoded as the compressor takes them, so a million sources do not hold up the event loop.
+  const parts = function* () {
+    yield Buffer.concat([length, encoded]);
+    yield* encodeFrames(archived, sources);
+  };
+  const gzip = createGzip({ level: constants.Z_BEST_SPEED });
+  const [bytes] = await Promise.all([buffer(gzip), pipeline(parts, gzip)]);
+  return bytes;
+}
+
+async function decodeSnapshot(stored: Uint8Array, path: string): Promise<Omit<StoredSnapshot, 'tag'>> {
+  const bytes = await promisify(gunzip)(stored).catch((cause) => {
+    throw new Damage(path, `it cannot be unpacked (${messageOf(cause)})`, undefined, cause);
+  });
+  const headEnd = bytes.length < 4 ? 4 : 4 + bytes.readUInt32LE();
+  const head = decodeHead(bytes.subarray(4, headEnd), path);
   const manifest = new Manifest(head);
-  manifest.apply(head, decodeFrames(snapshot.subarray(headEnd), path));
+  manifest.apply(head, decodeFrames(bytes.subarray(headEnd), path));
+  const token = head.archive?.committed;
+  if (token === undefined || manifest.files.length + manifest.sources.size !== head.catalog.records)
+    throw new Damage(path, 'it is incomplete');
   manifest.check(path);
-  return manifest;
+  return { manifest, token };
+}
+
+/** Nothing if the archive has no manifest. */
+export async function loadSnapshot(
+  connection: ArchiveConnection,
+  url: string,
+  signal: AbortSignal,
+): Promise<StoredSnapshot | undefined> {
+  const stored = await connection.loadManifest(signal);
+  try {
+    return stored && { ...(await decodeSnapshot(stored.bytes, `${url}/MANIFEST`)), tag: stored.tag };
+  } catch (cause) {
+    if (!(cause instanceof Damage)) throw cause;
+    // The usual advice is a repair, which does not reach the archive.
+    const advice = 'Check the URL, or put back the latest intact version of that object.';
+    throw new JournalError('CORRUPT', `${cause.file} is damaged: ${cause.problem}. ${advice}`, { cause });
+  }
 }

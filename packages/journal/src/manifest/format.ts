@@ -54,6 +54,8 @@ export interface ArchiveLink {
   readonly committed: string | undefined;
   /** The token of one that it set out to write, and may have. */
   readonly intended: string | undefined;
+  /** The limit that the journal was last given. */
+  readonly keepLocalBytes?: number | undefined;
 }
 
 /** The part of the manifest that every commit rewrites. Its size does not grow with history. */
@@ -122,7 +124,14 @@ const head = objectOf<Head>({
   lateRows: count,
   closedAt: optional(objectOf({ wal: walOffset, endOffset: count, appends: count })),
   lost: arrayOf(objectOf({ from: count, to: count })),
-  archive: optional(objectOf<ArchiveLink>({ url: text, committed: optional(text), intended: optional(text) })),
+  archive: optional(
+    objectOf<ArchiveLink>({
+      url: text,
+      committed: optional(text),
+      intended: optional(text),
+      keepLocalBytes: optional(count),
+    }),
+  ),
   catalog: objectOf({ number: count, bytes: count, records: count }),
   recent: arrayOf(edit),
 });

@@ -1,0 +1,21 @@
+import { checkKeys, checkSignal, nodeEnvironment, type RestoreResult, restoreIn } from '@arrow-journal/journal';
+import type { S3Options } from '../store/s3-options.ts';
+import { s3Archive } from './s3-archive.ts';
+
+export interface RestoreOptions {
+  s3?: S3Options | undefined;
+  signal?: AbortSignal | undefined;
+}
+
+/**
+ * Makes a journal in `directory` from its archive alone. It downloads the manifest and changes nothing in the archive;
+ * rows are fetched as they are read, by a journal opened with `archive: s3Archive(url)`.
+ */
+export async function restoreJournal(
+  url: string,
+  directory: string | URL,
+  options: RestoreOptions = {},
+): Promise<RestoreResult> {
+  checkKeys(options, ['s3', 'signal']);
+  return restoreIn(nodeEnvironment, s3Archive(url, { s3: options.s3 }), directory, checkSignal(options.signal));
+}
