@@ -66,7 +66,8 @@ export class CheckpointStore {
 
   /** The checked footer of a file. Once it is here, so is the codec that the file needs. */
   footer(file: FileRecord): Promise<Footer> {
-    return this.#footers.get(file.name, async () => {
+    // By place, since a read of a local copy that has just been dropped must not fail one of the archived file.
+    return this.#footers.get(`${file.name} ${file.isLocal}`, async () => {
       const [tail] = await this.read(file, [{ position: file.bytes - file.tailBytes, length: file.tailBytes }]);
       const extent = { from: file.start, to: file.end };
       const footer = decodeTail(tail!, parseCheckpointName(file.name)!.checksum, this.pathOf(file), extent);

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { type Batch, JournalError, joinBatches, sliceBatch, type TableSpec } from '@arrow-journal/ipc';
+import { unlessAborted } from '../archive/unless-aborted.ts';
 import { rowsOfEntry } from '../checkpoint/from-entries.ts';
 import { sliceIntoBlocks } from '../checkpoint/plan.ts';
 import { CheckpointReader } from '../checkpoint/read.ts';
@@ -37,7 +38,9 @@ export interface Piece {
   readonly watermark: TimeValue | undefined;
 }
 
-type Place = { readonly file: FileRecord } | { readonly run: Run } | { readonly nextOffset: number };
+/** A file holds this journal's rows up to `end`. Another copy of the journal may have merged later ones into it. */
+type Place =
+  { readonly file: FileRecord; readonly end: number } | { readonly run: Run } | { readonly nextOffset: number };
 
 /** Bounds the time that joining one span of small entries takes. */
 const MAX_ENTRIES_PER_SPAN = 512;
@@ -53,12 +56,15 @@ export function offsetTruncated(offset: number, startOffset: number): JournalErr
 export class History {
   readonly spec: TableSpec;
   readonly #origin: Origin;
+  readonly #signal: AbortSignal | undefined;
   readonly #sharesJoins: boolean;
   readonly #projections = new Recent<number, Projection>(8);
   readonly #readers = new Recent<string, Promise<{ reader: CheckpointReader; projection: Projection }>>(4);
   readonly #evicted = new Recent<Run, Promise<readonly Entry[]>>(1);
 
-  constructor(origin: Origin, spec: TableSpec, sharesJoins = false) {
+  /** `signal` cuts short the wait for the archive. */
+  constructor(origin: Origin, spec: TableSpec, signal?: AbortSignal, sharesJoins = false) {
+    this.#signal = signal;
     this.#origin = origin;
     this.spec = spec;
     this.#sharesJoins = sharesJoins;
@@ -85,7 +91,7 @@ export class History {
           return [[span], span.to];
         }
         const { file } = place;
-        const end = Math.min(to, place.file.end);
+        const end = Math.min(to, place.end);
         return [
           wants(loadRange(file))
             ? (await this.#spansOfFile(file, offset, end)).filter((span) => wants(span.range))
@@ -103,7 +109,7 @@ export class History {
     for (let offset = from; offset < to; ) {
       const [batches, next, watermark] = await this.#at(offset, async (place): Promise<Loaded> => {
         if ('nextOffset' in place) return [[], place.nextOffset, undefined];
-        if ('file' in place) return this.#loadBlock(place.file, offset, to);
+        if ('file' in place) return this.#loadBlock(place.file, offset, Math.min(to, place.end));
         // Resident entries are copied in the same turn as they are found, before their memory can be reused.
         const { run } = place;
         const loaded = this.#loadEntries(run, run.entries ?? (await this.#readBack(run)), offset, to);
@@ -125,12 +131,13 @@ export class History {
     for (;;) {
       const place = this.#locate(offset);
       try {
-        return await use(place);
+        return await ('file' in place && !place.file.isLocal ? unlessAborted(use(place), this.#signal) : use(place));
       } catch (error) {
         if (origin.isClosed) throw closed(origin.directory);
         if (!(error instanceof Damage)) throw ioError(error, `read ${origin.directory.path}`);
         await origin.refresh();
-        if (error instanceof MissingFile && !error.record.isLocal) await origin.store.remote!.reload();
+        if (error instanceof MissingFile && !error.record.isLocal)
+          await unlessAborted(origin.store.remote!.reload(), this.#signal);
         if (isSamePlace(place, this.#locate(offset))) throw error;
       }
     }
@@ -149,10 +156,11 @@ export class History {
     const file = state.manifest.fileFrom(offset);
     if (!file || file.start > offset) return { nextOffset: file?.start ?? head.endOffset };
     const latest = file.isLocal ? undefined : store.remote?.latest;
-    if (!latest) return { file };
+    if (!latest) return { file, end: file.end };
     if (offset < latest.head.startOffset) throw offsetTruncated(offset, latest.head.startOffset);
     const moved = latest.fileFrom(offset);
-    return { file: moved && moved.start <= offset ? moved : file };
+    const holder = moved && moved.start <= offset ? moved : file;
+    return { file: holder, end: Math.min(holder.end, file.end) };
   }
 
   #projection(stored: TableSpec, checksum: number): Projection {

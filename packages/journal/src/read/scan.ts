@@ -94,7 +94,7 @@ class QueryReader {
 
   constructor(origin: Origin, query: Query) {
     this.#query = query;
-    this.#history = new History(origin, query.loaded);
+    this.#history = new History(origin, query.loaded, query.signal);
   }
 
   async *inAppendOrder(): AsyncGenerator<Batch> {

@@ -36,9 +36,9 @@ class View {
   readonly #output: ArrowOutput;
   readonly #order: RowOrder | undefined;
 
-  constructor(origin: Origin, stored: TableSpec, columns: readonly string[] | undefined) {
+  constructor(origin: Origin, stored: TableSpec, columns: readonly string[] | undefined, signal: AbortSignal) {
     this.stored = stored;
-    this.history = new History(origin, columns ? stored.select(positionsOf(stored, columns)) : stored, true);
+    this.history = new History(origin, columns ? stored.select(positionsOf(stored, columns)) : stored, signal, true);
     this.#output = new ArrowOutput(this.history.spec);
     this.#order = RowOrder.of(stored, origin.state.manifest.head);
   }
@@ -65,7 +65,7 @@ async function* follow(
     for (; horizon && !hasEnded(); horizon = await origin.notifier.wait(horizon, signal)) {
       const { spec, endOffset, watermark } = horizon;
       if (!spec || offset > endOffset) continue;
-      if (view?.stored.checksum !== spec.checksum) view = new View(origin, spec, columns);
+      if (view?.stored.checksum !== spec.checksum) view = new View(origin, spec, columns, signal);
       for await (const piece of view.history.pieces(offset, endOffset)) {
         if (hasEnded()) return;
         delivered = piece.offset + piece.batch.rows === endOffset ? watermark : laterOf(delivered, piece.watermark);
