@@ -13,6 +13,11 @@ import {
   specOfBatch,
 } from './from-arrow.ts';
 
+/** A table made from empty columns gets one batch with no rows, whose children are vectors instead of data. */
+function isPlaceholder({ data }: RecordBatchLike): boolean {
+  return data.length === 0 && data.children.some((child) => !child.children);
+}
+
 /** Checks what callers hand over as Arrow data. It remembers the last schema, which the next input usually has. */
 export class InputReader {
   #last: TableSpec | undefined;
@@ -37,14 +42,16 @@ export class InputReader {
   }
 
   #read(data: unknown): InputPart[] {
-    if (isRecordBatchLike(data)) return [this.#readBatch(data)];
+    if (isRecordBatchLike(data)) {
+      return isPlaceholder(data) ? this.#read({ schema: data.schema, batches: [] }) : [this.#readBatch(data)];
+    }
     if (ArrayBuffer.isView(data)) return decodeIpc(bytesOf(data));
     if (types.isAnyArrayBuffer(data)) return decodeIpc(new Uint8Array(data));
     if (isTableLike(data)) {
-      if (data.batches.length === 0)
-        return [{ spec: new TableSpec(data.schema.fields, data.schema.metadata), batches: [] }];
+      const batches = data.batches.filter((batch) => !isPlaceholder(batch));
+      if (batches.length === 0) return [{ spec: new TableSpec(data.schema.fields, data.schema.metadata), batches: [] }];
       // Each batch goes by its own types: apache-arrow's `Table.concat` does not check that they agree.
-      return withinBudget(() => data.batches.map((batch) => this.#readBatch(batch)));
+      return withinBudget(() => batches.map((batch) => this.#readBatch(batch)));
     }
     const advice = Array.isArray(data) ? ' For an array of plain objects, use appendRows.' : '';
     throw new JournalError('INVALID_INPUT', `The data is not a RecordBatch, a Table or Arrow IPC bytes.${advice}`);

@@ -14,7 +14,7 @@ import {
   sameExtension,
   sameOuterType,
 } from '../schema/types.ts';
-import { allocate, allocateInts, type Batch, type Column } from './column.ts';
+import { allocate, allocateInts, type Batch, batchBytes, type Column } from './column.ts';
 import { nullColumn } from './nulls.ts';
 import { sliceBatch } from './slice.ts';
 import { takeColumn } from './take.ts';
@@ -195,4 +195,16 @@ export function conformer(from: TableSpec, to: TableSpec): (batch: Batch) => Bat
       return [sliceBatch(from, batch, 0, half), sliceBatch(from, batch, half, batch.rows - half)].flatMap(conform);
     }
   };
+}
+
+/** Conforms batches one at a time, and stops once together they pass the limit of one append. */
+export function* conformEach(from: TableSpec, to: TableSpec, batches: readonly Batch[]): Generator<Batch> {
+  const conform = conformer(from, to);
+  let bytes = 0;
+  for (const given of batches) {
+    for (const batch of conform(given)) {
+      bytes = checkBytes(bytes + batchBytes(batch));
+      yield batch;
+    }
+  }
 }

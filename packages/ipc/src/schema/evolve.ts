@@ -1,6 +1,6 @@
 import { Type } from 'apache-arrow';
 import type { Batch } from '../column/column.ts';
-import { conformer } from '../column/conform.ts';
+import { conformEach } from '../column/conform.ts';
 import { findForbiddenNulls } from '../column/nullability.ts';
 import { type FieldLike, withChildren } from './copy.ts';
 import { matchByName, unmatched } from './match.ts';
@@ -56,8 +56,7 @@ export function allowNulls(spec: TableSpec, batch: Batch): TableSpec {
 /** The least extension of `spec` that holds the batches of `input`. It is `spec` itself if they fit already. */
 export function evolveSpec(spec: TableSpec, input: TableSpec, batches: readonly Batch[]): TableSpec {
   const wider = addColumns(spec, input);
-  const conform = conformer(input, wider);
   let evolved = wider;
-  for (const batch of batches) for (const part of conform(batch)) evolved = allowNulls(evolved, part);
+  for (const batch of conformEach(input, wider, batches)) evolved = allowNulls(evolved, batch);
   return evolved;
 }

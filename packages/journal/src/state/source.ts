@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { JournalError, messageOf, tooLarge } from '@arrow-journal/ipc';
 import { checkBoolean, checkInteger, checkKeys, checkString, invalidOption } from '../check-options.ts';
 import { anyArray, count, flag, optional, type Parser, text } from '../io/shape.ts';
@@ -37,19 +38,17 @@ export const sourceRecord: Parser<SourceRecord> = (value) => {
   return value as SourceRecord;
 };
 
+function isJson(value: unknown): boolean {
+  if (typeof value !== 'object')
+    return typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
+  return value === null || Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]';
+}
+
 /** Refuses what `JSON.stringify` would change or drop without a word. An undefined property is one left out. */
 function exactly(this: unknown, key: string, value: unknown): unknown {
   const given = (this as Record<string, unknown>)[key];
-  const isPlain =
-    typeof given === 'object' &&
-    Object.is(given, value) &&
-    !(given instanceof Map || given instanceof Set || ArrayBuffer.isView(given));
-  const isLeftOut = given === undefined && !Array.isArray(this);
-  if (isPlain || isLeftOut || typeof given === 'string' || typeof given === 'boolean' || Number.isFinite(given))
-    return value;
-  throw new TypeError(
-    `${key === '' ? 'it' : `"${key}"`} is ${typeof given === 'object' ? given?.constructor?.name : typeof given === 'number' ? given : typeof given}`,
-  );
+  if (Object.is(given, value) && (isJson(given) || (given === undefined && !Array.isArray(this)))) return value;
+  throw new TypeError(`${key === '' ? 'it' : `"${key}"`} is ${inspect(given, { depth: 0, maxArrayLength: 3 })}`);
 }
 
 function encodeState(state: unknown): string {

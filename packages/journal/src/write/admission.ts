@@ -1,8 +1,11 @@
 import {
   allowNulls,
   type Batch,
+  batchBytes,
+  checkBytes,
   checkNullability,
   checkRows,
+  conformEach,
   conformer,
   encodeRows,
   evolveSpec,
@@ -43,11 +46,13 @@ class Shape {
 
   conform(parts: readonly InputPart[]): Batch[] {
     const batches: Batch[] = [];
+    let convertedBytes = 0;
     for (const part of parts) {
       if (part.spec !== this.#input) this.#conform = conformer(part.spec, this.spec);
       this.#input = part.spec;
       for (const given of part.batches) {
         for (const batch of this.#conform!(given)) {
+          if (batch !== given) convertedBytes = checkBytes(convertedBytes + batchBytes(batch));
           this.axis?.check(batch);
           checkNullability(this.spec, batch);
           if (batch.rows > 0) batches.push(batch);
@@ -143,7 +148,7 @@ export class Admission {
     }
     if (this.#settings.evolveSchema) return this.#evolve(withColumns(spec), parts);
     for (const part of parts) {
-      for (const batch of part.batches.flatMap(conformer(part.spec, spec))) spec = allowNulls(spec, batch);
+      for (const batch of conformEach(part.spec, spec, part.batches)) spec = allowNulls(spec, batch);
     }
     return { spec, batches: this.#shapeOf(withColumns(spec)).conform(parts) };
   }

@@ -1,4 +1,4 @@
-import { type ColumnSpec, describeType, JournalError, type TableSpec } from '@arrow-journal/ipc';
+import { descendsFrom, describeType, JournalError, matchByName, type TableSpec } from '@arrow-journal/ipc';
 import { invalidOption } from '../check-options.ts';
 import { storeSpec } from '../manifest/manifest.ts';
 import type { HeadChanges } from '../manifest/writer.ts';
@@ -19,13 +19,11 @@ export function checkOrdering(
 
 /** The stored schema may have evolved from the given one, so it may have more columns and allow more nulls. */
 function checkSchema(given: TableSpec, stored: TableSpec): void {
-  const unused: (ColumnSpec | undefined)[] = [...stored.columns];
-  for (const column of given.columns) {
-    const at = unused.findIndex((each) => each?.name === column.name);
-    const type = unused[at] && describeType(unused[at].type);
-    unused[at] = undefined;
-    if (type === describeType(column.type) || (type && column.layout === 'null')) continue;
-    const found = type ? `is ${type} in the journal` : 'is not in the journal';
+  const matches = matchByName(given.columns, stored.columns);
+  for (const [at, column] of given.columns.entries()) {
+    const successor = stored.columns[matches[at]!];
+    if (successor && descendsFrom(successor, column)) continue;
+    const found = successor ? `is ${describeType(successor.type)} in the journal` : 'is not in the journal';
     throw new JournalError(
       'SCHEMA_MISMATCH',
       `Column "${column.name}" is ${describeType(column.type)} in the option "schema", but ${found}. ` +
