@@ -1,15 +1,31 @@
 import { crc32 } from 'node:zlib';
 import { Damage } from '../io/errors.ts';
 import type { FileRecord } from '../manifest/format.ts';
-import { CheckpointReader } from './read.ts';
+import { type Footer, sourcesOf } from './footer.ts';
+import { type BlockEntry, CheckpointReader } from './read.ts';
 import { type CheckpointStore, MissingFile } from './store.ts';
+
+/** Checks the parts of a checkpoint that no read of its rows looks at. */
+async function checkFrame(store: CheckpointStore, file: FileRecord, footer: Footer): Promise<void> {
+  const damage = (problem: string, cause?: unknown) =>
+    new Damage(store.pathOf(file), problem, { from: file.start, to: file.end }, cause);
+  const firstMessage = footer.dictionaries[0] ?? footer.batches[0];
+  const [head] = await store.read(file, [{ position: 0, length: firstMessage?.position ?? 0 }]);
+  if (crc32(head!) !== footer.index.headChecksum) throw damage('the checksum of its schema does not match');
+  try {
+    sourcesOf(footer);
+  } catch (cause) {
+    throw damage('its footer is not what the format allows', cause);
+  }
+}
 
 /** Checks every byte of a checkpoint, and returns the damage: one for each bad block, or one for the whole file. */
 export async function checkFile(
   store: CheckpointStore,
   file: FileRecord,
-  onBlock?: (rows: number, bytes: number) => void,
+  onBlock?: (block: BlockEntry) => void,
 ): Promise<Damage[]> {
+  // A damaged dictionary fails every block in the same words.
   const found = new Map<string, Damage>();
   const note = (error: unknown): undefined => {
     if (!(error instanceof Damage)) throw error;
@@ -17,19 +33,11 @@ export async function checkFile(
   };
   const footer = await store.footer(file).catch(note);
   if (!footer) return [...found.values()];
-  const [head] =
-    (await store
-      .read(file, [{ position: 0, length: (footer.dictionaries[0] ?? footer.batches[0]!).position }])
-      .catch(note)) ?? [];
-  if (head && crc32(head) !== footer.index.headChecksum) {
-    note(
-      new Damage(store.pathOf(file), 'the checksum of its schema does not match', { from: file.start, to: file.end }),
-    );
-  }
+  await checkFrame(store, file, footer).catch(note);
   const reader = new CheckpointReader(store, file, footer);
   for (const block of reader.blocks) {
     await reader.read(block).catch(note);
-    onBlock?.(block.facts.rows, block.place.bodyBytes);
+    onBlock?.(block);
   }
   const all = [...found.values()];
   const missing = all.find((damage) => damage instanceof MissingFile);

@@ -1,124 +1,76 @@
-import type { TableSpec } from '@arrow-journal/ipc';
-import { type Footer, sourcesOf } from '../checkpoint/footer.ts';
 import { CheckpointStore } from '../checkpoint/store.ts';
 import { type Directory, parseCheckpointName } from '../directory.ts';
-import { Damage, unlessMissing } from '../io/errors.ts';
-import { readRange, readWhole, withFile } from '../io/files.ts';
-import { type FileRecord, type Head, salvageFrames } from '../manifest/format.ts';
-import { Manifest } from '../manifest/manifest.ts';
-import type { ProgressMeter } from '../progress.ts';
-import type { SourceRecord } from '../state/source.ts';
-import type { Ordering } from '../time/order.ts';
-import { laterOf, loadTime, type TimeValue } from '../time/value.ts';
-import { decodeSegmentHeader, SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
-import { asDamage, type ManifestSurvey, readOwnRecord, SchemaPool } from './survey.ts';
-import { checkWholeFile } from './verify.ts';
+import { Damage } from '../io/errors.ts';
+import type { FileRecord, Head } from '../manifest/format.ts';
+import { Manifest, newHead } from '../manifest/manifest.ts';
+import { furthest } from '../wal/offset.ts';
+import { LenientLog } from './lenient-log.ts';
+import { LogAudit } from './log-audit.ts';
+import { readOwnRecord } from './own-record.ts';
+import { SchemaPool } from './schema-pool.ts';
+import { asDamage, type ManifestSurvey, surveyManifest } from './survey.ts';
 
-/** A checkpoint that cannot stay as it is, but may give rows. */
-export interface Donor {
+/** A checkpoint that the manifest lists or the directory holds. */
+export interface FoundFile {
   readonly name: string;
   readonly start: number;
   readonly end: number;
-  readonly footer: Footer | undefined;
+  readonly isListed: boolean;
+  /** The manifest's, or else its own, or else why its footer gives none. */
+  readonly record: FileRecord | Damage;
 }
 
-/** What the manifest and the checkpoints, as far as they can be read, say of a journal. */
-export class Inventory {
-  id: string | undefined;
-  ordering: Ordering | undefined;
-  /** The schema of the last rows outside the log, and the offset at which they start. */
-  latest: { spec: TableSpec; offset: number } | undefined;
-  watermark: TimeValue | undefined;
-  lateRows = 0;
-  /** Larger files first among those that start together: they took the smaller ones in. */
-  readonly intact: FileRecord[] = [];
-  readonly donors: Donor[] = [];
-  readonly sources = new Map<string, SourceRecord>();
-  readonly schemas = new SchemaPool();
-  readonly #directory: Directory;
-  readonly #store: CheckpointStore;
+/** What can still be read of a journal, short of the rows in its checkpoints. */
+export interface Inventory extends ManifestSurvey {
+  /** The head, or a new one with the id and the ordering that the other files give. */
+  readonly base: Head;
+  /** In offset order. Of those that start together the larger comes first: it took the smaller in. */
+  readonly files: readonly FoundFile[];
+  readonly schemas: SchemaPool;
+  readonly store: CheckpointStore;
+  readonly log: LenientLog;
+  readonly audit: LogAudit;
+}
 
-  constructor(directory: Directory) {
-    this.#directory = directory;
-    this.#store = new CheckpointStore(directory);
-  }
+/** What the footers say in place of a lost head. `wal` is where the log goes on from them. */
+type FooterFacts = Partial<Pick<Head, 'id' | 'timeColumn' | 'tieBreakers' | 'wal'>>;
 
-  async take({ head, manifest }: ManifestSurvey, meter: ProgressMeter, signal: AbortSignal | undefined): Promise<void> {
-    if (head) await this.#noteHead(head, manifest);
-    this.id ??= await this.#idOfLog();
-    for (const listed of manifest?.files ?? (await this.#directory.listCheckpoints())) {
-      if (typeof listed !== 'string' && !listed.isLocal) this.intact.push(listed);
-      else await this.#examine(listed, head, meter, signal);
-    }
-    this.intact.sort((a, b) => a.start - b.start || b.end - a.end);
-  }
-
-  /** Records come from places of any age, so the highest sequence wins. */
-  noteSources(records: Iterable<SourceRecord>): void {
-    for (const record of records)
-      if (record[1] >= (this.sources.get(record[0])?.[1] ?? 0)) this.sources.set(record[0], record);
-  }
-
-  async #noteHead(head: Head, manifest: Manifest | undefined): Promise<void> {
-    const { spec, watermark, lateRows } = new Manifest(head).position;
-    Object.assign(this, {
-      id: head.id,
-      ordering: head,
-      watermark,
-      lateRows,
-      latest: spec && { spec, offset: head.endOffset },
-    });
-    this.schemas.add(spec);
-    if (manifest) return this.noteSources(manifest.sources.values());
-    const catalog = await readWhole(this.#directory.fs, this.#directory.catalog(head.catalog.number)).catch(
-      unlessMissing,
-    );
-    const edits = [...salvageFrames(catalog?.subarray(0, head.catalog.bytes) ?? new Uint8Array(0)), ...head.recent];
-    for (const edit of edits) this.noteSources(edit.sources);
-  }
-
-  async #idOfLog(): Promise<string | undefined> {
-    const { fs } = this.#directory;
-    for (const segment of (await this.#directory.listSegments()).reverse()) {
-      const bytes = await withFile(fs, this.#directory.segment(segment), 'read', (file) =>
-        readRange(file, 0, SEGMENT_HEADER_BYTES),
-      );
-      const header = decodeSegmentHeader(bytes);
-      if (header) return header.journalId;
-    }
-    return undefined;
-  }
-
-  async #examine(
-    listed: FileRecord | string,
-    head: Head | undefined,
-    meter: ProgressMeter,
-    signal: AbortSignal | undefined,
-  ): Promise<void> {
-    const name = typeof listed === 'string' ? listed : listed.name;
+/** Reads the footer of every local checkpoint, and leaves out those of other journals. */
+async function findFiles(
+  directory: Directory,
+  manifest: Manifest | undefined,
+  journalId: string | undefined,
+  schemas: SchemaPool,
+): Promise<{ files: FoundFile[]; facts: FooterFacts }> {
+  const files = (manifest?.files ?? []).map((record): FoundFile => ({ ...record, isListed: true, record }));
+  let facts: FooterFacts = journalId === undefined ? {} : { id: journalId };
+  for (const name of await directory.listCheckpoints()) {
     const { start, end } = parseCheckpointName(name)!;
-    // The head did not commit such a file, or has dropped it.
-    if (head && (end > head.endOffset || end <= head.startOffset)) return;
-    const own = await readOwnRecord(this.#directory, name).catch(asDamage);
-    const footer = own instanceof Damage ? undefined : own.footer;
-    this.id ??= footer?.index.id;
-    if (footer && footer.index.id !== this.id && typeof listed === 'string') return;
-    const record = typeof listed !== 'string' ? listed : own instanceof Damage ? undefined : own.record;
-    if (footer) this.#noteFooter(footer, head);
-    if (record && (await checkWholeFile(this.#directory, this.#store, record, meter, signal)).length === 0)
-      this.intact.push(record);
-    else if (record?.isArchived) this.intact.push({ ...record, isLocal: false });
-    else this.donors.push({ name, start, end, footer });
+    const own = await readOwnRecord(directory, name).catch(asDamage);
+    if (!(own instanceof Damage)) {
+      const { id, timeColumn, tieBreakers, wal, schema } = own.footer.index;
+      if (id !== (facts.id ?? id)) continue;
+      facts = { id, timeColumn, tieBreakers, wal: furthest(facts.wal ?? wal, wal) };
+      schemas.add(own.footer.spec, schema);
+    }
+    if (start < end && !manifest?.current({ name, start })?.isLocal)
+      files.push({ name, start, end, isListed: false, record: own instanceof Damage ? own : own.record });
   }
+  return { files: files.sort((a, b) => a.start - b.start || b.end - a.end), facts };
+}
 
-  #noteFooter(footer: Footer, head: Head | undefined): void {
-    const { spec, index } = footer;
-    this.schemas.add(spec, index.schema);
-    this.noteSources(sourcesOf(footer));
-    if (head) return;
-    this.ordering ??= index;
-    this.watermark = laterOf(this.watermark, loadTime(index.blocks.at(-1)?.watermark));
-    this.lateRows = Math.max(this.lateRows, index.lateRows);
-    if (index.start >= (this.latest?.offset ?? 0)) this.latest = { spec, offset: index.start };
-  }
+/** It changes nothing. */
+export async function takeInventory(directory: Directory): Promise<Inventory> {
+  const { head, manifest } = await surveyManifest(directory);
+  const schemas = new SchemaPool();
+  const spec = head && new Manifest(head).spec;
+  if (spec) schemas.add(spec);
+  schemas.use(spec);
+  const journalId = head?.id ?? (await LenientLog.journalIdIn(directory));
+  const { files, facts } = await findFiles(directory, manifest, journalId, schemas);
+  const guessed = { ...newHead(), ...facts };
+  const log = await LenientLog.open(directory, head ?? guessed, head !== undefined, schemas);
+  const audit = await LogAudit.of(directory, log, { head, manifest });
+  const base = head ?? { ...guessed, ...log.ordering };
+  return { head, manifest, base, files, schemas, store: new CheckpointStore(directory), log, audit };
 }

@@ -1,113 +1,66 @@
 import { checkBoolean } from '../check-options.ts';
+import { CheckpointWriter } from '../checkpoint/write.ts';
 import { listCursors } from '../cursors.ts';
 import { Directory } from '../directory.ts';
 import { type Environment, nodeEnvironment } from '../environment.ts';
 import { attempt } from '../io/errors.ts';
-
-import type { OffsetRange } from '../manifest/format.ts';
-import { installManifest } from '../manifest/install.ts';
-import { Manifest } from '../manifest/manifest.ts';
-import { toSettings } from '../options.ts';
-import { checkProgressOptions, ProgressMeter, type ProgressOptions } from '../progress.ts';
-import { removeLeftovers } from '../write/recover.ts';
-import type { LostSequences } from './lost-progress.ts';
-import { type Rebuilt, rebuild } from './rebuild.ts';
-import { copyAside } from './set-aside.ts';
+import { checkProgressOptions, type ProgressOptions } from '../progress.ts';
+import { takeInventory } from './inventory.ts';
+import { Patcher } from './patcher.ts';
+import { planRepair } from './plan.ts';
+import { commitRepair, fillHoles } from './rebuild.ts';
+import { recoverProgress } from './recover-progress.ts';
+import { lossesOf, NOTHING_TO_DO, type RepairReport } from './report.ts';
+import { copyAside, replacedFiles, saveReport } from './set-aside.ts';
 import { surveyManifest } from './survey.ts';
 import { type Problem, verifyDirectory } from './verify.ts';
+
+export type { RepairReport };
 
 export interface RepairOptions extends ProgressOptions {
   /** Reports what a repair would do, and changes nothing. */
   dryRun?: boolean | undefined;
 }
 
-export interface RepairReport {
-  /** What `verify` found. If nothing, nothing was done. */
-  readonly problems: readonly Problem[];
-  /** Whether the journal was changed. */
-  readonly repaired: boolean;
-  readonly manifestRebuilt: boolean;
-  /** The rows that were copied out of the log and of damaged checkpoints. */
-  readonly salvagedRows: number;
-  /** The appends in the log that could not be read. */
-  readonly badEntries: number;
-  /** The offsets whose rows are gone. Every other row keeps its offset. */
-  readonly lostRanges: readonly OffsetRange[];
-  readonly lostSequences: readonly LostSequences[];
-  /** A watermark, in the time column's unit, that only a bad entry held. */
-  readonly lostWatermark: bigint | number | undefined;
-  /** False if more source progress or a later watermark may be lost than is listed. */
-  readonly progressCertain: boolean;
-  /** The folder that holds the damaged files now. */
-  readonly movedTo: string | undefined;
-}
-
-const NOTHING_TO_DO: RepairReport = {
-  problems: [],
-  repaired: false,
-  manifestRebuilt: false,
-  salvagedRows: 0,
-  badEntries: 0,
-  lostRanges: [],
-  lostSequences: [],
-  lostWatermark: undefined,
-  progressCertain: true,
-  movedTo: undefined,
-};
-
-/** Everything that the repair will remove and has not fully read: it may hold what other means could save. */
-async function doubtfulFiles(directory: Directory, rebuilt: Rebuilt, problems: readonly Problem[]): Promise<string[]> {
-  const kept = new Set(rebuilt.content.files.filter((file) => file.isLocal).map((file) => file.name));
-  const isLogWhole = rebuilt.badEntries === 0 && !rebuilt.isManifestRebuilt;
-  const segments = isLogWhole ? rebuilt.damagedSegments : await directory.listSegments();
-  const catalogs = rebuilt.isManifestRebuilt ? await directory.listCatalogs() : [];
-  return [
-    ...new Set([
-      directory.manifest,
-      ...problems.map((problem) => problem.file),
-      ...(await directory.listCheckpoints())
-        .filter((name) => !kept.has(name))
-        .map((name) => directory.checkpoint(name)),
-      ...segments.map((segment) => directory.segment(segment)),
-      ...catalogs.map((number) => directory.catalog(number)),
-    ]),
-  ];
-}
-
-async function commit(directory: Directory, rebuilt: Rebuilt, problems: readonly Problem[]): Promise<string> {
-  const folder = await copyAside(directory, await doubtfulFiles(directory, rebuilt, problems));
-  const manifest = new Manifest(rebuilt.head);
-  manifest.apply(rebuilt.head, [rebuilt.content]);
-  manifest.check(directory.manifest);
-  manifest.head = await installManifest(directory, rebuilt.head, rebuilt.content);
-  await removeLeftovers(directory, manifest, rebuilt.head.wal);
-  const { damage } = listCursors(directory);
-  for (const { file } of damage) await directory.fs.remove(file);
-  if (damage.length > 0) await directory.fs.syncDirectory(directory.cursors);
-  return folder;
-}
-
-async function repairDirectory(
+/** Until `commitRepair` it only adds files, so a repair that is cut short leaves the same work for the next. */
+async function mend(
   directory: Directory,
-  environment: Environment,
+  problems: readonly Problem[],
   isDryRun: boolean,
-  progress: ProgressOptions,
+  options: ProgressOptions,
 ): Promise<RepairReport> {
-  // What lies in the archive alone is not for a local repair to mend.
-  const { fs, clock, sizes } = environment;
-  const { problems } = await verifyDirectory(directory, toSettings({ readOnly: true }), { fs, clock, sizes }, progress);
-  if (problems.length === 0) return NOTHING_TO_DO;
-  if (!isDryRun) await directory.makeSubdirectories();
-  const rebuilt = await rebuild(directory, isDryRun, new ProgressMeter(progress.onProgress), progress.signal);
-  const { salvagedRows, badEntries, lostRanges, lostSequences, lostWatermark } = rebuilt;
-  return {
+  const inventory = await takeInventory(directory);
+  const damaged = new Set(problems.map((problem) => problem.file));
+  const { cursors, damage } = listCursors(directory);
+  const badCursors = damage.map(({ file }) => file);
+  const cursorOffsets = cursors.map((cursor) => cursor.offset);
+  const plan = planRepair(inventory, (name) => damaged.has(directory.checkpoint(name)), cursorOffsets);
+  const progress = await recoverProgress(directory, inventory, plan.files);
+  const salvage = async (patcher?: Patcher, movedTo?: string): Promise<RepairReport> => ({
     problems,
     repaired: !isDryRun,
-    manifestRebuilt: rebuilt.isManifestRebuilt,
-    ...{ salvagedRows, badEntries, lostRanges, lostSequences, lostWatermark },
-    progressCertain: rebuilt.isProgressCertain,
-    movedTo: isDryRun ? undefined : await commit(directory, rebuilt, problems),
-  };
+    manifestRebuilt: !inventory.manifest,
+    salvagedRows: await fillHoles(directory, inventory, plan, patcher, options),
+    ...lossesOf(inventory, plan, progress.watermark),
+    movedTo,
+  });
+  if (isDryRun) return salvage();
+
+  await directory.makeSubdirectories();
+  const folder = await copyAside(directory, [...(await replacedFiles(directory, plan.kept)), ...badCursors]);
+  const writer = new CheckpointWriter(directory, inventory.base, plan.compression);
+  try {
+    const patcher = new Patcher(directory, writer);
+    const report = await salvage(patcher, folder);
+    const patches = await patcher.finish(progress, plan.endOffset);
+    await saveReport(directory, folder, report);
+    await commitRepair(directory, inventory, plan, patches, progress);
+    for (const path of badCursors) await directory.fs.remove(path);
+    await directory.fs.syncDirectory(directory.cursors);
+    return report;
+  } finally {
+    await writer.discard();
+  }
 }
 
 export async function repairJournalIn(
@@ -123,7 +76,10 @@ export async function repairJournalIn(
     await surveyManifest(directory);
     const unlock = isDryRun ? undefined : await directory.lock();
     try {
-      return await repairDirectory(directory, environment, isDryRun, progress);
+      // Without `findArchive`: what lies in the archive alone is not for a local repair to mend.
+      const { fs, clock, sizes } = environment;
+      const { problems } = await verifyDirectory(directory, { fs, clock, sizes }, progress);
+      return problems.length === 0 ? NOTHING_TO_DO : await mend(directory, problems, isDryRun, progress);
     } finally {
       await unlock?.();
     }

@@ -2,6 +2,18 @@ import { basename, join } from 'node:path';
 import type { Directory } from '../directory.ts';
 import { unlessMissing } from '../io/errors.ts';
 import { listIfAny, readWhole, writeSynced } from '../io/files.ts';
+import type { FileRecord } from '../manifest/format.ts';
+
+/** Every file that a repair replaces or removes, cursors aside. Other means might still save something from them. */
+export async function replacedFiles(directory: Directory, kept: readonly FileRecord[]): Promise<string[]> {
+  const names = new Set(kept.filter((file) => file.isLocal).map((file) => file.name));
+  return [
+    directory.manifest,
+    ...(await directory.listCatalogs()).map((number) => directory.catalog(number)),
+    ...(await directory.listSegments()).map((segment) => directory.segment(segment)),
+    ...(await directory.listCheckpoints()).filter((name) => !names.has(name)).map((name) => directory.checkpoint(name)),
+  ];
+}
 
 /**
  * Copies files into a new folder under `damaged`, durably, and returns where. The originals go only once the new
@@ -17,8 +29,13 @@ export async function copyAside(directory: Directory, paths: readonly string[]):
     const bytes = await readWhole(fs, path).catch(unlessMissing);
     if (bytes) await writeSynced(fs, join(folder, basename(path)), [bytes]);
   }
-  // The journal's own directory is synced with the catalog, before the manifest is replaced.
-  await fs.syncDirectory(folder);
-  await fs.syncDirectory(parent);
+  for (const path of [folder, parent, directory.path]) await fs.syncDirectory(path);
   return folder;
+}
+
+/** After a crash past the commit, a second repair finds nothing wrong, and only this says what the first one lost. */
+export async function saveReport({ fs }: Directory, folder: string, report: object): Promise<void> {
+  const json = JSON.stringify(report, (_, value) => (typeof value === 'bigint' ? String(value) : value), 2);
+  await writeSynced(fs, join(folder, 'report.json'), [Buffer.from(`${json}\n`)]);
+  await fs.syncDirectory(folder);
 }

@@ -1,18 +1,21 @@
+import { hasCode } from '@arrow-journal/ipc';
 import { throwIfAborted } from '../abort.ts';
 import type { Archive } from '../archive/archive.ts';
 import { Remote } from '../archive/remote.ts';
 import { checkFile } from '../checkpoint/check.ts';
 import { CheckpointStore, MissingFile } from '../checkpoint/store.ts';
-import { listCursors } from '../cursors.ts';
+import { listCursors, type StoredCursor } from '../cursors.ts';
 import { Directory } from '../directory.ts';
 import { type Environment, nodeEnvironment } from '../environment.ts';
 import { attempt, Damage, unlessMissing } from '../io/errors.ts';
 import { withFile } from '../io/files.ts';
 import type { FileRecord } from '../manifest/format.ts';
-import { type Settings, toSettings } from '../options.ts';
+import { toSettings } from '../options.ts';
 import { checkProgressOptions, ProgressMeter, type ProgressOptions } from '../progress.ts';
 import { Follower } from '../read/follower.ts';
-import { asDamage, readOwnRecord, surveyManifest } from './survey.ts';
+import { History } from '../read/history.ts';
+import { takeInventory } from './inventory.ts';
+import { asDamage } from './survey.ts';
 
 export interface VerifyOptions extends ProgressOptions {
   /** Lets it check the checkpoints that are in the archive alone. */
@@ -38,93 +41,152 @@ export interface VerifyReport {
   readonly uncheckedFiles: number;
 }
 
-export function toProblem({ file, problem, offsets }: Damage): Problem {
-  return { file, problem, from: offsets?.from, to: offsets?.to };
-}
+/** One run of `verify`. */
+class Verifier {
+  readonly #found: Damage[] = [];
+  readonly #directory: Directory;
+  readonly #environment: Environment;
+  readonly #options: VerifyOptions;
+  readonly #meter: ProgressMeter;
+  #checkpointFiles = 0;
+  #uncheckedFiles = 0;
 
-/** `checkFile`, and that nothing follows the footer of a local file, which other readers would trip on. */
-export async function checkWholeFile(
-  directory: Directory,
-  store: CheckpointStore,
-  file: FileRecord,
-  meter: ProgressMeter,
-  signal?: AbortSignal,
-): Promise<Damage[]> {
-  const damage = await checkFile(store, file, (rows, bytes) => {
+  constructor(directory: Directory, environment: Environment, options: VerifyOptions) {
+    this.#directory = directory;
+    this.#environment = environment;
+    this.#options = options;
+    this.#meter = new ProgressMeter(options.onProgress);
+  }
+
+  async run(): Promise<VerifyReport> {
+    const { archive, signal } = this.#options;
     throwIfAborted(signal);
-    meter.advance(rows, bytes);
-  });
-  if (damage.length > 0 || !file.isLocal) return damage;
-  const path = store.pathOf(file);
-  const size = await withFile(directory.fs, path, 'read', (handle) => handle.size()).catch(unlessMissing);
-  return (size ?? 0) > file.bytes
-    ? [new Damage(path, 'bytes follow its footer', { from: file.start, to: file.end })]
-    : [];
-}
-
-/** The records to check when the manifest cannot say. */
-async function ownRecords(directory: Directory, found: Damage[]): Promise<FileRecord[]> {
-  const records: FileRecord[] = [];
-  for (const name of await directory.listCheckpoints()) {
-    const own = await readOwnRecord(directory, name).catch(asDamage);
-    if (own instanceof Damage) found.push(own);
-    else records.push(own.record);
+    // The cursors come first, so that none can have passed the end that is seen.
+    const { cursors, damage } = listCursors(this.#directory);
+    const settings = toSettings({ readOnly: true, archive });
+    // A follower checks the manifest and the log, and tells a live writer's changes from damage.
+    const opened = await Follower.open(this.#directory, settings, this.#environment).catch(asDamage);
+    if (opened instanceof Damage) await this.#checkRemains(opened);
+    else await this.#checkOpen(opened, cursors).finally(() => opened.close());
+    const problems = [...this.#found, ...damage].map(({ file, problem, offsets }) => {
+      return { file, problem, from: offsets?.from, to: offsets?.to };
+    });
+    const counts = { checkpointFiles: this.#checkpointFiles, uncheckedFiles: this.#uncheckedFiles };
+    return { ok: problems.length === 0, problems, rows: this.#meter.rows, ...counts };
   }
-  return records;
-}
 
-export async function verifyDirectory(
-  directory: Directory,
-  settings: Settings,
-  environment: Environment,
-  { onProgress, signal }: ProgressOptions,
-): Promise<VerifyReport> {
-  const found: Damage[] = [];
-  // A follower checks the manifest and the log, and tells a live writer's changes from damage.
-  const opened = await Follower.open(directory, settings, environment).catch(asDamage);
-  const follower = opened instanceof Damage ? undefined : opened;
-  if (opened instanceof Damage) found.push(opened);
-  const manifest = follower?.state.manifest ?? (await surveyManifest(directory)).manifest;
-  const store =
-    follower?.store ??
-    new CheckpointStore(directory, manifest && new Remote(() => manifest.head, settings.archive, environment));
-  try {
-    const all = manifest ? [...manifest.files] : await ownRecords(directory, found);
-    const files = all.filter((file) => file.isLocal || settings.archive || environment.findArchive);
-    const uncheckedFiles = all.length - files.length;
-    const meter = new ProgressMeter(onProgress);
-    const walRows = follower ? follower.state.active.endOffset - manifest!.head.endOffset : 0;
-    meter.totalRows = files.reduce((rows, file) => rows + file.end - file.start, walRows);
-    meter.advance(walRows, 0);
-    let checkpointFiles = 0;
-    for (let file = files.shift(); file; file = files.shift()) {
-      const damage = await checkWholeFile(directory, store, file, meter, signal);
-      const successor = damage[0] instanceof MissingFile && follower ? await successorOf(follower, file) : file;
-      if (successor === file) found.push(...damage);
-      else if (successor && !files.some(({ name }) => name === successor.name)) files.push(successor);
-      if (successor === file) checkpointFiles++;
+  async #checkOpen(follower: Follower, cursors: readonly StoredCursor[]): Promise<void> {
+    const { manifest, active } = follower.state;
+    const { startOffset, endOffset: walStart } = manifest.head;
+    const { endOffset } = active;
+    this.#meter.totalRows = this.#reachableRows(manifest.files) + endOffset - walStart;
+    await this.#checkWalRows(follower, walStart, endOffset);
+    for (let offset = startOffset; offset < walStart; ) {
+      const file = follower.state.manifest.fileFrom(offset);
+      if (!file || file.start >= walStart) break;
+      offset = await this.#checkMovingFile(follower, file, offset, walStart);
     }
-    found.push(...listCursors(directory).damage);
-    return {
-      ok: found.length === 0,
-      problems: found.map(toProblem),
-      rows: meter.rows,
-      checkpointFiles,
-      uncheckedFiles,
-    };
-  } finally {
-    await (follower ?? store.remote)?.close();
+    for (const { name, offset } of cursors.filter((cursor) => cursor.offset > endOffset)) {
+      const problem = `the log ends before the cursor "${name}"`;
+      this.#found.push(new Damage(this.#directory.wal, problem, { from: endOffset, to: offset }));
+    }
+  }
+
+  /** Opening has matched their checksums. This decodes them, as a read would. */
+  async #checkWalRows(follower: Follower, from: number, to: number): Promise<void> {
+    if (from === to) return;
+    try {
+      for await (const { batch } of new History(follower, follower.state.active.spec!).pieces(from, to))
+        this.#advance(batch.rows, 0);
+    } catch (error) {
+      if (!hasCode(error, 'OFFSET_TRUNCATED')) this.#found.push(asDamage(error));
+    }
+  }
+
+  /** Checks a file that a writer may merge, archive or drop meanwhile, and returns the offset to go on from. */
+  async #checkMovingFile(follower: Follower, file: FileRecord, from: number, to: number): Promise<number> {
+    const { store } = follower;
+    const damage = await this.#checkFile(store, file, from, to);
+    if (damage[0] instanceof MissingFile) {
+      await follower.refresh();
+      const now = follower.state.manifest.current(file);
+      if (now?.isLocal !== file.isLocal) {
+        this.#checkpointFiles--;
+        return from;
+      }
+      // A restored journal lists files that the archive's own writer may since have merged or dropped.
+      if (!file.isLocal) await store.remote!.reload();
+      const latest = file.isLocal ? undefined : store.remote!.latest;
+      if (latest && !latest.current(file)) {
+        const successor = latest.fileFrom(from);
+        this.#checkpointFiles--;
+        if (!successor || successor.start >= file.end) return file.end;
+        return this.#checkMovingFile(follower, successor, from, to);
+      }
+    }
+    this.#found.push(...damage);
+    return file.end;
+  }
+
+  /** Opening stopped at the `first` damage. This goes on past it. */
+  async #checkRemains(first: Damage): Promise<void> {
+    const { manifest, base, files, audit } = await takeInventory(this.#directory);
+    if (!audit.damage.some(({ file }) => file === first.file)) this.#found.push(first);
+    this.#found.push(...audit.damage);
+    const records: FileRecord[] = [];
+    for (const { isListed, record } of files) {
+      if (manifest && !isListed) continue;
+      if (record instanceof Damage) this.#found.push(record);
+      else records.push(record);
+    }
+    this.#meter.totalRows = this.#reachableRows(records);
+    const remote = new Remote(() => base, this.#options.archive, this.#environment);
+    try {
+      const store = new CheckpointStore(this.#directory, remote);
+      for (const file of records) this.#found.push(...(await this.#checkFile(store, file, file.start, file.end)));
+    } finally {
+      await remote.close();
+    }
+  }
+
+  /** Checks all of a file, and counts its rows within a range. */
+  async #checkFile(store: CheckpointStore, file: FileRecord, from: number, to: number): Promise<Damage[]> {
+    if (!this.#canReach(file)) {
+      this.#uncheckedFiles++;
+      return [];
+    }
+    this.#checkpointFiles++;
+    const damage = await checkFile(store, file, (block) => {
+      this.#advance(Math.max(0, Math.min(to, block.to) - Math.max(from, block.from)), block.place.bodyBytes);
+    });
+    if (damage.length > 0 || !file.isLocal) return damage;
+    // Our reads would never meet bytes after the footer, but other readers trip on them.
+    const path = store.pathOf(file);
+    const size = await withFile(this.#directory.fs, path, 'read', (handle) => handle.size()).catch(unlessMissing);
+    const extent = { from: file.start, to: file.end };
+    return (size ?? 0) > file.bytes ? [new Damage(path, 'bytes follow its footer', extent)] : [];
+  }
+
+  #canReach(file: FileRecord): boolean {
+    return file.isLocal || this.#options.archive !== undefined || this.#environment.findArchive !== undefined;
+  }
+
+  #reachableRows(files: readonly FileRecord[]): number {
+    return files.reduce((rows, file) => rows + (this.#canReach(file) ? file.end - file.start : 0), 0);
+  }
+
+  #advance(rows: number, bytes: number): void {
+    throwIfAborted(this.#options.signal);
+    this.#meter.advance(rows, bytes);
   }
 }
 
-/** The file that now holds the rows of one that has vanished: itself if none does and one should, nothing if none need. */
-async function successorOf(follower: Follower, file: FileRecord): Promise<FileRecord | undefined> {
-  await follower.refresh();
-  if (!file.isLocal) await follower.store.remote!.reload();
-  const manifest = (file.isLocal ? undefined : follower.store.remote!.latest) ?? follower.state.manifest;
-  const now = manifest.fileFrom(file.start);
-  if (now?.name === file.name && now.isLocal === file.isLocal) return file;
-  return now && now.start <= file.start && now.isLocal === file.isLocal ? now : undefined;
+export function verifyDirectory(
+  directory: Directory,
+  environment: Environment,
+  options: VerifyOptions,
+): Promise<VerifyReport> {
+  return new Verifier(directory, environment, options).run();
 }
 
 export async function verifyJournalIn(
@@ -132,10 +194,9 @@ export async function verifyJournalIn(
   location: string | URL,
   options: VerifyOptions = {},
 ): Promise<VerifyReport> {
-  const progress = checkProgressOptions(options, ['archive']);
+  const checked = { ...checkProgressOptions(options, ['archive']), archive: options.archive };
   const directory = new Directory(location, environment);
-  const settings = toSettings({ readOnly: true, archive: options.archive });
-  return attempt(`verify ${directory.path}`, () => verifyDirectory(directory, settings, environment, progress));
+  return attempt(`verify ${directory.path}`, () => verifyDirectory(directory, environment, checked));
 }
 
 /** Checks every checksum and the continuity of offsets. It changes nothing, and may run beside a writer. */

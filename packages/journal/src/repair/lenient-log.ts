@@ -1,0 +1,121 @@
+import type { Batch, TableSpec } from '@arrow-journal/ipc';
+import type { Directory } from '../directory.ts';
+import { checkVersion } from '../io/envelope.ts';
+import { Damage } from '../io/errors.ts';
+import type { Head } from '../manifest/format.ts';
+import type { Ordering } from '../time/order.ts';
+import { decodeBody, decodeProgress, decodeRows, findHeaders } from '../wal/decode.ts';
+import { ENDS_GROUP, type Entry, HEADER_BYTES, Kind, vouchedBy, Word } from '../wal/entry.ts';
+import { furthest, isBefore, type WalOffset } from '../wal/offset.ts';
+import { decodeSegmentHeader, SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
+import { readRest } from '../wal/tail.ts';
+import type { SchemaPool } from './schema-pool.ts';
+
+/** An entry whose header is intact. */
+export interface FoundEntry {
+  readonly entry: Entry;
+  /** Not set if the entry names no schema, or one that is lost. */
+  readonly spec: TableSpec | undefined;
+  /** Not set if its body cannot be read. */
+  readonly batches: readonly Batch[] | undefined;
+}
+
+function batchesOf(entry: Entry, spec: TableSpec | undefined): Batch[] | undefined {
+  if (!decodeBody(entry)) return undefined;
+  try {
+    return entry.rows === 0 ? [] : spec && decodeRows(entry, spec);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Finds the entries of a log by their headers, whatever lies between them. It holds one segment at a time. */
+export class LenientLog {
+  /** The entries before this are in checkpoints. */
+  readonly start: WalOffset;
+  /** How far the log is known to have been synced. */
+  vouched: WalOffset;
+  /** What the last description says. */
+  ordering: Ordering | undefined;
+  readonly segments: number[] = [];
+  /** The last segment that is there ends before `start`. */
+  isCutBeforeStart = false;
+  /** The segments whose header is not the one that belongs there. */
+  readonly badHeaders = new Map<number, Damage>();
+  readonly #directory: Directory;
+  readonly #journalId: string;
+  readonly #schemas: SchemaPool;
+
+  /** The id in the newest segment header that is intact. */
+  static async journalIdIn(directory: Directory): Promise<string | undefined> {
+    for (const segment of (await directory.listSegments()).reverse()) {
+      const { bytes } = await readRest(directory, '', { segment, position: 0 }, SEGMENT_HEADER_BYTES);
+      const header = decodeSegmentHeader(bytes);
+      if (header) return header.journalId;
+    }
+    return undefined;
+  }
+
+  /** Reads the log once, for its vouchers and its schemas. A head that was guessed vouches for nothing. */
+  static async open(directory: Directory, head: Head, isStored: boolean, schemas: SchemaPool): Promise<LenientLog> {
+    const log = new LenientLog(directory, head, isStored, schemas);
+    for (const segment of await directory.listSegments()) await log.#survey(segment);
+    return log;
+  }
+
+  private constructor(directory: Directory, { id, wal, closedAt }: Head, isStored: boolean, schemas: SchemaPool) {
+    this.#directory = directory;
+    this.#journalId = id;
+    this.#schemas = schemas;
+    this.start = wal;
+    this.vouched = isStored ? furthest(wal, closedAt?.wal ?? wal) : { segment: 0, position: 0 };
+  }
+
+  /** Whether a segment is cut off from the log by others that were freed, and so only waits for reuse. */
+  isSpare(segment: number): boolean {
+    const distance = this.start.segment - segment;
+    return distance > 0 && this.segments[this.segments.indexOf(segment) + distance] !== this.start.segment;
+  }
+
+  /** Every acknowledged entry in order, also those before `start`: they may stand in for a lost block. */
+  async *entries(): AsyncGenerator<FoundEntry> {
+    for (const segment of this.segments) {
+      const window = await readRest(this.#directory, this.#journalId, { segment, position: 0 });
+      for (const entry of this.#withoutTornTail([...findHeaders(window)])) {
+        const spec = this.#schemas.get(entry.word(Word.schemaChecksum));
+        if (!isBefore(entry, this.start)) this.#schemas.use(spec);
+        yield { entry, spec, batches: batchesOf(entry, spec) };
+      }
+    }
+  }
+
+  async #survey(segment: number): Promise<void> {
+    const path = this.#directory.segment(segment);
+    const window = await readRest(this.#directory, this.#journalId, { segment, position: 0 });
+    const header = decodeSegmentHeader(window.bytes);
+    if (header) checkVersion(header.version, path);
+    if (header?.segment !== segment || header.journalId !== this.#journalId)
+      this.badHeaders.set(segment, new Damage(path, 'its header does not match'));
+    this.segments.push(segment);
+    this.isCutBeforeStart = isBefore({ segment, position: window.bytes.length }, this.start);
+    for (const entry of findHeaders(window)) {
+      this.vouched = furthest(this.vouched, vouchedBy(entry));
+      if (entry.kind === Kind.description) this.ordering = decodeProgress(entry)?.ordering ?? this.ordering;
+      if (entry.word(Word.schemaBytes) > 0) this.#schemas.addMessage(window.bytes.subarray(entry.start + HEADER_BYTES));
+    }
+  }
+
+  /** Every entry that is vouched for, and after those only what opening would keep: whole groups without a gap. */
+  #withoutTornTail(entries: readonly Entry[]): Entry[] {
+    const kept = entries.filter((entry) => isBefore(entry, this.vouched));
+    let whole = kept.length;
+    let { position } = this.vouched;
+    for (const entry of entries.slice(kept.length)) {
+      if (entry.segment !== this.vouched.segment || entry.position !== position || !decodeBody(entry)) break;
+      kept.push(entry);
+      position += entry.length;
+      if (entry.word(Word.tag) & ENDS_GROUP) whole = kept.length;
+    }
+    return kept.slice(0, whole);
+  }
+}

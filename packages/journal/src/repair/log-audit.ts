@@ -1,0 +1,145 @@
+import type { Directory } from '../directory.ts';
+import { Damage } from '../io/errors.ts';
+import { laterOf, loadTime, type TimeValue } from '../time/value.ts';
+import { decodeProgress } from '../wal/decode.ts';
+import { type Entry, endOf, Kind, Word } from '../wal/entry.ts';
+import { furthest, isBefore, type WalOffset } from '../wal/offset.ts';
+import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
+import type { FoundEntry, LenientLog } from './lenient-log.ts';
+import { SequenceGaps } from './lost-sequences.ts';
+import type { ManifestSurvey } from './survey.ts';
+import { Tally } from './tally.ts';
+
+/** Where the journal stood at one place in the log. */
+interface Mark {
+  readonly wal: WalOffset;
+  readonly endOffset: number;
+  readonly appends: number;
+}
+
+const ORIGIN: Mark = { wal: { segment: 1, position: SEGMENT_HEADER_BYTES }, endOffset: 0, appends: 0 };
+
+/** An ordinal is the low 32 bits of a count of appends, so it takes an `earlier` count to read it. */
+function markBefore(entry: Entry, earlier?: Mark): Mark {
+  const { segment, position, offset } = entry;
+  const ordinal = entry.word(Word.ordinal);
+  const appends = earlier ? earlier.appends + Math.max(0, (ordinal - earlier.appends) | 0) : ordinal;
+  return { wal: { segment, position }, endOffset: offset, appends };
+}
+
+function markAfter(entry: Entry, { endOffset, appends }: Mark): Mark {
+  return {
+    wal: entry.kind === Kind.seal ? { segment: entry.segment + 1, position: SEGMENT_HEADER_BYTES } : endOf(entry),
+    endOffset: Math.max(endOffset, entry.offset + entry.rows),
+    appends: entry.kind === Kind.append ? appends + 1 : appends,
+  };
+}
+
+/** The account of a log from its `start` on: what is intact, what is not, and where it ended. */
+export class LogAudit {
+  readonly damage: Damage[] = [];
+  /** The progress of the intact entries. */
+  readonly tally = new Tally();
+  lateRows = 0;
+  badEntries = 0;
+  /** Those of the bad entries whose progress cannot be read either. */
+  opaqueEntries = 0;
+  readonly lostSequences: SequenceGaps;
+  lostWatermark: TimeValue | undefined;
+  /** The offset at which the log begins, before `start` too. */
+  firstOffset: number | undefined;
+  /** Without a head, not set until an entry says where the journal stood. */
+  end: Mark | undefined;
+  readonly #directory: Directory;
+  readonly #log: LenientLog;
+  /** Whether the last entry known of has an intact header, and is not cut short. */
+  #hasLastEntry = true;
+
+  static async of(directory: Directory, log: LenientLog, survey: ManifestSurvey): Promise<LogAudit> {
+    const audit = new LogAudit(directory, log, survey);
+    for await (const found of log.entries()) audit.#add(found);
+    const closedAt = survey.head?.closedAt;
+    if (closedAt && isBefore(audit.end!.wal, closedAt.wal)) audit.#skipTo(closedAt);
+    if (log.isCutBeforeStart) audit.#hasLastEntry = false;
+    for (const [segment, damage] of log.badHeaders)
+      if (segment >= log.start.segment && segment <= audit.lastSegment) audit.damage.push(damage);
+    return audit;
+  }
+
+  private constructor(directory: Directory, log: LenientLog, { head, manifest }: ManifestSurvey) {
+    this.#directory = directory;
+    this.#log = log;
+    this.end = head;
+    this.lostSequences = new SequenceGaps(manifest?.sources);
+  }
+
+  /** The last segment that the log is known to have had. */
+  get lastSegment(): number {
+    return furthest(this.#log.vouched, (this.end ?? ORIGIN).wal).segment;
+  }
+
+  /** Whether the damage spares the end of the log. If not, the log may have gone on past the last thing known of it. */
+  get isEndIntact(): boolean {
+    const { segments, badHeaders } = this.#log;
+    const { segment, position } = (this.end ?? ORIGIN).wal;
+    const isBegun = position > SEGMENT_HEADER_BYTES || !badHeaders.has(segment);
+    return this.#hasLastEntry && segment === this.lastSegment && segments.includes(segment) && isBegun;
+  }
+
+  #add({ entry, batches }: FoundEntry): void {
+    const { start } = this.#log;
+    if (!this.#log.isSpare(entry.segment)) this.firstOffset ??= entry.offset;
+    if (isBefore(entry, start)) {
+      if (!isBefore(endOf(entry), start)) this.end ??= markAfter(entry, markBefore(entry));
+      return;
+    }
+    // Only the first segment is known to have begun with the first row, unless the journal was restored.
+    if (!this.end && !isBefore(ORIGIN.wal, start) && entry.segment === 1 && isBefore(start, entry)) {
+      this.end = ORIGIN;
+      this.firstOffset = 0;
+    }
+    const reached = this.#skipTo(markBefore(entry, this.end));
+    if (batches) this.#keep(entry);
+    else this.#lose(entry);
+    this.end = markAfter(entry, reached);
+    this.#hasLastEntry = entry.start + entry.length <= entry.memory.bytes.length;
+  }
+
+  /** Counts what lay between the last entry and `next`. */
+  #skipTo(next: Mark): Mark {
+    const { wal, endOffset, appends } = this.end ?? next;
+    const missing = Math.max(0, next.appends - appends);
+    this.badEntries += missing;
+    this.opaqueEntries += missing;
+    this.end = { wal: next.wal, endOffset: Math.max(endOffset, next.endOffset), appends: appends + missing };
+    if (isBefore(wal, next.wal)) {
+      const isThere = this.#log.segments.includes(wal.segment);
+      const problem = isThere
+        ? `the entries from byte ${wal.position} were synced and cannot be read`
+        : 'it is missing';
+      this.#report(wal, problem, endOffset, this.end.endOffset);
+      this.#hasLastEntry = false;
+    }
+    return this.end;
+  }
+
+  #keep({ source, watermark, lateRows }: Entry): void {
+    this.tally.add(source ? [source] : [], watermark);
+    this.lateRows += lateRows;
+    if (source) this.lostSequences.add(source, false);
+  }
+
+  #lose(entry: Entry): void {
+    this.#report(entry, `the entry at byte ${entry.position} cannot be read`, entry.offset, entry.offset + entry.rows);
+    if (entry.kind !== Kind.append) return;
+    const progress = decodeProgress(entry);
+    this.badEntries++;
+    if (!progress && entry.word(Word.progressBytes) > 0) this.opaqueEntries++;
+    if (progress?.source) this.lostSequences.add(progress.source, true);
+    this.lostWatermark = laterOf(this.lostWatermark, loadTime(progress?.watermark));
+  }
+
+  #report({ segment }: WalOffset, problem: string, from: number, to: number): void {
+    this.damage.push(new Damage(this.#directory.segment(segment), problem, { from, to }));
+  }
+}

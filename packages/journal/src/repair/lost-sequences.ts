@@ -1,0 +1,36 @@
+import type { SourceRecord } from '../state/source.ts';
+
+/** Appends of one source that are gone, by their sequences. The range is half-open. */
+export interface LostSequences {
+  readonly source: string;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** Follows the sources through a log, and notes the sequences that intact entries skip or damaged ones name. */
+export class SequenceGaps {
+  readonly #before: ReadonlyMap<string, SourceRecord> | undefined;
+  readonly #next = new Map<string, number>();
+  readonly #gaps = new Map<string, LostSequences[]>();
+
+  /** `before` is each source's record from before the log. Without it, a source starts where it is first seen. */
+  constructor(before: ReadonlyMap<string, SourceRecord> | undefined) {
+    this.#before = before;
+  }
+
+  get all(): LostSequences[] {
+    return [...this.#gaps.values()].flat();
+  }
+
+  add([source, sequence]: SourceRecord, isLost: boolean): void {
+    const first = this.#before ? (this.#before.get(source)?.[1] ?? -1) + 1 : sequence;
+    const from = this.#next.get(source) ?? first;
+    const to = isLost ? sequence + 1 : sequence;
+    this.#next.set(source, Math.max(from, sequence + 1));
+    if (to <= from) return;
+    const gaps = this.#gaps.get(source) ?? [];
+    const joined = gaps.at(-1)?.to === from ? gaps.pop() : undefined;
+    gaps.push({ source, from: joined?.from ?? from, to });
+    this.#gaps.set(source, gaps);
+  }
+}

@@ -1,0 +1,49 @@
+import { footerBytes, TRAILER_BYTES } from '@arrow-journal/ipc';
+import { decodeTail, type Footer } from '../checkpoint/footer.ts';
+import { type Directory, parseCheckpointName } from '../directory.ts';
+import { Damage, unlessMissing } from '../io/errors.ts';
+import type { File } from '../io/file-system.ts';
+import { asBuffer, readRange, withFile } from '../io/files.ts';
+import { objectOf } from '../io/shape.ts';
+import { type FileFacts, type FileRecord, fileFactParsers } from '../manifest/format.ts';
+
+/** The end-of-stream mark before a footer belongs to the tail. */
+const END_OF_STREAM_BYTES = 8;
+const pickFacts = objectOf<FileFacts>(fileFactParsers);
+
+/** All that follows the last block, if the file ends like an Arrow file. */
+async function readTail(file: File, size: number): Promise<Uint8Array | undefined> {
+  const trailer = await readRange(file, Math.max(0, size - TRAILER_BYTES), TRAILER_BYTES);
+  let length: number;
+  try {
+    length = Math.min(size, footerBytes(trailer) + END_OF_STREAM_BYTES);
+  } catch {
+    return undefined;
+  }
+  return readRange(file, size - length, length);
+}
+
+/** Under one checkpoint's name lies the whole of another. Its blocks are intact, and belong at other offsets. */
+export class WrongFile extends Damage {}
+
+/** What a checkpoint says of itself, with no manifest to go by. */
+export async function readOwnRecord(
+  directory: Directory,
+  name: string,
+): Promise<{ record: FileRecord; footer: Footer }> {
+  const path = directory.checkpoint(name);
+  const { start, end, checksum } = parseCheckpointName(name)!;
+  const extent = { from: start, to: end };
+  const found = await withFile(directory.fs, path, 'read', async (file) => {
+    const bytes = await file.size();
+    return { bytes, tail: await readTail(file, bytes) };
+  }).catch(unlessMissing);
+  if (!found?.tail) throw new Damage(path, found ? 'it does not end with a footer' : 'it is missing', extent);
+  const { bytes, tail } = found;
+  const stated = Number.parseInt(/crc32=(.{8})/.exec(asBuffer(tail).toString('latin1'))?.[1] ?? '', 16);
+  const footer = decodeTail(tail, stated, path, extent);
+  if (stated !== checksum || footer.index.start !== start || footer.index.end !== end)
+    throw new WrongFile(path, 'it holds another checkpoint', extent);
+  const record = { name, bytes, tailBytes: tail.length, ...pickFacts(footer.index), isLocal: true, isArchived: false };
+  return { record, footer };
+}

@@ -1,0 +1,48 @@
+import { sourcesOf } from '../checkpoint/footer.ts';
+import type { Directory } from '../directory.ts';
+import { Damage, unlessMissing } from '../io/errors.ts';
+import { readWhole } from '../io/files.ts';
+import { type Edit, type Head, salvageFrames } from '../manifest/format.ts';
+import type { SourceRecord } from '../state/source.ts';
+import { loadTime, type TimeValue } from '../time/value.ts';
+import type { FoundFile, Inventory } from './inventory.ts';
+import { unlessDamaged } from './survey.ts';
+import { Tally } from './tally.ts';
+
+/** What a journal knows besides its rows. */
+export interface RecoveredProgress {
+  readonly sources: readonly SourceRecord[];
+  readonly watermark: TimeValue | undefined;
+  readonly lateRows: number;
+}
+
+async function intactEdits(directory: Directory, { catalog, recent }: Head): Promise<Edit[]> {
+  const bytes = await readWhole(directory.fs, directory.catalog(catalog.number)).catch(unlessMissing);
+  return [...(bytes ? salvageFrames(bytes.subarray(0, catalog.bytes)) : []), ...recent];
+}
+
+/** The furthest progress in the manifest, or without one in the footers of `files`, and in the log's intact entries. */
+export async function recoverProgress(
+  directory: Directory,
+  { head, manifest, store, schemas, audit }: Inventory,
+  files: readonly FoundFile[],
+): Promise<RecoveredProgress> {
+  const tally = new Tally();
+  let lateRows = head?.lateRows ?? 0;
+  tally.add(manifest?.sources.values() ?? [], loadTime(head?.watermark));
+  if (head && !manifest) for (const edit of await intactEdits(directory, head)) tally.add(edit.sources);
+  for (const { record } of manifest ? [] : files) {
+    if (record instanceof Damage) continue;
+    const footer = await store.footer(record).catch(unlessDamaged);
+    if (!footer) continue;
+    schemas.use(footer.spec);
+    if (!head) lateRows = Math.max(lateRows, footer.index.lateRows);
+    try {
+      tally.add(sourcesOf(footer), loadTime(footer.index.blocks.at(-1)?.watermark));
+    } catch {
+      // The check of the file reports it.
+    }
+  }
+  tally.add(audit.tally.sources.values(), audit.tally.watermark);
+  return { sources: [...tally.sources.values()], watermark: tally.watermark, lateRows: lateRows + audit.lateRows };
+}

@@ -1,0 +1,65 @@
+import type { OffsetRange } from '../manifest/format.ts';
+import { RowOrder } from '../time/order.ts';
+import { laterOf, type TimeValue } from '../time/value.ts';
+import { Holes } from './holes.ts';
+import type { Inventory } from './inventory.ts';
+import type { LostSequences } from './lost-sequences.ts';
+import type { Plan } from './plan.ts';
+import type { Problem } from './verify.ts';
+
+export interface RepairReport extends Losses {
+  /** What `verify` found. If nothing, nothing was done. */
+  readonly problems: readonly Problem[];
+  /** Whether the journal was changed. */
+  readonly repaired: boolean;
+  readonly manifestRebuilt: boolean;
+  /** The rows that were copied out of the log and of damaged checkpoints. */
+  readonly salvagedRows: number;
+  /** The folder that holds the damaged files now. */
+  readonly movedTo: string | undefined;
+}
+
+interface Losses {
+  /** The appends in the log that could not be read. */
+  readonly badEntries: number;
+  /** The offsets whose rows are gone. Every other row keeps its offset. */
+  readonly lostRanges: readonly OffsetRange[];
+  readonly lostSequences: readonly LostSequences[];
+  /** A watermark, in the time column's unit, that only a bad entry held. */
+  readonly lostWatermark: bigint | number | undefined;
+  /** False if more source progress or a later watermark may be lost than is listed. */
+  readonly progressCertain: boolean;
+  /** False if the journal may have had rows past its new end. New rows would get their offsets. */
+  readonly endCertain: boolean;
+}
+
+export const NOTHING_TO_DO: RepairReport = {
+  problems: [],
+  repaired: false,
+  manifestRebuilt: false,
+  salvagedRows: 0,
+  badEntries: 0,
+  lostRanges: [],
+  lostSequences: [],
+  lostWatermark: undefined,
+  progressCertain: true,
+  endCertain: true,
+  movedTo: undefined,
+};
+
+/** What is gone once the holes of `plan` are filled and `watermark` holds, less what an earlier repair gave up. */
+export function lossesOf(inventory: Inventory, plan: Plan, watermark: TimeValue | undefined): Losses {
+  const { head, manifest, base, schemas, audit } = inventory;
+  const notLostBefore = new Holes(plan.startOffset, plan.endOffset);
+  for (const { from, to } of base.lost) notLostBefore.fill(from, to);
+  const lostWatermark = laterOf(watermark, audit.lostWatermark) === watermark ? undefined : audit.lostWatermark;
+  const endCertain = head !== undefined && audit.isEndIntact && audit.end?.endOffset === plan.endOffset;
+  return {
+    badEntries: audit.badEntries,
+    lostRanges: plan.holes.ranges.flatMap(({ from, to }) => notLostBefore.within(from, to)),
+    lostSequences: audit.lostSequences.all,
+    lostWatermark: RowOrder.of(schemas.latest, base)?.axis.present(lostWatermark) ?? lostWatermark,
+    progressCertain: endCertain && manifest !== undefined && audit.opaqueEntries === 0,
+    endCertain,
+  };
+}
