@@ -132,7 +132,7 @@ test('statistics are exact, or rounded outwards, or absent', async () => {
     [
       '{"numRecords":3,"minValues":{"id":-9007199254740993,"price":-0.05,',
       `"text":"${long}\uffee","time":"1969-12-31T23:59:59.999Z","local":"1970-01-01T00:00:00.000",`,
-      '"day":"0001-01-01","inner":{"a":-7}},"maxValues":{"id":9223372036854775807,"price":12345678901234567890.01,',
+      '"day":"0001-01-01","inner":{"a":-7}},"maxValues":{"id":9223372036854775807,"price":12345678901234600000.00,',
       `"text":"${long}😀\u{10ffff}","time":"1970-01-01T00:00:00.002Z","local":"1970-01-01T00:00:01.000",`,
       '"day":"2024-02-29","inner":{"a":-7}},"nullCount":{"id":1,"price":1,"text":1,"time":1,"local":1,"day":1,',
       '"far":1,"nan":0,"endless":0,"none":3,"inner":{"a":2}}}',

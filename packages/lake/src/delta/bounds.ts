@@ -13,6 +13,7 @@ export interface Bounds {
 
 const PREFIX_CHARACTERS = 32;
 const LAST_CHARACTER = '\u{10ffff}';
+const DIGITS_OF_A_DOUBLE = 15;
 const DAY_MS = 86_400_000;
 
 type Spell<T> = (min: T, max: T) => [string, string] | undefined;
@@ -44,6 +45,18 @@ function numberBounds<T extends number | bigint>(readerOf: (column: Column) => (
 function spellFloats(min: number, max: number): [string, string] | undefined {
   if (!Number.isFinite(min) || !Number.isFinite(max)) return undefined;
   return [min === 0 ? '-0.0' : String(min), String(max)];
+}
+
+/** Rounded outwards to the digits that survive a reader which takes every JSON fraction for a double. */
+function spellDecimals(min: bigint, max: bigint, precision: number, scale: number): [string, string] | undefined {
+  const digitsOf = (value: bigint) => String(value < 0n ? -value : value).length;
+  const roundDown = (value: bigint) => {
+    const step = 10n ** BigInt(Math.max(0, digitsOf(value) - DIGITS_OF_A_DOUBLE));
+    return floorDivide(value, step) * step;
+  };
+  const [lower, upper] = [roundDown(min), -roundDown(-max)];
+  if (digitsOf(lower) > precision || digitsOf(upper) > precision) return undefined;
+  return [formatDecimal(lower, scale), formatDecimal(upper, scale)];
 }
 
 /** The first `length` characters of the ISO form, for the years that it spells with four digits. */
@@ -92,7 +105,7 @@ function textBounds(): Bounds {
 
 /** For a column of a data file, if Delta keeps bounds for its type. */
 export function boundsFor({ type, width }: ColumnSpec): Bounds | undefined {
-  const { scale, timezone } = parametersOf(type);
+  const { precision, scale, timezone } = parametersOf(type);
   const bigints = (column: Column) => integerReader(column, width);
   const numbers = (Kind: Parameters<typeof viewAs<ArrayLike<number>>>[0]) => (column: Column) => {
     const values = viewAs(Kind, column.values);
@@ -106,7 +119,7 @@ export function boundsFor({ type, width }: ColumnSpec): Bounds | undefined {
     case Type.Float:
       return numberBounds(numbers(width === 4 ? Float32Array : Float64Array), spellFloats);
     case Type.Decimal:
-      return numberBounds(bigints, (min, max) => [formatDecimal(min, scale), formatDecimal(max, scale)]);
+      return numberBounds(bigints, (min, max) => spellDecimals(min, max, precision, scale));
     case Type.Date:
       return numberBounds(numbers(Int32Array), (min, max) => spellTimes(min * DAY_MS, max * DAY_MS, 10));
     case Type.Timestamp:
