@@ -3,7 +3,7 @@ import { entriesOf, packIndices } from '../dictionary/indices.ts';
 import { usedEntries } from '../dictionary/prune.ts';
 import { ValueSet } from '../dictionary/value-set.ts';
 import { JournalError } from '../error.ts';
-import { withinBudget } from '../limits.ts';
+import { checkBytes, withinBudget } from '../limits.ts';
 import { matchByName, unmatched } from '../schema/match.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import {
