@@ -1,8 +1,8 @@
 import { basename, dirname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import { type Random, seeded } from '../../../ipc/test/support/random.ts';
 import type { File, FileSystem, OpenMode } from '../../src/io/file-system.ts';
 import { type Change, DirectoryNode, FileNode, type Node, type Survives } from './nodes.ts';
-import { Random } from './random.ts';
 
 /** One operation. A write to a `durable` file is two: a `write` and then a `sync`. */
 export interface Step {
@@ -36,17 +36,20 @@ export class SimulatedDisk implements FileSystem {
   /** How many steps this process has taken. */
   steps = 0;
   /** Called before each step has any effect. It may look at the disk, copy it, or choose a fault. */
-  onStep: ((step: Step) => Fault | undefined | void) | undefined;
+  onStep: ((step: Step) => Fault | undefined) | undefined;
   /** A step takes up to this many turns of the event loop, so that concurrent work interleaves. */
   maxTurns = 0;
   /** Asked, from the caller's stack, whether a sync or a `durable` file should only pretend. Copies inherit it. */
   skipsSync: (() => boolean) | undefined;
   isKilled = false;
   readonly #random: Random;
+  /** Apart from the rest, so that taking copies does not change how work interleaves. */
+  readonly #timing: Random;
   #machine: Machine = { root: new DirectoryNode(), locks: new Map(), capacityBytes: Number.POSITIVE_INFINITY };
 
   constructor(seed = 1) {
-    this.#random = new Random(seed);
+    this.#random = seeded(seed);
+    this.#timing = seeded(~seed);
   }
 
   /** The total size of the files. A write that passes it is cut short, and the next fails with ENOSPC. */
@@ -56,6 +59,11 @@ export class SimulatedDisk implements FileSystem {
 
   get usedBytes(): number {
     return this.#machine.root.usedBytes;
+  }
+
+  /** Equal for two disks whose files and unsynced changes are. */
+  get fingerprint(): string {
+    return this.#machine.root.fingerprint;
   }
 
   /** Fails or shortens the step that comes `skipped` steps from now. */
@@ -73,13 +81,13 @@ export class SimulatedDisk implements FileSystem {
   }
 
   /** Returns a copy with the same page cache and no locks, as a kill would leave it. This one goes on unchanged. */
-  clone(): SimulatedDisk {
-    return this.#with(this.#machine.root.clone());
+  clone(seed?: number): SimulatedDisk {
+    return this.#with(this.#machine.root.clone(), seed);
   }
 
   /** Returns the view of another process on the same machine. */
   attach(): SimulatedDisk {
-    const other = this.#with(this.#machine.root);
+    const other = this.#with(this.#machine.root, this.#timing.int(0, 2 ** 31));
     other.#machine = this.#machine;
     return other;
   }
@@ -252,7 +260,7 @@ export class SimulatedDisk implements FileSystem {
   }
 
   #part(length: number): number {
-    return Math.min(length, 1 + this.#random.below(length - 1));
+    return Math.min(length, this.#random.int(1, Math.max(1, length - 1)));
   }
 
   async #step<T>(kind: Step['kind'], path: string, effect: (isShort: boolean) => T): Promise<T> {
@@ -269,7 +277,7 @@ export class SimulatedDisk implements FileSystem {
   }
 
   async #delay(): Promise<void> {
-    for (let turns = this.maxTurns && this.#random.below(this.maxTurns + 1); turns > 0; turns--) await setImmediate();
+    for (let turns = this.maxTurns && this.#timing.int(0, this.maxTurns); turns > 0; turns--) await setImmediate();
   }
 
   /** The extremes find the most: all of a write but one sector, or a name without its content. */
@@ -277,8 +285,8 @@ export class SimulatedDisk implements FileSystem {
     return () => this.#random.chance(probability);
   }
 
-  #with(root: DirectoryNode): SimulatedDisk {
-    const disk = new SimulatedDisk(this.#random.seed());
+  #with(root: DirectoryNode, seed = this.#random.int(0, 2 ** 31)): SimulatedDisk {
+    const disk = new SimulatedDisk(seed);
     disk.#machine = { root, locks: new Map(), capacityBytes: this.#machine.capacityBytes };
     disk.skipsSync = this.skipsSync;
     return disk;

@@ -1,3 +1,5 @@
+import { crc32 } from 'node:zlib';
+
 /** Decides, change by change, what reaches the disk. */
 export type Survives = () => boolean;
 
@@ -51,6 +53,10 @@ export class FileNode {
 
   get bytes(): Buffer {
     return this.#cached.bytes;
+  }
+
+  get fingerprint(): string {
+    return [crc32(this.bytes), crc32(this.#stored.bytes), ...this.#pending.values()].join();
   }
 
   /** Takes `bytes` for its own, and returns the changes that it made: one for each sector, and one for the size. */
@@ -144,6 +150,10 @@ export class DirectoryNode {
   plant(name: string, node: Node | undefined): void {
     for (const entries of [this.entries, this.#stored]) applyNaming(entries, [name, node]);
     this.#pending = this.#pending.filter(([other]) => other !== name);
+  }
+
+  get fingerprint(): string {
+    return `${this.#pending.length}(${Array.from(this.entries, ([name, node]) => `${name}:${node.fingerprint}`)})`;
   }
 
   get usedBytes(): number {

@@ -1,0 +1,165 @@
+import assert from 'node:assert/strict';
+import { setImmediate } from 'node:timers/promises';
+import type { Random } from '../../../ipc/test/support/random.ts';
+import { flushArchive } from '../../src/archive/flush.ts';
+import type { JournalOptions } from '../../src/options.ts';
+import { EXTRA_COLUMNS, toTable } from './rows.ts';
+import type { Session } from './session.ts';
+
+type Action = (session: Session) => unknown;
+
+function appendOne(session: Session): Promise<void> {
+  const { random, world } = session;
+  const count = random.pick([0, 1, 1, 2, 3, 9]);
+  const id = random.pick(['left', 'right']);
+  // An append without rows is told from the others by its source.
+  const source = count === 0 || random.chance(0.4) ? { id, sequence: world.model.nextSequence(id) } : undefined;
+  const extra = count > 0 && random.chance(0.08) ? random.int(0, EXTRA_COLUMNS.length - 1) : undefined;
+  const watermark = count > 0 && random.chance(0.3) ? world.model.serial * 1000 : undefined;
+  return session.append(world.nextAppend({ count, source, extra, watermark }));
+}
+
+/** Some of them share a commit group, and some arrive while one is being written. */
+async function appendMany(session: Session): Promise<void> {
+  for (let left = session.random.int(2, 6); left > 0; left--) {
+    void appendOne(session);
+    if (session.random.chance(0.4)) await setImmediate();
+  }
+}
+
+function repeatAppend(session: Session): Promise<void> {
+  const { model } = session.world;
+  const sequence = model.nextSequence('left', model.appends.slice(0, model.acknowledged)) - 1;
+  return session.start(async () => {
+    if (sequence < 0) return;
+    const { duplicate } = await session.writer.appendRows([{ id: -1 }], { source: { id: 'left', sequence } });
+    assert.ok(duplicate, 'A stored sequence was taken again.');
+  });
+}
+
+function importRows(session: Session): void {
+  const { world, random, writer } = session;
+  if (world.model.importing) return;
+  const source = random.chance(0.5) ? { id: 'import', sequence: world.model.nextSequence('import') } : undefined;
+  const append = world.nextAppend({ count: random.int(1, 30), source });
+  const table = toTable(append);
+  world.model.importing = append;
+  void session.record(append, writer.import([table.slice(0, 10), table.slice(10)], { source }));
+}
+
+/** Starts a call whose success makes durable all that was acknowledged before it. */
+function startSyncing(session: Session, call: () => Promise<void>, onSuccess?: () => void): Promise<void> {
+  const { model, disk } = session.world;
+  const { acknowledged } = model;
+  return session.start(async () => {
+    await call();
+    if (disk.isKilled) return;
+    model.promiseDurable(acknowledged);
+    onSuccess?.();
+  });
+}
+
+function truncate(session: Session): Promise<void> {
+  const { writer, world, random } = session;
+  const { model, disk } = world;
+  const offset = random.int(0, model.acknowledgedRows);
+  model.maxStart = Math.max(model.maxStart, offset);
+  return session.start(async () => {
+    await writer.truncate(offset);
+    if (!disk.isKilled) model.minStart = writer.stats().startOffset;
+  });
+}
+
+function moveCursor(session: Session): Promise<void> {
+  const { world, random, writer } = session;
+  const { cursors, acknowledgedRows } = world.model;
+  const name = random.pick(['mail', 'mail', 'index']);
+  const offset = cursors.has(name) && random.chance(0.4) ? undefined : acknowledgedRows;
+  cursors.set(name, [...(cursors.get(name) ?? [undefined]), offset]);
+  return session.start(async () => {
+    await (offset === undefined ? writer.deleteCursor(name) : writer.commitCursor(name, offset));
+    cursors.set(name, [offset]);
+  });
+}
+
+function flush(session: Session): Promise<void> | undefined {
+  const { model, store } = session.world;
+  const rows = model.acknowledgedRows;
+  const onSuccess = () => Object.assign(model, { archivedRows: Math.max(model.archivedRows, rows) });
+  return store && startSyncing(session, () => flushArchive(session.writer), onSuccess);
+}
+
+function read(session: Session): void {
+  const { writer, world, options } = session;
+  void session.start(() => world.checkRead(writer, () => options.durability !== 'relaxed'));
+}
+
+/** Relaxed appends must be durable 100 ms after they were acknowledged. */
+async function idle(session: Session): Promise<void> {
+  const { model, clock } = session.world;
+  const { acknowledged } = model;
+  clock.advance(100);
+  await session.world.quiet();
+  if (!model.hasFailedSync && !session.isTroubled) model.promiseDurable(acknowledged);
+  clock.advance(session.random.pick([0, 100, 5000]));
+}
+
+async function fillDisk(session: Session): Promise<void> {
+  const { world, random } = session;
+  session.isTroubled = true;
+  world.disk.capacityBytes = world.disk.usedBytes + random.pick([0, 300, 2000]);
+  await appendMany(session);
+  await appendOne(session);
+  await session.settle();
+  read(session);
+  await session.settle();
+  world.disk.capacityBytes = Number.POSITIVE_INFINITY;
+}
+
+const reopen: Action = (session) => session.close().then(() => session.open());
+const restart: Action = (session) => session.kill().then(() => session.open());
+const checkpoint: Action = (session) => startSyncing(session, () => session.writer.checkpoint());
+const compact: Action = (session) => startSyncing(session, () => session.writer.compact());
+const follow: Action = (session) => session.follow();
+const settle: Action = (session) => session.settle();
+/** Leaves an action running beside the next ones. */
+const meanwhile = (action: Action) => (session: Session) => void action(session);
+
+const WEIGHTS: [Action, number][] = [
+  [appendOne, 8],
+  [appendMany, 6],
+  [repeatAppend, 1],
+  [importRows, 2],
+  [checkpoint, 2],
+  [meanwhile(checkpoint), 1],
+  [meanwhile(compact), 1],
+  [meanwhile(truncate), 1],
+  [moveCursor, 3],
+  [flush, 2],
+  [read, 1],
+  [follow, 3],
+  [idle, 2],
+  [fillDisk, 1],
+  [settle, 2],
+  [reopen, 1],
+  [restart, 1],
+];
+const ACTIONS = WEIGHTS.flatMap(([action, weight]) => Array<Action>(weight).fill(action));
+
+export function randomOptions({ pick, chance }: Random): JournalOptions {
+  return {
+    durability: pick(['sync', 'blocking', 'relaxed'] as const),
+    checkpoint: { rows: pick([4, 15, undefined, undefined]), intervalMs: pick([3000, undefined]) },
+    maxBufferedBytes: pick([3000, 20_000, undefined]),
+    retention: chance(0.15) ? pick([{ maxBytes: 6000 }, { maxAgeMs: 4000 }]) : undefined,
+  };
+}
+
+/** Recovers the journal, does a few things at random, and closes it. */
+export async function live(session: Session, actions: number): Promise<void> {
+  const { world, random } = session;
+  await world.drive(session.open());
+  for (let left = actions; left > 0; left--) await world.drive(Promise.resolve(random.pick(ACTIONS)(session)));
+  await world.drive(session.settle());
+  await world.drive(session.end());
+}
