@@ -1,0 +1,129 @@
+import { terminalSafe } from '@arrow-journal/formats';
+import { describeType } from '@arrow-journal/ipc';
+import { describeJournal, type Journal, type JournalStats, type Stretch } from '@arrow-journal/journal';
+import type { Field, Schema } from 'apache-arrow';
+import { Columns } from '../columns.ts';
+import { EXIT, type Host, type JsonFlag } from '../host.ts';
+import { withReader } from '../open.ts';
+import { print, printJson } from '../output.ts';
+import { counted, formatCount, formatOffsets, formatSize } from '../quantities.ts';
+import { formatTime, timeFieldOf } from '../times.ts';
+
+/** Longer lists of checkpoints and of sources are summarised. */
+const MAX_LISTED = 8;
+
+function align(rows: readonly string[][], isRightAligned: readonly boolean[] = []): string[] {
+  const safe = rows.map((cells) => cells.map(terminalSafe));
+  const columns = new Columns(isRightAligned);
+  columns.fit(safe);
+  return safe.map((cells) => columns.line(cells));
+}
+
+function section(title: string, lines: readonly string[]): string[] {
+  return lines.length > 0 ? ['', title, ...lines.map((line) => `  ${line}`)] : [];
+}
+
+function overview(stats: JournalStats, timeField: Field | undefined): string[] {
+  const { startOffset: from, endOffset: to, watermark, lateRows, lostRanges, archive, lastError } = stats;
+  const late = lateRows > 0 ? `, ${counted(lateRows, 'late row')}` : '';
+  const lag = archive?.lagRows ? `${counted(archive.lagRows, 'row')} behind` : 'up to date';
+  const facts = {
+    Id: stats.id,
+    Rows: `${formatCount(stats.rows)} at offsets ${formatOffsets({ from, to })}`,
+    Size: `${formatSize(stats.checkpointBytes)} in ${counted(stats.checkpointFiles, 'checkpoint')}, ${formatSize(stats.walBytes)} in the log`,
+    'Time order': stats.timeColumn && [stats.timeColumn, ...stats.tieBreakers].join(', '),
+    Watermark: watermark !== undefined && timeField && formatTime(watermark, timeField) + late,
+    'Lost rows': lostRanges.length > 0 && `at offsets ${lostRanges.map(formatOffsets).join(', ')}`,
+    Archive: archive && `${archive.url}, ${lag}; ${formatSize(stats.localBytes)} of checkpoints are local`,
+    Error: lastError?.message,
+  };
+  return align(Object.entries(facts).flatMap(([name, fact]) => (fact ? [[name, fact]] : [])));
+}
+
+/** One line for stretches that follow each other. */
+function stretchCells(name: string, stretches: readonly Stretch[], timeField: Field | undefined): string[] {
+  const total = (amountOf: (stretch: Stretch) => number) => stretches.reduce((sum, each) => sum + amountOf(each), 0);
+  const ranges = stretches.flatMap(({ times }) => times ?? []);
+  const cells = [
+    name,
+    formatOffsets({ from: stretches[0]!.from, to: stretches.at(-1)!.to }),
+    formatCount(total(({ from, to }) => to - from)),
+    formatSize(total(({ bytes }) => bytes)),
+  ];
+  if (!timeField || ranges.length === 0) return cells;
+  const earliest = ranges.reduce((best, range) => (range.min < best.min ? range : best)).min;
+  const latest = ranges.reduce((best, range) => (range.max > best.max ? range : best)).max;
+  return [...cells, formatTime(earliest, timeField), formatTime(latest, timeField)];
+}
+
+function dataLines(stretches: readonly Stretch[], timeField: Field | undefined): string[] {
+  const line = (stretch: Stretch) =>
+    stretchCells(stretch.kind === 'checkpoint' && !stretch.path ? 'archived' : stretch.kind, [stretch], timeField);
+  const checkpoints = stretches.filter(({ kind }) => kind === 'checkpoint');
+  const middle = checkpoints.length > MAX_LISTED ? checkpoints.slice(2, -3) : [];
+  const rows = [
+    ['', 'offsets', 'rows', 'size', ...(timeField ? ['earliest', 'latest'] : [])],
+    ...stretches.slice(0, 2).map(line),
+    ...(middle.length > 0 ? [stretchCells(`${formatCount(middle.length)} more`, middle, timeField)] : []),
+    ...stretches.slice(2 + middle.length).map(line),
+  ];
+  return align(rows, [false, false, true, true]);
+}
+
+/** The unfinished come first, since those are the ones that someone is waiting for. */
+function sourcesSection(journal: Journal): string[] {
+  const groups = { unfinished: [] as string[][], done: [] as string[][] };
+  let [total, finished] = [0, 0];
+  for (const { id, sequence, done } of journal.sources()) {
+    total++;
+    if (done) finished++;
+    const group = done ? groups.done : groups.unfinished;
+    if (group.length < MAX_LISTED) group.push([done ? 'done' : 'open', `sequence ${sequence}`, id]);
+  }
+  const listed = align([...groups.unfinished, ...groups.done].slice(0, MAX_LISTED));
+  const more = total > listed.length ? [`and ${formatCount(total - listed.length)} more`] : [];
+  return section(`Sources (${formatCount(finished)} of ${formatCount(total)} done)`, [...listed, ...more]);
+}
+
+function describe(journal: Journal, stats: JournalStats, stretches: readonly Stretch[]): string[] {
+  const timeField = timeFieldOf(journal);
+  const fields = journal.schema?.fields.map(({ name, type, nullable }) => [
+    name,
+    describeType(type) + (nullable ? '' : ', not null'),
+  ]);
+  const cursors = stats.cursors.map(({ name, offset, lag }) => [
+    name,
+    `offset ${offset}`,
+    offset < stats.startOffset ? 'overtaken by retention' : `lag ${counted(lag, 'row')}`,
+  ]);
+  return [
+    ...overview(stats, timeField),
+    ...section('Schema', fields ? align(fields) : ['none yet']),
+    ...section('Data', dataLines(stretches, timeField)),
+    ...sourcesSection(journal),
+    ...section('Cursors', align(cursors)),
+  ];
+}
+
+function schemaJson({ fields, metadata }: Schema): object {
+  return {
+    fields: fields.map((field) => ({
+      name: field.name,
+      type: describeType(field.type),
+      nullable: field.nullable,
+      metadata: Object.fromEntries(field.metadata),
+    })),
+    metadata: Object.fromEntries(metadata),
+  };
+}
+
+export async function info(host: Host, directory: string, { json }: JsonFlag): Promise<number> {
+  await withReader(directory, async (journal) => {
+    const stats = journal.stats();
+    const stretches = await describeJournal(journal);
+    if (!json) return print(host, describe(journal, stats, stretches));
+    const files = stretches.flatMap(({ path }) => path ?? []);
+    return printJson(host, { ...stats, schema: journal.schema && schemaJson(journal.schema), files });
+  });
+  return EXIT.success;
+}

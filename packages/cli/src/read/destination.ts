@@ -1,0 +1,117 @@
+import { randomBytes } from 'node:crypto';
+import { closeSync, constants, openSync, statSync } from 'node:fs';
+import { open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { isatty } from 'node:tty';
+import { encodeFor, type Format, formatOfPath, type OutputOptions, writeBatches } from '@arrow-journal/formats';
+import { JournalError, TableSpec } from '@arrow-journal/ipc';
+import { invalidOption, ioError } from '@arrow-journal/journal';
+import type { RecordBatch, Schema } from 'apache-arrow';
+import type { Host } from '../host.ts';
+import { write } from '../output.ts';
+import { encodeTable } from './table.ts';
+
+export interface DestinationFlags extends Pick<OutputOptions, 'delimiter' | 'escapeFormulas'> {
+  readonly format?: Format | 'table';
+  readonly output?: string;
+  readonly follow?: boolean;
+}
+
+export interface Destination extends Pick<OutputOptions, 'delimiter' | 'escapeFormulas'> {
+  readonly format: Format | 'table';
+  /** Not set for standard output. */
+  readonly path: string | undefined;
+  readonly isLive: boolean;
+}
+
+type Batches = AsyncIterable<RecordBatch>;
+
+function isTerminal(path: string): boolean {
+  try {
+    if (!statSync(path).isCharacterDevice()) return false;
+    const descriptor = openSync(path, constants.O_WRONLY | constants.O_NOCTTY);
+    const answer = isatty(descriptor);
+    closeSync(descriptor);
+    return answer;
+  } catch {
+    return false;
+  }
+}
+
+/** Refuses the flags that do not go together, before anything is read. */
+export function chooseDestination({ stdout }: Host, flags: DestinationFlags): Destination {
+  const { delimiter, escapeFormulas, follow: isLive = false } = flags;
+  const path = flags.output === '-' ? undefined : flags.output;
+  const format = flags.format ?? (path === undefined ? 'table' : formatOfPath(path));
+  if (!format) throw invalidOption(`The name ${path} tells no format. Choose one with --format.`);
+  if ((delimiter !== undefined || escapeFormulas) && format !== 'csv' && format !== 'tsv') {
+    throw invalidOption('--delimiter and --escape-formulas are for CSV. Add --format csv.');
+  }
+  if (isLive && path !== undefined) {
+    throw invalidOption(
+      '-o writes its file when the rows end, and with --follow they do not. Redirect with > instead.',
+    );
+  }
+  if (isLive && (format === 'parquet' || format === 'json')) {
+    throw invalidOption(`--follow cannot write ${format}, which needs an end. Choose jsonl, csv, arrow or table.`);
+  }
+  if ((format === 'arrow' || format === 'parquet') && (path === undefined ? stdout.isTTY : isTerminal(path))) {
+    throw invalidOption(`The ${format} format is binary and would garble this terminal. Use -o FILE, or a pipe.`);
+  }
+  return { format, path, isLive, delimiter, escapeFormulas };
+}
+
+/** For the formats that state their columns once, at the start. */
+async function* ofOneSchema(batches: Batches, format: Format): AsyncGenerator<RecordBatch> {
+  const checksumOf = ({ fields, metadata }: Schema) => new TableSpec(fields, metadata).checksum;
+  let last: Schema | undefined;
+  for await (const batch of batches) {
+    if (last && last !== batch.schema && checksumOf(last) !== checksumOf(batch.schema)) {
+      const cause = `The schema of the journal has changed, which ${format} output cannot show part-way.`;
+      throw new JournalError('SCHEMA_MISMATCH', `${cause} Run the command again, or use --format jsonl.`);
+    }
+    last = batch.schema;
+    yield batch;
+  }
+}
+
+async function* encode(
+  batches: Batches,
+  { format, isLive, delimiter, escapeFormulas }: Destination,
+  terminal: boolean | undefined,
+): AsyncGenerator<Uint8Array | string> {
+  if (format === 'table') return yield* encodeTable(batches, isLive);
+  const options = { format, delimiter, escapeFormulas };
+  if (!isLive) yield* encodeFor(batches, options, { terminal });
+  else if (format !== 'jsonl') yield* encodeFor(ofOneSchema(batches, format), options, { terminal });
+  else for await (const batch of batches) yield* encodeFor([batch], options, { terminal });
+}
+
+/** As `writeBatches` does for the other formats: a file appears whole or not at all. */
+async function writeTable(path: string, text: AsyncIterable<string>): Promise<void> {
+  const old = await stat(path).catch(() => undefined);
+  if ((old && !old.isFile()) || /^\/(dev\/(std|fd\/)|proc\/)/.test(path)) return writeFile(path, text, { flag: 'a' });
+  const target = old ? await realpath(path) : path;
+  const temporary = join(dirname(target), `.arrow-journal-${randomBytes(6).toString('hex')}.tmp`);
+  try {
+    const handle = await open(temporary, 'wx', old?.mode);
+    await writeFile(handle, text)
+      .then(() => handle.sync())
+      .finally(() => handle.close());
+    await rename(temporary, target);
+  } finally {
+    await rm(temporary, { force: true });
+  }
+}
+
+/** If the destination is live, all of a batch is written before the next is asked for. */
+export async function writeRows(host: Host, batches: Batches, destination: Destination): Promise<void> {
+  const { format, path, delimiter, escapeFormulas } = destination;
+  if (path === undefined) {
+    for await (const chunk of encode(batches, destination, host.stdout.isTTY)) await write(host, chunk);
+  } else if (format === 'table') {
+    await writeTable(path, encodeTable(batches, false)).catch((error) => {
+      throw ioError(error, `write ${path}`);
+    });
+  } else await writeBatches(path, batches, { format, delimiter, escapeFormulas, signal: host.signal });
+}

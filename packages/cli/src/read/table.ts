@@ -1,0 +1,72 @@
+import { cellFormatters, terminalSafe } from '@arrow-journal/formats';
+import { DataType, type Field, type RecordBatch } from 'apache-arrow';
+import { Columns } from '../columns.ts';
+
+/** Rows are measured a page at a time. A page ends at whichever of these comes first. */
+const PAGE_CELLS = 100_000;
+const PAGE_CHARACTERS = 2 ** 22;
+
+function isNumeric(type: DataType): boolean {
+  if (DataType.isDictionary(type)) return isNumeric(type.dictionary);
+  return DataType.isInt(type) || DataType.isFloat(type) || DataType.isDecimal(type);
+}
+
+/** Keeps apart a null, the text "null" and empty text. */
+function show(cell: string | null): string {
+  return cell === 'null' || cell === '' ? `"${cell}"` : (cell ?? 'null');
+}
+
+/** The rows of one set of columns. A page that needs more room than those before it gets a new header. */
+class Pages {
+  readonly names: readonly string[];
+  readonly #columns: Columns;
+  #rows: string[][] = [];
+  #characters = 0;
+  #hasHeader = false;
+
+  constructor(fields: readonly Field[]) {
+    this.names = fields.map(({ name }) => terminalSafe(name));
+    this.#columns = new Columns(fields.map(({ type }) => isNumeric(type)));
+  }
+
+  *add(batch: RecordBatch): Generator<string> {
+    const formatters = cellFormatters(batch, { terminal: true });
+    for (let row = 0; row < batch.numRows; row++) {
+      const cells = formatters.map((format) => show(format(row)));
+      for (const cell of cells) this.#characters += cell.length;
+      const cellCount = this.#rows.push(cells) * cells.length;
+      if (cellCount >= PAGE_CELLS || this.#characters >= PAGE_CHARACTERS) yield this.flush();
+    }
+  }
+
+  flush(): string {
+    const columns = this.#columns;
+    if (this.names.length === 0) return '';
+    let text = '';
+    if (columns.fit([this.names, ...this.#rows])) {
+      const rule = columns.widths.map((width) => '-'.repeat(width));
+      text = `${this.#hasHeader ? '\n' : ''}${columns.line(this.names)}\n${columns.line(rule)}\n`;
+      this.#hasHeader = true;
+    }
+    for (const cells of this.#rows) text += `${columns.line(cells)}\n`;
+    this.#rows = [];
+    this.#characters = 0;
+    return text;
+  }
+}
+
+/** Aligned text with every digit. If `isLive`, all the rows of a batch are given out before the next is asked for. */
+export async function* encodeTable(batches: AsyncIterable<RecordBatch>, isLive: boolean): AsyncGenerator<string> {
+  let pages: Pages | undefined;
+  for await (const batch of batches) {
+    const { fields } = batch.schema;
+    // A schema only ever gains columns.
+    if (pages?.names.length !== fields.length) {
+      if (pages) yield `${pages.flush()}\n`;
+      pages = new Pages(fields);
+    }
+    yield* pages.add(batch);
+    if (isLive) yield pages.flush();
+  }
+  if (pages) yield pages.flush();
+}
