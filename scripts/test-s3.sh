@@ -9,7 +9,7 @@ clickhouse=packages/lake/test/clickhouse
 if ! (cd $clickhouse && node -e "require('chdb')" 2>/dev/null); then
   npm install --prefix $clickhouse --no-package-lock --ignore-scripts --no-audit --no-fund
 fi
-npx tsdown
+npx tsdown --no-dts
 
 scripts/s3-server.sh status || trap 'scripts/s3-server.sh stop' EXIT
 environment=$(scripts/s3-server.sh start)
