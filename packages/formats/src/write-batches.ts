@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { open, readlink, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { isatty } from 'node:tty';
 import { JournalError } from '@arrow-journal/ipc';
 import { invalidOption, throwIfAborted } from '@arrow-journal/journal';
@@ -69,6 +70,8 @@ export async function writeBatches(path: string, batches: Batches, options: Outp
     }
   }
   try {
+    // A parent process may have given a socket as standard output, and that cannot be opened by its path.
+    if (path === '/dev/stdout') return await pipeline(encode(isatty(1)), process.stdout, { end: false });
     const old = await stat(path).catch(() => undefined);
     if ((old?.isFile() ?? true) && !DESCRIPTOR.test(path)) {
       return await replaceFile(

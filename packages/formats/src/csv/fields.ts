@@ -36,7 +36,7 @@ function findFieldEnd(bytes: Buffer, words: DataView, start: number, delimiter: 
 
 /**
  * Splits text into rows and fields as RFC 4180 says, with any line end. A quote within an unquoted field is text.
- * This works on bytes because csv-parse, which makes a string of every field, is several times too slow.
+ * Unlike csv-parse, it makes no string of a field: the builders take their values straight from the bytes.
  */
 export abstract class FieldScanner extends Records {
   /** How many fields the current row has. Their ranges leave out the quotes. */
@@ -125,7 +125,8 @@ export abstract class FieldScanner extends Records {
       }
       while (end < length && bytes[end] === SPACE && this.#delimiter !== SPACE) end++;
       // A stray last byte may be half of a character that is still being written.
-if (end < length && bytes[end] !== this.#delimiter && bytes[end] !== LF && bytes[end] !== CR) return end + 1 < length ? -2 : -1;
+      if (end < length && bytes[end] !== this.#delimiter && bytes[end] !== LF && bytes[end] !== CR)
+        return end + 1 < length ? -2 : -1;
       this.#add(opening + 1, at, quoting);
       return end;
     }

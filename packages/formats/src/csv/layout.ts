@@ -26,6 +26,8 @@ export interface Layout {
 export interface LayoutHints {
   readonly delimiter: string | undefined;
   readonly headerLine: number | undefined;
+  /** The delimiter of a file whose header has none. */
+  readonly fallback: string;
   /** The names of the journal's columns. */
   readonly known: readonly string[];
 }
@@ -98,7 +100,13 @@ function tryDelimiter(window: TextWindow, delimiter: string, firstLine: number, 
   const fit = body.filter(fits).length / Math.max(1, body.length);
   const splits = header.fields.length > 1 && !header.fault;
   const bonus = (countKnown(header, hints.known) > 0 ? 0.5 : 0) - (titleRows > 0 ? 0.01 : 0);
-  return { delimiter, rows, usualFields, fit, score: splits ? 1 + fit + bonus : delimiter === ',' ? 0.5 : 0 };
+  return {
+    delimiter,
+    rows,
+    usualFields,
+    fit,
+    score: splits ? 1 + fit + bonus : delimiter === hints.fallback ? 0.5 : 0,
+  };
 }
 
 function refuse(line: number, message: string): JournalError {

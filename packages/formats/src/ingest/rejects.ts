@@ -11,6 +11,12 @@ const ENTRY_START = '{"file":';
 
 const keyOf = (file: string, { position, text }: Reject) => `${position}:${crc32(text)}:${file}`;
 
+function isPartOfEntry(line: string): boolean {
+  return (
+    ENTRY_START.startsWith(line.slice(0, ENTRY_START.length)) && (!line.endsWith('}') || line.includes(',"position":'))
+  );
+}
+
 /**
  * A JSON Lines file of bad rows. Entries are synced before the journal moves past their rows, so none is lost. Those
  * that a killed run wrote ahead of the journal are remembered on opening, so none is repeated.
@@ -47,8 +53,7 @@ export class RejectsFile {
       let end = 0;
       for await (const line of reader.readLines({ autoClose: false })) {
         const next = end + Buffer.byteLength(line) + 1;
-        const isTorn = next > size && ENTRY_START.startsWith(line.slice(0, ENTRY_START.length));
-        if (isTorn) return await reader.truncate(end);
+        if (next > size && isPartOfEntry(line)) return await reader.truncate(end);
         const entry = this.#parse(line);
         if (entry.position >= storedUpTo(entry.file)) this.#written.add(keyOf(entry.file, entry));
         end = next;

@@ -55,6 +55,12 @@ async function* fileChunks({ path, stats }: InputFile): AsyncGenerator<Buffer> {
   }
 }
 
+/** Standard input may be a socket, which cannot be opened by its path. */
+function streamOf(source: InputSource): AsyncIterable<Uint8Array> {
+  if (typeof source !== 'string') return source;
+  return source === '/dev/stdin' ? process.stdin : createReadStream(source);
+}
+
 async function* streamChunks(stream: AsyncIterable<Uint8Array>, signal?: AbortSignal): AsyncGenerator<Buffer> {
   const iterator = stream[Symbol.asyncIterator]();
   try {
@@ -104,7 +110,7 @@ export class Input {
 
   async open(signal: AbortSignal | undefined): Promise<Content> {
     const { name, file } = this;
-    const stream = file ? undefined : typeof this.#source === 'string' ? createReadStream(this.#source) : this.#source;
+    const stream = file ? undefined : streamOf(this.#source);
     const raw = stream ? streamChunks(stream, signal) : fileChunks(file!);
     let bytesRead = 0;
     async function* counted(): Chunks {

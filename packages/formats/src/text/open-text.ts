@@ -40,13 +40,14 @@ export async function openText(
 ): Promise<OpenText> {
   const window = new TextWindow(decodeText(content.chunks, input.name, settings.encoding), !input.file);
   const delimiter = settings.delimiter ?? (settings.format === 'tsv' ? '\t' : undefined);
+  const fallback = formatOfPath(input.name) === 'tsv' ? '\t' : settings.decimal === ',' ? ';' : ',';
   const lines = new JsonLinesRecords(window);
   try {
     while (await lines.advance()) {
       const syntax = syntaxOf(window, input.name, settings);
       if (syntax === 'lines') return { records: lines, layout: undefined };
       if (syntax === 'array') return { records: new JsonArrayRecords(window), layout: undefined };
-      const layout = syntax && findLayout(window, { delimiter, headerLine: settings.headerLine, known });
+      const layout = syntax && findLayout(window, { delimiter, fallback, headerLine: settings.headerLine, known });
       if (!layout) continue;
       const records = new CsvRecords(window, layout);
       await records.seek(layout.dataPosition, layout.dataLine);

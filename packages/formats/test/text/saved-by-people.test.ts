@@ -3,7 +3,7 @@ import { Field, Int32, Schema, Utf8 } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { readBatches } from '../../src/index.ts';
 import { collect } from '../support/columnar.ts';
-import { folder, inPieces, lines, read } from './support.ts';
+import { folder, inPieces, lines, read, textRows } from './support.ts';
 
 const CLEAN = 'name,zip,price,day\nZoë €,08001,1234.5,2026-03-04\n"Smith, J",10115,0.25,2026-04-13\n';
 const EXPECTED = {
@@ -82,6 +82,16 @@ test('a first row of values is not taken for a header', async () => {
   expect((await read('1,x\n2,y\n', { headerLine: 0 })).rows).toHaveLength(2);
   expect((await read('land,2019,2020\nx,5,6\n')).rows).toEqual([['x', '5', '6']]);
   expect((await read('a,b\nc,d\n1,2\n', { headerLine: 2 })).types).toEqual({ c: 'Int64', d: 'Int64' });
+});
+
+test('a single column may hold commas where they cannot be delimiters', async () => {
+  expect((await read('v\n1,5\n2,5\n', { decimal: ',' })).rows).toEqual([['1.5'], ['2.5']]);
+  expect(textRows(await collect(readBatches(folder()('a.tsv', 'v\nx, y\n'))))).toEqual([['x, y']]);
+});
+
+test('comments above a table of text are passed over, but not a header written as one', async () => {
+  expect((await read('# Exported: today\na,b\nx,y\n')).rows).toEqual([['x', 'y']]);
+  expect((await read('# a,b\nv,w\nx,y\n')).rows).toHaveLength(2);
 });
 
 test('an unquoted empty field is null and a quoted one is empty text', async () => {
