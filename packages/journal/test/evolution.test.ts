@@ -1,0 +1,77 @@
+import { readFileSync } from 'node:fs';
+import { Table, tableFromArrays, tableFromJSON, vectorFromArray } from 'apache-arrow';
+import { expect, test } from 'vitest';
+import { counting, expectRefusal, objectsOf, workbench } from './support/workbench.ts';
+
+const describeSchema = (schema) => schema.fields.map((field) => `${field.name}${field.nullable ? '?' : ''}`).join(' ');
+
+test('new columns and first nulls extend the schema, the same from memory, replay and checkpoints', async () => {
+  const { open, reopen, checkpointPaths } = workbench();
+  let journal = await open({ evolveSchema: true });
+  await journal.append(counting(0, 1));
+  await journal.checkpoint();
+  const [path] = checkpointPaths();
+  const bytes = readFileSync(path);
+  await journal.append(counting(1, 2));
+  const earlier = journal.read();
+  await Promise.all([
+    journal.append(tableFromJSON([{ word: 'new', n: 2 }])),
+    journal.append(new Table({ n: vectorFromArray([null, 3]) })),
+    journal.appendRows([{ flag: true, later: null }]),
+    journal.appendRows([{ later: 5n }]),
+  ]);
+  const blank = { n: null, word: null, flag: null, later: null };
+  const expected = [{ n: 0 }, { n: 1 }, { n: 2, word: 'new' }, {}, { n: 3 }, { flag: true }, { later: 5n }].map(
+    (row) => ({ ...blank, ...row }),
+  );
+  expect(await objectsOf(journal.read())).toEqual(expected);
+  await journal.checkpoint();
+  expect([describeSchema((await earlier.toTable()).schema), await objectsOf(earlier)]).toEqual([
+    'n',
+    [{ n: 0 }, { n: 1 }],
+  ]);
+  await journal.appendRows([{ n: 4, last: 'x' }]);
+  const all = [...expected.map((row) => ({ ...row, last: null })), { ...blank, n: 4, last: 'x' }];
+  journal = await reopen(journal);
+  expect([describeSchema(journal.schema), await objectsOf(journal.read())]).toEqual([
+    'n? word? flag? later? last?',
+    all,
+  ]);
+  expect(readFileSync(path)).toEqual(bytes);
+  await journal.compact();
+  expect(await objectsOf(journal.read())).toEqual(all);
+  expect(await objectsOf(journal.read({ columns: ['last'], to: 2 }))).toEqual([{ last: null }, { last: null }]);
+});
+
+test('an append that is refused extends nothing', async () => {
+  const journal = await workbench().open({ evolveSchema: true });
+  await journal.append(counting(0, 1));
+  await expectRefusal(journal.append(tableFromJSON([{ extra: 1, n: 'text' }])), 'SCHEMA_MISMATCH', /"n"/);
+  await expectRefusal(journal.appendRows([{ extra: 1, n: 'text' }]), 'SCHEMA_MISMATCH', /"n"/);
+  await expectRefusal(journal.appendRows([{ extra: 1, n: 1 }], { source: { id: 'a', sequence: 5 } }), 'SEQUENCE_GAP');
+  expect(describeSchema(journal.schema)).toBe('n');
+});
+
+test('without evolveSchema, unknown keys and columns are refused', async () => {
+  const journal = await workbench().open();
+  await journal.append(counting(0, 1));
+  await expectRefusal(journal.appendRows([{ n: 1, extra: 1 }]), 'SCHEMA_MISMATCH', /extra/);
+  await expectRefusal(
+    journal.append(tableFromArrays({ n: Float64Array.of(1), extra: Float64Array.of(1) })),
+    'SCHEMA_MISMATCH',
+    /evolveSchema/,
+  );
+});
+
+test('a service may reopen with the schema that it started with, after nested fields were added', async () => {
+  const { open, reopen } = workbench();
+  const journal = await open({ evolveSchema: true });
+  await journal.appendRows([{ place: { x: 1 } }]);
+  const { schema } = journal;
+  await journal.appendRows([{ place: { x: 2, y: 3 }, extra: 1 }]);
+  const table = await (await reopen(journal, { schema })).read().toTable();
+  expect([...table.getChild('place')].map((place) => place.toJSON())).toEqual([
+    { x: 1, y: null },
+    { x: 2, y: 3 },
+  ]);
+});

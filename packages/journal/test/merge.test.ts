@@ -1,0 +1,108 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { Field, Float64, Int32, Int64, Schema, Struct } from 'apache-arrow';
+import { expect, test } from 'vitest';
+import { mergeJournals } from '../src/public.ts';
+import { columnOf, expectRefusal, objectsOf, range, SMALL, workbench } from './support/workbench.ts';
+
+function workers() {
+  const bench = workbench({ sizes: SMALL });
+  async function worker(name, options, rows, appendOptions = {}) {
+    const journal = await bench.open(options, join(bench.root, name));
+    await journal.appendRows(rows.slice(0, rows.length >> 1));
+    await journal.checkpoint();
+    await journal.appendRows(rows.slice(rows.length >> 1), {
+      source: { id: name, sequence: 0, done: true },
+      ...appendOptions,
+    });
+    await journal.close();
+    return join(bench.root, name);
+  }
+  return { ...bench, worker };
+}
+
+const contentOf = (directory) =>
+  readdirSync(directory, { recursive: true }).map((name) => [
+    name,
+    statSync(join(directory, name)).isFile() && readFileSync(join(directory, name), 'hex'),
+  ]);
+
+test('journals merge in time order, with their sources and the lowest watermark, and are not touched', async () => {
+  const { worker, directory, open } = workers();
+  const rowsOf = (name) => range(0, 200).map((at) => ({ time: (at * 37 + name.length) % 101, name }));
+  const names = ['a', 'bb', 'ccc'];
+  const inputs = await Promise.all(
+    names.map((name) => worker(name, { timeColumn: 'time' }, rowsOf(name), { watermark: 10 - name.length })),
+  );
+  const before = inputs.map(contentOf);
+  const progress = [];
+  expect(await mergeJournals(directory, inputs, { onProgress: (each) => progress.push(each) })).toEqual({
+    rows: 600,
+    sources: 3,
+  });
+  const merged = await open();
+  expect(await objectsOf(merged.read())).toEqual(names.flatMap(rowsOf).sort((a, b) => a.time - b.time));
+  expect([[...merged.sources()].map(({ id }) => id), merged.stats(), progress.at(-1)]).toMatchObject([
+    names,
+    { timeColumn: 'time', watermark: 7 },
+    { rows: 600, totalRows: 600 },
+  ]);
+  expect(inputs.map(contentOf)).toEqual(before);
+});
+
+test('without a time column they follow each other, with the columns of all', async () => {
+  const { worker, directory, open } = workers();
+  await mergeJournals(directory, [
+    await worker('a', {}, [{ n: 2, a: 'x' }]),
+    await worker('b', {}, [{ b: true, n: 1 }]),
+  ]);
+  expect(await objectsOf((await open()).read())).toEqual([
+    { n: 2, a: 'x', b: null },
+    { n: 1, a: null, b: true },
+  ]);
+});
+
+test('a nested null that only one input allows is kept', async () => {
+  const { worker, directory, open } = workers();
+  const schemaOf = (nullable) => ({
+    schema: new Schema([new Field('p', new Struct([new Field('x', new Float64(), nullable)]))]),
+  });
+  await mergeJournals(directory, [
+    await worker('a', schemaOf(false), [{ p: { x: 1 } }]),
+    await worker('b', schemaOf(true), [{ p: { x: null } }]),
+  ]);
+  expect((await columnOf((await open()).read(), 'p')).map((p) => p.x)).toEqual([1, null]);
+});
+
+test('conflicts are named, and a merge that failed can be run again', async () => {
+  const { worker, directory, open } = workers();
+  const a = await worker('a', { timeColumn: 'n' }, [{ n: 1, v: 1 }]);
+  const shared = await worker('shared', { timeColumn: 'n' }, [{ n: 2, v: 1 }], { source: { id: 'a', sequence: 0 } });
+  await expectRefusal(
+    mergeJournals(directory, [a, shared]),
+    'CONFLICT',
+    /"a" is at sequence 0 in .*a and 0 in .*shared/,
+  );
+  await expectRefusal(mergeJournals(directory, [a, a]), 'CONFLICT', /copies of one journal/);
+  await expectRefusal(mergeJournals(a, [a]), 'CONFLICT', /both an input and the output/);
+  await expectRefusal(mergeJournals(shared, [a]), 'CONFLICT', /holds a journal already/);
+  await expectRefusal(mergeJournals(directory, [a, await worker('plain', {}, [{ n: 1 }])]), 'CONFLICT', /ordered by/);
+  await expectRefusal(mergeJournals(directory, [a, `${a}-missing`]), 'NOT_FOUND');
+  await expectRefusal(
+    mergeJournals(directory, [a, await worker('text', { timeColumn: 'n' }, [{ n: 1, v: 'x' }])]),
+    'SCHEMA_MISMATCH',
+    /text does not fit.*"v"/,
+  );
+  await mergeJournals(directory, [a]);
+  expect(await columnOf((await open()).read())).toEqual([1]);
+});
+
+test('a narrower time column joins a wider one', async () => {
+  const { worker, directory, open } = workers();
+  const optionsOf = (type) => ({ schema: new Schema([new Field('n', type)]), timeColumn: 'n' });
+  await mergeJournals(directory, [
+    await worker('a', optionsOf(new Int64()), [{ n: 5n }]),
+    await worker('b', optionsOf(new Int32()), [{ n: -1 }]),
+  ]);
+  expect(await columnOf((await open()).read())).toEqual([-1n, 5n]);
+});
