@@ -1,4 +1,5 @@
 import type { Directory } from '../directory.ts';
+import { checkVersion } from '../io/envelope.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import type { File } from '../io/file-system.ts';
 import { closeQuietly, readRange } from '../io/files.ts';
@@ -34,7 +35,7 @@ function decodeGroups(window: Window): Groups {
   entries.length = whole;
   const last = entries.at(-1);
   const used = last ? last.start + last.length : 0;
-  if (used < window.bytes.length / 2) {
+  if (used < window.bytes.buffer.byteLength / 2) {
     // A few entries must not keep a large window alive.
     const trimmed = new Window(window.bytes.slice(0, used), window, window.salt);
     for (const entry of entries) entry.memory = trimmed;
@@ -75,6 +76,7 @@ export class WalWalker {
   async #check(file: File, path: string): Promise<void> {
     const header = decodeSegmentHeader(await readRange(file, 0, SEGMENT_HEADER_BYTES));
     if (header?.segment !== this.end.segment) throw new Damage(path, 'its header does not match');
+    checkVersion(header.version, path);
     if (header.journalId !== this.#journalId) throw new Damage(path, 'it belongs to another journal');
     if ((await file.size()) < this.end.position) throw new Damage(path, `it ends before byte ${this.end.position}`);
     this.#checked = this.end.segment;
