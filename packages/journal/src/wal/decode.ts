@@ -77,7 +77,8 @@ export function decodeHeader(window: Window, start: number): Entry | undefined {
   entry.rows = entry.word(Word.rows);
   entry.offset = entry.word(Word.offset) + entry.word(Word.offset + 1) * 2 ** 32;
   entry.appendedAt = entry.word(Word.appendedAt) + entry.word(Word.appendedAt + 1) * 2 ** 32;
-  return entry;
+  // No manifest or footer could record larger ones.
+  return Number.isSafeInteger(entry.offset + entry.rows) && Number.isSafeInteger(entry.appendedAt) ? entry : undefined;
 }
 
 /** The progress of an entry, which has a checksum of its own so that it can outlive damage to the rows. */

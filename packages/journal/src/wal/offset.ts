@@ -6,7 +6,12 @@ export interface WalOffset {
   readonly position: number;
 }
 
-export const walOffset = objectOf<WalOffset>({ segment: count, position: count });
+function segment(value: unknown): number {
+  if (count(value) < 2 ** 32 - 1) return value as number;
+  throw new RangeError('Expected a segment number of 32 bits.');
+}
+
+export const walOffset = objectOf<WalOffset>({ segment, position: count });
 
 export function isBefore(left: WalOffset, right: WalOffset): boolean {
   return left.segment < right.segment || (left.segment === right.segment && left.position < right.position);
