@@ -232,6 +232,10 @@ export class OpenJournal implements Journal {
   }
 }
 
+export function evolvesSchema(journal: Journal): boolean {
+  return journal instanceof OpenJournal && OpenJournal.originOf(journal).settings.evolveSchema;
+}
+
 /** `openJournal` on any file system and clock. */
 export async function openJournalIn(
   environment: Environment,

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Journal, type ProgressMeter, throwIfAborted } from '@arrow-journal/journal';
+import { evolvesSchema, type Journal, type ProgressMeter, throwIfAborted } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
 import type { Profile } from '../infer/profile.ts';
 import type { Content, Input } from '../input/input.ts';
@@ -114,7 +114,7 @@ export class FileIngest {
     if (content.isGzip && input.file) await fingerprintOf(input, undefined, settings.signal);
     const parts = readText(input, content, settings, {
       fields: journal.schema?.fields ?? [],
-      allowsNulls: false,
+      allowsNulls: evolvesSchema(journal),
       timeColumn: journal.stats().timeColumn,
       surveyLater,
       onStep: () => meter.advance(0, 0),

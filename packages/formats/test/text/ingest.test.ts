@@ -231,6 +231,8 @@ describe('the schema of the journal', () => {
     const { path, journal, ingest, stored } = await setUp({ schema, evolveSchema: true });
     await ingest(path('a.jsonl', '{"id":1}\n{"id":2,"more":1}\n{"id":3,"more":1.5}\n'));
     expect([typesOf(journal.schema).more, await stored()]).toEqual(['Float64', ['1,,', '2,,1.0', '3,,1.5']]);
+    await ingest(path('b.csv', 'id,more\n,2\n'));
+    expect([journal.schema.fields[0].nullable, (await stored()).at(-1)]).toEqual([true, ',,2.0']);
   });
 });
 
