@@ -41,6 +41,19 @@ export interface VerifyReport {
   readonly uncheckedFiles: number;
 }
 
+/** The file that holds `offset` now that `missing` is gone: that very one if it should be there, none if none need. */
+async function holderNow(follower: Follower, missing: FileRecord, offset: number): Promise<FileRecord | undefined> {
+  const remote = follower.store.remote!;
+  await follower.refresh();
+  // A restored journal lists files that the archive's own writer may since have merged or dropped.
+  if (!missing.isLocal) await remote.reload();
+  const manifest = (!missing.isLocal && remote.latest) || follower.state.manifest;
+  const holder = manifest.fileFrom(offset);
+  if (holder?.name === missing.name && holder.isLocal === missing.isLocal) return missing;
+  if (holder && holder.start < missing.end) return holder;
+  return manifest.head.startOffset >= missing.end ? undefined : missing;
+}
+
 /** One run of `verify`. */
 class Verifier {
   readonly #found: Damage[] = [];
@@ -105,27 +118,12 @@ class Verifier {
 
   /** Checks a file that a writer may merge, archive or drop meanwhile, and returns the offset to go on from. */
   async #checkMovingFile(follower: Follower, file: FileRecord, from: number, to: number): Promise<number> {
-    const { store } = follower;
-    const damage = await this.#checkFile(store, file, from, to);
-    if (damage[0] instanceof MissingFile) {
-      await follower.refresh();
-      const now = follower.state.manifest.current(file);
-      if (now?.isLocal !== file.isLocal) {
-        this.#checkpointFiles--;
-        return from;
-      }
-      // A restored journal lists files that the archive's own writer may since have merged or dropped.
-      if (!file.isLocal) await store.remote!.reload();
-      const latest = file.isLocal ? undefined : store.remote!.latest;
-      if (latest && !latest.current(file)) {
-        const successor = latest.fileFrom(from);
-        this.#checkpointFiles--;
-        if (!successor || successor.start >= file.end) return file.end;
-        return this.#checkMovingFile(follower, successor, from, to);
-      }
-    }
-    this.#found.push(...damage);
-    return file.end;
+    const { rows } = this.#meter;
+    const damage = await this.#checkFile(follower.store, file, from, to);
+    const holder = damage[0] instanceof MissingFile ? await holderNow(follower, file, from) : file;
+    if (holder === file) this.#record(file, damage);
+    else this.#meter.rows = rows;
+    return holder === file || !holder ? file.end : this.#checkMovingFile(follower, holder, from, to);
   }
 
   /** Opening stopped at the `first` damage. This goes on past it. */
@@ -143,7 +141,7 @@ class Verifier {
     const remote = new Remote(() => base, this.#options.archive, this.#environment);
     try {
       const store = new CheckpointStore(this.#directory, remote);
-      for (const file of records) this.#found.push(...(await this.#checkFile(store, file, file.start, file.end)));
+      for (const file of records) this.#record(file, await this.#checkFile(store, file, file.start, file.end));
     } finally {
       await remote.close();
     }
@@ -151,11 +149,7 @@ class Verifier {
 
   /** Checks all of a file, and counts its rows within a range. */
   async #checkFile(store: CheckpointStore, file: FileRecord, from: number, to: number): Promise<Damage[]> {
-    if (!this.#canReach(file)) {
-      this.#uncheckedFiles++;
-      return [];
-    }
-    this.#checkpointFiles++;
+    if (!this.#canReach(file)) return [];
     const damage = await checkFile(store, file, (block) => {
       this.#advance(Math.max(0, Math.min(to, block.to) - Math.max(from, block.from)), block.place.bodyBytes);
     });
@@ -165,6 +159,12 @@ class Verifier {
     const size = await withFile(this.#directory.fs, path, 'read', (handle) => handle.size()).catch(unlessMissing);
     const extent = { from: file.start, to: file.end };
     return (size ?? 0) > file.bytes ? [new Damage(path, 'bytes follow its footer', extent)] : [];
+  }
+
+  #record(file: FileRecord, damage: readonly Damage[]): void {
+    if (this.#canReach(file)) this.#checkpointFiles++;
+    else this.#uncheckedFiles++;
+    this.#found.push(...damage);
   }
 
   #canReach(file: FileRecord): boolean {
