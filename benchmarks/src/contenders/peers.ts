@@ -1,0 +1,35 @@
+import { execSync } from 'node:child_process';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { PATHS } from '../paths.ts';
+
+const MANIFEST = join(PATHS.peers, 'package.json');
+const MODULES = join(PATHS.peers, 'node_modules');
+
+/** The caller describes the part of the peer that it uses, since the type check runs without peers. */
+export function loadPeer<Api>(name: string): Api {
+  return createRequire(MANIFEST)(join(MODULES, name));
+}
+
+export function peerVersion(name: string): string {
+  return JSON.parse(readFileSync(join(MODULES, name, 'package.json'), 'utf8')).version;
+}
+
+/** Installs the peers unless that was done for this list and this Node. A failure only leaves peers missing. */
+export function installPeers(): void {
+  const stamp = join(MODULES, '.installed');
+  const wanted = `${process.versions.modules}\n${readFileSync(MANIFEST, 'utf8')}`;
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return;
+  console.error('Installing the peers. SQLite is compiled, which takes about two minutes.');
+  const env = { ...process.env, npm_config_build_from_source: 'true' };
+  const npm = (command: string) => execSync(`npm ${command} --prefix .`, { cwd: PATHS.peers, env, stdio: [0, 2, 2] });
+  try {
+    // Only SQLite needs its install script. Those of LanceDB's optional packages download machine-learning runtimes.
+    npm('install --no-package-lock --ignore-scripts --no-audit --no-fund');
+    npm('rebuild better-sqlite3 --ignore-scripts=false');
+    writeFileSync(stamp, wanted);
+  } catch {
+    console.error('Not every peer was installed. The benchmark goes on with those that were.');
+  }
+}

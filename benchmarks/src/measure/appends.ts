@@ -1,0 +1,117 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { createHistogram, monitorEventLoopDelay } from 'node:perf_hooks';
+import type { Store } from '../contenders/contender.ts';
+import { type Pool, ROW_BYTES } from '../data/batches.ts';
+import { deviceBytes } from './process.ts';
+
+const CHECKPOINT_CHANNEL = 'arrow-journal:checkpoint';
+
+/** A timed run lasts until it has had both. */
+export interface Duration {
+  readonly seconds: number;
+  /** Only a journal has any. */
+  readonly checkpoints: number;
+}
+
+/** In milliseconds. */
+export interface Delays {
+  readonly p50: number;
+  readonly p99: number;
+  readonly p999: number;
+  readonly max: number;
+}
+
+export interface AppendRun {
+  readonly perSecond: number;
+  readonly latency: Delays;
+  /** Those that the journal finished by itself while appends went on. */
+  readonly checkpoints: number;
+  /** Per byte of Arrow buffers appended: by the journal's count, and by the system's. */
+  readonly written: number;
+  readonly writtenToDevice: number;
+}
+
+export function delaysOf(nanoseconds: { percentile(percent: number): number; max: number }): Delays {
+  const at = (percent: number) => nanoseconds.percentile(percent) / 1e6;
+  return { p50: at(50), p99: at(99), p999: at(99.9), max: nanoseconds.max / 1e6 };
+}
+
+/** The times between the runs of a 1 ms timer during `work`. An idle loop shows a little over 1 ms. */
+export async function loopDelayOf(work: () => Promise<unknown>): Promise<Delays> {
+  const monitor = monitorEventLoopDelay({ resolution: 1 });
+  const tick = () => new Promise((resolve) => setTimeout(resolve, 3));
+  monitor.enable();
+  // A stall is seen only between two runs of the timer, so there must be one on each side.
+  await tick().then(work).then(tick);
+  monitor.disable();
+  return delaysOf(monitor);
+}
+
+/** Writers in a closed loop, which take the pool's appends in turn. */
+export class Writers {
+  /** All the appends so far, timed or not. */
+  appends = 0;
+  readonly #store: Store;
+  readonly #pool: Pool;
+  readonly #count: number;
+
+  constructor(store: Store, pool: Pool, count: number) {
+    this.#store = store;
+    this.#pool = pool;
+    this.#count = count;
+  }
+
+  get rows(): number {
+    return this.appends * this.#pool.batchRows;
+  }
+
+  async fill(rows: number): Promise<void> {
+    await this.#run(() => this.rows < rows);
+  }
+
+  async warmUp({ seconds }: Duration): Promise<void> {
+    const endsAt = performance.now() + 250 * seconds;
+    await this.#run((now) => now < endsAt || this.appends === 0);
+    await this.#store.journal?.checkpoint();
+    globalThis.gc?.();
+  }
+
+  /** A journal's time ends only when every row is in a checkpoint, so that it leaves no work for later. */
+  async time(duration: Duration): Promise<AppendRun> {
+    const { journal } = this.#store;
+    const before = { appends: this.appends, written: journal?.stats().writtenBytes ?? 0, device: deviceBytes() };
+    const wanted = journal ? duration.checkpoints : 0;
+    let checkpoints = 0;
+    const count = () => checkpoints++;
+    subscribe(CHECKPOINT_CHANNEL, count);
+    const startedAt = performance.now();
+    const endsAt = startedAt + 1000 * duration.seconds;
+    const latency = await this.#run((now) => now < endsAt || checkpoints < wanted);
+    unsubscribe(CHECKPOINT_CHANNEL, count);
+    await journal?.checkpoint();
+    const seconds = (performance.now() - startedAt) / 1000;
+    const appends = this.appends - before.appends;
+    const bytes = appends * this.#pool.batchRows * ROW_BYTES;
+    return {
+      perSecond: appends / seconds,
+      latency,
+      checkpoints,
+      written: ((journal?.stats().writtenBytes ?? Number.NaN) - before.written) / bytes,
+      writtenToDevice: (deviceBytes() - before.device) / bytes,
+    };
+  }
+
+  async #run(goesOn: (now: number) => boolean): Promise<Delays> {
+    const latencies = createHistogram();
+    const write = async () => {
+      for (let calledAt = performance.now(); goesOn(calledAt); ) {
+        await this.#store.append(this.appends++ % this.#pool.size);
+        const now = performance.now();
+        latencies.record(Math.ceil((now - calledAt) * 1e6) || 1);
+        calledAt = now;
+      }
+    };
+    await Promise.all(Array.from({ length: this.#count }, write));
+    return delaysOf(latencies);
+  }
+}

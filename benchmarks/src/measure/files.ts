@@ -1,0 +1,35 @@
+import { createReadStream } from 'node:fs';
+import { open, readdir, readFile, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { meanSecondsOf } from './process.ts';
+
+/** Syncs a file or a directory. Windows can do neither through a handle for reading. */
+export async function syncPath(path: string): Promise<void> {
+  if (process.platform === 'win32') return;
+  const handle = await open(path);
+  await handle.sync().finally(() => handle.close());
+}
+
+async function readWhole(path: string): Promise<void> {
+  await readFile(path);
+}
+
+async function readInChunks(path: string): Promise<void> {
+  for await (const _ of createReadStream(path, { highWaterMark: 2 ** 20 }));
+}
+
+/** How fast Node reads a directory's files and does nothing with them: whole or in chunks, whichever is faster. */
+export async function plainReadSpeed(directory: string, seconds: number): Promise<number> {
+  const paths = (await readdir(directory)).map((name) => join(directory, name));
+  let bytes = 0;
+  for (const path of paths) bytes += (await stat(path)).size;
+  const times: number[] = [];
+  for (const read of [readWhole, readInChunks]) {
+    const readAll = async () => {
+      for (const path of paths) await read(path);
+    };
+    await readAll();
+    times.push(await meanSecondsOf(readAll, seconds / 2));
+  }
+  return bytes / Math.min(...times);
+}

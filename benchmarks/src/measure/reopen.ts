@@ -1,0 +1,61 @@
+import { copyFile, link, mkdir, readdir } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { openJournal } from 'arrow-journal';
+import { storeOf } from '../contenders/journal.ts';
+import { type Load, Pool, ROW_BYTES } from '../data/batches.ts';
+import { checkRows } from '../data/check.ts';
+import { type Duration, Writers } from './appends.ts';
+import { syncPath } from './files.ts';
+import { isolated } from './isolate.ts';
+import { peakBytes } from './process.ts';
+
+/** A pool for measurements of memory: as small as the load allows. */
+export const smallPool = (load: Load) => new Pool(load, 10_000);
+
+/** The peak memory of this process, less the pool's Arrow buffers, in megabytes. */
+export const peakBeside = (pool: Pool) => (peakBytes() - pool.size * pool.batchRows * ROW_BYTES) / 1e6;
+
+/** Copies a closed journal. Checkpoints never change, so they are linked. */
+async function clone(from: string, to: string): Promise<void> {
+  await mkdir(to, { recursive: true });
+  for (const entry of await readdir(from, { withFileTypes: true })) {
+    const [source, target] = [join(from, entry.name), join(to, entry.name)];
+    if (entry.isDirectory()) await clone(source, target);
+    else if (basename(from) === 'checkpoints') await link(source, target);
+    else await copyFile(source, target).then(() => syncPath(target));
+  }
+  await syncPath(to);
+}
+
+interface Reopening {
+  readonly original: string;
+  readonly directory: string;
+  readonly load: Load;
+  readonly duration: Duration;
+  /** Each append carries the progress of this source, which must be new. */
+  readonly sourceId?: string;
+}
+
+/** Opens a copy of a journal, so that each round starts from the same history, and appends to it. */
+export const reopenAndAppend = isolated(
+  'reopen',
+  async ({ original, directory, load, duration, sourceId }: Reopening) => {
+    await clone(original, directory);
+    const pool = smallPool(load);
+    const batches = pool.batches();
+    const startedAt = performance.now();
+    const journal = await openJournal(directory);
+    const openMs = performance.now() - startedAt;
+    let sequence = 0;
+    const append = (slot: number) =>
+      journal.append(batches[slot]!, sourceId ? { source: { id: sourceId, sequence: sequence++ } } : undefined);
+    const store = storeOf(journal, append, journal.stats().endOffset);
+    const writers = new Writers(store, pool, load.writers);
+    await writers.warmUp(duration);
+    const { perSecond, checkpoints } = await writers.time(duration);
+    const peak = peakBeside(pool);
+    await checkRows(store.scan(), writers.rows, pool.rowAt);
+    await store.close();
+    return { openMs, perSecond, checkpoints, peak };
+  },
+);

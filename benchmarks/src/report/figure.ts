@@ -1,0 +1,70 @@
+export type Unit = '' | '×' | '%' | 'ms' | 'MB' | 'MB/s' | 'M rows/s';
+
+export interface Target {
+  readonly relation: '≥' | '>' | '≤' | '<';
+  readonly value: number;
+}
+
+/** One quantity, measured once in each round. */
+export interface Figure {
+  readonly unit: Unit;
+  readonly median: number;
+  readonly samples: readonly number[];
+  readonly target?: Target;
+  readonly verdict?: 'met' | 'missed';
+}
+
+/** A string stands where there is no figure, and says why. */
+export type Cell = Figure | string;
+
+export interface Table {
+  readonly title: string;
+  /** The first is the heading of the rows' labels. */
+  readonly columns: readonly string[];
+  readonly rows: readonly (readonly [label: string, ...cells: Cell[]])[];
+}
+
+export const NOT_MEASURED = '–';
+export const MISSING = 'missing';
+/** How far two figures may be apart, where they should be the same. */
+export const TOLERANCE = 1.2;
+
+export const atLeast = (value: number): Target => ({ relation: '≥', value });
+export const above = (value: number): Target => ({ relation: '>', value });
+export const atMost = (value: number): Target => ({ relation: '≤', value });
+export const below = (value: number): Target => ({ relation: '<', value });
+
+export function medianOf(samples: readonly number[]): number {
+  const sorted = samples.toSorted((left, right) => left - right);
+  return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
+}
+
+function meets(found: number, { relation, value }: Target): boolean {
+  return { '≥': found >= value, '>': found > value, '≤': found <= value, '<': found < value }[relation];
+}
+
+export function figure(samples: readonly number[] | undefined, unit: Unit = '', target?: Target): Cell {
+  if (!samples?.length || !samples.every(Number.isFinite)) return NOT_MEASURED;
+  const median = medianOf(samples);
+  return { unit, median, samples, ...(target && { target, verdict: meets(median, target) ? 'met' : 'missed' }) };
+}
+
+/** Divides round by round, so that a slow spell of the machine weighs on both sides. */
+export function ratio(
+  over: readonly number[] | undefined,
+  under: readonly number[] | undefined,
+  target?: Target,
+): Cell {
+  return figure(under && over?.map((sample, round) => sample / under[round]!), '×', target);
+}
+
+/** One field of each round's result. */
+export function samplesOf<Key extends string>(runs: readonly Record<Key, number>[], key: Key): number[] {
+  return runs.map((run) => run[key]);
+}
+
+/** Three significant digits, but whole numbers in full. */
+export function formatNumber(value: number): string {
+  const digits = Number.isInteger(value) ? {} : { maximumSignificantDigits: 3 };
+  return value.toLocaleString('en-US', digits);
+}

@@ -1,0 +1,35 @@
+import { append } from './append.ts';
+import { compaction } from './compaction.ts';
+import { compression } from './compression.ts';
+import { delivery } from './delivery.ts';
+import { eventLoop } from './event-loop.ts';
+import { history } from './history.ts';
+import { bulkImport } from './import.ts';
+import { ingest } from './ingest.ts';
+import { pruning } from './pruning.ts';
+import { recovery } from './recovery.ts';
+import { rows } from './rows.ts';
+import { scan } from './scan.ts';
+import type { Scenario } from './scenario.ts';
+import { sources } from './sources.ts';
+import { subscribers } from './subscribers.ts';
+import { timeOrder } from './time-order.ts';
+
+/** In the order in which they run. `history` is last, since a disk may be slow for a while after it. */
+export const SCENARIOS: Readonly<Record<string, Scenario>> = {
+  append,
+  'event-loop': eventLoop,
+  rows,
+  scan,
+  recovery,
+  compression,
+  'time-order': timeOrder,
+  pruning,
+  compaction,
+  delivery,
+  subscribers,
+  sources,
+  import: bulkImport,
+  ingest,
+  history,
+};

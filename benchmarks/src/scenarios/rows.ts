@@ -1,0 +1,56 @@
+import { tableFromJSON } from 'apache-arrow';
+import { openJournal } from 'arrow-journal';
+import { storeOf } from '../contenders/journal.ts';
+import { type Load, Pool } from '../data/batches.ts';
+import { checkRows } from '../data/check.ts';
+import { type Duration, Writers } from '../measure/appends.ts';
+import { isolated } from '../measure/isolate.ts';
+import { atLeast, figure, ratio, type Table } from '../report/figure.ts';
+import { inTurn, labelOf, type Scenario } from './scenario.ts';
+
+const LOADS = [
+  { rows: 10, writers: 1 },
+  { rows: 10, writers: 64 },
+  { rows: 1000, writers: 1 },
+  { rows: 1000, writers: 64 },
+  { rows: 10_000, writers: 4 },
+];
+
+const measure = isolated(
+  'rows',
+  async (job: { directory: string; isDirect: boolean; load: Load; duration: Duration }) => {
+    const pool = new Pool(job.load, 2 ** 17);
+    const appends = pool
+      .plainRows()
+      .map((rows) => rows.map(([time, key, value, text, kind]) => ({ time, key, value, text, kind })));
+    const journal = await openJournal(job.directory);
+    const store = storeOf(journal, (slot) =>
+      job.isDirect ? journal.appendRows(appends[slot]!) : journal.append(tableFromJSON(appends[slot]!)),
+    );
+    const writers = new Writers(store, pool, job.load.writers);
+    await writers.warmUp(job.duration);
+    const { perSecond } = await writers.time(job.duration);
+    await checkRows(store.scan(), writers.rows, pool.rowAt);
+    await store.close();
+    return perSecond * job.load.rows;
+  },
+);
+
+export const rows: Scenario = {
+  summary: 'appendRows against tableFromJSON + append',
+  method:
+    'Both take the same plain objects, built beforehand, and infer their schema. Both wait for syncs, which is most ' +
+    'of the time of a small append from one writer. Each time includes one checkpoint at least.',
+  async run(settings) {
+    const duration = { ...settings.duration, checkpoints: 0 };
+    const lines: Table['rows'][number][] = [];
+    for (const load of settings.loads ?? LOADS) {
+      const [direct, viaTable] = await inTurn(settings, [true, false], (isDirect, directory) =>
+        measure({ directory, isDirect, load, duration }),
+      );
+      lines.push([labelOf(load), figure(direct), figure(viaTable), ratio(direct, viaTable, atLeast(5))]);
+    }
+    const columns = ['Rows × writers', '`appendRows`', '`tableFromJSON` + `append`', 'Ratio'];
+    return [{ title: 'Plain objects, in rows a second', columns, rows: lines }];
+  },
+};

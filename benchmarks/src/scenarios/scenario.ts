@@ -1,0 +1,67 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { ContenderName } from '../contenders/index.ts';
+import type { Load } from '../data/batches.ts';
+import type { Duration } from '../measure/appends.ts';
+import { syncPath } from '../measure/files.ts';
+import { formatNumber, type Table } from '../report/figure.ts';
+
+export interface Settings {
+  /** The run's own scratch directory. */
+  readonly directory: string;
+  readonly rounds: number;
+  readonly duration: Duration;
+  /** Multiplies every fixed amount of data. */
+  readonly scale: number;
+  /** Replaces a scenario's own loads. */
+  readonly loads: readonly Load[] | undefined;
+  /** Those that were chosen and can run. */
+  readonly contenders: readonly ContenderName[];
+  readonly missing: readonly ContenderName[];
+  onStep(step: string): void;
+}
+
+export interface Scenario {
+  readonly summary: string;
+  readonly usesPeers?: boolean;
+  /** How it measures, for the reader of its tables. */
+  readonly method: string;
+  run(settings: Settings): Promise<Table[]>;
+}
+
+export const MEGABYTE = 1e6;
+
+export const labelOf = ({ rows, writers }: Load) => `${formatNumber(rows)} × ${formatNumber(writers)}`;
+
+export const scaled = ({ scale }: Settings, amount: number) => Math.max(1, Math.round(amount * scale));
+
+/** Runs `work` in a new directory. Its removal is synced, so that the next measurement does not pay for it. */
+export async function inScratch<Result>(
+  { directory }: Pick<Settings, 'directory'>,
+  work: (directory: string) => Promise<Result>,
+): Promise<Result> {
+  const scratch = await mkdtemp(join(directory, 'run-'));
+  try {
+    return await work(scratch);
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+    await syncPath(directory);
+  }
+}
+
+/** Measures each of `entrants` once a round, and returns each one's results. A different one opens each round. */
+export async function inTurn<Entrant, Result>(
+  settings: Settings,
+  entrants: readonly Entrant[],
+  measure: (entrant: Entrant, scratch: string) => Promise<Result>,
+): Promise<Result[][]> {
+  const results = entrants.map((): Result[] => []);
+  for (let round = 0; round < settings.rounds; round++) {
+    for (let turn = 0; turn < entrants.length; turn++) {
+      const at = (round + turn) % entrants.length;
+      settings.onStep(`round ${round + 1} of ${settings.rounds}, ${turn + 1} of ${entrants.length}`);
+      results[at]!.push(await inScratch(settings, (scratch) => measure(entrants[at]!, scratch)));
+    }
+  }
+  return results;
+}
