@@ -1,4 +1,5 @@
 import { JournalError } from '@arrow-journal/ipc';
+import { throwIfAborted } from '../abort.ts';
 import { Directory } from '../directory.ts';
 import type { Environment } from '../environment.ts';
 import { attempt } from '../io/errors.ts';
@@ -21,9 +22,10 @@ export async function restoreIn(
   environment: Environment,
   archive: Archive,
   location: string | URL,
-  signal = new AbortController().signal,
+  signal: AbortSignal = new AbortController().signal,
 ): Promise<RestoreResult> {
   const directory = new Directory(location, environment);
+  throwIfAborted(signal);
   const connection = await connectTo(archive);
   const remote = await loadSnapshot(connection, archive.url, signal).finally(() => connection.close());
   if (!remote) throw new JournalError('NOT_FOUND', `There is no archived journal at ${archive.url}. Check the URL.`);
