@@ -62,6 +62,7 @@ function quantity(parseText: (text: string) => number | undefined, form: string,
   };
 }
 
+const count = quantity((text) => (/^\d+$/.test(text) ? Number(text) : undefined), 'a whole number');
 const size = quantity(parseSize, SIZE_FORM);
 const duration = quantity(parseDuration, DURATION_FORM);
 const sizeFromZero = quantity(parseSize, SIZE_FORM, (key, bytes) => (bytes === 0 ? 0 : checkLimit(key, bytes)));
@@ -82,7 +83,7 @@ function readOnly(key: string, value: boolean): false {
   return false;
 }
 
-const CHECKPOINT = { rows: checkLimit, bytes: size, intervalMs: duration };
+const CHECKPOINT = { rows: count, bytes: size, intervalMs: duration };
 const RETENTION = { maxBytes: size, maxAgeMs: duration };
 const ARCHIVE = { url: checkString, keepLocalBytes: sizeFromZero };
 const NESTED: Record<string, string[] | undefined> = {
@@ -117,6 +118,14 @@ function decode(bytes: Buffer): string {
   return text;
 }
 
+/** What a line that is not TOML often has wrong, after being typed or pasted. */
+const SLIPS: [RegExp, string][] = [
+  [/[“”‘’]/, 'Use straight quotes.'],
+  [/[^\S \t]|\p{Cf}/u, 'It has a no-break space or an invisible character. Type the line again.'],
+  [/^\s*```/, 'Remove the Markdown fence.'],
+  [/=\s*[^\s"'[{]/, 'Text, sizes and durations go in quotes, as in "64MB".'],
+];
+
 function parseToml(text: string): unknown {
   try {
     return parse(text);
@@ -124,12 +133,8 @@ function parseToml(text: string): unknown {
     if (!(error instanceof TomlError)) throw error;
     const cause = error.message.split('\n')[0]!.replace('Invalid TOML document: ', '');
     const line = text.split('\n')[error.line - 1] ?? '';
-    const advice = /[“”‘’]/.test(line)
-      ? ' Use straight quotes.'
-      : /=\s*[^\s"'[{]/.test(line)
-        ? ' Text, sizes and durations go in quotes, as in "64MB".'
-        : '';
-    throw invalidOption(`Line ${error.line}, column ${error.column} is not TOML: ${cause}.${advice}`);
+    const advice = SLIPS.find(([pattern]) => pattern.test(line))?.[1] ?? '';
+    throw invalidOption(`Line ${error.line}, column ${error.column} is not TOML: ${cause}. ${advice}`.trim());
   }
 }
 

@@ -79,7 +79,7 @@ export function printJson(host: Host, value: object): Promise<void> {
 }
 
 /** Ends a command that changed something: with its result for a program, or a summary for a person. */
-export async function conclude(host: Host, { json }: JsonFlag, result: object, summary: string): Promise<void> {
+export async function conclude(host: Host, { json }: JsonFlag, result: object, ...summary: string[]): Promise<void> {
   if (json) await printJson(host, result);
-  else note(host, summary);
+  else note(host, ...summary);
 }

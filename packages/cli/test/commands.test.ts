@@ -61,7 +61,7 @@ describe('ingest', () => {
     const { code, stderr } = await command('ingest j a.csv b.csv c.csv');
     expect([code, stderr]).toEqual([
       1,
-      expect.stringMatching(/c\.csv.*--reingest.*\n.*1 completed, 1 skipped, 1 failed/),
+      expect.stringMatching(/c\.csv.*--reingest.*\n.*\nFiles: 1 completed, 1 skipped, 1 failed/),
     ]);
     expect(await json('ingest j c.csv --reingest')).toMatchObject({ rows: 1, outcomes: [{ status: 'completed' }] });
     expect(lines(await output('read j --format csv'))).toEqual(['word', 'a', 'b', 'c', 'grown', 'changed']);

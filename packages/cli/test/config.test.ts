@@ -33,6 +33,7 @@ test('the documented files give their options', async () => {
     'amount: Decimal[10e+2]',
   ]);
   expect(archive).toEqual({ url: 's3://my-bucket/events', keepLocalBytes: 10_000_000_000 });
+  expect((await load('checkpoint.rows = "1000"')).checkpoint).toEqual({ rows: 1000 });
   expect((await load('archive = "s3://b/p"')).archive).toEqual({ url: 's3://b/p' });
   expect((await load('archive.keepLocalBytes = 0')).archive).toEqual({ keepLocalBytes: 0 });
 });
@@ -73,6 +74,9 @@ test.each([
   ['retention.maxAgeMs = "6M"', 'must be a duration'],
   ['retention.maxBytes = 0', 'from 1 up'],
   ['evolveSchema = "yes"', 'true or false'],
+  ['late =\u00a0"reject"', 'no-break space'],
+  ['```toml', 'Markdown fence'],
+  ['checkpoint.rows = "1,000"', 'must be a whole number'],
   ['readOnly = true', 'Leave out "readOnly"'],
   ['\ntimeColumn = “t”', 'Line 2, column 14 is not TOML'],
   [Buffer.from('timeColumn = "Größe"', 'latin1'), 'Line 1 is not UTF-8'],

@@ -52,6 +52,12 @@ test('a closed pipe ends a read quietly', async () => {
   expect((await json('info j')).cursors).toEqual([]);
 });
 
+test.skipIf(process.platform !== 'linux')('so does a closed pipe that -o names', async () => {
+  await journalOf('j', [numbered(0, 200_000)]);
+  const shell = `(${COMMAND} read j --format csv -o /dev/stdout; echo $? >&2) | head -2`;
+  expect(await launch([shell], ['sh', '-c']).done).toMatchObject({ stdout: 'n\n0\n', stderr: '0\n' });
+});
+
 test.skipIf(process.platform !== 'linux')('output that is cut short is a failure, and moves no cursor', async () => {
   await journalOf('j', [numbered(0, 500)]);
   const { code, stderr } = await launch([`ulimit -f 1; ${COMMAND} read j --cursor c > out`], ['sh', '-c']).done;

@@ -21,7 +21,7 @@ test('flights-200k.arrow comes out as it went in, and Polars reads the checkpoin
   const path = dataset('flights-200k.arrow');
   const source = polars.readIPC(readFileSync(path));
   const { code, stdout, stderr } = await launch(['ingest', 'j', path]).done;
-  expect([code, stdout, stderr]).toEqual([0, '', expect.stringMatching(/^Ingested 200,000 rows[ -~]*\n$/)]);
+  expect([code, stdout, stderr]).toEqual([0, '', expect.stringMatching(/^Ingested 200,000 rows[ -~\n]*$/)]);
   const { files } = await json('info j');
   await output('read j -o out.arrow');
   const copies = [
@@ -35,12 +35,11 @@ test('flights-200k.arrow comes out as it went in, and Polars reads the checkpoin
 test('flights-3m.parquet, ingested with kills along the way, is exported equal by DuckDB', async () => {
   const path = dataset('flights-3m.parquet');
   const line = ['ingest', 'j', path, '--time-column', 'date'];
-  // Its files show how far a writer is, at less cost than opening the journal beside it.
-  const count = (folder) => readdirSync(`j/${folder}`).filter((name) => /\.(wal|arrow)$/.test(name)).length;
+  const countCheckpoints = () => readdirSync('j/checkpoints').filter((name) => name.endsWith('.arrow')).length;
   const stored = [];
-  for (const hasCome of [() => count('wal') > 2, () => count('checkpoints') > 0]) {
+  for (const checkpoints of [1, 2]) {
     const { child, done } = launch(line);
-    await until(() => expect(hasCome()).toBe(true));
+    await until(() => expect(countCheckpoints()).toBeGreaterThanOrEqual(checkpoints));
     child.kill('SIGKILL');
     await done;
     stored.push((await json('info j')).rows);

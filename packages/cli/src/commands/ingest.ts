@@ -38,15 +38,15 @@ async function checkSomeInputExists(inputs: readonly InputSource[]): Promise<voi
   throw new JournalError('NOT_FOUND', `Cannot read ${inputs[0]}: there is no such file. Check the path.`);
 }
 
-function summarise({ rows, rejectedRows, files }: IngestResult, elapsedMs: number, { rejects }: IngestFlags): string {
+function summarise({ rows, rejectedRows, files }: IngestResult, elapsedMs: number, { rejects }: IngestFlags): string[] {
   const { total, completed, skipped, failed } = files;
   const unread = total - completed - skipped - failed;
   const rate = rows > 0 ? ` in ${formatDuration(elapsedMs)} (${formatCount((rows * 1000) / elapsedMs)} rows/s)` : '';
-  return (
-    `Ingested ${counted(rows, 'row')}${rate}. ` +
-    `Files: ${completed} completed, ${skipped} skipped, ${failed} failed${unread > 0 ? `, ${unread} unread` : ''}.` +
-    (rejectedRows > 0 ? ` ${counted(rejectedRows, 'bad row')} went to ${rejects}.` : '')
-  );
+  return [
+    `Ingested ${counted(rows, 'row')}${rate}.`,
+    ...(rejectedRows > 0 ? [`${counted(rejectedRows, 'bad row')} went to ${rejects}.`] : []),
+    `Files: ${completed} completed, ${skipped} skipped, ${failed} failed${unread > 0 ? `, ${unread} unread` : ''}.`,
+  ];
 }
 
 async function report(host: Host, result: IngestResult, elapsedMs: number, flags: IngestFlags): Promise<number> {
@@ -55,7 +55,7 @@ async function report(host: Host, result: IngestResult, elapsedMs: number, flags
     error: error && { code: error.code, message: explain(error) },
   }));
   for (const { error } of outcomes) if (error) note(host, `error: ${error.message}`);
-  await conclude(host, flags, { ...result, outcomes }, summarise(result, elapsedMs, flags));
+  await conclude(host, flags, { ...result, outcomes }, ...summarise(result, elapsedMs, flags));
   const error = result.outcomes.findLast((outcome) => outcome.error)?.error;
   return error ? exitCodeOf(error) : EXIT.success;
 }

@@ -7,6 +7,6 @@ export async function restore(host: Host, url: string, directory: string, flags:
   const result = await restoreJournal(url, directory, { signal: host.signal });
   const offsets = formatOffsets({ from: result.startOffset, to: result.endOffset });
   const where = `The rows stay in the archive, in ${counted(result.checkpointFiles, 'checkpoint')}, and are fetched as they are read.`;
-  await conclude(host, flags, result, `Restored offsets ${offsets} into ${directory}. ${where}`);
+  await conclude(host, flags, result, `Restored offsets ${offsets} into ${directory}.`, where);
   return EXIT.success;
 }

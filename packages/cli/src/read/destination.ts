@@ -5,10 +5,10 @@ import { dirname, join } from 'node:path';
 import { isatty } from 'node:tty';
 import { encodeFor, type Format, formatOfPath, type OutputOptions, writeBatches } from '@arrow-journal/formats';
 import { JournalError, TableSpec } from '@arrow-journal/ipc';
-import { invalidOption, ioError } from '@arrow-journal/journal';
+import { invalidOption, ioError, nodeEnvironment } from '@arrow-journal/journal';
 import type { RecordBatch, Schema } from 'apache-arrow';
 import type { Host } from '../host.ts';
-import { write } from '../output.ts';
+import { ClosedPipe, write } from '../output.ts';
 import { encodeTable } from './table.ts';
 
 export interface DestinationFlags extends Pick<OutputOptions, 'delimiter' | 'escapeFormulas'> {
@@ -46,6 +46,9 @@ export function chooseDestination({ stdout }: Host, flags: DestinationFlags): De
   if (!format) throw invalidOption(`The name ${path} tells no format. Choose one with --format.`);
   if ((delimiter !== undefined || escapeFormulas) && format !== 'csv' && format !== 'tsv') {
     throw invalidOption('--delimiter and --escape-formulas are for CSV. Add --format csv.');
+  }
+  if (format === 'table' && /\.gz$/i.test(path ?? '')) {
+    throw invalidOption('A table is not compressed. Choose another format, or pipe it through gzip.');
   }
   if (isLive && path !== undefined) {
     throw invalidOption(
@@ -102,16 +105,24 @@ async function writeTable(path: string, text: AsyncIterable<string>): Promise<vo
   } finally {
     await rm(temporary, { force: true });
   }
+  await nodeEnvironment.fs.syncDirectory(dirname(target));
+}
+
+async function writePath(path: string, batches: Batches, destination: Destination, signal: AbortSignal): Promise<void> {
+  const { format, delimiter, escapeFormulas } = destination;
+  try {
+    if (format === 'table') await writeTable(path, encodeTable(batches, false));
+    else await writeBatches(path, batches, { format, delimiter, escapeFormulas, signal });
+  } catch (cause) {
+    const error = ioError(cause, `write ${path}`);
+    // The same code from an archive's socket is a failure.
+    const isOurs = error.message.startsWith(`Cannot write ${path}:`);
+    throw isOurs && (error.cause as NodeJS.ErrnoException | undefined)?.code === 'EPIPE' ? new ClosedPipe() : error;
+  }
 }
 
 /** If the destination is live, all of a batch is written before the next is asked for. */
 export async function writeRows(host: Host, batches: Batches, destination: Destination): Promise<void> {
-  const { format, path, delimiter, escapeFormulas } = destination;
-  if (path === undefined) {
-    for await (const chunk of encode(batches, destination, host.stdout.isTTY)) await write(host, chunk);
-  } else if (format === 'table') {
-    await writeTable(path, encodeTable(batches, false)).catch((error) => {
-      throw ioError(error, `write ${path}`);
-    });
-  } else await writeBatches(path, batches, { format, delimiter, escapeFormulas, signal: host.signal });
+  if (destination.path !== undefined) return writePath(destination.path, batches, destination, host.signal);
+  for await (const chunk of encode(batches, destination, host.stdout.isTTY)) await write(host, chunk);
 }
