@@ -14,6 +14,11 @@ export const TEMPORARY_NAME = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\.journ
 
 const digits = (value: number, width: number) => String(value).padStart(width, '0');
 
+function numbersIn(names: readonly string[], pattern: RegExp): number[] {
+  const numbers = names.flatMap((name) => pattern.exec(name)?.[1] ?? []).map(Number);
+  return numbers.sort((a, b) => a - b);
+}
+
 export function hex(checksum: number): string {
   return checksum.toString(16).padStart(8, '0');
 }
@@ -68,12 +73,16 @@ export class Directory {
     return join(this.checkpoints, name);
   }
 
-  listSegments(): Promise<number[]> {
-    return this.#listNumbers(this.wal, SEGMENT_NAME);
+  async listSegments(): Promise<number[]> {
+    return numbersIn(await listIfAny(this.fs, this.wal), SEGMENT_NAME);
   }
 
-  listCatalogs(): Promise<number[]> {
-    return this.#listNumbers(this.path, CATALOG_NAME);
+  listSegmentsBlocking(): number[] {
+    return numbersIn(this.fs.listBlocking(this.wal), SEGMENT_NAME);
+  }
+
+  async listCatalogs(): Promise<number[]> {
+    return numbersIn(await listIfAny(this.fs, this.path), CATALOG_NAME);
   }
 
   async listCheckpoints(): Promise<string[]> {
@@ -104,13 +113,5 @@ export class Directory {
 
   notFound(): JournalError {
     return new JournalError('NOT_FOUND', `There is no journal in ${this.path}. Check the path.`);
-  }
-
-  async #listNumbers(directory: string, pattern: RegExp): Promise<number[]> {
-    const names = await listIfAny(this.fs, directory);
-    return names
-      .flatMap((name) => pattern.exec(name)?.[1] ?? [])
-      .map(Number)
-      .sort((a, b) => a - b);
   }
 }

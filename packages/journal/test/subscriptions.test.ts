@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { forSeeds } from '../../ipc/test/support/random.ts';
-import { columnOf, counting, eventually, expectRefusal, range, SMALL, workbench } from './support/workbench.ts';
+import { columnOf, counting, eventually, expectRefusal, latch, range, SMALL, workbench } from './support/workbench.ts';
 
 /** Consumes a subscription in the background. */
 function consume(subscription, onDelivery = () => {}) {
@@ -74,6 +74,22 @@ test("'end' is fixed when subscribe is called, and a new column reaches a runnin
   for await (const { batch } of journal.subscribe({ columns: ['word'] })) {
     expect([batch.schema.names, batch.get(0).word]).toEqual([['word'], null]);
     break;
+  }
+});
+
+test("on a readOnly handle, 'end' lies exactly between the appends before the call and after it", async () => {
+  const { open, spy } = workbench({ sizes: SMALL, isClockStill: true });
+  const journal = await open({ checkpoint: { rows: 1000 } });
+  const reader = await open({ readOnly: true });
+  for (let end = 0; end < 4000; end += 200) {
+    await (end % 600 === 0 ? journal.import(counting(end, end + 199)) : journal.append(counting(end, end + 199)));
+    const release = latch();
+    spy.before = (operation, path) => (operation === 'read' && path.endsWith('.wal') ? release.opened : undefined);
+    const subscription = reader.subscribe({ from: 'end' });
+    await journal.append(counting(end + 199, end + 200));
+    release.open();
+    expect((await subscription.next()).value.offset).toBe(end + 199);
+    await subscription.return();
   }
 });
 

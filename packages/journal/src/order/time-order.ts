@@ -49,11 +49,7 @@ async function* sweep(
   const merger = new Merger(order, sizes.blockRows);
   const { column, position } = order.axis;
   let loaded = 0;
-  for await (const parts of prefetch(
-    spans,
-    (span) => span.load(),
-    (span) => span.readAhead,
-  )) {
+  for await (const parts of prefetch(spans, (span) => span.load())) {
     for (const part of parts) merger.add(part);
     const next = spans[++loaded];
     const endOf = (cursor: Cursor) => {

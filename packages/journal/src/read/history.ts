@@ -1,8 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
-import { type Batch, JournalError, joinBatches, sliceBatch, type TableSpec } from '@arrow-journal/ipc';
+import { type Batch, JournalError, sliceBatch, type TableSpec } from '@arrow-journal/ipc';
 import { unlessAborted } from '../archive/unless-aborted.ts';
-import { rowsOfEntry } from '../checkpoint/from-entries.ts';
-import { sliceIntoBlocks } from '../checkpoint/plan.ts';
 import { CheckpointReader } from '../checkpoint/read.ts';
 import { MissingFile } from '../checkpoint/store.ts';
 import { Damage, ioError } from '../io/errors.ts';
@@ -10,12 +8,12 @@ import type { FileRecord } from '../manifest/format.ts';
 import { firstPast } from '../manifest/manifest.ts';
 import type { Run } from '../state/run.ts';
 import { loadRange, loadTime, type TimeRange, type TimeValue } from '../time/value.ts';
-import type { Entry } from '../wal/entry.ts';
 import { entriesOf } from '../wal/replay.ts';
 import { closed, type Origin } from './origin.ts';
 import { prefetch } from './prefetch.ts';
 import { Projection } from './projection.ts';
 import { Recent } from './recent.ts';
+import { RunRows } from './run-rows.ts';
 
 /** About one block of rows, named by their offsets alone: where they lie is looked up when they are loaded. */
 export interface Span {
@@ -42,11 +40,6 @@ export interface Piece {
 type Place =
   { readonly file: FileRecord; readonly end: number } | { readonly run: Run } | { readonly nextOffset: number };
 
-/** Bounds the time that joining one span of small entries takes. */
-const MAX_ENTRIES_PER_SPAN = 512;
-/** Subscribers that keep up all want the same rows, so the last few joins are kept for each run. */
-const sharedJoins = new WeakMap<Run, Recent<string, Batch[]>>();
-
 export function offsetTruncated(offset: number, startOffset: number): JournalError {
   const cause = `Offset ${offset} is gone: retention or truncate moved the start of the journal to ${startOffset}.`;
   return new JournalError('OFFSET_TRUNCATED', `${cause} Read from there, or keep more history.`);
@@ -60,7 +53,7 @@ export class History {
   readonly #sharesJoins: boolean;
   readonly #projections = new Recent<number, Projection>(8);
   readonly #readers = new Recent<string, Promise<{ reader: CheckpointReader; projection: Projection }>>(4);
-  readonly #evicted = new Recent<Run, Promise<readonly Entry[]>>(1);
+  readonly #evicted = new Recent<Run, Promise<RunRows>>(1);
 
   /** `signal` cuts short the wait for the archive. */
   constructor(origin: Origin, spec: TableSpec, signal?: AbortSignal, sharesJoins = false) {
@@ -72,12 +65,7 @@ export class History {
 
   /** The rows of a range in order, read ahead. */
   async *pieces(from: number, to: number): AsyncGenerator<Piece> {
-    for await (const pieces of prefetch(
-      this.spans(from, to),
-      (span) => this.load(span),
-      (span) => span.readAhead,
-    ))
-      yield* pieces;
+    for await (const pieces of prefetch(this.spans(from, to), (span) => this.load(span))) yield* pieces;
   }
 
   /** Divides a range into spans, leaving out the files and blocks whose times are not `isWanted`. */
@@ -87,17 +75,15 @@ export class History {
       const [spans, next] = await this.#at(offset, async (place): Promise<[Span[], number]> => {
         if ('nextOffset' in place) return [[], place.nextOffset];
         if ('run' in place) {
-          const span = this.#spanOfRun(place.run.entries ?? (await this.#readBack(place.run)), offset, to);
-          return [[span], span.to];
+          const rows = this.#residentRows(place.run) ?? (await this.#readBack(place.run));
+          const { to: end, bytes } = rows.measure({ from: offset, to });
+          // Rows in memory need no I/O, so a long read of them must make room for the event loop itself.
+          if (offset > from) await setImmediate();
+          return [[{ from: offset, to: end, range: undefined, isSorted: false, bytes, readAhead: 0 }], end];
         }
-        const { file } = place;
         const end = Math.min(to, place.end);
-        return [
-          wants(loadRange(file))
-            ? (await this.#spansOfFile(file, offset, end)).filter((span) => wants(span.range))
-            : [],
-          end,
-        ];
+        const all = wants(loadRange(place.file)) ? await this.#spansOfFile(place.file, offset, end) : [];
+        return [all.filter((span) => wants(span.range)), end];
       });
       yield* spans;
       offset = next;
@@ -109,12 +95,8 @@ export class History {
     for (let offset = from; offset < to; ) {
       const [batches, next, watermark] = await this.#at(offset, async (place): Promise<Loaded> => {
         if ('nextOffset' in place) return [[], place.nextOffset, undefined];
-        if ('file' in place) return this.#loadBlock(place.file, offset, Math.min(to, place.end));
-        // Resident entries are copied in the same turn as they are found, before their memory can be reused.
-        const { run } = place;
-        const loaded = this.#loadEntries(run, run.entries ?? (await this.#readBack(run)), offset, to);
-        if (loaded[1] - offset > 1024 && !this.#sharesJoins) await setImmediate();
-        return loaded;
+        if ('run' in place) return this.#loadRun(place.run, offset, to);
+        return this.#loadBlock(place.file, offset, Math.min(to, place.end));
       });
       for (const batch of batches) {
         pieces.push({ offset, batch, watermark: batch === batches.at(-1) ? watermark : undefined });
@@ -176,9 +158,14 @@ export class History {
     });
   }
 
-  #readBack(run: Run): Promise<readonly Entry[]> {
+  #residentRows(run: Run): RunRows | undefined {
+    return run.entries && new RunRows(this.#origin.directory, run, run.entries);
+  }
+
+  #readBack(run: Run): Promise<RunRows> {
     const { directory, state } = this.#origin;
-    return this.#evicted.get(run, () => entriesOf(directory, state.manifest.head.id, run));
+    const read = async () => new RunRows(directory, run, await entriesOf(directory, state.manifest.head.id, run));
+    return this.#evicted.get(run, read);
   }
 
   async #spansOfFile(file: FileRecord, from: number, to: number): Promise<Span[]> {
@@ -196,19 +183,6 @@ export class History {
       }));
   }
 
-  #spanOfRun(entries: readonly Entry[], from: number, limit: number): Span {
-    const { blockBytes, blockRows } = this.#origin.directory.sizes;
-    const first = firstPast(entries, (entry) => entry.offset + entry.rows > from);
-    let to = from;
-    let bytes = 0;
-    for (let at = first; at < Math.min(entries.length, first + MAX_ENTRIES_PER_SPAN); at++) {
-      if (to >= limit || bytes >= blockBytes || to - from >= blockRows) break;
-      to = entries[at]!.offset + entries[at]!.rows;
-      bytes += entries[at]!.length;
-    }
-    return { from, to: Math.min(to, limit), range: undefined, isSorted: false, bytes, readAhead: 0 };
-  }
-
   async #loadBlock(file: FileRecord, from: number, limit: number): Promise<Loaded> {
     const { reader, projection } = await this.#open(file);
     const block = reader.blocks[firstPast(reader.blocks, (each) => each.to > from)]!;
@@ -217,45 +191,16 @@ export class History {
     return [projection.conform(batch), to, to === block.to ? loadTime(block.facts.watermark) : undefined];
   }
 
-  #loadEntries(run: Run, entries: readonly Entry[], from: number, limit: number): Loaded {
-    const { directory } = this.#origin;
+  async #loadRun(run: Run, from: number, limit: number): Promise<Loaded> {
+    const rows = this.#residentRows(run) ?? (await this.#readBack(run));
+    const range = { from, to: Math.min(limit, run.endOffset) };
     const projection = this.#projection(run.spec!, run.spec!.checksum);
-    const to = Math.min(limit, run.endOffset);
-    const first = firstPast(entries, (entry) => entry.offset + entry.rows > from);
-    const touched = entries.slice(
-      first,
-      firstPast(entries, (entry) => entry.offset >= to),
-    );
-    const join = () => {
-      const parts: Batch[] = [];
-      for (const entry of touched) {
-        let start = entry.offset;
-        for (const batch of rowsOfEntry(directory, entry, run)) {
-          const skipped = Math.max(0, from - start);
-          const rows = Math.min(to - start, batch.rows) - skipped;
-          if (rows > 0) parts.push(sliceBatch(projection.spec, projection.pick(batch), skipped, rows));
-          start += batch.rows;
-        }
-      }
-      return joinBatches(projection.spec, parts);
-    };
-    const isShared = this.#sharesJoins && projection.spec === run.spec && touched.length > 1;
-    const joined = isShared ? joinBatches(projection.spec, joinsOf(run).get(`${from}-${to}`, join)) : join();
-    const batches = joined
-      .flatMap((batch) => sliceIntoBlocks(projection.spec, batch, directory.sizes))
-      .flatMap(projection.conform);
-    const marked = touched.findLast((entry) => entry.watermark !== undefined && entry.offset + entry.rows <= to);
-    return [batches, to, marked?.watermark ?? run.start.watermark];
+    return [rows.copy(range, projection, this.#sharesJoins), range.to, rows.watermarkAfter(range)];
   }
 }
 
 /** Batches, the offset after them, and the watermark there. */
 type Loaded = [Batch[], number, TimeValue | undefined];
-
-function joinsOf(run: Run): Recent<string, Batch[]> {
-  if (!sharedJoins.has(run)) sharedJoins.set(run, new Recent(4));
-  return sharedJoins.get(run)!;
-}
 
 function isSamePlace(before: Place, now: Place): boolean {
   if ('run' in before) return 'run' in now && now.run === before.run;

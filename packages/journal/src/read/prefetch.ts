@@ -1,8 +1,7 @@
-/** Maps items in order, with up to `depth(item)` later ones under way while the consumer works on a result. */
-export async function* prefetch<Item, Result>(
+/** Maps items in order, with up to `readAhead` later ones under way while the consumer works on a result. */
+export async function* prefetch<Item extends { readonly readAhead: number }, Result>(
   items: AsyncIterable<Item> | Iterable<Item>,
   load: (item: Item) => Promise<Result>,
-  depth: (item: Item) => number,
 ): AsyncGenerator<Result> {
   const started: Promise<Result>[] = [];
   const start = (result: Promise<Result>) => {
@@ -20,7 +19,7 @@ export async function* prefetch<Item, Result>(
   try {
     for await (const item of guarded()) {
       start(load(item));
-      while (started.length > depth(item)) yield await started.shift()!;
+      while (started.length > item.readAhead) yield await started.shift()!;
     }
     while (started.length > 0) yield await started.shift()!;
   } finally {

@@ -98,11 +98,7 @@ class QueryReader {
   }
 
   async *inAppendOrder(): AsyncGenerator<Batch> {
-    for await (const pieces of prefetch(
-      this.#spans(),
-      (span) => this.#load(span),
-      (span) => span.readAhead,
-    )) {
+    for await (const pieces of prefetch(this.#spans(), (span) => this.#load(span))) {
       for (const { batch } of pieces) yield batch;
     }
   }

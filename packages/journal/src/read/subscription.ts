@@ -8,6 +8,7 @@ import { laterOf, type TimeValue } from '../time/value.ts';
 import { History, offsetTruncated } from './history.ts';
 import { type Horizon, horizonOf } from './notifier.ts';
 import type { Origin } from './origin.ts';
+import { peekEndOffset } from './peek-end.ts';
 import { positionsOf } from './projection.ts';
 
 export interface SubscribeOptions {
@@ -83,6 +84,10 @@ async function* follow(
   }
 }
 
+function endOffsetNow({ settings, directory, state }: Origin): number {
+  return settings.readOnly ? peekEndOffset(directory, state.manifest.head.id) : state.active.endOffset;
+}
+
 /** The start is fixed by this call, not by the first step of the iterator, so `'end'` misses no row appended after it. */
 export function subscribe(origin: Origin, options: SubscribeOptions): AsyncIterableIterator<Delivery> {
   checkKeys(options, ['from', 'cursor', 'columns', 'signal']);
@@ -93,9 +98,10 @@ export function subscribe(origin: Origin, options: SubscribeOptions): AsyncItera
   const given = checkSignal(options.signal);
   const signal = given ? AbortSignal.any([given, leaving.signal]) : leaving.signal;
   const start = (async () => {
+    const end = from === 'end' ? endOffsetNow(origin) : undefined;
     if (origin.settings.readOnly) await origin.refresh();
     const { startOffset } = origin.state.manifest.head;
-    const fallback = from === 'end' ? origin.state.active.endOffset : (from ?? startOffset);
+    const fallback = from === 'end' ? end! : (from ?? startOffset);
     const offset = (cursor === undefined ? undefined : await readCursor(origin.directory, cursor)) ?? fallback;
     if (offset < startOffset) throw offsetTruncated(offset, startOffset);
     return offset;

@@ -18,7 +18,7 @@ interface Groups {
   readonly wantedBytes: number;
 }
 
-function decodeGroups(window: Window): Groups {
+export function decodeGroups(window: Window): Groups {
   const entries: Entry[] = [];
   let whole = 0;
   let wantedBytes = 0;

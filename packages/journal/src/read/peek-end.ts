@@ -1,0 +1,39 @@
+import type { Directory } from '../directory.ts';
+import { ioError, unlessMissing } from '../io/errors.ts';
+import { decodeHead } from '../manifest/format.ts';
+import { findHeaders, Window } from '../wal/decode.ts';
+import { type Entry, vouchedBy } from '../wal/entry.ts';
+import { saltOf } from '../wal/segment-header.ts';
+import { decodeGroups } from '../wal/walk.ts';
+
+/** The last entry of a segment that recovery would keep. */
+function lastEntry(directory: Directory, segment: number, salt: number): Entry | undefined {
+  let bytes: Uint8Array;
+  try {
+    bytes = new Uint8Array(directory.fs.readBlocking(directory.segment(segment)));
+  } catch (error) {
+    return unlessMissing(error);
+  }
+  const headers = [...findHeaders(new Window(bytes, { segment, position: 0 }, salt))];
+  const vouched = headers.at(-1) && vouchedBy(headers.at(-1)!);
+  if (!vouched) return undefined;
+  const unvouched = decodeGroups(new Window(bytes.subarray(vouched.position), vouched, salt)).entries;
+  return unvouched.at(-1) ?? headers.findLast((entry) => entry.position < vouched.position);
+}
+
+/**
+ * Where another process's journal ends at this very moment. It blocks while it reads the newest segment: an answer that
+ * came later could pass over a row that the caller has had appended meanwhile.
+ */
+export function peekEndOffset(directory: Directory, journalId: string): number {
+  try {
+    let last: Entry | undefined;
+    for (const segment of directory.listSegmentsBlocking().reverse())
+      last ??= lastEntry(directory, segment, saltOf(journalId));
+    // Read last, the manifest covers any segment that was recycled meanwhile.
+    const { endOffset } = decodeHead(directory.fs.readBlocking(directory.manifest), directory.manifest);
+    return Math.max(endOffset, last ? last.offset + last.rows : 0);
+  } catch (error) {
+    throw ioError(error, `read ${directory.path}`);
+  }
+}

@@ -1,0 +1,85 @@
+import { type Batch, joinBatches, sliceBatch } from '@arrow-journal/ipc';
+import { rowsOfEntry } from '../checkpoint/from-entries.ts';
+import { sliceIntoBlocks } from '../checkpoint/plan.ts';
+import type { Directory } from '../directory.ts';
+import type { OffsetRange } from '../manifest/format.ts';
+import { firstPast } from '../manifest/manifest.ts';
+import type { Run } from '../state/run.ts';
+import type { TimeValue } from '../time/value.ts';
+import type { Entry } from '../wal/entry.ts';
+import type { Projection } from './projection.ts';
+import { Recent } from './recent.ts';
+
+/** Bounds the time that joining one span of small entries takes. */
+const MAX_ENTRIES_PER_SPAN = 512;
+/** Subscribers that keep up all want the same rows, so the last few joins are kept for each run. */
+const sharedJoins = new WeakMap<Run, Recent<string, Batch[]>>();
+
+/** The rows of a run that no checkpoint holds yet. Use it in the turn in which the run was found: its memory is reused. */
+export class RunRows {
+  readonly #directory: Directory;
+  readonly #run: Run;
+  readonly #entries: readonly Entry[];
+
+  constructor(directory: Directory, run: Run, entries: readonly Entry[]) {
+    this.#directory = directory;
+    this.#run = run;
+    this.#entries = entries;
+  }
+
+  /** How far about one block of whole entries reaches from `from`, and its size. */
+  measure({ from, to: limit }: OffsetRange): { to: number; bytes: number } {
+    const { blockBytes, blockRows } = this.#directory.sizes;
+    const first = this.#indexOf(from);
+    let to = from;
+    let bytes = 0;
+    for (const entry of this.#entries.slice(first, first + MAX_ENTRIES_PER_SPAN)) {
+      if (to >= limit || bytes >= blockBytes || to - from >= blockRows) break;
+      to = entry.offset + entry.rows;
+      bytes += entry.length;
+    }
+    return { to: Math.min(to, limit), bytes };
+  }
+
+  /** A copy of a range within the run, as blocks. With `isShared` the work of joining it may serve other readers too. */
+  copy(range: OffsetRange, projection: Projection, isShared: boolean): Batch[] {
+    const { spec } = projection;
+    const entries = this.#entriesOf(range);
+    const join = () => this.#join(entries, range, projection);
+    const isWorthSharing = isShared && spec === this.#run.spec && entries.length > 1;
+    if (isWorthSharing && !sharedJoins.has(this.#run)) sharedJoins.set(this.#run, new Recent(4));
+    const joined = isWorthSharing
+      ? joinBatches(spec, sharedJoins.get(this.#run)!.get(`${range.from}-${range.to}`, join))
+      : join();
+    return joined.flatMap((batch) => sliceIntoBlocks(spec, batch, this.#directory.sizes)).flatMap(projection.conform);
+  }
+
+  /** A watermark that holds at the end of a range. Entries before the range may have set a later one. */
+  watermarkAfter(range: OffsetRange): TimeValue | undefined {
+    const isWithin = (entry: Entry) => entry.watermark !== undefined && entry.offset + entry.rows <= range.to;
+    return this.#entriesOf(range).findLast(isWithin)?.watermark ?? this.#run.start.watermark;
+  }
+
+  #indexOf(offset: number): number {
+    return firstPast(this.#entries, (entry) => entry.offset + entry.rows > offset);
+  }
+
+  #entriesOf({ from, to }: OffsetRange): Entry[] {
+    const end = firstPast(this.#entries, (entry) => entry.offset >= to);
+    return this.#entries.slice(this.#indexOf(from), end);
+  }
+
+  #join(entries: readonly Entry[], { from, to }: OffsetRange, projection: Projection): Batch[] {
+    const parts: Batch[] = [];
+    for (const entry of entries) {
+      let start = entry.offset;
+      for (const batch of rowsOfEntry(this.#directory, entry, this.#run)) {
+        const skipped = Math.max(0, from - start);
+        const rows = Math.min(to - start, batch.rows) - skipped;
+        if (rows > 0) parts.push(sliceBatch(projection.spec, projection.pick(batch), skipped, rows));
+        start += batch.rows;
+      }
+    }
+    return joinBatches(projection.spec, parts);
+  }
+}
