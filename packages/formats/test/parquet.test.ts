@@ -232,17 +232,20 @@ test('a damaged file is named, and harms no later read', async () => {
   expect(plainRows(await batchesOf(readParquet(path)))).toHaveLength(1000);
 });
 
-test('a process prints nothing about a damaged file, and ends though a read was abandoned', async () => {
+test('a process survives a panic of the library, prints nothing of it, and ends though a read was abandoned', async () => {
   const path = await written(numbers(25), { rowGroupRows: 10 });
   const script = `${scratchFile()}.mjs`;
   writeFileSync(
     script,
     `import { readParquet } from ${JSON.stringify(new URL('../src/parquet/read.ts', import.meta.url))};
-     await readParquet(process.argv[3]).next().catch((error) => console.log(error.code));
+     await readParquet(process.argv[3]).next().catch((error) => console.log(error.code, /gave up/.test(error.message)));
      console.log((await readParquet(process.argv[2]).next()).value.batch.numRows);`,
   );
-  const damaged = scratchFile(readFileSync(path).fill(255, 4, 40));
+  // A page header whose first field has an unknown type.
+  const plain = readFileSync(await written(numbers(25), { compression: 'none' }));
+  plain[plain.indexOf(Buffer.of(24, 0, 0, 0, 0x15)) + 4] = 0x7f;
+  const damaged = scratchFile(plain);
   const env = { ...process.env, FORCE_COLOR: undefined };
   const output = await promisify(execFile)(process.execPath, ['--import', 'tsx', script, path, damaged], { env });
-  expect(output).toEqual({ stdout: 'INVALID_INPUT\n10\n', stderr: '' });
+  expect(output).toEqual({ stdout: 'INVALID_INPUT true\n10\n', stderr: '' });
 });
