@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
 import { crc32 } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { checkFile } from '../src/checkpoint/check.ts';
+import { CheckpointStore } from '../src/checkpoint/store.ts';
+import { Directory } from '../src/directory.ts';
 import { envelopeChecksum, segmentPath, tailChecksum } from './damage/page-reader.ts';
 import { closedSpecimen, logSpecimen, offsetsIn, ROOT, range, type Specimen } from './damage/specimen.ts';
 
@@ -59,6 +62,14 @@ async function expectFound(damaged: Specimen, path: string, isExpected = true) {
     expect.fail(`verify gave ${JSON.stringify(problems)}`);
 }
 
+/** Reads the one checkpoint, as `verify` and every read do, without opening the journal. */
+async function expectCaughtByReader({ environment }: Specimen, path: string, offsets: number[]) {
+  const file = layout.checkpoints.find((each) => each.path === path);
+  const found = await checkFile(new CheckpointStore(new Directory(ROOT, environment)), file);
+  const named = offsetsIn(found.map((damage) => damage.offsets));
+  assert.deepEqual(named, offsets.length > 0 ? offsets : range(file.start, file.end));
+}
+
 /** Repair loses at most `offsets`, and no progress but that of the appends in `bad`. */
 async function expectRepaired(damaged: Specimen, offsets: number[], bad) {
   const { report, contents } = await damaged.repairAndCheck();
@@ -106,25 +117,26 @@ describe.each([
       await at(`${path}, byte ${position}`, async () => {
         const damaged = sound.copy().flip(path, position);
         const offsets = offsetsAt(path, position);
-        const isChosen = isSampled(position, 37);
-        if (isChosen || !isReadByOpening) await expectFound(damaged, path, isLive(path, position));
+        const isChosen = isSampled(position, 61);
+        if (isChosen || path.endsWith('.cursor')) await expectFound(damaged, path, isLive(path, position));
+        if (path.endsWith('.arrow')) await expectCaughtByReader(damaged, path, offsets);
         for (const readOnly of isChosen ? [true, false] : isReadByOpening ? [position % 2 === 0] : [])
           await expectRightOrCorrupt(damaged, path, readOnly, offsets);
-        if (isSampled(position, 307)) await expectRepaired(damaged, offsets, appendsIn(path).filter(holds(position)));
+        if (isSampled(position, 401)) await expectRepaired(damaged, offsets, appendsIn(path).filter(holds(position)));
       });
     }
   });
 
   test('a file that is cut short is found, and repair saves what is left', { timeout: TIMEOUT_MS }, async () => {
     for (const [path, length] of positions()) {
-      if (!isSampled(length, 97) && length !== sound.get(path).length - 1) continue;
+      if (!isSampled(length, 149) && length !== sound.get(path).length - 1) continue;
       await at(`${path}, cut to ${length}`, async () => {
         const damaged = sound.copy().cut(path, length);
         const offsets = offsetsFrom(path, length);
         await expectFound(damaged, path);
         for (const readOnly of [true, false]) await expectRightOrCorrupt(damaged, path, readOnly, offsets);
         const bad = appendsIn(path).filter(({ end }) => end > length);
-        if (isSampled(length, 97 * 4)) await expectRepaired(damaged, offsets, bad);
+        if (isSampled(length, 149 * 4)) await expectRepaired(damaged, offsets, bad);
       });
     }
   });

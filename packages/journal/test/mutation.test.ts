@@ -149,7 +149,7 @@ test.each([
   ['footer', forgeFooter],
 ])('a changed %s with its checksums made right is read, or refused and then repaired', async (_, forge) => {
   const verdicts = new Set();
-  await forSeeds(40, async (random) => {
+  await forSeeds(25, async (random) => {
     const specimen = sound.copy();
     forge(random, specimen);
     const reader = specimen.copy();

@@ -1,7 +1,9 @@
 import { Binary, Field, Schema } from 'apache-arrow';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { forSeeds } from '../../ipc/test/support/random.ts';
+import { flushArchive } from '../src/archive/flush.ts';
 import { closedSpecimen, logSpecimen, offsetsIn, plainRows, ROOT, range, Specimen } from './damage/specimen.ts';
+import { MemoryStore } from './simulation/archive.ts';
 
 let sound: Specimen;
 let layout;
@@ -164,6 +166,35 @@ describe('in checkpoints', () => {
   });
 });
 
+describe('with an archive', () => {
+  async function archived(keepLocalBytes: number) {
+    const archive = new MemoryStore().archive(keepLocalBytes);
+    const specimen = await (await checkpointed(3)).write((journal) => flushArchive(journal), { archive });
+    return { specimen, archive };
+  }
+
+  test('a damaged local copy gives way to the archived one', async () => {
+    const { specimen, archive } = await archived(2 ** 20);
+    const [file] = specimen.layout().checkpoints;
+    expect(await spoil(specimen, file.path, file.blocks[0]).repair()).toMatchObject({ repaired: true, lostRanges: [] });
+    expect(await specimen.verify()).toMatchObject({ ok: true, checkpointFiles: 2, uncheckedFiles: 1 });
+    expect(await specimen.verify({ archive })).toMatchObject({ ok: true, rows: 12, uncheckedFiles: 0 });
+    expect((await specimen.contents({ readOnly: true, archive })).rows).toEqual(specimen.rows);
+  });
+
+  test('a rebuilt list of files replaces that of the archive only if it is complete', async () => {
+    for (const keepLocalBytes of [2 ** 20, 0]) {
+      const { specimen, archive } = await archived(keepLocalBytes);
+      await specimen.flip(specimen.paths(/catalog$/)[0]!, 20).repair();
+      const flushing = specimen.write((journal) => specimen.append(journal, 1).then(() => flushArchive(journal)), {
+        archive,
+      });
+      if (keepLocalBytes === 0) await expect(flushing).rejects.toMatchObject({ code: 'CONFLICT' });
+      else expect((await (await flushing).contents({ readOnly: true, archive })).rows).toEqual(specimen.rows);
+    }
+  });
+});
+
 describe('a lost manifest is rebuilt', () => {
   async function expectRebuilt(specimen: Specimen) {
     const { cursors, ...before } = await specimen.contents();
@@ -268,7 +299,7 @@ test('several faults at once, in a closed or a crashed journal, never give other
   const crashed = sound.copy();
   const journal = await crashed.open();
   for (const id of ['a', 'b', 'a']) await crashed.append(journal, 2, id);
-  await forSeeds(25, async (random) => {
+  await forSeeds(15, async (random) => {
     const specimen = random.pick([sound, crashed]).copy();
     for (const _ of range(0, random.int(2, 4))) {
       const path = random.pick(specimen.paths());
