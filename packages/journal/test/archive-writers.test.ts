@@ -187,7 +187,8 @@ test('a restored copy reads its own rows while the original merges, and is told 
   expect(remote.files.size).toBe(1);
   await copy.append(counting(1000, 1010));
   expect(await columnOf({ [Symbol.asyncIterator]: () => scan })).toEqual(range(10, 30));
-  expect(await columnOf(copy.read())).toEqual([...range(0, 30), ...range(1000, 1010)]);
+  // The first read finds the files gone. The second starts from the merged one, which has other rows at offset 30.
+  for (const _ of range(0, 2)) expect(await columnOf(copy.read())).toEqual([...range(0, 30), ...range(1000, 1010)]);
 
   await original.truncate(50);
   await flushArchive(original);
