@@ -181,7 +181,8 @@ test('a restored copy reads its own rows while the original merges, and is told 
   const scan = copy.read()[Symbol.asyncIterator]();
   expect((await scan.next()).value.numRows).toBe(10);
 
-  await archiveUpTo(original, 50);
+  // So few that they share a block with the rows before them.
+  await original.append(counting(30, 33));
   await original.compact();
   await flushArchive(original);
   expect(remote.files.size).toBe(1);
@@ -190,7 +191,7 @@ test('a restored copy reads its own rows while the original merges, and is told 
   // The first read finds the files gone. The second starts from the merged one, which has other rows at offset 30.
   for (const _ of range(0, 2)) expect(await columnOf(copy.read())).toEqual([...range(0, 30), ...range(1000, 1010)]);
 
-  await original.truncate(50);
+  await original.truncate(33);
   await flushArchive(original);
   await expectRefusal(copy.read().toTable(), 'OFFSET_TRUNCATED');
   expect(await columnOf(copy.read({ from: 30 }))).toEqual(range(1000, 1010));
