@@ -53,6 +53,8 @@ function* framesOf(edits: readonly { files: Iterable<FileRecord>; sources: Itera
 export class ManifestWriter {
   /** A commit failed after it may have replaced the file, so the disk may hold either version. */
   isInDoubt = false;
+  /** Set to refuse every later commit, so that a reader who saw the one in doubt never sees it undone. */
+  failure: Error | undefined;
   readonly #directory: Directory;
   readonly #manifest: Manifest;
   #generation: number;
@@ -69,6 +71,7 @@ export class ManifestWriter {
 
   /** `onCommit` runs in the same turn as the change becomes visible. If this throws, the manifest in memory is unchanged. */
   async commit(changes: HeadChanges, edit = NO_EDIT, onCommit?: () => void): Promise<void> {
+    if (this.failure) throw this.failure;
     const generation = ++this.#generation;
     let head: Head;
     try {

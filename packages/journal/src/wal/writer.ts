@@ -2,7 +2,7 @@ import { JournalError, messageOf } from '@arrow-journal/ipc';
 import type { Directory } from '../directory.ts';
 import { ioError, isDiskFull } from '../io/errors.ts';
 import type { File } from '../io/file-system.ts';
-import { closeQuietly, removeQuietly, totalBytes, writeAll } from '../io/files.ts';
+import { closeQuietly, readRange, removeQuietly, totalBytes, writeAll } from '../io/files.ts';
 import type { Durability } from '../options.ts';
 import type { State } from '../state/state.ts';
 import { encodeDescription, encodeMark, stampEntry } from './encode.ts';
@@ -90,27 +90,30 @@ export class WalWriter {
     if (this.isSynced) return;
     if (this.failure) throw this.failure;
     const startedAt = performance.now();
-    await this.#file.sync().catch((cause) => this.fail(cause));
+    await this.#file.sync().catch((cause) => Promise.reject(this.fail(cause)));
     this.#countSync(startedAt);
   }
 
-  /** Records that all is synced, so that damage to the last group is not taken for a torn tail. */
+  /** Records that all is synced, which it must be, so that damage to the last group is not taken for a torn tail. */
   async vouch(): Promise<void> {
-    await this.sync();
+    if (!this.needsVouch) return;
     await this.#write([encodeMark(Kind.vouch)]);
     this.needsVouch = false;
   }
 
-  /** A failed sync may have dropped the pages that it did not write, and a second one would report success. */
-  fail(cause: unknown): never {
+  /**
+   * A failed sync may have dropped the pages that it did not write, and a second one would report success. Whatever
+   * the cause, this is never `DISK_FULL`, which promises that nothing was stored and that the handle will work again.
+   */
+  fail(cause: unknown, path = this.#directory.segment(this.#segment)): JournalError {
     this.failedAt ||= this.#directory.clock.now();
     this.failure ??= new JournalError(
-      isDiskFull(cause) ? 'DISK_FULL' : 'IO_FAILED',
-      `Cannot write ${this.#directory.segment(this.#segment)}: ${messageOf(cause)}. The journal takes no more appends ` +
+      'IO_FAILED',
+      `Cannot write ${path}: ${messageOf(cause)}. The journal takes no more appends ` +
         'until it is closed and opened again, which finds out whether the last ones were stored.',
       { cause },
     );
-    throw this.failure;
+    return this.failure;
   }
 
   /** Gives back the space that was set aside for later entries. */
@@ -203,7 +206,7 @@ export class WalWriter {
       if (written < bytes) await writeAll(file, chunks, position, written);
       this.#fileBytes = Math.max(this.#fileBytes, position + Math.max(written, bytes));
     } catch (error) {
-      await this.#undo(error);
+      await this.#undo(error, chunks);
     }
     this.#position += bytes;
     this.writtenBytes += bytes;
@@ -218,13 +221,16 @@ export class WalWriter {
   }
 
   /** Cuts off what a write to a full disk left, so that none of it can be found later. */
-  async #undo(cause: unknown): Promise<never> {
-    if (!isDiskFull(cause)) this.fail(cause);
+  async #undo(cause: unknown, chunks: readonly Uint8Array[]): Promise<never> {
+    if (!isDiskFull(cause)) throw this.fail(cause);
     try {
+      // If it is all there, then its sync is what failed, and a reader may have seen it.
+      const found = await readRange(this.#file, this.#position, totalBytes(chunks));
+      if (Buffer.concat(chunks).equals(found)) throw cause;
       await this.#file.truncate(this.#position);
       await this.#file.sync();
     } catch (error) {
-      this.fail(error);
+      throw this.fail(error);
     }
     this.#fileBytes = this.#synced = this.#position;
     throw ioError(cause, `write ${this.#directory.segment(this.#segment)}`);

@@ -131,7 +131,8 @@ export class Importer {
       .commit(position, { files, sources }, () => state.reset())
       .catch((error) => {
         // The next append's offset depends on whether this commit took effect, and only a reopening can tell.
-        throw writer.isInDoubt ? walWriter.fail(error) : error;
+        if (writer.isInDoubt) writer.failure = walWriter.fail(error, directory.manifest);
+        throw writer.failure ?? error;
       });
     this.writtenBytes = files.reduce((sum, file) => sum + file.bytes, 0);
     return { offset, rows: staged.rows, duplicate: false };

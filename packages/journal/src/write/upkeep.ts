@@ -32,6 +32,7 @@ export class Upkeep {
       const isHopeless = error.code === 'DISK_FULL' || failingMs >= PATIENCE_MS || this.isClosing || writer.wal.failure;
       if (isHopeless) appender.gate.rejectAll(error);
     };
+    if (writer.wal.needsVouch) this.#setTimer('tick', TICK_MS, this.#tick);
     this.#scheduleCheckpoints();
     if (this.#hasRetention()) this.#retention.request();
     archiver?.job.request();
@@ -101,7 +102,7 @@ export class Upkeep {
     else this.#setTimer('trim', IDLE_TRIM_MS, () => this.#hasCommitted || appender.arena.trim());
     if (!isIdle && this.#writer.settings.durability !== 'relaxed') return;
     appender.committer
-      .exclusively(() => (isIdle && wal.needsVouch ? wal.vouch() : wal.sync()))
+      .exclusively(() => wal.sync().then(() => (isIdle ? wal.vouch() : undefined)))
       .then(
         () => wal.failure || errors.standing.delete('wal'),
         (error) => errors.report('wal', ioError(error, `sync the log of ${directory.path}`)),

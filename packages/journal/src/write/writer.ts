@@ -12,6 +12,7 @@ import { ProgressMeter, type ProgressOptions } from '../progress.ts';
 import { Notifier } from '../read/notifier.ts';
 import { closed, type Origin } from '../read/origin.ts';
 import type { State } from '../state/state.ts';
+import { Kind } from '../wal/entry.ts';
 import { isBefore } from '../wal/offset.ts';
 import { WalWriter } from '../wal/writer.ts';
 import { Appender } from './appender.ts';
@@ -58,6 +59,7 @@ export class Writer implements Origin, ImportHost {
       if (Object.keys(changes).length > 0) await manifestWriter.commit(changes);
       for (const run of state.runs) run.spec ??= state.manifest.spec;
       const wal = await WalWriter.open(directory, state, end, settings.durability, settings.maxBufferedBytes / 2);
+      wal.needsVouch = recovered.unvouched.some((entry) => entry.kind === Kind.append);
       return new Writer(directory, settings, environment, state, wal, manifestWriter, unlock);
     } catch (error) {
       await unlock().catch(() => {});
@@ -131,7 +133,11 @@ export class Writer implements Origin, ImportHost {
 
   truncate(offset: number): Promise<void> {
     return this.#track(async () => {
-      await this.#settleAndDrain();
+      await this.#settleAndDrain().catch((error) => {
+        // Dropping old checkpoints is a way to make room for the one that does not fit.
+        if (!isDiskFull(error)) throw error;
+        return this.settled();
+      });
       const { endOffset } = this.state.active;
       if (offset > endOffset)
         throw invalidOption(`Cannot truncate at offset ${offset}: the journal ends at ${endOffset}.`);
@@ -207,7 +213,7 @@ export class Writer implements Origin, ImportHost {
     await this.appender.committer.exclusively(() => wal.sync());
     try {
       if (wal.failure) return;
-      if (wal.needsVouch) await this.appender.committer.exclusively(() => wal.vouch().then(() => wal.sync()));
+      await this.appender.committer.exclusively(() => wal.vouch().then(() => wal.sync()));
       const { closedAt } = state.manifest.head;
       const { endOffset, appends } = state.active;
       if (closedAt && !isBefore(closedAt.wal, wal.end)) return;
