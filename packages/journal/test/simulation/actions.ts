@@ -5,8 +5,9 @@ import { flushArchive } from '../../src/archive/flush.ts';
 import type { JournalOptions } from '../../src/options.ts';
 import { EXTRA_COLUMNS, toTable } from './rows.ts';
 import type { Session } from './session.ts';
+import { JOURNAL } from './world.ts';
 
-type Action = (session: Session) => unknown;
+export type Action = (session: Session) => unknown;
 
 function appendOne(session: Session): Promise<void> {
   const { random, world } = session;
@@ -70,15 +71,13 @@ function truncate(session: Session): Promise<void> {
   });
 }
 
-function moveCursor(session: Session): Promise<void> {
-  const { world, random, writer } = session;
-  const { cursors, acknowledgedRows } = world.model;
-  const name = random.pick(['mail', 'mail', 'index']);
-  const offset = cursors.has(name) && random.chance(0.4) ? undefined : acknowledgedRows;
-  cursors.set(name, [...(cursors.get(name) ?? [undefined]), offset]);
+function changeCursor(session: Session, offset: number | undefined): Promise<void> {
+  const { world, writer } = session;
+  const { cursors } = world.model;
+  cursors.set('mail', [...(cursors.get('mail') ?? [undefined]), offset]);
   return session.start(async () => {
-    await (offset === undefined ? writer.deleteCursor(name) : writer.commitCursor(name, offset));
-    cursors.set(name, [offset]);
+    await (offset === undefined ? writer.deleteCursor('mail') : writer.commitCursor('mail', offset));
+    cursors.set('mail', [offset]);
   });
 }
 
@@ -100,7 +99,7 @@ async function idle(session: Session): Promise<void> {
   const { acknowledged } = model;
   clock.advance(100);
   await session.world.quiet();
-  if (!model.hasFailedSync && !session.isTroubled) model.promiseDurable(acknowledged);
+  if (!model.hasFailedSync && session.writer.stats().lastError?.activity !== 'wal') model.promiseDurable(acknowledged);
   clock.advance(session.random.pick([0, 100, 5000]));
 }
 
@@ -116,35 +115,55 @@ async function fillDisk(session: Session): Promise<void> {
   world.disk.capacityBytes = Number.POSITIVE_INFINITY;
 }
 
-const reopen: Action = (session) => session.close().then(() => session.open());
-const restart: Action = (session) => session.kill().then(() => session.open());
-const checkpoint: Action = (session) => startSyncing(session, () => session.writer.checkpoint());
-const compact: Action = (session) => startSyncing(session, () => session.writer.compact());
-const follow: Action = (session) => session.follow();
-const settle: Action = (session) => session.settle();
+/** Leaves a manifest that is in the page cache alone, most often the one with the import. */
+async function dieImporting(session: Session): Promise<void> {
+  session.diesAt = ({ kind, path }) => kind === 'syncDirectory' && path === JOURNAL;
+  importRows(session);
+  await session.settle();
+  await session.kill();
+  if (session.random.chance(0.5)) await session.follow().then(() => session.settle());
+  await session.open();
+}
+
+export const actions = {
+  appendOne,
+  appendMany,
+  repeatAppend,
+  importRows,
+  truncate,
+  flush,
+  read,
+  idle,
+  fillDisk,
+  dieImporting,
+  commitCursor: (session) => changeCursor(session, session.world.model.acknowledgedRows),
+  deleteCursor: (session) => changeCursor(session, undefined),
+  checkpoint: (session) => startSyncing(session, () => session.writer.checkpoint()),
+  compact: (session) => startSyncing(session, () => session.writer.compact()),
+  follow: (session) => session.follow(),
+  settle: (session) => session.settle(),
+  reopen: (session) => session.close().then(() => session.open()),
+  restart: (session) => session.kill().then(() => session.open()),
+} satisfies Record<string, Action>;
+
 /** Leaves an action running beside the next ones. */
 const meanwhile = (action: Action) => (session: Session) => void action(session);
 
 const WEIGHTS: [Action, number][] = [
-  [appendOne, 8],
-  [appendMany, 6],
-  [repeatAppend, 1],
-  [importRows, 2],
-  [checkpoint, 2],
-  [meanwhile(checkpoint), 1],
-  [meanwhile(compact), 1],
-  [meanwhile(truncate), 1],
-  [moveCursor, 3],
-  [flush, 2],
-  [read, 1],
-  [follow, 3],
-  [idle, 2],
-  [fillDisk, 1],
-  [settle, 2],
-  [reopen, 1],
-  [restart, 1],
+  ...Object.values(actions).map((action): [Action, number] => [action, 1]),
+  ...[actions.checkpoint, actions.compact, truncate].map((action): [Action, number] => [meanwhile(action), 1]),
+  [appendOne, 7],
+  [appendMany, 5],
+  [actions.follow, 2],
+  [actions.commitCursor, 1],
+  [idle, 1],
 ];
-const ACTIONS = WEIGHTS.flatMap(([action, weight]) => Array<Action>(weight).fill(action));
+const CHOICES = WEIGHTS.flatMap(([action, weight]) => Array<Action>(weight).fill(action));
+
+/** A script of actions that are chosen as it runs. */
+export function randomActions(count: number): Action[] {
+  return Array<Action>(count).fill((session) => session.random.pick(CHOICES)(session));
+}
 
 export function randomOptions({ pick, chance }: Random): JournalOptions {
   return {
@@ -155,11 +174,11 @@ export function randomOptions({ pick, chance }: Random): JournalOptions {
   };
 }
 
-/** Recovers the journal, does a few things at random, and closes it. */
-export async function live(session: Session, actions: number): Promise<void> {
-  const { world, random } = session;
+/** Recovers the journal, follows a script, and closes it. */
+export async function live(session: Session, script: readonly Action[]): Promise<void> {
+  const { world } = session;
   await world.drive(session.open());
-  for (let left = actions; left > 0; left--) await world.drive(Promise.resolve(random.pick(ACTIONS)(session)));
+  for (const action of script) await world.drive(Promise.resolve(action(session)));
   await world.drive(session.settle());
   await world.drive(session.end());
 }

@@ -1,6 +1,7 @@
 import { messageOf } from '@arrow-journal/ipc';
 import { seeded } from '../../../ipc/test/support/random.ts';
-import { live, randomOptions } from './actions.ts';
+import type { JournalOptions } from '../../src/options.ts';
+import { type Action, live, randomOptions } from './actions.ts';
 import type { Fault, Step } from './disk.ts';
 import { inspect } from './inspect.ts';
 import { Session } from './session.ts';
@@ -20,10 +21,12 @@ export class Tally {
 export interface Plan {
   /** How many times the journal is recovered and used, each time from a crash of the time before. */
   readonly sessions: number;
-  readonly actions: number;
+  readonly script: readonly Action[];
+  /** In place of those chosen at random. */
+  readonly options?: JournalOptions;
   /** The share of steps at which the power is cut and the process killed, and at which a step fails. 1 is all. */
-  readonly crashShare: number;
-  readonly failureShare: number;
+  readonly crashShare: (step: Step) => number;
+  readonly failureShare: (step: Step) => number;
   readonly skipsSync?: () => boolean;
 }
 
@@ -72,7 +75,7 @@ class Sweep {
     const crashes: Crash[] = [];
     const end = await this.#live((world, step, index) => {
       steps.push(step);
-      if (random.chance(crashShare)) crashes.push(...crashesOf(world, describeStep(index, step)));
+      if (random.chance(crashShare(step))) crashes.push(...crashesOf(world, describeStep(index, step)));
     });
     crashes.push(...crashesOf(end, 'the end'));
     const next = random.pick(crashes.slice(Math.floor(crashes.length * 0.7))).world.afterKill();
@@ -86,7 +89,7 @@ class Sweep {
     for (const [index, step] of steps.entries()) {
       const isTransfer = step.kind === 'read' || step.kind === 'write';
       for (const fault of ['EIO', 'ENOSPC', ...(isTransfer ? ['short'] : [])] as Fault[]) {
-        if (!random.chance(failureShare)) continue;
+        if (!random.chance(failureShare(step))) continue;
         await within(`${fault} at ${describeStep(index, step)}`, this.#failAt(index, fault));
         this.#tally.points[fault]++;
       }
@@ -113,15 +116,16 @@ class Sweep {
     const world = this.#start.afterKill(this.#seed);
     const random = seeded(this.#seed);
     let steps = 0;
-    const session = new Session(world, random, randomOptions(random), (step) => onStep(world, step, steps++));
-    await live(session, this.#plan.actions);
+    const options = this.#plan.options ?? randomOptions(random);
+    const session = new Session(world, random, options, (step) => onStep(world, step, steps++));
+    await live(session, this.#plan.script);
     for (const disk of [world.disk, ...world.others]) disk.onStep = undefined;
     return world;
   }
 
   #inspect({ kind, where, world }: Crash): Promise<void> {
     this.#tally.recoveries++;
-    return within(`${kind} at ${where}`, inspect(world, this.#random));
+    return within(`${kind} at ${where}`, inspect(world, this.#random, kind === 'kill'));
   }
 }
 

@@ -37,24 +37,26 @@ async function checkRestore(world: World): Promise<void> {
  * Checks what a crash left: the journal opens by itself and holds what the model allows, and both that and an append
  * after it outlast the next power cut.
  */
-export async function inspect(crashed: World, random: Random): Promise<void> {
+export async function inspect(crashed: World, random: Random, hasPageCache: boolean): Promise<void> {
   let world = crashed;
-  if (random.chance(0.15)) {
+  if (random.chance(hasPageCache ? 0.2 : 0.05)) {
     await readFirst(world);
     world = world.afterPowerCut();
   }
-  if (world.store && random.chance(0.2)) await checkRestore(world);
+  if (world.store && random.chance(0.1)) await checkRestore(world);
   const journal = await world.open();
   await world.checkRecovery(journal);
-  if (random.chance(0.7)) {
+  const appends = random.chance(0.4);
+  if (appends) {
     const append = world.nextAppend();
     world.model.appends.push(append);
     world.model.acknowledge(append, (await journal.appendRows(toObjects(append))).offset);
     world.model.promiseDurable(world.model.acknowledged);
   }
-  if (world.store && random.chance(0.1)) await flushArchive(journal);
+  if (world.store && random.chance(0.05)) await flushArchive(journal);
   const next = world.afterPowerCut();
   world.disk.kill();
+  if (!appends && !hasPageCache) return;
   const reopened = await next.open({ archive: next.store?.archive(0, () => 'refused') });
   await next.checkRecovery(reopened);
   next.disk.kill();

@@ -26,6 +26,8 @@ export class Session {
   isTroubled = false;
   /** The writer has said that it takes no more appends. */
   isBroken = false;
+  /** The writer's process is killed at the first step that this accepts. */
+  diesAt: ((step: Step) => boolean) | undefined;
   readonly #onStep: (step: Step) => Fault | undefined;
   readonly #calls = new Set<Promise<void>>();
   readonly #violations: unknown[] = [];
@@ -62,6 +64,7 @@ export class Session {
   /** Ends the writer's process, whatever it is doing. The page cache, the archive and the follower live on. */
   async kill(): Promise<void> {
     const { world } = this;
+    this.diesAt = undefined;
     world.disk = world.disk.kill();
     this.#watch(world.disk, () => true);
     await this.writer.close().catch(() => {});
@@ -149,6 +152,7 @@ export class Session {
     disk.maxTurns = this.random.pick([1, 1, 3]);
     disk.onStep = (step) => {
       const fault = counts(step) ? this.#onStep(step) : undefined;
+      if (disk === this.world.disk && this.diesAt?.(step)) disk.kill();
       if (!fault || fault === 'short') return fault;
       this.isTroubled = true;
       if (step.kind === 'sync' && step.path.endsWith('.wal')) {

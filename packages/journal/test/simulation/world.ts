@@ -33,7 +33,7 @@ export class World {
   static create(seed: number, hasArchive = seed % 4 === 3): World {
     const { pick } = seeded(seed);
     const sizes = {
-      segmentBytes: pick([1024, 4096, 32_768]),
+      segmentBytes: pick([1024, 4096, 16_384]),
       blockRows: pick([8, 64]),
       blockBytes: 4096,
       fileBytes: pick([16_384, 2 ** 20]),
