@@ -49,7 +49,7 @@ function importRows(session: Session): void {
 }
 
 /** Starts a call whose success makes durable all that was acknowledged before it. */
-function startSyncing(session: Session, call: () => Promise<void>, onSuccess?: () => void): Promise<void> {
+function startSyncing(session: Session, call: () => Promise<unknown>, onSuccess?: () => void): Promise<void> {
   const { model, disk } = session.world;
   const { acknowledged } = model;
   return session.start(async () => {

@@ -1,0 +1,40 @@
+import { expect, test } from 'vitest';
+import { actions, randomActions } from './simulation/actions.ts';
+import type { Step } from './simulation/disk.ts';
+import { explore, Tally } from './simulation/explore.ts';
+
+const TIMEOUT_MS = 600_000;
+const all = () => 1;
+const none = () => 0;
+const tally = new Tally();
+
+test('random histories survive a power cut and a kill at every step', { timeout: TIMEOUT_MS }, async () => {
+  for (let seed = 0; tally.total < 4800; seed++)
+    await explore(seed, { sessions: 2, script: randomActions(5), crashShare: all, failureShare: none }, tally);
+});
+
+test('making, recovering and using a journal survive a failure of every step', { timeout: TIMEOUT_MS }, async () => {
+  const script = [actions.appendOne, actions.checkpoint, actions.appendOne];
+  await explore(1, { sessions: 2, script, options: {}, crashShare: none, failureShare: all }, tally);
+});
+
+test('longer random histories survive a sample of all faults', { timeout: TIMEOUT_MS }, async () => {
+  const failureShare = ({ kind }: Step) => (kind === 'write' || kind.startsWith('sync') ? 0.01 : 0.001);
+  for (let seed = 10; seed < 18; seed++)
+    await explore(seed, { sessions: 2, script: randomActions(16), crashShare: () => 0.02, failureShare }, tally);
+});
+
+test('that makes at least 5,000 fault points', () => {
+  expect(tally.total).toBeGreaterThanOrEqual(5000);
+  expect(Math.min(...Object.values(tally.points))).toBeGreaterThan(20);
+});
+
+test('a seed replays the same steps', async () => {
+  const trace = async () => {
+    const kinds: string[] = [];
+    const crashShare = ({ kind }: Step) => kinds.push(kind) * 0;
+    await explore(3, { sessions: 3, script: randomActions(12), crashShare, failureShare: none });
+    return kinds;
+  };
+  expect(await trace()).toEqual(await trace());
+});
