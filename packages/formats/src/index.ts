@@ -22,3 +22,4 @@ export { encodeParquet, type WriteParquetOptions, writeParquet } from './parquet
 export { type ReadBatchesOptions, readBatches } from './read-batches.ts';
 export { parseType, parseTypes } from './type-names.ts';
 export { writeBatches } from './write-batches.ts';
+export { writePath } from './write-path.ts';

@@ -18,6 +18,7 @@ function describe(report: RepairReport): string[] {
     ...report.lostSequences.map((lost) => `Lost: sequences ${formatOffsets(lost)} of the source "${lost.source}"`),
     lostWatermark !== undefined && `Lost: the watermark ${lostWatermark}`,
     !report.progressCertain && 'More progress of sources, or a later watermark, may be lost.',
+    !report.endCertain && 'There may have been rows past the new end. New rows will get their offsets.',
   ];
   return [
     ...problemLines(problems),

@@ -1,11 +1,15 @@
-import { randomBytes } from 'node:crypto';
 import { closeSync, constants, openSync, statSync } from 'node:fs';
-import { open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
 import { isatty } from 'node:tty';
-import { encodeFor, type Format, formatOfPath, type OutputOptions, writeBatches } from '@arrow-journal/formats';
+import {
+  encodeFor,
+  type Format,
+  formatOfPath,
+  type OutputOptions,
+  writeBatches,
+  writePath,
+} from '@arrow-journal/formats';
 import { JournalError, TableSpec } from '@arrow-journal/ipc';
-import { invalidOption, ioError, nodeEnvironment } from '@arrow-journal/journal';
+import { invalidOption, ioError } from '@arrow-journal/journal';
 import type { RecordBatch, Schema } from 'apache-arrow';
 import type { Host } from '../host.ts';
 import { ClosedPipe, write } from '../output.ts';
@@ -90,28 +94,15 @@ async function* encode(
   else for await (const batch of batches) yield* encodeFor([batch], options, { terminal });
 }
 
-/** As `writeBatches` does for the other formats: a file appears whole or not at all. */
-async function writeTable(path: string, text: AsyncIterable<string>): Promise<void> {
-  const old = await stat(path).catch(() => undefined);
-  if ((old && !old.isFile()) || /^\/(dev\/(std|fd\/)|proc\/)/.test(path)) return writeFile(path, text, { flag: 'a' });
-  const target = old ? await realpath(path) : path;
-  const temporary = join(dirname(target), `.arrow-journal-${randomBytes(6).toString('hex')}.tmp`);
-  try {
-    const handle = await open(temporary, 'wx', old?.mode);
-    await writeFile(handle, text)
-      .then(() => handle.sync())
-      .finally(() => handle.close());
-    await rename(temporary, target);
-  } finally {
-    await rm(temporary, { force: true });
-  }
-  await nodeEnvironment.fs.syncDirectory(dirname(target));
-}
-
-async function writePath(path: string, batches: Batches, destination: Destination, signal: AbortSignal): Promise<void> {
+async function writeToPath(
+  path: string,
+  batches: Batches,
+  destination: Destination,
+  signal: AbortSignal,
+): Promise<void> {
   const { format, delimiter, escapeFormulas } = destination;
   try {
-    if (format === 'table') await writeTable(path, encodeTable(batches, false));
+    if (format === 'table') await writePath(path, () => encodeTable(batches, false));
     else await writeBatches(path, batches, { format, delimiter, escapeFormulas, signal });
   } catch (cause) {
     const error = ioError(cause, `write ${path}`);
@@ -123,6 +114,6 @@ async function writePath(path: string, batches: Batches, destination: Destinatio
 
 /** If the destination is live, all of a batch is written before the next is asked for. */
 export async function writeRows(host: Host, batches: Batches, destination: Destination): Promise<void> {
-  if (destination.path !== undefined) return writePath(destination.path, batches, destination, host.signal);
+  if (destination.path !== undefined) return writeToPath(destination.path, batches, destination, host.signal);
   for await (const chunk of encode(batches, destination, host.stdout.isTTY)) await write(host, chunk);
 }

@@ -1,0 +1,55 @@
+import { randomBytes } from 'node:crypto';
+import type { Stats } from 'node:fs';
+import { open, readlink, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { isatty } from 'node:tty';
+import { syncDirectory } from './files.ts';
+
+type Chunks = AsyncIterable<Uint8Array | string>;
+
+export type PathKind = 'file' | 'pipe' | 'terminal';
+
+/** Paths for what the process has open already. Replacing the file behind one would cut the process off from it. */
+const DESCRIPTOR = /^\/(?:dev\/(?:stdout|stderr|fd\/\d+)|proc\/self\/fd\/\d+)$/;
+
+/** Where `path` leads, also if there is nothing yet at the end of its symbolic link. */
+async function targetOf(path: string): Promise<string> {
+  try {
+    return await realpath(path);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+    const link = await readlink(path).catch(() => undefined);
+    return link === undefined ? path : targetOf(resolve(dirname(path), link));
+  }
+}
+
+async function replaceFile(path: string, chunks: Chunks, old: Stats | undefined): Promise<void> {
+  const target = await targetOf(path);
+  const temporary = join(dirname(target), `.arrow-journal-${randomBytes(6).toString('hex')}.tmp`);
+  const handle = await open(temporary, 'wx', old?.mode);
+  try {
+    try {
+      await writeFile(handle, chunks);
+      await handle.sync();
+    } finally {
+      await handle.close();
+    }
+    await rename(temporary, target);
+  } catch (error) {
+    await rm(temporary, { force: true });
+    throw error;
+  }
+  await syncDirectory(dirname(target));
+}
+
+/** Writes what `encode` makes for the kind of thing at `path`. A file appears whole or not at all. */
+export async function writePath(path: string, encode: (kind: PathKind) => Chunks): Promise<void> {
+  const encodeFor = (descriptor: number) => encode(isatty(descriptor) ? 'terminal' : 'pipe');
+  // A parent process may have given a socket as standard output, and that cannot be opened by its path.
+  if (path === '/dev/stdout') return pipeline(encodeFor(1), process.stdout, { end: false });
+  const old = await stat(path).catch(() => undefined);
+  if ((old?.isFile() ?? true) && !DESCRIPTOR.test(path)) return replaceFile(path, encode('file'), old);
+  const handle = await open(path, 'a');
+  await writeFile(handle, encodeFor(handle.fd)).finally(() => handle.close());
+}
