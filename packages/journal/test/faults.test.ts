@@ -170,6 +170,19 @@ describe('what a crash leaves in the log', () => {
     }
   });
 
+  test('an append that was cut off does not come back when a new one fills the hole before it', async () => {
+    const world = newWorld();
+    const journal = await world.open({ durability: 'relaxed' });
+    await journal.appendRows(rows(1));
+    const path = newestSegment(world);
+    const hole = world.disk.getBytes(path).length;
+    for (const id of [2, 3]) await journal.appendRows(rows(id));
+    const crashed = world.afterKill();
+    crashed.disk.setBytes(path, world.disk.getBytes(path).fill(0, hole, hole + 64));
+    await (await crashed.open({ durability: 'relaxed' })).appendRows(rows(4));
+    expect(await idsIn(crashed.afterKill())).toEqual([1, 4]);
+  });
+
   test.each([0, 10, SEGMENT_HEADER_BYTES, 600])('a next segment of %i old bytes is made again', async (length) => {
     const { crashed, path, bytes } = await crashedAfterTwoGroups();
     crashed.disk.setBytes(path.replace('1.wal', '2.wal'), bytes.subarray(0, length));
