@@ -69,8 +69,9 @@ export class Writers {
     await this.#run(() => this.rows < rows);
   }
 
+  /** As long as the least timed run: the compiler, and the first touch of memory and files, take about a second. */
   async warmUp({ seconds }: Duration): Promise<void> {
-    const endsAt = performance.now() + 250 * seconds;
+    const endsAt = performance.now() + 1000 * seconds;
     await this.#run((now) => now < endsAt || this.appends === 0);
     await this.#store.journal?.checkpoint();
     globalThis.gc?.();

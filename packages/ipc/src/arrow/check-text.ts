@@ -3,8 +3,8 @@ import type { Column } from '../column/column.ts';
 import { malformed } from '../error.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 
-function isPlainAscii(bytes: Uint8Array): boolean {
-  if (bytes.length > 96) return isAscii(bytes);
+export function isPlainAscii(bytes: Uint8Array): boolean {
+  if (bytes.length > 160) return isAscii(bytes);
   let seen = 0;
   for (let at = 0; at < bytes.length; at++) seen |= bytes[at]!;
   return seen < 0x80;

@@ -51,13 +51,19 @@ function dataMatches(spec: ColumnSpec, data: ArrayData): boolean {
     : allMatch(spec.children, data.type.children, data.children);
 }
 
-function allMatch(specs: readonly ColumnSpec[], fields: readonly FieldLike[], data: readonly ArrayData[]): boolean {
+function allMatch(
+  specs: readonly ColumnSpec[],
+  fields: readonly FieldLike[],
+  data: readonly ArrayData[],
+  isExact = true,
+): boolean {
   if (fields.length !== specs.length || data.length > specs.length) return false;
   for (let at = 0; at < specs.length; at++) {
     const spec = specs[at]!;
     const field = fields[at]!;
     if (spec.name !== (field.name ?? '') || !dataMatches(spec, data[at] ?? noData(field.type))) return false;
-    if ((field.metadata?.size || spec.metadata.size) && !sameExtension(field.metadata, spec.metadata)) return false;
+    if ((spec.metadata.size > 0 || (isExact && field.metadata?.size)) && !sameExtension(field.metadata, spec.metadata))
+      return false;
   }
   return true;
 }
@@ -65,6 +71,11 @@ function allMatch(specs: readonly ColumnSpec[], fields: readonly FieldLike[], da
 /** Whether `batch` has the names and types of `spec`, in its order. Nullability and plain metadata do not count. */
 export function matchesSpec(spec: TableSpec, batch: RecordBatchLike): boolean {
   return allMatch(spec.columns, batch.schema.fields, batch.data.children);
+}
+
+/** `matchesSpec`, but a column may be an extension of a plain one of `spec`, which takes it as it is. */
+export function fitsSpec(spec: TableSpec, batch: RecordBatchLike): boolean {
+  return allMatch(spec.columns, batch.schema.fields, batch.data.children, false);
 }
 
 /**

@@ -4,7 +4,7 @@ import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import { entriesOf, packIndices } from './indices.ts';
 
 /** A dictionary this small costs less to keep whole than to prune. */
-const SMALL_DICTIONARY_BYTES = 512;
+export const SMALL_DICTIONARY_BYTES = 512;
 export const SMALL_DICTIONARY_VALUES = 64;
 
 /**

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Batch, Column } from '../column/column.ts';
+import { type Batch, bytesOf, type Column } from '../column/column.ts';
 import { widen } from '../column/offsets.ts';
 import { toViews } from '../column/views.ts';
 import { type CodecName, compressBuffer } from '../compression.ts';
@@ -7,37 +7,56 @@ import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import { padded } from './frame.ts';
 import { createTemplate, type Template } from './template.ts';
 
-/** Memory to encode into, as bytes and as 32-bit words. */
-export class Output {
+/** The same memory as bytes and as 32-bit words. */
+export interface Memory {
   readonly bytes: Uint8Array;
   readonly words: Int32Array;
+}
+
+export type TypedArray = NodeJS.TypedArray;
+
+/** Memory to encode into. */
+export class Output implements Memory {
+  readonly bytes: Uint8Array;
+  readonly words: Int32Array;
+  readonly #doubles: Float64Array;
+  readonly #longs: BigInt64Array;
 
   /** The memory is not cleared: encoding writes every byte that it counts, padding too. */
   constructor(size: number) {
     const { buffer } = Buffer.allocUnsafeSlow(padded(size));
     this.bytes = new Uint8Array(buffer);
     this.words = new Int32Array(buffer);
+    this.#doubles = new Float64Array(buffer);
+    this.#longs = new BigInt64Array(buffer);
+  }
+
+  /** Copies the bytes of `source` to a multiple of 8. A view of its own kind saves making one for each copy. */
+  put(source: TypedArray, position: number): void {
+    if (source instanceof Uint8Array) this.bytes.set(source, position);
+    else if (source instanceof Int32Array) this.words.set(source, position >> 2);
+    else if (source instanceof BigInt64Array) this.#longs.set(source, position >> 3);
+    else if (source instanceof Float64Array) this.#doubles.set(source, position >> 3);
+    else this.bytes.set(bytesOf(source), position);
   }
 }
+
+const PADDING = new Uint8Array(8);
 
 /** An IPC message that is measured but not yet written. It refers to the buffers of its columns. */
 export class Message {
   bodyBytes = 0;
   readonly #template: Template;
-  readonly #rows: number;
+  #rows = 0;
   /** The length and null count of each field. */
   readonly #nodes: number[] = [];
-  readonly #buffers: (Uint8Array | Int32Array)[] = [];
-  /** For each column, how many buffers it and those before it have. */
-  readonly #bufferCounts: number[] = [];
+  readonly #buffers: TypedArray[] = [];
+  readonly #sizes: number[] = [];
+  #nodeCount = 0;
+  #bufferCount = 0;
 
-  constructor(template: Template, specs: readonly ColumnSpec[], columns: readonly Column[], rows: number) {
+  constructor(template: Template) {
     this.#template = template;
-    this.#rows = rows;
-    for (let at = 0; at < specs.length; at++) {
-      this.#addColumn(specs[at]!, columns[at]!);
-      this.#bufferCounts.push(this.#buffers.length);
-    }
   }
 
   get metadataBytes(): number {
@@ -48,50 +67,96 @@ export class Message {
     return this.#template.bytes.length + this.bodyBytes;
   }
 
-  /** The bytes of the body that each column takes, padding included. */
-  columnBytes(): number[] {
-    return this.#bufferCounts.map((end, at, counts) =>
-      this.#buffers.slice(counts[at - 1] ?? 0, end).reduce((sum, buffer) => sum + padded(buffer.byteLength), 0),
-    );
+  /** Begins a message of `rows` rows. Every field of the template must then be added, in order. */
+  restart(rows: number): this {
+    this.#rows = rows;
+    this.bodyBytes = this.#nodeCount = this.#bufferCount = 0;
+    return this;
+  }
+
+  addNode(length: number, nullCount: number): void {
+    this.#nodes[this.#nodeCount++] = length;
+    this.#nodes[this.#nodeCount++] = nullCount;
+  }
+
+  addBuffer(buffer: TypedArray, bytes: number): void {
+    this.#sizes[this.#bufferCount] = bytes;
+    this.#buffers[this.#bufferCount++] = buffer;
+    this.bodyBytes += padded(bytes);
+  }
+
+  addColumn(spec: ColumnSpec, column: Column): void {
+    const { layout, addressing, children } = spec;
+    const add = (buffer: Uint8Array | Int32Array) => this.addBuffer(buffer, buffer.byteLength);
+    this.addNode(column.length, column.nullCount);
+    if (layout === 'null') return;
+    add(spec.childOfTypeId ? column.values : column.validity);
+    if (layout === 'fixed' || layout === 'dictionary' || layout === 'bits') add(column.values);
+    else if (addressing === 'view') {
+      const { views, heap } = toViews(column);
+      add(views);
+      add(heap);
+    } else if (layout === 'bytes' || layout === 'list' || layout === 'denseUnion') {
+      add(addressing === 'int64' ? widen(column.offsets) : column.offsets);
+      if (layout === 'bytes') add(column.values);
+    }
+    for (let at = 0; at < children.length; at++) this.addColumn(children[at]!, column.children[at]!);
   }
 
   /** Needed if, and only if, the template names a codec. It lets the event loop run between buffers. */
   async compress(codec: CodecName): Promise<void> {
-    this.bodyBytes = 0;
-    for (const [at, buffer] of this.#buffers.entries()) {
-      this.#buffers[at] = await compressBuffer(codec, buffer);
-      this.bodyBytes += padded(this.#buffers[at].length);
+    this.bodyBytes = this.#bufferCount = 0;
+    for (const buffer of this.#buffers) {
+      const compressed = await compressBuffer(codec, buffer);
+      this.addBuffer(compressed, compressed.length);
       if (buffer.byteLength > 16_384) await setImmediate();
     }
   }
 
-  /** Writes the message at `position`, a multiple of 8, and returns where it ends. */
-  writeTo({ bytes, words }: Output, position: number): number {
+  /** Writes the part before the body at `position`, a multiple of 8. */
+  writeMetadata({ bytes, words }: Memory, position: number): void {
     const template = this.#template;
     const nodes = this.#nodes;
-    const buffers = this.#buffers;
-    const base = position / 4;
+    const sizes = this.#sizes;
+    const base = position >> 2;
     bytes.set(template.bytes, position);
     words[base + template.bodyLengthWord] = this.bodyBytes;
     words[base + template.rowsWord] = this.#rows;
-    for (let at = 0; at < nodes.length; at++) words[base + template.nodesWord + at * 2] = nodes[at]!;
-    const body = position + template.bytes.length;
-    let end = body;
-    for (let at = 0; at < buffers.length; at++) {
-      const buffer = buffers[at]!;
-      const isWords = buffer instanceof Int32Array;
-      const size = isWords ? buffer.length * 4 : buffer.length;
-      words[base + template.buffersWord + at * 4] = end - body;
-      if (size === 0) continue;
-      words[base + template.buffersWord + at * 4 + 2] = size;
+    for (let at = 0, word = base + template.nodesWord; at < nodes.length; at++, word += 2) words[word] = nodes[at]!;
+    for (let at = 0, word = base + template.buffersWord, start = 0; at < sizes.length; at++, word += 4) {
+      words[word] = start;
+      words[word + 2] = sizes[at]!;
+      start += padded(sizes[at]!);
+    }
+  }
+
+  /** Writes the message at `position`, a multiple of 8, and returns where it ends. */
+  writeTo(output: Output, position: number): number {
+    const { words } = output;
+    const sizes = this.#sizes;
+    this.writeMetadata(output, position);
+    let end = position + this.metadataBytes;
+    for (let at = 0; at < sizes.length; at++) {
+      if (sizes[at] === 0) continue;
       const start = end;
-      end += padded(size);
+      end += padded(sizes[at]!);
       words[(end >> 2) - 2] = 0;
       words[(end >> 2) - 1] = 0;
-      if (isWords) words.set(buffer, start >> 2);
-      else bytes.set(buffer, start);
+      output.put(this.#buffers[at]!, start);
     }
     return end;
+  }
+
+  /** The body, without a copy: for each column, its buffers and their padding. */
+  bodyByColumn(): Uint8Array[][] {
+    let next = 0;
+    return this.#template.bufferCounts.map((count) => {
+      next += count;
+      const buffers = this.#buffers.slice(next - count, next).map(bytesOf);
+      return buffers
+        .flatMap((bytes) => [bytes, PADDING.subarray(0, -bytes.length & 7)])
+        .filter(({ length }) => length > 0);
+    });
   }
 
   toBytes(): Uint8Array {
@@ -99,28 +164,17 @@ export class Message {
     this.writeTo(output, 0);
     return output.bytes;
   }
+}
 
-  #add(buffer: Uint8Array | Int32Array): void {
-    this.#buffers.push(buffer);
-    this.bodyBytes += padded(buffer instanceof Int32Array ? buffer.length * 4 : buffer.length);
-  }
-
-  #addColumn(spec: ColumnSpec, column: Column): void {
-    const { layout, addressing, children } = spec;
-    this.#nodes.push(column.length, column.nullCount);
-    if (layout === 'null') return;
-    this.#add(spec.childOfTypeId ? column.values : column.validity);
-    if (layout === 'fixed' || layout === 'dictionary' || layout === 'bits') this.#add(column.values);
-    else if (addressing === 'view') {
-      const { views, heap } = toViews(column);
-      this.#add(views);
-      this.#add(heap);
-    } else if (layout === 'bytes' || layout === 'list' || layout === 'denseUnion') {
-      this.#add(addressing === 'int64' ? widen(column.offsets) : column.offsets);
-      if (layout === 'bytes') this.#add(column.values);
-    }
-    for (let at = 0; at < children.length; at++) this.#addColumn(children[at]!, column.children[at]!);
-  }
+function messageOfColumns(
+  template: Template,
+  specs: readonly ColumnSpec[],
+  columns: readonly Column[],
+  rows: number,
+): Message {
+  const message = new Message(template).restart(rows);
+  for (let at = 0; at < specs.length; at++) message.addColumn(specs[at]!, columns[at]!);
+  return message;
 }
 
 function collectDictionaries(specs: readonly ColumnSpec[], columns: readonly Column[], found: Column[]): void {
@@ -155,11 +209,11 @@ export class MessageEncoder {
   }
 
   dictionary(id: number, values: Column): Message {
-    return new Message(this.#dictionaries[id]!, [this.spec.dictionaries[id]!.values], [values], values.length);
+    return messageOfColumns(this.#dictionaries[id]!, [this.spec.dictionaries[id]!.values], [values], values.length);
   }
 
   recordBatch(batch: Batch): Message {
-    return new Message(this.#batch, this.spec.columns, batch.columns, batch.rows);
+    return messageOfColumns(this.#batch, this.spec.columns, batch.columns, batch.rows);
   }
 
   /** Adds the messages that need nothing but the schema to decode: every dictionary, then the batch. */

@@ -21,6 +21,8 @@ export interface Template {
   readonly rowsWord: number;
   readonly nodesWord: number;
   readonly buffersWord: number;
+  /** How many buffers each column has. */
+  readonly bufferCounts: readonly number[];
 }
 
 function buildRecordBatch(builder: Builder, columns: readonly ColumnSpec[], codec: CodecName | undefined): number {
@@ -63,5 +65,6 @@ export function createTemplate(columns: readonly ColumnSpec[], codec?: CodecName
     rowsWord: built.locate(batch, 0) / 4,
     nodesWord: built.follow(batch, 1) / 4 + 1,
     buffersWord: built.follow(batch, 2) / 4 + 1,
+    bufferCounts: columns.map((column) => extentOf([column]).buffers),
   };
 }

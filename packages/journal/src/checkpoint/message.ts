@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
-import { type Message, type Output, readMessage } from '@arrow-journal/ipc';
-import { asBuffer } from '../io/files.ts';
+import { type Message, Output, readMessage } from '@arrow-journal/ipc';
+import { asBuffer, totalBytes } from '../io/files.ts';
 import type { Checksums } from './footer.ts';
 
 /**
@@ -15,24 +15,28 @@ export interface Label {
   readonly schema: number;
 }
 
-/** Fills `output` with a message for byte `position` of a file. It takes `LABEL_BYTES` more than the message does. */
-export function writeLabelled(message: Message, output: Output, position: number, { row, schema }: Label): Checksums {
-  const { bytes, words } = output;
-  const body = message.metadataBytes + LABEL_BYTES;
-  message.writeTo(output, LABEL_BYTES);
-  bytes.copyWithin(0, LABEL_BYTES, body);
+/** The bytes of a message, with its label, for byte `position` of a file. Those of the body are not copied. */
+export function labelled(
+  message: Message,
+  position: number,
+  { row, schema }: Label,
+): { chunks: Uint8Array[]; checksums: Checksums } {
+  const metadata = new Output(message.metadataBytes + LABEL_BYTES);
+  const { bytes, words } = metadata;
+  message.writeMetadata(metadata, 0);
   words[1]! += LABEL_BYTES;
-  const columnBytes = message.columnBytes();
-  let end = body;
+  const body = message.bodyByColumn();
   let checksum = 0;
-  const columns = columnBytes.map((size) => {
-    checksum = continueChecksum(bytes.subarray(end, end + size), checksum);
-    end += size;
+  const columns = body.map((chunks) => {
+    for (const chunk of chunks) checksum = crc32(chunk, checksum);
     return checksum;
   });
-  words.set([row, Math.floor(row / 2 ** 32), schema], (body - LABEL_BYTES) / 4);
-  words[body / 4 - 1] = crc32(bytes.subarray(0, body - 4), checksum) ^ position;
-  return { metadata: crc32(bytes.subarray(0, body)), columnBytes, columns };
+  words.set([row, Math.floor(row / 2 ** 32), schema], message.metadataBytes / 4);
+  words[words.length - 1] = crc32(bytes.subarray(0, -4), checksum) ^ position;
+  return {
+    chunks: [bytes, ...body.flat()],
+    checksums: { metadata: crc32(bytes), columnBytes: body.map(totalBytes), columns },
+  };
 }
 
 /** `zlib.crc32` forgets its seed when it is given an empty buffer that has no memory. */

@@ -1,18 +1,13 @@
 import { crc32 } from 'node:zlib';
 import {
   type Batch,
-  type CodecName,
   type Dictionaries,
   decodeMessages,
   encodeFileHead,
-  type Message,
   MessageEncoder,
-  type MessagePlace,
-  Output,
   type TableSpec,
 } from '@arrow-journal/ipc';
 import { checkpointName, type Directory, temporaryIn } from '../directory.ts';
-import type { File } from '../io/file-system.ts';
 import { readRange, removeQuietly, withFile, writeAll } from '../io/files.ts';
 import type { FileFacts, FileRecord, Head } from '../manifest/format.ts';
 import type { Compression } from '../options.ts';
@@ -21,8 +16,8 @@ import { type Ordering, RowOrder } from '../time/order.ts';
 import { joinRanges, storeTime, type TimeRange, type TimeValue } from '../time/value.ts';
 import type { WalOffset } from '../wal/offset.ts';
 import { type BlockFacts, type Checksums, encodeTail } from './footer.ts';
-import { LABEL_BYTES, writeLabelled } from './message.ts';
 import type { FilePlan } from './plan.ts';
+import { MessageSink, type Placed } from './sink.ts';
 
 /** A checkpoint that lacks only its footer, and with that its offsets. It lies in a temporary file, synced. */
 export interface Draft {
@@ -34,11 +29,6 @@ export interface Draft {
   readonly headChecksum: number;
   readonly dictionaries: readonly Placed<Checksums>[];
   readonly blocks: readonly Placed<BlockFacts>[];
-}
-
-interface Placed<T> {
-  readonly place: MessagePlace;
-  readonly facts: T;
 }
 
 /** Where consecutive drafts go in the journal. */
@@ -53,68 +43,35 @@ export interface Placement {
   readonly watermark?: TimeValue | undefined;
 }
 
-/** Writes messages to a file through one reused buffer. */
-class MessageSink {
-  position = 0;
-  readonly #file: File;
-  readonly #codec: CodecName | undefined;
-  readonly #schema: number;
-  #output = new Output(0);
-
-  constructor(file: File, codec: CodecName | undefined, schema: number) {
-    this.#file = file;
-    this.#codec = codec;
-    this.#schema = schema;
-  }
-
-  async writeBytes(bytes: Uint8Array): Promise<void> {
-    this.position = await writeAll(this.#file, [bytes], this.position);
-  }
-
-  async write(message: Message, row: number): Promise<Placed<Checksums>> {
-    if (this.#codec) await message.compress(this.#codec);
-    const size = message.byteLength + LABEL_BYTES;
-    if (size > this.#output.bytes.length) this.#output = new Output(size + (size >>> 3));
-    const place = {
-      position: this.position,
-      metadataBytes: message.metadataBytes + LABEL_BYTES,
-      bodyBytes: message.bodyBytes,
-    };
-    const facts = writeLabelled(message, this.#output, this.position, { row, schema: this.#schema });
-    await this.writeBytes(this.#output.bytes.subarray(0, size));
-    return { place, facts };
-  }
-}
+const codecOf = (compression: Compression) => (compression === 'none' ? undefined : compression);
 
 async function writeBody(
-  file: File,
+  sink: MessageSink,
   plan: FilePlan,
   ordering: Ordering,
   compression: Compression,
 ): Promise<Omit<Draft, 'path'>> {
   const { spec, rows, dataBytes, isFull } = plan;
-  const codec = compression === 'none' ? undefined : compression;
-  const encoder = new MessageEncoder(spec, codec);
+  const encoder = new MessageEncoder(spec, codecOf(compression));
   const order = RowOrder.of(spec, ordering);
-  const sink = new MessageSink(file, codec, spec.checksum);
   const head = encodeFileHead(spec);
-  await sink.writeBytes(head);
+  sink.addBytes([head]);
   const dictionaries: Placed<Checksums>[] = [];
   for (const [id, values] of encoder.dictionariesOf(plan.blocks[0]!.batch).entries()) {
-    dictionaries.push(await sink.write(encoder.dictionary(id, values), 0));
+    dictionaries.push(await sink.add(encoder.dictionary(id, values), 0));
   }
   const blocks: Placed<BlockFacts>[] = [];
   let range: TimeRange | undefined;
   let row = 0;
   for (const { batch, watermark } of plan.blocks) {
     const times = order?.summarize(batch);
-    const { place, facts } = await sink.write(encoder.recordBatch(batch), row);
+    const { place, facts } = await sink.add(encoder.recordBatch(batch), row);
     const stored = { min: storeTime(times?.min), max: storeTime(times?.max), watermark: storeTime(watermark) };
     blocks.push({ place, facts: { rows: batch.rows, ...facts, ...stored, isSorted: times?.isSorted ?? false } });
     range = joinRanges(range, times);
     row += batch.rows;
   }
-  await file.sync();
+  await sink.finish();
   const facts = { min: storeTime(range?.min), max: storeTime(range?.max), compression, dataBytes, isFull };
   return { spec, rows, bytes: sink.position, facts, headChecksum: crc32(head), dictionaries, blocks };
 }
@@ -137,9 +94,10 @@ export class CheckpointWriter {
     for (const plan of plans) {
       const path = temporaryIn(this.#directory.checkpoints);
       this.#temporaries.add(path);
-      const body = await withFile(this.#directory.fs, path, 'create', (file) =>
-        writeBody(file, plan, this.#head, this.#compression),
-      );
+      const body = await withFile(this.#directory.fs, path, 'create', (file) => {
+        const sink = new MessageSink(file, codecOf(this.#compression), plan.spec.checksum);
+        return writeBody(sink, plan, this.#head, this.#compression).finally(() => sink.settle());
+      });
       this.drafts.push({ path, ...body });
     }
   }

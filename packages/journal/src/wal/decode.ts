@@ -4,6 +4,7 @@ import {
   decodeMessages,
   decodeSchemaMessage,
   MAX_APPEND_BYTES,
+  type Memory,
   padded,
   type TableSpec,
   viewAs,
@@ -14,7 +15,7 @@ import { type SourceRecord, sourceRecord } from '../state/source.ts';
 import type { Ordering } from '../time/order.ts';
 import { loadTime, type StoredTime, storedTime } from '../time/value.ts';
 import { checksumWords } from './checksum.ts';
-import { Entry, HEADER_BYTES, Kind, MAGIC, type Memory, Word } from './entry.ts';
+import { Entry, HEADER_BYTES, Kind, MAGIC, Word } from './entry.ts';
 import type { WalOffset } from './offset.ts';
 
 /** Bytes of a segment, from the place that it names. */

@@ -7,6 +7,7 @@ import { checksumWords } from './checksum.ts';
 import { ENDS_GROUP, Entry, HEADER_BYTES, Kind, MAGIC, Word } from './entry.ts';
 
 export interface Allocator {
+  /** The `memory` of the entry is an `Output`. */
   allocate(kind: Kind, length: number): Entry;
 }
 
@@ -52,7 +53,7 @@ function encode(
     bytes.set(progress, start + HEADER_BYTES + schema.length);
   }
   let position = start + messagesAt;
-  for (const message of messages) position = message.writeTo(memory, position);
+  for (const message of messages) position = message.writeTo(memory as Output, position);
   const header = start / 4;
   words[header + Word.length] = length;
   words[header + Word.schemaChecksum] = spec?.checksum ?? 0;

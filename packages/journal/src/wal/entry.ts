@@ -1,13 +1,7 @@
-import type { TableSpec } from '@arrow-journal/ipc';
+import type { Memory, TableSpec } from '@arrow-journal/ipc';
 import type { SourceRecord } from '../state/source.ts';
 import type { TimeValue } from '../time/value.ts';
 import type { WalOffset } from './offset.ts';
-
-/** The same memory as bytes and as 32-bit words. */
-export interface Memory {
-  readonly bytes: Uint8Array;
-  readonly words: Int32Array;
-}
 
 export const Kind = {
   /** One call of `append`. */

@@ -7,6 +7,7 @@ import {
   checkRows,
   conformEach,
   conformer,
+  DirectEncoder,
   encodeRows,
   evolveSpec,
   hasCode,
@@ -28,6 +29,8 @@ import type { TimeValue } from '../time/value.ts';
 export interface Fitted {
   readonly spec: TableSpec | undefined;
   readonly batches: readonly Batch[];
+  /** Set if the rows are encoded already. `batches` then has only the time column. */
+  readonly messages?: readonly Message[];
 }
 
 /** A schema, and what is worked out from it once. */
@@ -35,6 +38,7 @@ class Shape {
   readonly spec: TableSpec;
   readonly axis: TimeAxis | undefined;
   readonly encoder: MessageEncoder;
+  readonly direct: DirectEncoder | undefined;
   #input: TableSpec | undefined;
   #conform: ((batch: Batch) => Batch[]) | undefined;
 
@@ -42,6 +46,7 @@ class Shape {
     this.spec = spec;
     this.axis = RowOrder.of(spec, ordering)?.axis;
     this.encoder = new MessageEncoder(spec);
+    this.direct = DirectEncoder.for(spec, this.axis?.position ?? -1);
   }
 
   conform(parts: readonly InputPart[]): Batch[] {
@@ -87,6 +92,15 @@ export class Admission {
     }
   }
 
+  /** `fitArrow` for rows that go nowhere but into the WAL, before the next call. */
+  fitForLog(spec: TableSpec | undefined, data: unknown): Fitted {
+    const shape = spec && this.#shapeOf(spec);
+    const batch = shape?.direct?.accept(data);
+    if (!batch) return this.fitArrow(spec, data);
+    shape!.axis?.check(batch);
+    return { spec, batches: [batch], messages: shape!.direct!.messages };
+  }
+
   fitRows(spec: TableSpec | undefined, rows: unknown): Fitted {
     if (!Array.isArray(rows)) throw new JournalError('INVALID_INPUT', 'appendRows takes an array of objects.');
     if (rows.length === 0) return { spec, batches: [] };
@@ -98,7 +112,8 @@ export class Admission {
     }
   }
 
-  messagesOf({ spec, batches }: Fitted): Message[] {
+  messagesOf({ spec, batches, messages: ready }: Fitted): readonly Message[] {
+    if (ready) return ready;
     const messages: Message[] = [];
     for (const batch of batches) this.#shapeOf(spec!).encoder.selfContained(batch, messages);
     return messages;

@@ -160,7 +160,7 @@ export class Appender implements CommitListener {
 
   #fit({ kind, data }: Append): Fitted {
     if (kind === 'rows') return this.#admission.fitRows(this.#spec, data);
-    return data === null ? { spec: this.#spec, batches: [] } : this.#admission.fitArrow(this.#spec, data);
+    return data === null ? { spec: this.#spec, batches: [] } : this.#admission.fitForLog(this.#spec, data);
   }
 
   /** Nothing if the append would change nothing. */

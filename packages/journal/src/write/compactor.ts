@@ -3,6 +3,7 @@ import { throwIfAborted } from '../abort.ts';
 import { planRun } from '../checkpoint/from-entries.ts';
 import { planMerge } from '../checkpoint/merge.ts';
 import type { FilePlan } from '../checkpoint/plan.ts';
+import { Scratch } from '../checkpoint/scratch.ts';
 import type { CheckpointStore } from '../checkpoint/store.ts';
 import { CheckpointWriter, type Placement } from '../checkpoint/write.ts';
 import type { Directory } from '../directory.ts';
@@ -43,6 +44,7 @@ export class Compactor {
   compactions = 0;
   writtenBytes = 0;
   lastCheckpoint: CheckpointFacts | undefined;
+  readonly scratch = new Scratch();
   readonly #queue = new PQueue({ concurrency: 1 });
   readonly #directory: Directory;
   readonly #settings: Settings;
@@ -127,7 +129,9 @@ export class Compactor {
     const { wal, lateRows, firstAppendedAt, lastAppendedAt, endOffset, rows } = run;
     const sources = [...run.sources.values()];
     await this.#owner.syncWal();
-    const plans = await planRun(directory, run, await entriesOf(directory, this.#state.manifest.head.id, run));
+    const entries = await entriesOf(directory, this.#state.manifest.head.id, run);
+    this.scratch.reuse();
+    const plans = await planRun(directory, run, entries, this.scratch.allocate);
     const placement = { start: run.start.endOffset, wal, lateRows, firstAppendedAt, lastAppendedAt, sources };
     const files = await this.#write(plans, placement, this.#settings.compression ?? 'none');
     await this.#writer.commit(storePosition(run), { files, sources }, () => this.#state.dropOldest());

@@ -99,7 +99,7 @@ export class Upkeep {
     this.#hasCommitted = false;
     if (wal.failure) return;
     if (!isIdle) this.#setTimer('tick', TICK_MS, this.#tick);
-    else this.#setTimer('trim', IDLE_TRIM_MS, () => this.#hasCommitted || appender.arena.trim());
+    else this.#setTimer('trim', IDLE_TRIM_MS, () => this.#hasCommitted || this.#writer.trimMemory());
     if (!isIdle && this.#writer.settings.durability !== 'relaxed') return;
     appender.committer
       .exclusively(() => wal.sync().then(() => (isIdle ? wal.vouch() : undefined)))

@@ -110,6 +110,12 @@ export class Writer implements Origin, ImportHost {
     if (!this.wal.isSynced) await this.appender.committer.exclusively(() => this.wal.sync());
   }
 
+  /** Gives back the memory that is kept for reuse. */
+  trimMemory(): void {
+    this.appender.arena.trim();
+    this.compactor.scratch.trim();
+  }
+
   settled(): Promise<unknown> {
     return this.appender.settled();
   }
@@ -191,7 +197,7 @@ export class Writer implements Origin, ImportHost {
     const steps = [() => this.#upkeep.stop(), () => this.#recordClose(), () => this.wal.close(), this.#unlock];
     const failures: unknown[] = [];
     for (const step of steps) await step().catch((error) => failures.push(error));
-    this.appender.arena.trim();
+    this.trimMemory();
     if (failures.length > 0) throw ioError(failures[0], `close ${this.directory.path}`);
   }
 

@@ -1,0 +1,126 @@
+import type { ArrayData } from '../arrow/array-data.ts';
+import { isPlainAscii } from '../arrow/check-text.ts';
+import { fitsSpec, isRecordBatchLike, type RecordBatchLike, type TableLike } from '../arrow/from-arrow.ts';
+import { readColumn } from '../arrow/read-column.ts';
+import { type Batch, type Column, NO_BYTES } from '../column/column.ts';
+import { checkAscending, sliceOffsets } from '../column/offsets.ts';
+import { SMALL_DICTIONARY_BYTES, SMALL_DICTIONARY_VALUES } from '../dictionary/prune.ts';
+import { MAX_ROWS } from '../limits.ts';
+import { isFlat } from '../schema/flat.ts';
+import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
+import { Message, type TypedArray } from './message.ts';
+import { createTemplate } from './template.ts';
+
+function hasNoNulls(data: ArrayData, rows: number): boolean {
+  return data.length === rows && data.nullCount === 0;
+}
+
+/** The first `bytes` of a buffer, if it has them. */
+function leading(buffer: unknown, bytes: number): TypedArray | undefined {
+  if (!ArrayBuffer.isView(buffer)) return undefined;
+  if (buffer.byteLength === bytes) return buffer as TypedArray;
+  return buffer.byteLength > bytes ? new Uint8Array(buffer.buffer, buffer.byteOffset, bytes) : undefined;
+}
+
+function addFixed(message: Message, { width }: ColumnSpec, data: ArrayData, rows: number): boolean {
+  const values = leading(data.values, rows * width);
+  if (!values) return false;
+  message.addNode(rows, 0);
+  message.addBuffer(NO_BYTES, 0);
+  message.addBuffer(values, rows * width);
+  return true;
+}
+
+function addBytes(message: Message, spec: ColumnSpec, { valueOffsets, values }: ArrayData, rows: number): boolean {
+  if (!(valueOffsets instanceof Int32Array && values instanceof Uint8Array) || valueOffsets.length <= rows)
+    return false;
+  checkAscending(spec, valueOffsets, 0, rows);
+  const start = valueOffsets[0]!;
+  const end = valueOffsets[rows]!;
+  if (end > values.length) return false;
+  const bytes = end - start === values.length ? values : values.subarray(start, end);
+  if (spec.isText && !isPlainAscii(bytes)) return false;
+  message.addNode(rows, 0);
+  message.addBuffer(NO_BYTES, 0);
+  message.addBuffer(sliceOffsets(valueOffsets, 0, rows), rows * 4 + 4);
+  message.addBuffer(bytes, end - start);
+  return true;
+}
+
+/** False, with nothing added, for a column that needs more than a copy. */
+function addPlain(message: Message, spec: ColumnSpec, data: ArrayData, rows: number): boolean {
+  if (!hasNoNulls(data, rows) || spec.layout === 'bits') return false;
+  return spec.layout === 'bytes' ? addBytes(message, spec, data, rows) : addFixed(message, spec, data, rows);
+}
+
+function areBelow(indices: unknown, width: number, rows: number, size: number): boolean {
+  const isNumbers = indices instanceof Int32Array || indices instanceof Int16Array || indices instanceof Int8Array;
+  if (!isNumbers || indices.BYTES_PER_ELEMENT !== width) return false;
+  for (let row = 0; row < rows; row++) if (indices[row]! >>> 0 >= size) return false;
+  return true;
+}
+
+/**
+ * The short way from a record batch to its messages, for the common case: a flat schema, matched exactly, with small
+ * dictionaries. It checks what `InputReader` checks and gives the same bytes, but makes no objects on the way, which is
+ * most of what a small append costs. It never throws: whatever it declines takes the general way.
+ */
+export class DirectEncoder {
+  /** Of the batch that was last accepted: each dictionary, and then the record batch. They refer to its memory. */
+  readonly messages: readonly Message[];
+  readonly #spec: TableSpec;
+  readonly #kept: number;
+
+  /** `kept` is the position of a column that the caller wants to look at, or -1. */
+  static for(spec: TableSpec, kept: number): DirectEncoder | undefined {
+    return isFlat(spec) ? new DirectEncoder(spec, kept) : undefined;
+  }
+
+  private constructor(spec: TableSpec, kept: number) {
+    this.#spec = spec;
+    this.#kept = kept;
+    const dictionaries = spec.dictionaries.map(({ id, values }) => createTemplate([values], undefined, id));
+    this.messages = [...dictionaries, createTemplate(spec.columns)].map((template) => new Message(template));
+  }
+
+  /** If it accepts `data`, a batch that has its number of rows and no column but the kept one. */
+  accept(data: unknown): Batch | undefined {
+    const batches = (data as Partial<TableLike> | undefined)?.batches;
+    const batch = batches?.length === 1 ? batches[0] : data;
+    try {
+      return isRecordBatchLike(batch) && fitsSpec(this.#spec, batch) ? this.#measure(batch) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  #measure({ data: { length: rows, children } }: RecordBatchLike): Batch | undefined {
+    if (!(Number.isInteger(rows) && rows > 0 && rows <= MAX_ROWS)) return undefined;
+    const specs = this.#spec.columns;
+    const message = this.messages.at(-1)!.restart(rows);
+    const columns: Column[] = [];
+    for (let at = 0; at < specs.length; at++) {
+      const spec = specs[at]!;
+      const data = children[at]!;
+      if (spec.dictionary) {
+        if (!this.#addDictionary(message, spec, data, rows)) return undefined;
+      } else if (at === this.#kept || !addPlain(message, spec, data, rows)) {
+        const column = readColumn(spec, data, 0, rows);
+        if (column.nullCount > 0 && !spec.nullable) return undefined;
+        message.addColumn(spec, column);
+        if (at === this.#kept) columns[at] = column;
+      }
+    }
+    return { rows, columns };
+  }
+
+  #addDictionary(message: Message, spec: ColumnSpec, data: ArrayData, rows: number): boolean {
+    const { id, values } = spec.dictionary!;
+    const chunks = data.dictionary!.data;
+    const size = chunks[0]!.length;
+    if (chunks.length > 1 || size > SMALL_DICTIONARY_VALUES || !hasNoNulls(data, rows)) return false;
+    const dictionary = this.messages[id]!.restart(size);
+    if (!addPlain(dictionary, values, chunks[0]!, size) || dictionary.bodyBytes > SMALL_DICTIONARY_BYTES) return false;
+    return areBelow(data.values, spec.width, rows, size) && addFixed(message, spec, data, rows);
+  }
+}

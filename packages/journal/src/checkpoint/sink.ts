@@ -1,0 +1,64 @@
+import type { CodecName, Message, MessagePlace } from '@arrow-journal/ipc';
+import type { File } from '../io/file-system.ts';
+import { totalBytes, writeAll } from '../io/files.ts';
+import type { Checksums } from './footer.ts';
+import { LABEL_BYTES, labelled } from './message.ts';
+
+export interface Placed<T> {
+  readonly place: MessagePlace;
+  readonly facts: T;
+}
+
+const WRITE_BYTES = 2 ** 19;
+
+/** Writes messages to a file, and prepares the next ones while a write is under way. */
+export class MessageSink {
+  position = 0;
+  readonly #file: File;
+  readonly #codec: CodecName | undefined;
+  readonly #schema: number;
+  readonly #chunks: Uint8Array[] = [];
+  #flushed = 0;
+  #writing: Promise<unknown> = Promise.resolve();
+
+  constructor(file: File, codec: CodecName | undefined, schema: number) {
+    this.#file = file;
+    this.#codec = codec;
+    this.#schema = schema;
+  }
+
+  addBytes(chunks: readonly Uint8Array[]): void {
+    for (const chunk of chunks) this.#chunks.push(chunk);
+    this.position += totalBytes(chunks);
+  }
+
+  /** The buffers of the message must not change before `finish` or `settle` resolves. */
+  async add(message: Message, row: number): Promise<Placed<Checksums>> {
+    if (this.#codec) await message.compress(this.#codec);
+    const { position } = this;
+    const { chunks, checksums } = labelled(message, position, { row, schema: this.#schema });
+    this.addBytes(chunks);
+    if (this.position - this.#flushed >= WRITE_BYTES) await this.#flush();
+    const place = { position, metadataBytes: message.metadataBytes + LABEL_BYTES, bodyBytes: message.bodyBytes };
+    return { place, facts: checksums };
+  }
+
+  /** Resolves once all is durable. */
+  async finish(): Promise<void> {
+    await this.#flush();
+    await this.#writing;
+    await this.#file.sync();
+  }
+
+  /** Resolves once no write is under way, however it ends. */
+  async settle(): Promise<void> {
+    await this.#writing.catch(() => {});
+  }
+
+  async #flush(): Promise<void> {
+    await this.#writing;
+    this.#writing = writeAll(this.#file, this.#chunks.splice(0), this.#flushed);
+    this.#writing.catch(() => {});
+    this.#flushed = this.position;
+  }
+}
