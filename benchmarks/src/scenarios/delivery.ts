@@ -67,7 +67,7 @@ export const delivery: Scenario = {
     'One writer appends ten rows, pauses for a millisecond, and goes on. A delivery that comes before the writer has ' +
     'seen its acknowledgement counts as no delay.',
   async run(settings) {
-    const appends = scaled(settings, 1000);
+    const appends = scaled(settings, 4000);
     const results = await inTurn(settings, PLACES, ({ isRemote }, directory) =>
       measure({ directory, isRemote, appends }),
     );

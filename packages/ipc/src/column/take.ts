@@ -12,9 +12,24 @@ function takeBits(bitmap: Uint8Array, rows: Int32Array): Uint8Array {
   return taken;
 }
 
+/** Several times as fast as `includes`. */
+function hasNull(rows: Int32Array): boolean {
+  let seen = 0;
+  for (let at = 0; at < rows.length; at++) seen |= rows[at]!;
+  return seen < 0;
+}
+
+/** Where the stretch of consecutive rows that starts at `at` ends. Rows that are nearly in order have long ones. */
+function stretchEnd(rows: Int32Array, at: number): number {
+  const shift = rows[at]! - at;
+  let end = at + 1;
+  while (end < rows.length && rows[end] === end + shift) end++;
+  return end;
+}
+
 function takeValidity(source: Column, rows: Int32Array, target: Column): void {
   if (source.nullCount > 0) target.setValidity(takeBits(source.validity, rows));
-  else if (rows.includes(-1)) {
+  else if (hasNull(rows)) {
     const validity = new Uint8Array(bitmapBytes(rows.length));
     for (let at = 0; at < rows.length; at++) if (rows[at]! >= 0) setBit(validity, at);
     target.setValidity(validity);
@@ -32,9 +47,12 @@ function takeFixed(values: Uint8Array, width: number, rows: Int32Array): Uint8Ar
   const from = viewAs(Int32Array, values);
   const to = viewAs(Int32Array, taken);
   const words = width / 4;
-  for (let at = 0; at < rows.length; at++) {
+  for (let at = 0, end = 0; at < rows.length; at = end) {
     const start = rows[at]! * words;
-    if (start >= 0) for (let word = 0; word < words; word++) to[at * words + word] = from[start + word]!;
+    end = start < 0 ? at + 1 : stretchEnd(rows, at);
+    const count = start < 0 ? 0 : (end - at) * words;
+    if (count > 32) to.set(from.subarray(start, start + count), at * words);
+    else for (let word = 0; word < count; word++) to[at * words + word] = from[start + word]!;
   }
   return taken;
 }
@@ -53,8 +71,9 @@ function takeOffsets(offsets: Int32Array, rows: Int32Array): Int32Array {
 
 function takeBytes({ offsets, values }: Column, rows: Int32Array, taken: Int32Array): Uint8Array {
   const bytes = allocateUnset(taken[rows.length]!);
-  for (let at = 0; at < rows.length; at++) {
-    if (rows[at]! >= 0) copyBytes(values, offsets[rows[at]!]!, bytes, taken[at]!, taken[at + 1]! - taken[at]!);
+  for (let at = 0, end = 0; at < rows.length; at = end) {
+    end = rows[at]! < 0 ? at + 1 : stretchEnd(rows, at);
+    if (rows[at]! >= 0) copyBytes(values, offsets[rows[at]!]!, bytes, taken[at]!, taken[end]! - taken[at]!);
   }
   return bytes;
 }

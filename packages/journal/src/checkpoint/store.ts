@@ -1,10 +1,11 @@
 import { hasCode, loadCodec } from '@arrow-journal/ipc';
-import { Semaphore } from 'async-mutex';
 import type { Remote } from '../archive/remote.ts';
 import { type Directory, parseCheckpointName } from '../directory.ts';
 import { Damage, ioError, isMissing } from '../io/errors.ts';
-import { readRange, withFile } from '../io/files.ts';
+import { readRange } from '../io/files.ts';
+import { OpenFiles } from '../io/open-files.ts';
 import type { FileRecord } from '../manifest/format.ts';
+import { keepFreedMemory } from '../read/keep-freed-memory.ts';
 import { Recent } from '../read/recent.ts';
 import { decodeTail, type Footer } from './footer.ts';
 
@@ -23,19 +24,20 @@ export class MissingFile extends Damage {
   }
 }
 
-const MAX_OPEN_FILES = 16;
+const LARGE_FILE_BYTES = 2 ** 23;
 
 /** The bytes of checkpoints, local or archived. A file is open only while it is read, so no reader pins one. */
 export class CheckpointStore {
   readBytes = 0;
   readonly remote: Remote | undefined;
   readonly #directory: Directory;
-  readonly #openFiles = new Semaphore(MAX_OPEN_FILES);
+  readonly #openFiles: OpenFiles;
   readonly #footers = new Recent<string, Promise<Footer>>(16);
 
   constructor(directory: Directory, remote?: Remote) {
     this.#directory = directory;
     this.remote = remote;
+    this.#openFiles = new OpenFiles(directory.fs);
   }
 
   pathOf(file: FileRecord): string {
@@ -49,10 +51,11 @@ export class CheckpointStore {
     if (ranges.some(({ position, length }) => position < 0 || length < 0 || position + length > file.bytes)) {
       throw new Damage(path, 'it lists bytes outside itself', extent);
     }
+    if (file.bytes >= LARGE_FILE_BYTES) keepFreedMemory();
     let parts: Uint8Array[];
     try {
       parts = file.isLocal
-        ? await this.#openFiles.runExclusive(() => this.#readLocal(path, ranges))
+        ? await this.#readLocal(path, ranges)
         : await Promise.all(ranges.map((range) => this.remote!.read(file, range)));
     } catch (error) {
       throw isMissing(error) || hasCode(error, 'NOT_FOUND')
@@ -80,7 +83,7 @@ export class CheckpointStore {
   }
 
   #readLocal(path: string, ranges: readonly ByteRange[]): Promise<Uint8Array[]> {
-    return withFile(this.#directory.fs, path, 'read', async (handle) => {
+    return this.#openFiles.use(path, async (handle) => {
       const parts: Uint8Array[] = [];
       for (const { position, length } of ranges) parts.push(await readRange(handle, position, length));
       return parts;

@@ -179,7 +179,7 @@ export class History {
         range: loadRange(facts),
         isSorted: facts.isSorted,
         bytes: projection.positions.reduce((sum, position) => sum + facts.columnBytes[position]!, 0) * expansion,
-        readAhead: file.isLocal ? 3 : 8,
+        readAhead: file.isLocal ? 6 : 12,
       }));
   }
 

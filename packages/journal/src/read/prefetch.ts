@@ -19,7 +19,9 @@ export async function* prefetch<Item extends { readonly readAhead: number }, Res
   try {
     for await (const item of guarded()) {
       start(load(item));
-      while (started.length > item.readAhead) yield await started.shift()!;
+      // Loads that start together share an open file.
+      if (started.length <= item.readAhead) continue;
+      while (started.length > item.readAhead / 3) yield await started.shift()!;
     }
     while (started.length > 0) yield await started.shift()!;
   } finally {
