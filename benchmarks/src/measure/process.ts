@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 
 /** A counter from a file in /proc/self, where the system has one. */
 function counter(file: string, name: string): number | undefined {
@@ -15,9 +15,18 @@ export function peakBytes(): number {
   return 1024 * (counter('status', 'VmHWM') ?? process.resourceUsage().maxRSS);
 }
 
-/** What this process has sent to storage, in whole pages. NaN where the system does not tell. */
+/**
+ * What the machine has written to its disks; NaN where the system does not tell. The process's own counter would be
+ * far too high, since it charges a whole large folio of the page cache for each small write.
+ */
 export function deviceBytes(): number {
-  return counter('io', 'write_bytes') || Number.NaN;
+  try {
+    const disks = readdirSync('/sys/block').filter((name) => existsSync(`/sys/block/${name}/device`));
+    const sectorsOf = (name: string) => Number(readFileSync(`/sys/block/${name}/stat`, 'utf8').trim().split(/\s+/)[6]);
+    return 512 * disks.reduce((sum, name) => sum + sectorsOf(name), 0) || Number.NaN;
+  } catch {
+    return Number.NaN;
+  }
 }
 
 export async function secondsOf(work: () => Promise<unknown>): Promise<number> {

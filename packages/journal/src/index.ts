@@ -19,6 +19,7 @@ export { describeJournal, type Stretch } from './describe.ts';
 export { type Environment, keepAlive, nodeEnvironment } from './environment.ts';
 export { ioError } from './io/errors.ts';
 export { type AppendOptions, evolvesSchema, type Journal, openJournal, openJournalIn } from './journal.ts';
+export { offsetAfter } from './lost-ranges.ts';
 export { mergeJournalsIn } from './merge.ts';
 export type { JournalOptions } from './options.ts';
 export {

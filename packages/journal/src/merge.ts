@@ -149,8 +149,9 @@ async function writeMerged(
     evolveSchema: true,
   });
   const isEmpty = journal.stats().endOffset === 0 && !journal.schema && journal.sources().next().done;
+  const isOrderable = ordering.timeColumn !== undefined || journal.stats().timeColumn === undefined;
   await journal.close();
-  if (!isEmpty) throw conflict(`${target.path} holds a journal already.`);
+  if (!isEmpty || !isOrderable) throw conflict(`${target.path} holds a journal already.`);
   const merged = await openJournalIn(environment, target.path, {
     ...ordering,
     compression: options.compression,

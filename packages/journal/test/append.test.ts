@@ -269,3 +269,14 @@ test('relaxed appends are synced within 100 ms', async () => {
   clock.advance(100);
   await eventually(() => expect(spy.syncs).toBe(before + 1));
 });
+
+test('a large append is read from memory a block at a time', async () => {
+  const journal = await workbench({ sizes: { blockBytes: 4096 } }).open();
+  await Promise.all(
+    [counting(0, 5), counting(5, 20_000), counting(20_000, 20_005)].map((table) => journal.append(table)),
+  );
+  const held = [];
+  for await (const batch of journal.read()) held.push(batch.data.children[0].values.buffer.byteLength);
+  expect(Math.max(...held)).toBeLessThan(8192);
+  expect(await columnOf(journal.read({ from: 3, to: 20_002 }))).toEqual(range(3, 20_002));
+});

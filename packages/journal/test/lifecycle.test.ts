@@ -145,3 +145,20 @@ test('a mistyped time column can be corrected until the first row', async () => 
   await journal.append(counting(0, 2));
   expect(await columnOf(journal.read({ since: 1 }))).toEqual([1]);
 });
+
+test('a timeout signal ends a subscription, and one that is left half-read holds nothing after its end', async () => {
+  const { lines, exited } = runChild(
+    workbench().directory,
+    `
+    const journal = await openJournal(directory);
+    setTimeout(gc, 50);
+    for await (const _ of journal.subscribe({ signal: AbortSignal.timeout(300) }));
+    await journal.appendRows([{ n: 1 }]);
+    const controller = new AbortController();
+    await journal.subscribe({ signal: controller.signal }).next();
+    controller.abort();
+    await (await openJournal(directory, { readOnly: true }).then((reader) => reader.subscribe().next().then(() => reader))).close();
+    console.log('ended');`,
+  );
+  expect([(await exited)[0], lines]).toEqual([0, ['ended']]);
+});

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { columnOf, counting, eventually, range, runChild, workbench } from './support/workbench.ts';
+import { columnOf, counting, eventually, latch, range, runChild, workbench } from './support/workbench.ts';
 
 /** Appends 4 KB rows in a loop, printing each acknowledged end offset, while it checkpoints, merges and recycles. */
 const BUSY_WRITER = (rows) => `
@@ -70,4 +70,42 @@ test('stats of a readOnly handle catch up by themselves within a second', async 
   await journal.append(counting(0, 3));
   clock.advance(1000);
   await eventually(() => expect([reader.stats().endOffset, reader.schema?.names]).toEqual([3, ['n']]));
+});
+
+test('a reader does not go back when a segment is recycled while it replays it', async () => {
+  const { open, spy, clock } = workbench({ isClockStill: true, sizes: { segmentBytes: 2 ** 19 } });
+  const journal = await open();
+  const append = (rows) => journal.append(counting(journal.stats().endOffset, journal.stats().endOffset + rows));
+  await append(1);
+  const release = latch();
+  spy.before = (_, path) => (path.includes('checkpoints') ? release.opened : undefined);
+  const checkpointing = journal.checkpoint();
+  await eventually(() => expect(journal.stats().pendingCheckpoints).toBe(1));
+  for (let count = 0; count < 6; count++) await append(1000);
+  const reader = await open({ readOnly: true });
+  release.open();
+  await checkpointing;
+
+  // Its next poll replays from the new checkpoint. It is held after the first window, while the writer moves on.
+  const [paused, resume] = [latch(), latch()];
+  let manifestReads = 0;
+  const seen = [];
+  spy.before = (operation, path) => {
+    seen.push(reader.stats().endOffset);
+    if (path.endsWith('MANIFEST')) manifestReads++;
+    if (operation !== 'sync' || !path.endsWith('01.wal') || manifestReads === 0) return;
+    manifestReads = Number.NEGATIVE_INFINITY;
+    paused.open();
+    return resume.opened;
+  };
+  clock.advance(1000);
+  await paused.opened;
+  for (let round = 0; round < 4; round++) {
+    await append(10_000);
+    await append(1);
+    await journal.checkpoint();
+  }
+  resume.open();
+  await eventually(() => expect(reader.stats().endOffset).toBe(journal.stats().endOffset));
+  expect([Math.min(...seen), reader.stats().backgroundErrors]).toEqual([6001, 0]);
 });

@@ -10,6 +10,7 @@ import {
   TimestampMillisecond,
   TimestampNanosecond,
   tableFromArrays,
+  tableFromJSON,
   Utf8,
 } from 'apache-arrow';
 import pl from 'nodejs-polars';
@@ -145,4 +146,12 @@ describe('when everything overlaps', () => {
     for await (const _ of journal.read({ order: 'time' })) break;
     expect([spy.temporaries, spy.open]).toEqual([2, 1]);
   });
+});
+
+test('blocks in time order carry only the dictionary values that they use', async () => {
+  const journal = await workbench({ sizes: { blockRows: 100 } }).open({ timeColumn: 'n' });
+  await journal.import(tableFromJSON(range(0, 1000).map((n) => ({ n, word: `word ${n}` }))));
+  const sizes = [];
+  for await (const batch of journal.read({ order: 'time' })) sizes.push(batch.data.children[1].dictionary.length);
+  expect(sizes).toEqual(Array(10).fill(100));
 });

@@ -95,6 +95,19 @@ test('it goes on: appending, compacting, archiving and publishing', async () => 
   expect(await rowsOf(journal.read())).toEqual([...OFFSETS, 161].map(fixtureRow));
 });
 
+test('publishing passes over the offsets that a repair gave up, and repeats no row', async () => {
+  const { path, open } = copyOfFixture();
+  const journal = await open();
+  for (const [from, rows] of [
+    [20, 136],
+    [27, 131],
+  ]) {
+    const options = { from, nanoseconds: 'integer' };
+    expect(await publishJournal(journal, path(`from-${from}`), options)).toMatchObject({ rows, endOffset: 161 });
+    expect(await publishJournal(journal, path(`from-${from}`), options)).toMatchObject({ rows: 0 });
+  }
+});
+
 test('its archive restores', async () => {
   const { path, archive, open } = copyOfFixture();
   await restoreIn(nodeEnvironment, archive, path('restored'));

@@ -1,5 +1,12 @@
 import { ArrowOutput, InputReader, nullColumn, sliceBatch, TableSpec } from '@arrow-journal/ipc';
-import { invalidOption, type Journal, type JournalStats, type ReadOptions, type Scan } from '@arrow-journal/journal';
+import {
+  invalidOption,
+  type Journal,
+  type JournalStats,
+  offsetAfter,
+  type ReadOptions,
+  type Scan,
+} from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
 import { parseTime, timeFieldOf } from '../times.ts';
 
@@ -15,13 +22,6 @@ export interface SelectionFlags extends Pick<ReadOptions, 'columns' | 'to' | 'or
 function firstRows(batch: RecordBatch, rows: number): RecordBatch {
   const { spec, batches } = new InputReader().read(batch)[0]!;
   return new ArrowOutput(spec).recordBatch(sliceBatch(spec, batches[0]!, 0, rows));
-}
-
-/** The offset that follows `rows` rows from `start`, past the offsets among them that a repair gave up. */
-function offsetAfter(start: number, rows: number, lostRanges: JournalStats['lostRanges']): number {
-  let offset = start + rows;
-  for (const { from, to } of lostRanges) if (to > start && from < offset) offset += to - Math.max(from, start);
-  return offset;
 }
 
 /** The rows that the flags of `read` choose, and how far they have been handed out. */

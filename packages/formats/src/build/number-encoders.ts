@@ -62,8 +62,10 @@ export function floatEncoder(spec: ColumnSpec, conventions: Conventions, isJson:
   return (bytes, start, end, view, at) => {
     const problem = isJson ? conventions.readPlainNumber(bytes, start, end) : conventions.readNumber(bytes, start, end);
     if (!problem) {
-      const isInRange = Number.isFinite(setFloat(view, at, width, number.toDouble()));
-      return isInRange && (!number.isWhole || number.fitsDouble()) ? undefined : doesNotFit;
+      const value = number.toDouble();
+      const stored = setFloat(view, at, width, value);
+      const isKept = !number.isWhole || (number.fitsDouble() && stored === value);
+      return Number.isFinite(stored) && isKept ? undefined : doesNotFit;
     }
     const special = floatOfWord(bytes.toString('latin1', start, end));
     if (special === undefined) return problem;

@@ -16,6 +16,7 @@ const mixesMarks = (column: Profile) => column.has(Seen.DecimalPoint) && column.
 
 /** Narrows `conventions` to what the columns of `rows` show. One value that can be read one way only settles it. */
 export function settleConventions(conventions: Conventions, rows: Profile): void {
+  conventions.isSettled = true;
   if (conventions.givenOrders === ANY_ORDER) conventions.orders &= ordersOf(rows);
   if (conventions.mark) return;
   const numbers = rows.members.filter((column) => kindOf(column) === Seen.Number && !mixesMarks(column));

@@ -1,4 +1,4 @@
-import { JournalError } from '@arrow-journal/ipc';
+import { hasCode, JournalError } from '@arrow-journal/ipc';
 import { throwIfAborted } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
 import { CHUNK_BYTES } from '../input/chunks.ts';
@@ -161,6 +161,19 @@ class TextReader {
   }
 }
 
+/** Whether a file that cannot be read in its stored layout can be in a new one. */
+async function opensAfresh(input: Input, settings: InputSettings, known: readonly string[]): Promise<boolean> {
+  const content = await input.open(settings.signal);
+  try {
+    await (await openText(input, content, settings, known)).records.window.close();
+    return true;
+  } catch {
+    return false;
+  } finally {
+    await content.close();
+  }
+}
+
 /** Reads CSV or JSON. Before it throws for a bad row, it yields the rows that came before. */
 export async function* readText(
   input: Input,
@@ -175,7 +188,10 @@ export async function* readText(
     headerLine: given.headerLine ?? from?.headerLine,
   };
   const known = job.fields.map((field) => field.name);
-  const text = await openText(input, content, settings, known);
+  const text = await openText(input, content, settings, known).catch(async (error) => {
+    const isChanged = from && hasCode(error, 'INVALID_INPUT') && (await opensAfresh(input, given, known));
+    throw isChanged ? new ChangedInput(input.name) : error;
+  });
   try {
     if (from && !(await returnTo(text.records, from))) throw new ChangedInput(input.name);
     yield* new TextReader(input, text, settings, job).parts(settings.signal);

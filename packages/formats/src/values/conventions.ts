@@ -1,7 +1,7 @@
 import { DATE_ORDERS, EPOCH_UNITS, type InputSettings } from '../options.ts';
 import { COMMA, NumberText, POINT, scanGrouped } from './number.ts';
 import { AMBIGUOUS_DATE, AMBIGUOUS_NUMBER, type Problem } from './problem.ts';
-import { ANY_ORDER, TimeText } from './time.ts';
+import { ANY_ORDER, DAY_FIRST, TimeText, YEAR_FIRST } from './time.ts';
 
 export type Mark = typeof POINT | typeof COMMA;
 
@@ -24,6 +24,9 @@ export class Conventions {
   assumesPoint: boolean;
   /** The date orders still possible. None is, if the input mixes them. */
   orders: number;
+  /** Whether all that can be seen of the input has had its say. Custom counts only then. */
+  isSettled = false;
+  #hasReadByCustom = false;
 
   constructor({ decimal, dateOrder, epochUnit }: Omit<InputSettings, 'types'>, delimiter?: string) {
     this.delimiter = delimiter;
@@ -43,7 +46,10 @@ export class Conventions {
   /** A number as people write it, with either decimal mark and perhaps grouped thousands. */
   readNumber(bytes: Buffer, start: number, end: number): Problem | undefined {
     const { number, mark, givenMark } = this;
+    // Where commas also split the fields, a decimal comma would put every 1.234 before it in doubt.
+    const withComma = this.delimiter === ',' && !givenMark ? AMBIGUOUS_NUMBER : undefined;
     if (number.scan(bytes, start, end)) {
+      if (number.mark === COMMA && !number.couldBeGrouped && withComma) return withComma;
       if (number.mark === 0 || number.mark === mark || !(number.couldBeGrouped || givenMark)) return undefined;
       if (!mark) return number.mark === POINT && this.assumesPoint ? undefined : AMBIGUOUS_NUMBER;
     }
@@ -51,7 +57,7 @@ export class Conventions {
     if (mark && scanGrouped(number, text, mark)) return undefined;
     if (givenMark) return NOT_A_NUMBER;
     const fitsComma = scanGrouped(number, text, COMMA);
-    if (!scanGrouped(number, text, POINT)) return fitsComma ? undefined : NOT_A_NUMBER;
+    if (!scanGrouped(number, text, POINT)) return fitsComma ? withComma : NOT_A_NUMBER;
     return fitsComma && /[.,]/.test(text) ? AMBIGUOUS_NUMBER : undefined;
   }
 
@@ -59,7 +65,11 @@ export class Conventions {
   readTime(text: string): Problem | undefined {
     const { time } = this;
     if (!time.scan(text, this.orders || ANY_ORDER)) return time.scan(text, ANY_ORDER) ? OTHER_ORDER : NOT_A_DATE;
-    if (time.isAmbiguous) return AMBIGUOUS_DATE;
+    // A two-digit year in front is rarer than a mistyped day, such as 31.04.26, so the data alone does not settle on it.
+    const isUnlikely = time.order === YEAR_FIRST && this.givenOrders === ANY_ORDER;
+    if (time.isAmbiguous || isUnlikely || (time.isByCustom && !this.isSettled)) return AMBIGUOUS_DATE;
+    if (this.#hasReadByCustom && !(time.orders & DAY_FIRST) && text.includes('.')) return OTHER_ORDER;
+    this.#hasReadByCustom ||= time.isByCustom;
     this.orders &= time.orders;
     return undefined;
   }

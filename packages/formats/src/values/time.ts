@@ -1,22 +1,24 @@
 import { emptyIsoTime, type IsoTimeParts, scanIsoTime } from '@arrow-journal/ipc';
 
 /** Sets of date orders are numbers with these bits, which follow `DATE_ORDERS`. */
-const DAY_FIRST = 1;
+export const DAY_FIRST = 1;
 const MONTH_FIRST = 2;
-const YEAR_FIRST = 4;
+export const YEAR_FIRST = 4;
 export const ANY_ORDER = 7;
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
-const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/i;
+const WEEKDAY = /^(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tues?|wed|thu(?:rs?)?|fri|sat|sun)\.?,? +/i;
 const NUMERIC = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})/;
 const DAY_AND_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]([a-z]{3,9})\.?[-/, ]+(\d{4}|\d\d)/i;
 const NAME_AND_DAY = /^([a-z]{3,9})\.?[- ]+(\d\d?)(?:st|nd|rd|th)?(?:, ?|[- ])(\d{4})/i;
-const CLOCK = /^(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*(?:([ap])\.?m\.?)?\s*(utc|gmt|z)?([+-][\d:]+)?(?: \(.+\))?$/i;
+const CLOCK = /^(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*(?:([ap])\.?m\.?)?\s*(utc|gmt|z)?([+-][\d:]+)?( \(.+\))?$/i;
 
 /** A time of day in ISO form, from one that may have a one-digit hour, AM or PM, or UTC spelled out. */
 function isoClock(text: string): string | undefined {
-  const [, hourText, rest, half, zone, offset] = CLOCK.exec(text) ?? [];
+  const [, hourText, rest, half, zone, offset, remark] = CLOCK.exec(text) ?? [];
+  // A remark may only spell out the zone, as in GMT+0100 (CET). Alone, it would be a zone that is dropped.
+  if (remark && !zone && !offset) return undefined;
   const hour = Number(hourText);
   if (rest === undefined || (half && (hour < 1 || hour > 12))) return undefined;
   const fullHour = half ? (hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hour;
@@ -41,11 +43,16 @@ export class TimeText {
   orders = ANY_ORDER;
   /** The allowed orders make different dates of it. `parts` then hold one of them. */
   isAmbiguous = false;
+  /** It would be ambiguous but for its dots, with which the day comes first by custom. */
+  isByCustom = false;
+  /** The order that `parts` are in, or 0 if the spelling leaves no choice. */
+  order = 0;
 
   /** Whether `text` is a date, with or without a time, in one of the usual spellings and the `allowed` orders. */
   scan(text: string, allowed: number): boolean {
     this.orders = ANY_ORDER;
-    this.isAmbiguous = false;
+    this.isAmbiguous = this.isByCustom = false;
+    this.order = 0;
     if (scanIsoTime(text, this.parts)) return true;
     const bare = text.replace(WEEKDAY, '');
     const match = NUMERIC.exec(bare) ?? DAY_AND_NAME.exec(bare) ?? NAME_AND_DAY.exec(bare);
@@ -77,9 +84,9 @@ export class TimeText {
       if (!scanIsoTime(iso, this.parts)) continue;
       this.orders |= order;
       if (!(allowed & order)) continue;
-      // Where dates are written with dots, the day comes first.
-      if (chosen !== undefined && chosen !== iso && !isDotted) this.isAmbiguous = true;
+      if (chosen !== undefined && chosen !== iso) this[isDotted ? 'isByCustom' : 'isAmbiguous'] = true;
       chosen ??= iso;
+      this.order ||= order;
     }
     return chosen !== undefined && scanIsoTime(chosen, this.parts);
   }

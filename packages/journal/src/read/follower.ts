@@ -159,6 +159,13 @@ export class Follower implements Origin {
         ? undefined
         : new WalWalker(directory, head.id, head.wal);
     if (walker) await this.#walk(next, walker, laterBytes, head);
+    if (next.active.endOffset < state.active.endOffset) {
+      // A segment was recycled under the walk, unless the manifest turns out not to have moved.
+      throw new Damage(directory.manifest, 'it has fewer rows than it had', {
+        from: next.active.endOffset,
+        to: state.active.endOffset,
+      });
+    }
     const manifest = extendsKnown ? state.manifest : new Manifest(head);
     manifest.apply(head, edits);
     if (!extendsKnown) manifest.check(directory.manifest);

@@ -131,9 +131,11 @@ export class History {
     const { head } = state.manifest;
     if (offset >= head.endOffset) {
       const run = state.pending.find((each) => each.endOffset > offset) ?? state.active;
+      if (run.entries) this.#evicted.clear();
       if (run.endOffset > offset) return { run };
       throw new Damage(directory.manifest, 'it lost rows while they were being read', { from: offset });
     }
+    this.#evicted.clear();
     if (offset < head.startOffset) throw offsetTruncated(offset, head.startOffset);
     const file = state.manifest.fileFrom(offset);
     if (!file || file.start > offset) return { nextOffset: file?.start ?? head.endOffset };
@@ -170,7 +172,9 @@ export class History {
 
   async #spansOfFile(file: FileRecord, from: number, to: number): Promise<Span[]> {
     const { reader, projection } = await this.#open(file);
-    const expansion = Math.max(1, file.dataBytes / file.bytes);
+    // Decompression and the dictionaries both add to what a block stores.
+    const storedBytes = reader.blocks.reduce((sum, { place }) => sum + place.bodyBytes, 1);
+    const expansion = Math.max(1, file.dataBytes / storedBytes);
     return reader.blocks
       .filter((block) => block.to > from && block.from < to)
       .map(({ from: start, to: end, facts }) => ({

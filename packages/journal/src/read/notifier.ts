@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Position } from '../state/run.ts';
 
 /** How far a subscriber may read. */
@@ -26,19 +27,25 @@ export class Notifier {
   readonly #current: () => Horizon;
   readonly #waiters = new Set<Waiter>();
   #isWaking = false;
-  #isClosed = false;
+  readonly #closing = new AbortController();
 
   constructor(current: () => Horizon) {
     this.#current = current;
+    setMaxListeners(0, this.#closing.signal);
+  }
+
+  /** Aborts when the journal closes. */
+  get closing(): AbortSignal {
+    return this.#closing.signal;
   }
 
   get hasWaiters(): boolean {
     return this.#waiters.size > 0;
   }
 
-  /** The next horizon past `seen`, or nothing once the journal is closed or `signal` aborts. */
+  /** The next horizon past `seen`, or nothing once `signal` aborts. */
   wait(seen: Horizon, signal: AbortSignal): Promise<Horizon | undefined> {
-    if (this.#isClosed || signal.aborted) return Promise.resolve(undefined);
+    if (signal.aborted) return Promise.resolve(undefined);
     return new Promise((resolve, reject) => {
       const leave = () => {
         this.#waiters.delete(waiter);
@@ -74,8 +81,7 @@ export class Notifier {
   }
 
   close(): void {
-    this.#isClosed = true;
-    for (const waiter of this.#waiters) waiter.resolve(undefined);
+    this.#closing.abort();
   }
 
   #startRound(): void {

@@ -7,6 +7,10 @@ export class Recent<Key, Value> {
     this.#capacity = capacity;
   }
 
+  clear(): void {
+    if (this.#values.size > 0) this.#values.clear();
+  }
+
   /** The value for `key`, made if need be. A promise that rejects is forgotten. */
   get(key: Key, make: () => Value): Value {
     let value = this.#values.get(key);

@@ -1,4 +1,4 @@
-import { type Batch, joinBatches, sliceBatch } from '@arrow-journal/ipc';
+import { type Batch, joinBatches, pruneBatch, sliceBatch } from '@arrow-journal/ipc';
 import { rowsOfEntry } from '../checkpoint/from-entries.ts';
 import { sliceIntoBlocks } from '../checkpoint/plan.ts';
 import type { Directory } from '../directory.ts';
@@ -14,6 +14,8 @@ import { Recent } from './recent.ts';
 const MAX_ENTRIES_PER_SPAN = 512;
 /** Subscribers that keep up all want the same rows, so the last few joins are kept for each run. */
 const sharedJoins = new WeakMap<Run, Recent<string, Batch[]>>();
+/** A large entry is read a block at a time, and decoded once for all of them. */
+const decodedEntries = new WeakMap<Entry, Batch[]>();
 
 /** The rows of a run that no checkpoint holds yet. Use it in the turn in which the run was found: its memory is reused. */
 export class RunRows {
@@ -27,14 +29,19 @@ export class RunRows {
     this.#entries = entries;
   }
 
-  /** How far about one block of whole entries reaches from `from`, and its size. */
+  /** How far about one block reaches from `from`, and its size. */
   measure({ from, to: limit }: OffsetRange): { to: number; bytes: number } {
     const { blockBytes, blockRows } = this.#directory.sizes;
     const first = this.#indexOf(from);
+    const large = this.#entries[first]!;
+    if (this.#isLarge(large)) {
+      const rows = Math.min(blockRows, Math.ceil((large.rows * blockBytes) / large.length));
+      return { to: Math.min(from + rows, large.offset + large.rows, limit), bytes: (large.length * rows) / large.rows };
+    }
     let to = from;
     let bytes = 0;
     for (const entry of this.#entries.slice(first, first + MAX_ENTRIES_PER_SPAN)) {
-      if (to >= limit || bytes >= blockBytes || to - from >= blockRows) break;
+      if (to >= limit || bytes >= blockBytes || to - from >= blockRows || this.#isLarge(entry)) break;
       to = entry.offset + entry.rows;
       bytes += entry.length;
     }
@@ -60,6 +67,16 @@ export class RunRows {
     return this.#entriesOf(range).findLast(isWithin)?.watermark ?? this.#run.start.watermark;
   }
 
+  #isLarge({ length, rows }: Entry): boolean {
+    return rows > 1 && length > 2 * this.#directory.sizes.blockBytes;
+  }
+
+  #batchesOf(entry: Entry): Batch[] {
+    const batches = decodedEntries.get(entry) ?? rowsOfEntry(this.#directory, entry, this.#run);
+    if (this.#isLarge(entry)) decodedEntries.set(entry, batches);
+    return batches;
+  }
+
   #indexOf(offset: number): number {
     return firstPast(this.#entries, (entry) => entry.offset + entry.rows > offset);
   }
@@ -73,10 +90,11 @@ export class RunRows {
     const parts: Batch[] = [];
     for (const entry of entries) {
       let start = entry.offset;
-      for (const batch of rowsOfEntry(this.#directory, entry, this.#run)) {
+      for (const batch of this.#batchesOf(entry)) {
         const skipped = Math.max(0, from - start);
         const rows = Math.min(to - start, batch.rows) - skipped;
-        if (rows > 0) parts.push(sliceBatch(projection.spec, projection.pick(batch), skipped, rows));
+        const part = rows > 0 && sliceBatch(projection.spec, projection.pick(batch), skipped, rows);
+        if (part) parts.push(rows < batch.rows ? pruneBatch(projection.spec, part) : part);
         start += batch.rows;
       }
     }

@@ -1,4 +1,12 @@
-import { ArrowOutput, type Batch, encodeStream, sliceBatch, TableSpec, takeBatch } from '@arrow-journal/ipc';
+import {
+  ArrowOutput,
+  type Batch,
+  encodeStream,
+  pruneBatch,
+  sliceBatch,
+  TableSpec,
+  takeBatch,
+} from '@arrow-journal/ipc';
 import type { RecordBatch, Table } from 'apache-arrow';
 import { throwIfAborted } from '../abort.ts';
 import { checkChoice, checkInteger, checkKeys, checkNames, checkSignal, invalidOption } from '../check-options.ts';
@@ -104,14 +112,20 @@ class QueryReader {
   }
 
   async timedSpans(): Promise<TimedSpan[]> {
-    const { order, signal } = this.#query;
+    const { order, loaded, signal } = this.#query;
     const timed: TimedSpan[] = [];
     for await (const span of this.#spans()) {
       throwIfAborted(signal);
       let { range } = span;
       if (!range) for (const { batch } of await this.#load(span)) range = joinRanges(range, order!.summarize(batch));
       const { from: rank, isSorted, bytes, readAhead } = span;
-      const load = async () => (await this.#load(span)).map(({ batch, offset }) => ({ batch, rank: offset, isSorted }));
+      // Many blocks may be held at once, and each would otherwise keep the whole dictionary of its file.
+      const load = async () =>
+        (await this.#load(span)).map(({ batch, offset }) => ({
+          batch: pruneBatch(loaded, batch),
+          rank: offset,
+          isSorted,
+        }));
       if (range) timed.push({ rank, min: range.min, max: range.max, bytes, readAhead, load });
     }
     return timed;

@@ -1,3 +1,4 @@
+import { getEventListeners, setMaxListeners } from 'node:events';
 import { ArrowOutput, type Batch, nullColumn, type TableSpec } from '@arrow-journal/ipc';
 import type { RecordBatch } from 'apache-arrow';
 import { checkInteger, checkKeys, checkNames, checkSignal, checkString } from '../check-options.ts';
@@ -56,8 +57,10 @@ async function* follow(
   columns: SubscribeOptions['columns'],
   signal: AbortSignal,
 ): AsyncGenerator<Delivery, void, undefined> {
+  const hasEnded = () => signal.aborted;
+  // The end may come while this is paused at a `yield`, and then nothing below runs.
   const letProcessExit = keepAlive();
-  const hasEnded = () => signal.aborted || origin.isClosed;
+  signal.addEventListener('abort', letProcessExit);
   try {
     let offset = await start;
     let delivered: TimeValue | undefined;
@@ -96,7 +99,8 @@ export function subscribe(origin: Origin, options: SubscribeOptions): AsyncItera
   const columns = checkNames('columns', options.columns);
   const leaving = new AbortController();
   const given = checkSignal(options.signal);
-  const signal = given ? AbortSignal.any([given, leaving.signal]) : leaving.signal;
+  const { signal } = leaving;
+  const leave = () => leaving.abort();
   const start = (async () => {
     const end = from === 'end' ? endOffsetNow(origin) : undefined;
     if (origin.settings.readOnly) await origin.refresh();
@@ -107,12 +111,23 @@ export function subscribe(origin: Origin, options: SubscribeOptions): AsyncItera
     return offset;
   })();
   start.catch(() => {});
-  const deliveries = follow(origin, start, columns, signal);
+  const deliveries = (async function* () {
+    // `AbortSignal.any` holds its sources weakly, and would let an `AbortSignal.timeout` be collected unfired.
+    const endings = [origin.notifier.closing, ...(given ? [given] : [])];
+    // Many subscriptions may share the caller's signal, which is no leak to warn of.
+    if (given && getEventListeners(given, 'abort').length >= 10) setMaxListeners(0, given);
+    for (const ending of endings) ending.addEventListener('abort', leave);
+    try {
+      if (!endings.some((ending) => ending.aborted)) yield* follow(origin, start, columns, signal);
+    } finally {
+      for (const ending of endings) ending.removeEventListener('abort', leave);
+    }
+  })();
   return {
     next: () => deliveries.next(),
     // A generator's own `return` would wait for a `next` that may never settle.
     return() {
-      leaving.abort();
+      leave();
       return deliveries.return();
     },
     [Symbol.asyncIterator]() {

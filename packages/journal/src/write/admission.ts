@@ -144,6 +144,10 @@ export class Admission {
     throw new JournalError('LATE_DATA', `${cause} Leave them out, or open the journal with late: 'accept'.`);
   }
 
+  forget(): void {
+    this.#shape = undefined;
+  }
+
   #shapeOf(spec: TableSpec): Shape {
     if (this.#shape?.spec !== spec) this.#shape = new Shape(spec, this.#ordering);
     return this.#shape;

@@ -125,6 +125,12 @@ export class Appender implements CommitListener {
     });
   }
 
+  /** Lets go of spare slabs, and of the caller's last batch, which the encoder still refers to. */
+  trim(): void {
+    this.arena.trim();
+    this.#admission.forget();
+  }
+
   /** All that can refuse an append comes before all that records it. */
   accept(append: Append): void {
     const { source } = append.request;

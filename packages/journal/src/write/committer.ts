@@ -32,7 +32,11 @@ export interface CommitListener {
   failed(error: JournalError, entries: readonly Entry[]): void;
 }
 
-/** A queue this large is written in two halves, so that one is on its way while the other is encoded. */
+/**
+ * Encoding a queue this large takes longer than a sync does. It is written in two halves, which then take turns: one is
+ * on its way to the disk while the callers of the other append again.
+ */
+const SPLIT_APPENDS = 48;
 const SPLIT_BYTES = 2 ** 20;
 const LARGEST_GROUP_BYTES = 2 ** 22;
 
@@ -47,7 +51,9 @@ export class Committer {
   readonly #state: State;
   readonly #listener: CommitListener;
   readonly #gather: (resume: () => void) => void;
-  #queue: Ticket[] = [];
+  /** Whether callers can run during a write. */
+  readonly #overlaps: boolean;
+  readonly #queue: Ticket[] = [];
   #isRunning = false;
   /** How many calls of `exclusively` want the mutex. */
   #waiters = 0;
@@ -57,6 +63,7 @@ export class Committer {
     this.#wal = wal;
     this.#state = state;
     this.#listener = listener;
+    this.#overlaps = durability !== 'blocking';
     // A tick runs once the callers just answered have appended again. Blocking writes must also let the event loop turn.
     this.#gather =
       durability === 'blocking' ? setImmediate : (resume) => queueMicrotask(() => process.nextTick(resume));
@@ -77,10 +84,10 @@ export class Committer {
     const release = await this.#mutex.acquire();
     let answer: (() => void) | undefined;
     do {
-      const committing = this.#commit(this.#takeGroup());
+      const committing = this.#commit(this.#takeGroup(answer === undefined));
       answer?.();
       answer = await committing;
-    } while (this.memoryBytes >= SPLIT_BYTES / 2 && this.#waiters === 0);
+    } while (this.#isBusy(1 / 3) && this.#waiters === 0);
     release();
     this.#isRunning = false;
     answer();
@@ -97,15 +104,16 @@ export class Committer {
     }
   }
 
-  #takeGroup(): Ticket[] {
+  /** Whether the queue has at least `share` of what is worth splitting. */
+  #isBusy(share: number): boolean {
+    return this.#overlaps && (this.#queue.length >= SPLIT_APPENDS * share || this.memoryBytes >= SPLIT_BYTES * share);
+  }
+
+  #takeGroup(isFirst: boolean): Ticket[] {
     const queue = this.#queue;
-    if (this.memoryBytes < SPLIT_BYTES) {
-      this.#queue = [];
-      return queue;
-    }
-    const limit = Math.min(LARGEST_GROUP_BYTES, Math.max(SPLIT_BYTES, this.memoryBytes / 2));
+    const most = isFirst && this.#isBusy(1) ? Math.ceil(queue.length / 2) : queue.length;
     let count = 0;
-    for (let bytes = 0; count < queue.length && bytes < limit; count++) bytes += queue[count]!.entry?.length ?? 0;
+    for (let bytes = 0; count < most && bytes < LARGEST_GROUP_BYTES; count++) bytes += queue[count]!.entry?.length ?? 0;
     return queue.splice(0, count);
   }
 

@@ -45,6 +45,7 @@ export class Upkeep {
   }
 
   afterCheckpoint(): void {
+    this.#trimWhenIdle();
     if (this.#hasRetention()) this.#retention.request();
     this.#merge.request();
     this.#writer.archiver?.job.request();
@@ -65,6 +66,10 @@ export class Upkeep {
     } finally {
       await Promise.all([this.#merge.stop(), this.#retention.stop(), archiver?.job.stop(), store.remote?.close()]);
     }
+  }
+
+  #trimWhenIdle(): void {
+    this.#setTimer('trim', IDLE_TRIM_MS, () => this.#timers.has('tick') || this.#writer.trimMemory());
   }
 
   #hasRetention(): boolean {
@@ -99,7 +104,7 @@ export class Upkeep {
     this.#hasCommitted = false;
     if (wal.failure) return;
     if (!isIdle) this.#setTimer('tick', TICK_MS, this.#tick);
-    else this.#setTimer('trim', IDLE_TRIM_MS, () => this.#hasCommitted || this.#writer.trimMemory());
+    else this.#trimWhenIdle();
     if (!isIdle && this.#writer.settings.durability !== 'relaxed') return;
     appender.committer
       .exclusively(() => wal.sync().then(() => (isIdle ? wal.vouch() : undefined)))

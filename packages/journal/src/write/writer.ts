@@ -112,7 +112,7 @@ export class Writer implements Origin, ImportHost {
 
   /** Gives back the memory that is kept for reuse. */
   trimMemory(): void {
-    this.appender.arena.trim();
+    this.appender.trim();
     this.compactor.scratch.trim();
   }
 

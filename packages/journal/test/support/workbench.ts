@@ -149,7 +149,7 @@ export function latch() {
 export function runChild(directory, source) {
   const entry = new URL('../../../../dist/index.js', import.meta.url);
   const preamble = `import { openJournal } from '${entry}'; const directory = ${JSON.stringify(directory)};`;
-  const child = spawn(process.execPath, ['--input-type=module', '-e', `${preamble}\n${source}`], {
+  const child = spawn(process.execPath, ['--expose-gc', '--input-type=module', '-e', `${preamble}\n${source}`], {
     cwd: fileURLToPath(new URL('.', import.meta.url)),
     stdio: ['pipe', 'pipe', 'inherit'],
   });

@@ -1,7 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { conformBatches } from '@arrow-journal/formats';
 import { hasCode, JournalError, TableSpec } from '@arrow-journal/ipc';
-import { invalidOption, type Journal, ProgressMeter, type ProgressOptions, suggest } from '@arrow-journal/journal';
+import {
+  invalidOption,
+  type Journal,
+  offsetAfter,
+  ProgressMeter,
+  type ProgressOptions,
+  suggest,
+} from '@arrow-journal/journal';
 import type { RecordBatch, Schema } from 'apache-arrow';
 import { backOff } from '../store/backoff.ts';
 import type { ObjectStore } from '../store/object-store.ts';
@@ -84,7 +91,8 @@ export class Publisher {
     const mapping = schema && this.#map(schema).mapping;
     if (this.#log.snapshot.version < 0) await this.#checkVacant();
     if (mapping && this.nextOffset >= end) await this.#createTable(mapping);
-    while (this.nextOffset < end) {
+    // Offsets that a repair gave up have no rows to publish.
+    while (this.#offsetAfter(this.nextOffset, 1) <= end) {
       this.#meter.rows = this.#added.rows;
       this.#meter.totalRows = this.#added.rows + end - this.nextOffset;
       await this.#publishFile(this.nextOffset, end);
@@ -99,6 +107,10 @@ export class Publisher {
     } catch (error) {
       if (!hasCode(error, 'IO_FAILED')) throw error;
     }
+  }
+
+  #offsetAfter(from: number, rows: number): number {
+    return offsetAfter(from, rows, this.#journal.stats().lostRanges);
   }
 
   async #findEnd(): Promise<number> {
@@ -170,7 +182,7 @@ export class Publisher {
       await this.#log.refresh();
       // Another publisher of this journal was quicker. No commit names our file, since each was seen to be refused.
       if (this.nextOffset !== from) return this.#store.delete(add.path, signal);
-      const txn = { appId: this.#id, version: from + rows, lastUpdated: Date.now() };
+      const txn = { appId: this.#id, version: this.#offsetAfter(from, rows), lastUpdated: Date.now() };
       if (await this.#log.commit([commitInfo(), ...actionsToFit(this.#log.snapshot, schema), { txn }, { add }])) break;
       await backOff(conflicts, 10, 1000, signal);
     }
