@@ -66,14 +66,29 @@ describe('S3', () => {
     return store;
   }
 
-  test('is not used for conditional writes if it ignores conditions', async () => {
-    const written = [];
-    const store = await storeOn((request, response) => {
-      written.push(request.url);
-      response.end();
+  test.each(['neither', 'if-match', 'if-none-match'])(
+    'is not used for conditional writes if, of the two conditions, it honours %s',
+    async (honoured) => {
+      const written = [];
+      const store = await storeOn((request, response) => {
+        written.push(request.url);
+        response.writeHead(honoured in request.headers ? 412 : 200).end();
+      });
+      await expect(store.putIfAbsent('commit', bytesOf('x'))).rejects.toThrow(/ignores conditional writes/);
+      expect(written.join()).not.toContain('commit');
+    },
+  );
+
+  test("is used if another writer removes the probe's object, or if nothing may be deleted", async () => {
+    const stored = new Set();
+    const store = await storeOn(({ method, url, headers }, response) => {
+      const { pathname } = new URL(url, 'http://127.0.0.1');
+      const fails = 'if-match' in headers || ('if-none-match' in headers && stored.has(pathname));
+      if (!fails && !pathname.endsWith('_condition-check')) stored.add(pathname);
+      response.writeHead(method === 'DELETE' ? 403 : fails ? 412 : 200, { etag: '"tag"' }).end();
     });
-    await expect(store.putIfAbsent('commit', bytesOf('x'))).rejects.toThrow(/ignores conditional writes/);
-    expect(written.join()).not.toContain('commit');
+    expect(await store.putIfAbsent('commit', bytesOf('x'))).toBe('tag');
+    expect(stored).toContain('/bucket/root/commit');
   });
 
   test('keeps credentials out of errors, even if the server quotes them', async () => {

@@ -12,6 +12,8 @@ const MAX_PARTS = 10_000;
 const PARTS_AT_ONCE = 3;
 /** Object metadata that is new with each write, by which a writer whose reply was lost knows its own object. */
 const WRITE_ID = 'write-id';
+/** Delta engines pass over names that start with an underscore. */
+const PROBE_KEY = '_condition-check';
 
 type Condition = Pick<s3.PutObjectRequest, 'IfMatch' | 'IfNoneMatch'>;
 
@@ -189,20 +191,29 @@ export class S3Store implements ObjectStore {
     }
   }
 
-  /** Some servers ignore conditions, and then writers would overwrite each other. A sound one refuses this write. */
+  /** Some servers ignore one condition or both, and then writers would overwrite each other. */
   async #checkConditions(signal: AbortSignal | undefined): Promise<void> {
+    // Writers share a key, so that one removes what a killed one left. It may do so in the middle of another's probe.
+    this.#honoursConditions ||=
+      (await this.#probe(PROBE_KEY, signal)) || (await this.#probe(`${PROBE_KEY}-${randomUUID()}`, signal));
     if (this.#honoursConditions) return;
-    const key = '_condition-check';
-    try {
-      await this.#put(key, new Uint8Array(0), randomUUID(), { IfMatch: '0'.repeat(32) }, signal);
-    } catch (error) {
-      if (!failureOf(error)?.status || isTransient(error)) throw error;
-      this.#honoursConditions = true;
-      return;
-    }
-    await this.delete(key, signal);
     const cause = `The server of ${this.url} ignores conditional writes, so writers could overwrite each other.`;
     throw new JournalError('IO_FAILED', `${cause} Use a server that honours If-None-Match and If-Match.`);
+  }
+
+  /** Whether the server refuses to overwrite an empty object under each condition that it fails. */
+  async #probe(key: string, signal: AbortSignal | undefined): Promise<boolean> {
+    const write = (condition: Condition) => this.#put(key, new Uint8Array(0), randomUUID(), condition, signal);
+    const refuses = (condition: Condition) =>
+      write(condition).then(
+        () => false,
+        (error) => (failureOf(error)?.status && !isTransient(error) ? true : Promise.reject(error)),
+      );
+    await write({});
+    const isSound = (await refuses({ IfNoneMatch: '*' })) && (await refuses({ IfMatch: '0'.repeat(32) }));
+    // A publisher needs no right to delete.
+    await this.delete(key, signal).catch(() => {});
+    return isSound;
   }
 
   async #uploadInParts(key: string, source: UploadSource, writeId: string, signal: AbortSignal | undefined) {

@@ -64,7 +64,7 @@ test('four journals publish at once, with kills, and ClickHouse finds every row 
       for (const round of range(0, rounds)) {
         const start = (writer * rounds + round) * rows;
         await journal.appendRows(numbered(start, start + rows, { [`from${writer}`]: `round ${round}` }));
-        outcomes.push(await publishUntil(3 + ((round + writer) % 5), directory, table));
+        outcomes.push(await publishUntil(9 + ((round + writer) % 5), directory, table));
         if (round % 3 !== 2) await publishJournal(journal, table, { s3 });
       }
     }),
@@ -94,8 +94,8 @@ test('a kill before or after any write of an upload in parts, a commit or a chec
     await expectEachOnce(table, 100);
     for (const key of await keysOf(store)) await store.delete(key);
   }
-  // The start, two parts and the end of the upload, the check of conditions, the commit, the checkpoint and its hint.
-  expect(step).toBe(2 * 8 + 1);
+  // The start, two parts and the end of the upload, four for the probe, the commit, the checkpoint and its hint.
+  expect(step).toBe(2 * 11 + 1);
 });
 
 test('a commit whose reply is lost counts once, and 503s are retried', async () => {
