@@ -39,7 +39,7 @@ ${Object.entries(SCENARIOS)
 
 Contenders: ${CONTENDER_NAMES.join(', ')}
 
-A full run takes about 15 minutes and 14 GB of disk. A missed target is reported; only a failure, such as a row that
+A full run takes about half an hour and 14 GB of disk. A missed target is reported; only a failure, such as a row that
 comes back wrong, gives exit code 1. The targets are meant for the default sizes.
 
 Examples:

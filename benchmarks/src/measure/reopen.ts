@@ -36,6 +36,19 @@ interface Reopening {
   readonly sourceId?: string;
 }
 
+async function timedOpen(directory: string) {
+  const startedAt = performance.now();
+  const journal = await openJournal(directory);
+  return { journal, openMs: performance.now() - startedAt };
+}
+
+/** The milliseconds that a new process takes to open a journal. */
+export const openTime = isolated('open', async (directory: string) => {
+  const { journal, openMs } = await timedOpen(directory);
+  await journal.close();
+  return openMs;
+});
+
 /** Opens a copy of a journal, so that each round starts from the same history, and appends to it. */
 export const reopenAndAppend = isolated(
   'reopen',
@@ -43,9 +56,7 @@ export const reopenAndAppend = isolated(
     await clone(original, directory);
     const pool = smallPool(load);
     const batches = pool.batches();
-    const startedAt = performance.now();
-    const journal = await openJournal(directory);
-    const openMs = performance.now() - startedAt;
+    const { journal, openMs } = await timedOpen(directory);
     let sequence = 0;
     const append = (slot: number) =>
       journal.append(batches[slot]!, sourceId ? { source: { id: sourceId, sequence: sequence++ } } : undefined);

@@ -5,7 +5,7 @@ import { ROW_BYTES } from '../data/batches.ts';
 import { checkRows } from '../data/check.ts';
 import { Writers } from '../measure/appends.ts';
 import { isolated } from '../measure/isolate.ts';
-import { peakBeside, reopenAndAppend, smallPool } from '../measure/reopen.ts';
+import { openTime, peakBeside, reopenAndAppend, smallPool } from '../measure/reopen.ts';
 import {
   atMost,
   below,
@@ -23,6 +23,8 @@ import { inScratch, inTurn, labelOf, type Scenario, scaled } from './scenario.ts
 const LOAD = { rows: 1000, writers: 64 };
 const SIZES_BYTES = [1e9, 10e9];
 const MEMORY = below(400);
+/** An opening is short, so one slow sync can double it. */
+const OPENINGS_PER_ROUND = 7;
 
 /** Returns its peak memory. */
 const grow = isolated('grow', async ({ directory, bytes }: { directory: string; bytes: number }) => {
@@ -51,8 +53,8 @@ export const history: Scenario = {
   summary: 'append rate, open time and peak memory at 1 GB and 10 GB of history',
   method:
     `Each journal is grown by appends of ${labelOf(LOAD)} in one process. Each round opens a copy of it in a new ` +
-    'process and appends more. Memory is the peak resident size of the whole process, less 5 MB of batches built ' +
-    'beforehand.',
+    `process and appends more. A round's open time is the median of ${OPENINGS_PER_ROUND} new processes. Memory is ` +
+    'the peak resident size of the whole process, less 5 MB of batches built beforehand.',
   run: (settings) =>
     inScratch(settings, async (scratch) => {
       const journals = SIZES_BYTES.map((size) => ({
@@ -72,7 +74,12 @@ export const history: Scenario = {
       const results = await inTurn(settings, journals, (journal, directory) =>
         reopenAndAppend({ original: journal.directory, directory, load: LOAD, duration: settings.duration }),
       );
-      const both = (key: 'perSecond' | 'openMs' | 'peak') => results.map((runs) => samplesOf(runs, key));
+      const openTimes = await inTurn(settings, journals, async ({ directory }) => {
+        const times: number[] = [];
+        while (times.length < OPENINGS_PER_ROUND) times.push(await openTime(directory));
+        return medianOf(times);
+      });
+      const both = (key: 'perSecond' | 'peak') => results.map((runs) => samplesOf(runs, key));
       return [
         {
           title: 'A long history',
@@ -83,7 +90,7 @@ export const history: Scenario = {
           ],
           rows: [
             compare('Appends a second', both('perSecond'), ''),
-            compare('Open time', both('openMs'), 'ms'),
+            compare('Open time', openTimes, 'ms'),
             compare('Peak memory after reopening', both('peak'), 'MB', MEMORY),
             compare('Peak memory while writing it all', growingPeaks, 'MB', MEMORY),
           ],

@@ -27,7 +27,7 @@ const writeFiles = isolated('write-files', async (job: { directory: string; exte
     );
     return path;
   };
-  const [warmUp, small] = [await write('warm-up', Math.ceil(job.rows / 20)), await write('small', job.rows)];
+  const [warmUp, small] = [await write('warm-up', Math.ceil(job.rows / 100)), await write('small', job.rows)];
   if (job.extension === 'parquet')
     return { warmUp, small, large: await write('large', GROWTH * job.rows), period: GROWTH * job.rows };
   const large = join(job.directory, `large.${job.extension}`);
@@ -66,9 +66,10 @@ export const ingest: Scenario = {
   summary: 'CSV, JSON Lines and Parquet through ingestFiles, and memory for a file ten times larger',
   method:
     "The benchmark's five columns, with no types given, timed until all rows are in checkpoints. Speeds are of the " +
-    "file's bytes. The larger file is ingested once. Memory is the peak resident size of the process.",
+    "file's bytes. The larger file is ingested once. Memory is the peak resident size of the process. The smaller " +
+    "file passes several checkpoints, since one that does not leaves the journal's buffers partly unused.",
   async run(settings) {
-    const rows = scaled(settings, 500_000);
+    const rows = scaled(settings, 3_000_000);
     const lines: Table['rows'][number][] = [];
     for (const { label, extension, target } of FORMATS) {
       const [small, large] = await inScratch(settings, async (scratch) => {
