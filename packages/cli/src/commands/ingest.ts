@@ -1,4 +1,5 @@
-import { access, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import {
   type IngestOptions,
   type IngestResult,
@@ -31,11 +32,18 @@ async function chooseInputs(host: Host, directory: string, files: readonly strin
 
 /** Mistyped or swapped arguments should leave no empty journal behind. */
 async function checkSomeInputExists(inputs: readonly InputSource[]): Promise<void> {
-  const isMissing = (error: NodeJS.ErrnoException) => error.code === 'ENOENT';
+  let failure: JournalError | undefined;
   for (const input of inputs) {
-    if (typeof input !== 'string' || !(await access(input).catch(isMissing))) return;
+    if (typeof input !== 'string') return;
+    const found = await stat(input).catch((error: NodeJS.ErrnoException) => error.code);
+    if (found === 'ENOENT') {
+      failure ??= new JournalError('NOT_FOUND', `Cannot read ${input}: there is no such file. Check the path.`);
+    } else if (typeof found === 'object' && found.isDirectory()) {
+      const message = `Cannot read ${input}: it is a directory. Name its files, as in ${join(input, '*.csv')}`;
+      failure ??= new JournalError('INVALID_INPUT', message);
+    } else return;
   }
-  throw new JournalError('NOT_FOUND', `Cannot read ${inputs[0]}: there is no such file. Check the path.`);
+  throw failure;
 }
 
 function summarise({ rows, rejectedRows, files }: IngestResult, elapsedMs: number, { rejects }: IngestFlags): string[] {

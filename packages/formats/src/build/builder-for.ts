@@ -26,14 +26,14 @@ const ENCODERS: Partial<Record<Type, typeof exactEncoder>> = {
   [Type.FixedSizeBinary]: fixedBinaryEncoder,
 };
 
-/** `spec` holds no dictionary. `isJson` rules out decimal commas and grouped thousands. */
-export function builderFor(spec: ColumnSpec, conventions: Conventions, isJson: boolean): Builder {
-  const children = () => spec.children.map((child) => builderFor(child, conventions, true));
+/** `spec` holds no dictionary. `isJson` rules out decimal commas and grouped thousands. `isGiven`: the user named the type. */
+export function builderFor(spec: ColumnSpec, conventions: Conventions, isJson: boolean, isGiven: boolean): Builder {
+  const children = () => spec.children.map((child) => builderFor(child, conventions, true, isGiven));
   switch (spec.layout) {
     case 'bits':
       return new BooleanBuilder(spec);
     case 'fixed':
-      return new FixedBuilder(spec, ENCODERS[spec.type.typeId as Type]!(spec, conventions, isJson));
+      return new FixedBuilder(spec, ENCODERS[spec.type.typeId as Type]!(spec, conventions, isJson, isGiven));
     case 'bytes':
       return spec.isText ? new TextBuilder(spec) : new BinaryBuilder(spec);
     case 'struct':

@@ -3,7 +3,7 @@ import { Type } from 'apache-arrow';
 import type { Conventions } from '../values/conventions.ts';
 import { halfToNumber, numberToHalf } from '../values/half.ts';
 import { POWERS, SAFE_DIGITS } from '../values/number.ts';
-import type { Problem } from '../values/problem.ts';
+import { CODE_AS_NUMBER, type Problem } from '../values/problem.ts';
 import { floatOfWord } from '../values/words.ts';
 import { type Encoder, setBigInteger, setInteger } from './encoder.ts';
 
@@ -20,17 +20,20 @@ function rangeOf({ type, width }: ColumnSpec): [least: bigint, most: bigint] {
   return [-most, most];
 }
 
-/** For integers, decimals and counts of a unit. Nothing is rounded. */
-export function exactEncoder(spec: ColumnSpec, conventions: Conventions, isJson: boolean): Encoder {
+/** For integers, decimals and counts of a unit. Nothing is rounded. `isGiven`: the user named the type. */
+export function exactEncoder(spec: ColumnSpec, conventions: Conventions, isJson: boolean, isGiven = false): Encoder {
   const { number } = conventions;
   const { width } = spec;
   const { scale = 0 } = parametersOf(spec.type);
   const [least, most] = rangeOf(spec);
   const [leastSafe, mostSafe] = [Number(least), Number(most)];
+  // Inference makes Int64 of a column of postal codes for as long as none begins with 0.
+  const refusesCodes = !isGiven && spec.type.typeId === Type.Int && width === 8 && least < 0n;
   const doesNotFit = misfit(spec);
   return (bytes, start, end, view, at) => {
     const problem = isJson ? conventions.readPlainNumber(bytes, start, end) : conventions.readNumber(bytes, start, end);
     if (problem) return problem;
+    if (refusesCodes && number.isCode) return CODE_AS_NUMBER;
     const shift = number.exponent + scale;
     if (shift >= 0 && number.digits + shift <= SAFE_DIGITS) {
       const size = number.high * POWERS[shift]!;

@@ -1,10 +1,7 @@
-import { JournalError } from '@arrow-journal/ipc';
 import { NO_TEXT } from '../input/chunks.ts';
-import { flag } from '../options.ts';
-import { matchNames, nameColumns } from '../text/names.ts';
+import { nameColumns } from '../text/names.ts';
 import type { TextWindow } from '../text/window.ts';
-import { quoted } from '../values/problem.ts';
-import { ANY_ORDER, TimeText } from '../values/time.ts';
+import { checkIsHeader, countKnown, findHeader, refuse, usualFieldsOf } from './header.ts';
 import { MAX_COLUMNS, type SampleRow, sampleRows } from './sample.ts';
 
 /** Where the table lies in a CSV file, and how it is split. */
@@ -45,49 +42,6 @@ interface Trial {
 
 /** On a tie the earlier wins, since commas also stand in names and numbers. */
 const DELIMITERS = ['\t', ';', '|', ','];
-const MAX_TITLE_ROWS = 40;
-const time = new TimeText();
-
-/** Whether a field looks like a number or a date, not a name. Years are common names. */
-function isValue(field: string): boolean {
-  const text = field.trim();
-  return /^[-+]?\d[\d.,]*$/.test(text) ? !/^(?:19|20)\d\d$/.test(text) : time.scan(text, ANY_ORDER);
-}
-
-const hasValues = (row: SampleRow) => row.fields.some(isValue);
-const countKnown = (row: SampleRow, known: readonly string[]) =>
-  matchNames(row.fields, known).filter((match) => match >= 0).length;
-
-function usualFieldsOf(rows: readonly SampleRow[]): number {
-  const counts = new Map<number, number>();
-  let usual = 0;
-  for (const { fields } of rows) {
-    counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
-    if (counts.get(fields.length)! >= (counts.get(usual) ?? 0)) usual = fields.length;
-  }
-  return usual;
-}
-
-/** Rows are passed over as a title only on good evidence: a row taken for one by mistake would be lost. */
-function findHeader(rows: readonly SampleRow[], known: readonly string[]): number {
-  const top = rows.slice(0, MAX_TITLE_ROWS);
-  const named = top.findIndex((row, at) => countKnown(row, known) > (at === 0 ? 0 : row.used / 2));
-  if (named === 0 && countKnown(top[0]!, known) > top[0]!.used / 2 && top[0]!.used > 1) return 0;
-  const isTable = (row: SampleRow) => row.used >= top[named]!.used && hasValues(row);
-  if (named > 0 && !top.slice(0, named).some(isTable)) return named;
-  const usual = usualFieldsOf(rows.slice(rows.length >>> 1));
-  const span = Math.max(...rows.map((row) => (row.fields.length === usual ? row.used : 0)));
-  const isComment = (row: SampleRow) => /^#(?:\s|#|$)/.test(row.fields[0] ?? '') && row.fields[0]!.length > 2;
-  const at = top.findIndex((row) => row.used === span && !row.fault && !isComment(row));
-  if (at <= 0 || hasValues(top[at]!)) return 0;
-  const above = top.slice(0, at);
-  const isSetOff = top[at]!.line > above.at(-1)!.endLine + 1;
-  const isNarrow = above.every((row) => row.used <= span / 2 || row.fault || isComment(row));
-  const headsValues = rows.slice(at + 1).some(hasValues);
-  // A header may itself be written as a comment.
-  if (above.every(isComment)) return headsValues || above.at(-1)!.used !== span ? at : 0;
-  return (isSetOff && (isNarrow || headsValues)) || (isNarrow && (headsValues || span > 2)) ? at : 0;
-}
 
 function tryDelimiter(window: TextWindow, delimiter: string, firstLine: number, hints: LayoutHints): Trial {
   const sample = sampleRows(window, delimiter, firstLine);
@@ -109,21 +63,6 @@ function tryDelimiter(window: TextWindow, delimiter: string, firstLine: number, 
   };
 }
 
-function refuse(line: number, message: string): JournalError {
-  return new JournalError('INVALID_INPUT', `Line ${line}: ${message}`);
-}
-
-/** A file without a header would lose its first row. */
-function checkIsHeader({ rows: [header, next] }: Trial, known: readonly string[]): void {
-  const value = header!.fields.find((field, at) => isValue(field) && (!next || isValue(next.fields[at] ?? '')));
-  if (value === undefined || countKnown(header!, known) > 0) return;
-  throw refuse(
-    header!.line,
-    `${quoted(value)} looks like a value, not the name of a column. ` +
-      `Give the line of the header with ${flag('headerLine', 'N')}, or 0 if there is none.`,
-  );
-}
-
 function layoutOf(window: TextWindow, trial: Trial, { headerLine, known }: LayoutHints): Layout {
   const { delimiter, rows, usualFields } = trial;
   const first = rows[0]!;
@@ -139,16 +78,16 @@ function layoutOf(window: TextWindow, trial: Trial, { headerLine, known }: Layou
     return { delimiter, headerLine, header: NO_TEXT, names, mostFields, isPadded: false, ...start };
   }
   if (first.fault) throw refuse(first.line, first.fault);
-  if (headerLine === undefined) checkIsHeader(trial, known);
+  if (headerLine === undefined) checkIsHeader(rows, known);
   const width = Math.max(...rows.map((row) => (row.fields.length === fields.length ? row.used : 0)));
-  const isPadded = (row: SampleRow) => row.fields.slice(1, row.used).every((field) => field.startsWith(' '));
+  const isPadded = first.used > 1 && first.padding === 'full' && rows[1]?.padding !== 'none';
   return {
     delimiter,
     headerLine: first.line,
     header: width > 1 ? Buffer.from(window.bytes.subarray(first.start, first.end)) : NO_TEXT,
     names: nameColumns(fields.slice(0, width), known),
     mostFields,
-    isPadded: first.used > 1 && rows.slice(0, 2).every(isPadded) && !known.includes(fields[1]!),
+    isPadded: isPadded && !(fields[1]!.startsWith(' ') && known.includes(fields[1]!)),
     dataPosition: first.end,
     dataLine: first.endLine,
   };

@@ -1,11 +1,15 @@
 import type { TextWindow } from '../text/window.ts';
-import { FieldScanner } from './fields.ts';
+import { FieldScanner, Quoting } from './fields.ts';
 
 /** One of the first rows of a file, split by a delimiter that is on trial. */
 export interface SampleRow {
   readonly fields: readonly string[];
   /** How many there are up to the last that is not blank. */
   readonly used: number;
+  /** How many are not blank. */
+  readonly filled: number;
+  /** Whether a space follows each delimiter; `'partly'` if it lacks only before quotes and empty fields. */
+  readonly padding: 'full' | 'partly' | 'none';
   readonly line: number;
   readonly endLine: number;
   readonly start: number;
@@ -23,6 +27,18 @@ class Sampler extends FieldScanner {
   observe(): void {}
   build(): void {}
   fork = () => this;
+
+  padding(used: number): SampleRow['padding'] {
+    let padding: SampleRow['padding'] = 'full';
+    for (let field = 1; field < used; field++) {
+      const start = this.starts[field]!;
+      const isQuoted = this.quoting[field] !== Quoting.None;
+      if (this.window.bytes[isQuoted ? start - 2 : start] === 0x20) continue;
+      if (!isQuoted && !this.isBlank(field)) return 'none';
+      padding = 'partly';
+    }
+    return padding;
+  }
 }
 
 /** The first rows in `window`, from `firstLine` on, that hold anything. */
@@ -39,8 +55,10 @@ export function sampleRows(window: TextWindow, delimiter: string, firstLine: num
     const { start, end, startLine, line, fault } = scanner;
     const fields = Array.from({ length: Math.min(scanner.count, MAX_COLUMNS + 1) }, (_, field) => scanner.text(field));
     const used = fields.findLastIndex((_, field) => !scanner.isBlank(field)) + 1;
-    if (used > 0 || fault)
-      rows.push({ fields, used, line: startLine, endLine: line, start, end, fault: fault?.message });
+    if (used === 0 && !fault) continue;
+    const filled = fields.filter((_, field) => !scanner.isBlank(field)).length;
+    const padding = scanner.padding(used);
+    rows.push({ fields, used, filled, padding, line: startLine, endLine: line, start, end, fault: fault?.message });
   }
   return rows;
 }

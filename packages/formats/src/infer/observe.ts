@@ -9,8 +9,6 @@ import { Profile, Seen } from './profile.ts';
 
 /** Nested objects with more keys than this are keyed by data, and are kept as JSON text. */
 const MAX_NESTED_KEYS = 1000;
-/** From this length on, digits after a plus sign are a telephone number. */
-const TELEPHONE_DIGITS = 7;
 
 const number = new NumberText();
 const time = new TimeText();
@@ -69,7 +67,7 @@ function observeTime(profile: Profile, text: string, line: number): boolean {
 
 function observeNumber(profile: Profile, bytes: Buffer, start: number, end: number, line: number): void {
   const { mark, couldBeGrouped } = number;
-  if (number.hasLeadingZero || (number.hasPlus && number.isWhole && number.digits >= TELEPHONE_DIGITS)) {
+  if (number.isCode) {
     noteText(profile);
     return;
   }

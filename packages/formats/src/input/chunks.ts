@@ -30,11 +30,25 @@ export async function peek(chunks: Chunks, isEnough: (head: Buffer) => boolean):
 }
 
 export async function* gunzip(chunks: Chunks, name: string): Chunks {
-  const source = Readable.from(chunks, { highWaterMark: 1 });
+  /** Where the input ends, but for the zeros that may pad it. */
+  let dataEnd = 0;
+  async function* measured(): Chunks {
+    let position = 0;
+    for await (const chunk of chunks) {
+      const last = chunk.findLastIndex((byte) => byte !== 0);
+      if (last >= 0) dataEnd = position + last + 1;
+      position += chunk.length;
+      yield chunk;
+    }
+  }
+  const source = Readable.from(measured(), { highWaterMark: 1 });
   const inflater = createGunzip({ chunkSize: CHUNK_BYTES / 4 });
   source.on('error', (error) => inflater.destroy(error)).pipe(inflater);
   try {
     yield* inflater;
+    // zlib takes a zero after a member for the end, as a crash may leave one before the members of later appends.
+    for await (const _ of source.unpipe(inflater)) if (dataEnd > inflater.bytesWritten) break;
+    if (dataEnd > inflater.bytesWritten) throw new Error('data follows its end');
   } catch (cause) {
     if (cause instanceof JournalError) throw cause;
     const message = `${name} is damaged or cut short (gzip: ${messageOf(cause)}). Get a whole copy of it.`;

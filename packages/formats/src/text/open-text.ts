@@ -1,10 +1,11 @@
+import { JournalError } from '@arrow-journal/ipc';
 import { findLayout, type Layout } from '../csv/layout.ts';
 import { CsvRecords } from '../csv/records.ts';
 import { decodeText } from '../input/decode.ts';
 import type { Content, Input } from '../input/input.ts';
 import { formatOfPath } from '../input/recognise.ts';
 import { JsonArrayRecords, JsonLinesRecords } from '../json/records.ts';
-import type { InputSettings } from '../options.ts';
+import { flag, type InputSettings } from '../options.ts';
 import type { Records } from './records.ts';
 import { TextWindow } from './window.ts';
 
@@ -17,6 +18,11 @@ export interface OpenText {
 
 const OBJECTS = /^\s*\{\s*["}]/;
 const ARRAY = /^\s*\[\s*[{\]]/;
+/** What a failed download or export leaves under the name of a table. Each would pass for a column of text. */
+const NOT_TABLES: [RegExp, string][] = [
+  [/^\s*<(?:!doctype|html|\?xml|table)[\s>]/i, 'HTML or XML. Export its table as CSV'],
+  [/^version https:\/\/git-lfs\./, 'a Git LFS pointer. Fetch the file with git lfs pull'],
+];
 const UNDECIDED = /^\s*[[{]?\s*$/;
 
 /** Nothing if the text so far does not tell. */
@@ -24,6 +30,11 @@ function syntaxOf(window: TextWindow, name: string, { format }: InputSettings): 
   const start = window.bytes.toString('latin1', 0, 2 ** 16);
   if (UNDECIDED.test(start) && !window.isLast && start.length === window.bytes.length) return undefined;
   if (format === 'csv' || format === 'tsv') return 'csv';
+  const foreign = NOT_TABLES.find(([pattern]) => pattern.test(start))?.[1];
+  if (foreign) {
+    const message = `${name} is ${foreign}, or read it as it is with ${flag('format', 'csv')}.`;
+    throw new JournalError('UNSUPPORTED_FORMAT', message);
+  }
   const isJson = (format ?? formatOfPath(name))?.startsWith('json') || OBJECTS.test(start) || ARRAY.test(start);
   return !isJson ? 'csv' : /^\s*\[/.test(start) ? 'array' : 'lines';
 }

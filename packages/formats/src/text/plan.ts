@@ -15,6 +15,8 @@ export interface Slot {
   readonly field: FieldLike | undefined;
   /** The journal's name for it, or else the key. */
   readonly name: string;
+  /** Its type comes from `types`. */
+  readonly isGiven?: boolean;
 }
 
 /** A type that text can be parsed into: dictionaries give way to their values, which the journal encodes again. */
@@ -48,7 +50,7 @@ export function slotsFor(
     const field = known[matches[at]!];
     const type = givenTypes[typeMatches[at]!];
     const name = field?.name ?? key;
-    if (type) return { key, name, field: { name, type, nullable: field?.nullable ?? true } };
+    if (type) return { key, name, isGiven: true, field: { name, type, nullable: field?.nullable ?? true } };
     return { key, name, field: field?.type.typeId === Type.Null ? undefined : field };
   });
 }

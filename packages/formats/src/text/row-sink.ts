@@ -135,7 +135,9 @@ export class RowSink {
 
   #use(slots: readonly Slot[], fields: readonly FieldLike[]): void {
     const spec = parsingSpec(fields, this.#target.allowsNulls);
-    const builders = spec.columns.map((column) => builderFor(column, this.#conventions, !this.#text.layout));
+    const builders = spec.columns.map((column, at) =>
+      builderFor(column, this.#conventions, !this.#text.layout, slots[at]!.isGiven === true),
+    );
     this.#known = fields;
     this.#rows = new StructBuilder(
       ROW_SPEC,

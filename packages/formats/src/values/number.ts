@@ -5,6 +5,8 @@ export const COMMA = 0x2c;
 const PLUS = 0x2b;
 const MINUS = 0x2d;
 const ZERO = 0x30;
+/** From this length on, digits after a plus sign are a telephone number. */
+const TELEPHONE_DIGITS = 7;
 
 /** Any whole number of this many digits is a double. */
 export const SAFE_DIGITS = 15;
@@ -46,6 +48,11 @@ export class NumberText {
   #bytes: Buffer = Buffer.alloc(0);
   #start = 0;
   #end = 0;
+
+  /** As in 08001 and +4930123456, which as numbers would lose their first character. */
+  get isCode(): boolean {
+    return this.hasLeadingZero || (this.hasPlus && this.isWhole && this.digits >= TELEPHONE_DIGITS);
+  }
 
   /** Whether the bytes are digits with at most a sign, one point or comma, and an exponent. */
   scan(bytes: Buffer, start: number, end: number): boolean {

@@ -23,6 +23,10 @@ export const AMBIGUOUS_EPOCH: Problem = {
   isAmbiguous: true,
 };
 
+export const CODE_AS_NUMBER: Problem = {
+  reason: `would lose its leading 0 or + as a number. If it is one, confirm the column's type with ${flag('types')}.`,
+};
+
 /** Stops the building of one row. It never leaves this package: the reader adds the file and the line. */
 export class BadRow extends Error {
   readonly column: string | undefined;

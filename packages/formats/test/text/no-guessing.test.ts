@@ -1,5 +1,6 @@
+import { gzipSync } from 'node:zlib';
 import { openJournal } from '@arrow-journal/journal';
-import { DateDay, Field, Float32, Float64, Schema, Utf8 } from 'apache-arrow';
+import { DateDay, Field, Float32, Float64, Int32, Schema, Utf8 } from 'apache-arrow';
 import { expect, onTestFinished, test } from 'vitest';
 import { ingestFiles } from '../../src/index.ts';
 import { collect } from '../support/columnar.ts';
@@ -73,4 +74,30 @@ test('a file that was rewritten with another delimiter is reported as changed, a
   expect((await ingestFiles(journal, changed)).outcomes[0].error.code).toBe('CONFLICT');
   await ingestFiles(journal, changed, { reingest: true });
   expect(textRows(await collect(journal.read())).join(' ')).toBe('1,x 2,y');
+});
+
+test.each(['08001', '+4930123456'])('%s is not stored in an Int64 column unless the type is given', async (code) => {
+  const { path, journal } = await newJournal();
+  await ingestFiles(journal, path('a.csv', 'zip\n10115\n+5\n'));
+  for (const file of [path('b.csv', `zip\n${code}\n`), path('b.jsonl', `\n{"zip":"${code}"}\n`)]) {
+    expect((await ingestFiles(journal, file)).outcomes[0].error.message).toMatch(/Line 2, column "zip".*--types/);
+  }
+  await ingestFiles(journal, path('b.csv'), { types: { zip: 'int64' } });
+  expect(textRows(await collect(journal.read())).flat()).toEqual(['10115', '5', String(Number(code))]);
+  expect(await column(['09'], known(new Int32()))).toEqual(['Int32', '9']);
+});
+
+test.each([
+  ['<!DOCTYPE html>\n<p>Not found</p>\n', 'HTML or XML'],
+  ['\ufeff<?xml version="1.0"?>\n<Error/>\n', 'HTML or XML'],
+  ['version https://git-lfs.github.com/spec/v1\nsize 123\n', 'Git LFS'],
+])('what a failed download leaves is not taken for a table: %#', async (content, cause) => {
+  await expect(read(content)).rejects.toThrow(cause);
+  expect((await read(content, { format: 'csv' })).rows).toHaveLength(1);
+});
+
+test.each([1, 7, 1000])('gzip members behind zeros are not dropped, in pieces of %i', async (size) => {
+  const members = [gzipSync('{"a":1}\n'), gzipSync('{"a":2}\n'), Buffer.alloc(40)];
+  expect((await read(inPieces(Buffer.concat(members), size))).rows).toEqual([['1'], ['2']]);
+  await expect(read(inPieces(Buffer.concat([...members, members[0]]), size))).rejects.toThrow('damaged');
 });
