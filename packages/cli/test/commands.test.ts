@@ -20,6 +20,7 @@ describe('usage', () => {
     ['ingest s3://bucket/j', 2, 'a local directory'],
     ['ingest j --types a=itn', 2, 'Did you mean'],
     ['ingest j missing.csv', 1, 'no such file'],
+    ['ingest j - --delimiter ab', 2, 'one ASCII character'],
     ['ingest j .', 1, 'it is a directory'],
     ['merge out typo', 1, 'There is no journal'],
     ['restore folder j', 2, 's3://bucket/prefix'],

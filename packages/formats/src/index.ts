@@ -12,7 +12,7 @@ export {
 export { type FileOutcome, type IngestOptions, type IngestResult, ingestFiles } from './ingest/ingest-files.ts';
 export type { InputSource } from './input/input.ts';
 export { formatOfPath } from './input/recognise.ts';
-export { DATE_ORDERS, EPOCH_UNITS, FORMATS, type Format, type InputOptions } from './options.ts';
+export { checkInputOptions, DATE_ORDERS, EPOCH_UNITS, FORMATS, type Format, type InputOptions } from './options.ts';
 export { type CellText, cellFormatters } from './output/cells.ts';
 export { terminalSafe } from './output/terminal.ts';
 export { asDecimal128, integerReader, mapIntegers } from './parquet/integers.ts';

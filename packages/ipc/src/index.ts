@@ -14,7 +14,7 @@ export { concatBatches } from './column/concat.ts';
 export { conformEach, conformer } from './column/conform.ts';
 export { joinBatches } from './column/join.ts';
 export { checkNullability, findForbiddenNulls } from './column/nullability.ts';
-export { nullColumn } from './column/nulls.ts';
+export { bytesPerNull, nullColumn } from './column/nulls.ts';
 export { sliceBatch } from './column/slice.ts';
 export { takeBatch, takeColumn } from './column/take.ts';
 export { type CodecName, CodecNotLoaded, loadCodec, withCodecs } from './compression.ts';

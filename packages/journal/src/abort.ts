@@ -1,3 +1,4 @@
+import { getEventListeners, setMaxListeners } from 'node:events';
 import { JournalError } from '@arrow-journal/ipc';
 
 export function aborted(signal: AbortSignal): JournalError {
@@ -6,4 +7,19 @@ export function aborted(signal: AbortSignal): JournalError {
 
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw aborted(signal);
+}
+
+/**
+ * Calls `action` when any of the signals aborts, until the returned function is called. `AbortSignal.any` holds its
+ * sources weakly, and would let an `AbortSignal.timeout` be collected unfired.
+ */
+export function onAbort(signals: readonly (AbortSignal | undefined)[], action: () => void): () => void {
+  for (const signal of signals) {
+    // Many calls may share the caller's signal, which is no leak to warn of.
+    if (signal && getEventListeners(signal, 'abort').length >= 10) setMaxListeners(0, signal);
+    signal?.addEventListener('abort', action);
+  }
+  return () => {
+    for (const signal of signals) signal?.removeEventListener('abort', action);
+  };
 }

@@ -1,4 +1,14 @@
-import { ArrowOutput, addColumns, type Batch, conformer, JournalError, messageOf, TableSpec } from '@arrow-journal/ipc';
+import {
+  ArrowOutput,
+  addColumns,
+  type Batch,
+  describeType,
+  hasCode,
+  JournalError,
+  messageOf,
+  TableSpec,
+} from '@arrow-journal/ipc';
+import { DataType } from 'apache-arrow';
 import { checkChoice, invalidOption } from './check-options.ts';
 import { Directory } from './directory.ts';
 import { type Environment, nodeEnvironment } from './environment.ts';
@@ -104,23 +114,34 @@ function uniteSpecs(specs: readonly TableSpec[]): TableSpec | undefined {
   );
 }
 
-async function* conformed({ origin, query, path }: Input, spec: TableSpec): AsyncGenerator<Batch> {
-  const conform = conformer(query.output, spec);
-  for await (const batch of batchesOf(origin, query)) {
-    try {
-      yield* conform(batch);
-    } catch (cause) {
-      throw new JournalError('SCHEMA_MISMATCH', `${path} does not fit the inputs before it. ${messageOf(cause)}`, {
-        cause,
-      });
-    }
+function doesNotFit({ path }: Input, problem: string, cause?: unknown): JournalError {
+  return new JournalError('SCHEMA_MISMATCH', `${path} does not fit the inputs before it. ${problem}`, { cause });
+}
+
+/** Watermarks and time ranges are plain numbers, which compare only if their columns have one unit. */
+function checkTimeTypes(inputs: readonly Input[]): void {
+  const [first, ...types] = inputs.map(({ query }) => query.order?.axis.column.type);
+  const at = types.findIndex(
+    (type) =>
+      first && type && !(DataType.isInt(first) && DataType.isInt(type)) && describeType(type) !== describeType(first),
+  );
+  if (at < 0) return;
+  throw doesNotFit(inputs[at + 1]!, `Its time column is ${describeType(types[at]!)}, not ${describeType(first!)}.`);
+}
+
+/** The rows of an input, read in the schema of the new journal. */
+async function* conformed(input: Input, spec: TableSpec, order: RowOrder | undefined): AsyncGenerator<Batch> {
+  try {
+    yield* batchesOf(input.origin, { ...input.query, output: spec, loaded: spec, order });
+  } catch (error) {
+    throw hasCode(error, 'SCHEMA_MISMATCH') ? doesNotFit(input, messageOf(error), error) : error;
   }
 }
 
 async function* mergedRows(inputs: readonly Input[], spec: TableSpec, ordering: Ordering, blockRows: number) {
   const output = new ArrowOutput(spec);
   const order = RowOrder.of(spec, ordering);
-  const streams = inputs.map((input) => conformed(input, spec));
+  const streams = inputs.map((input) => conformed(input, spec, order));
   for (const stream of order ? [mergeStreams(streams, order, blockRows)] : streams) {
     for await (const batch of stream) yield output.recordBatch(batch);
   }
@@ -141,7 +162,8 @@ async function writeMerged(
 ): Promise<MergeResult> {
   const inputs = all.filter((input) => input.spec);
   const adopted = uniteSources(all);
-  const ordering = uniteOrdering(inputs);
+  const ordering = uniteOrdering(all.filter((input) => input.spec || input.ordering.timeColumn !== undefined));
+  checkTimeTypes(inputs);
   const spec = uniteSpecs(inputs.map((input) => input.spec!));
   // The import gives the schema, so a merge that fails leaves an empty journal that another may go into.
   const journal = await openJournalIn(environment, target.path, {
@@ -163,7 +185,7 @@ async function writeMerged(
     const request = {
       source: undefined,
       adopted,
-      watermark: lowestWatermark(inputs),
+      watermark: lowestWatermark(all),
       onProgress: options.onProgress,
       totalRows,
     };

@@ -39,6 +39,8 @@ export class ProgressMeter {
   files: { -readonly [Key in keyof FileCounts]: number } | undefined;
   readonly #onProgress: ProgressOptions['onProgress'];
   readonly #startedAt = performance.now();
+  /** The first step includes setting up and what was done before, so the time left goes by the pace after it. */
+  #firstStep: { share: number; elapsedMs: number } | undefined;
 
   constructor(onProgress: ProgressOptions['onProgress']) {
     this.#onProgress = onProgress;
@@ -61,8 +63,16 @@ export class ProgressMeter {
       totalBytes,
       elapsedMs,
       rowsPerSecond: elapsedMs > 0 ? (rows * 1000) / elapsedMs : 0,
-      etaMs: share > 0 ? Math.max(0, elapsedMs / share - elapsedMs) : undefined,
+      etaMs: this.#timeLeft(share, elapsedMs),
       files: this.files && { ...this.files },
     };
+  }
+
+  #timeLeft(share: number, elapsedMs: number): number | undefined {
+    if (share >= 1) return 0;
+    if (share > 0) this.#firstStep ??= { share, elapsedMs };
+    const first = this.#firstStep;
+    if (!first || share <= first.share) return undefined;
+    return ((1 - share) * (elapsedMs - first.elapsedMs)) / (share - first.share);
   }
 }

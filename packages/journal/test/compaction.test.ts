@@ -63,9 +63,10 @@ test('merging keeps the compression of its inputs unless the option says otherwi
   let journal = await open({ compression: 'zstd' });
   await trickle(journal, 0, 40_000, 20_000);
   journal = await reopen(journal);
+  await journal.append(counting(40_000, 40_001));
   const progress = [];
   await journal.compact({ onProgress: ({ rows }) => progress.push(rows) });
-  expect([journal.stats().checkpointFiles, progress]).toEqual([1, [40_000]]);
+  expect([journal.stats().checkpointFiles, progress]).toEqual([1, [40_001]]);
   expect(journal.stats().checkpointBytes).toBeLessThan(40_000 * 4);
 });
 

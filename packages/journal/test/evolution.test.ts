@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { Table, tableFromArrays, tableFromJSON, vectorFromArray } from 'apache-arrow';
+import { FixedSizeBinary, Table, tableFromArrays, tableFromJSON, vectorFromArray } from 'apache-arrow';
 import { expect, test } from 'vitest';
-import { counting, expectRefusal, objectsOf, workbench } from './support/workbench.ts';
+import { counting, expectRefusal, objectsOf, range, workbench } from './support/workbench.ts';
 
 const describeSchema = (schema) => schema.fields.map((field) => `${field.name}${field.nullable ? '?' : ''}`).join(' ');
 
@@ -74,4 +74,44 @@ test('a service may reopen with the schema that it started with, after nested fi
     { x: 1, y: null },
     { x: 2, y: 3 },
   ]);
+});
+
+test('Arrow data adds fields to structs, in lists too', async () => {
+  const journal = await workbench().open({ evolveSchema: true });
+  await journal.append(tableFromJSON([{ place: { x: 1 }, stops: [{ at: 1 }] }]));
+  await journal.checkpoint();
+  await journal.append(tableFromJSON([{ place: { y: 2 }, stops: [{ open: true, at: 2 }] }]));
+  expect(JSON.parse(JSON.stringify(await objectsOf(journal.read())))).toEqual([
+    { place: { x: 1, y: null }, stops: [{ at: 1, open: null }] },
+    { place: { x: null, y: 2 }, stops: [{ at: 2, open: true }] },
+  ]);
+});
+
+test('a wide new column does not swell the batches of older rows', async () => {
+  const { open } = workbench({ sizes: { blockRows: 256, blockBytes: 2 ** 14 } });
+  const options = { evolveSchema: true, timeColumn: 'n', maxBufferedBytes: 2 ** 18 };
+  const journal = await open(options);
+  const shuffled = range(0, 600).map((at) => ({ n: (at * 7) % 600 }));
+  await journal.appendRows(shuffled.slice(0, 400));
+  await journal.checkpoint();
+  await journal.appendRows(shuffled.slice(400));
+  const image = vectorFromArray([new Uint8Array(4096).fill(7)], new FixedSizeBinary(4096));
+  await journal.append(new Table({ n: vectorFromArray([600]), image }));
+
+  const stored = [...shuffled.map(({ n }) => n), 600];
+  async function expectRows(batches, expected, mostRows) {
+    const found = [];
+    for await (const item of batches) {
+      const batch = item.batch ?? item;
+      expect(batch.numRows).toBeLessThanOrEqual(mostRows);
+      found.push(...batch.getChild('n'));
+      if (found.length === expected.length) break;
+    }
+    expect(found).toEqual(expected);
+  }
+  await expectRows(journal.read(), stored, 8);
+  await expectRows(journal.subscribe(), stored, 8);
+  await expectRows(journal.read({ order: 'time' }), range(0, 601), 128);
+  await expectRows(journal.read({ order: 'time', since: 100, until: 130 }), range(100, 130), 128);
+  expect((await journal.read().toTable()).getChild('image').nullCount).toBe(600);
 });

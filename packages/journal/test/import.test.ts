@@ -126,3 +126,11 @@ test('it evolves the schema, unless an append evolved it another way meanwhile',
   await refusal;
   await eventually(() => expect(journal.stats().endOffset).toBe(3));
 });
+
+test('it takes an ArrayBuffer, and a repeat counts as a duplicate', async () => {
+  const journal = await workbench().open();
+  const { buffer } = tableToIPC(counting(0, 3)).slice();
+  const source = { id: 'file', sequence: 0 };
+  for (const duplicate of [false, true]) expect(await journal.import(buffer, { source })).toMatchObject({ duplicate });
+  expect([await columnOf(journal.read()), journal.stats().duplicates]).toEqual([[0, 1, 2], 1]);
+});

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { Field, Float64, Int32, Int64, Schema, Struct } from 'apache-arrow';
+import { Field, Float64, Int32, Int64, Schema, Struct, TimestampMillisecond, TimestampNanosecond } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { mergeJournals } from '../src/public.ts';
 import { columnOf, expectRefusal, objectsOf, range, SMALL, workbench } from './support/workbench.ts';
@@ -105,4 +105,31 @@ test('a narrower time column joins a wider one', async () => {
     await worker('b', optionsOf(new Int32()), [{ n: -1 }]),
   ]);
   expect(await columnOf((await open()).read())).toEqual([-1n, 5n]);
+});
+
+test('struct fields are united, whichever input has them', async () => {
+  const { worker, root, open } = workers();
+  const inputs = [await worker('a', {}, [{ p: { x: 1 } }]), await worker('b', {}, [{ p: { x: 2, y: 3 } }])];
+  await mergeJournals(join(root, 'merged'), inputs);
+  const places = await columnOf((await open({}, join(root, 'merged'))).read(), 'p');
+  expect(places.map((p) => p.toJSON())).toEqual([
+    { x: 1, y: null },
+    { x: 2, y: 3 },
+  ]);
+});
+
+test('an input without rows still counts for the time column and the watermark', async () => {
+  const { worker, root, open } = workers();
+  const optionsOf = (type) => ({ schema: new Schema([new Field('n', type)]), timeColumn: 'n' });
+  const full = await worker('full', optionsOf(new TimestampMillisecond()), [{ n: 5 }], { watermark: 5 });
+  const finer = await worker('finer', optionsOf(new TimestampNanosecond()), [], { watermark: 1 });
+  const blank = await worker('blank', { timeColumn: 'n' }, []);
+  async function statsOfMerged(...inputs) {
+    const output = join(root, `merged-${inputs.length}`);
+    await mergeJournals(output, inputs);
+    return (await open({}, output)).stats();
+  }
+  await expectRefusal(statsOfMerged(full, finer), 'SCHEMA_MISMATCH', /finer does not fit.*time column/);
+  expect(await statsOfMerged(full, blank)).toMatchObject({ rows: 1, watermark: undefined });
+  expect(await statsOfMerged(blank)).toMatchObject({ rows: 0, timeColumn: 'n' });
 });

@@ -1,7 +1,10 @@
 import { buffer } from 'node:stream/consumers';
 import {
+  Dictionary,
   Field,
   Float16,
+  Float64,
+  Int8,
   Int32,
   List,
   makeData,
@@ -15,7 +18,7 @@ import {
 } from 'apache-arrow';
 import pl from 'nodejs-polars';
 import { describe, expect, test } from 'vitest';
-import { columnOf, counting, expectRefusal, range, workbench } from './support/workbench.ts';
+import { columnOf, counting, eventually, expectRefusal, range, workbench } from './support/workbench.ts';
 
 const timed = (type) => ({
   schema: new Schema([new Field('time', type, true), new Field('n', new Int32())]),
@@ -146,6 +149,17 @@ describe('when everything overlaps', () => {
     for await (const _ of journal.read({ order: 'time' })) break;
     expect([spy.temporaries, spy.open]).toEqual([2, 1]);
   });
+
+  test.each(['ABORTED', 'CLOSED'])('a paused scan releases the file, and then fails with %s', async (code) => {
+    const { journal, spy } = await shuffled();
+    const controller = new AbortController();
+    const batches = journal.read({ order: 'time', signal: controller.signal })[Symbol.asyncIterator]();
+    await batches.next();
+    expect(spy.open).toBe(2);
+    await (code === 'CLOSED' ? journal.close() : controller.abort());
+    await eventually(() => expect(spy.open).toBe(code === 'CLOSED' ? 0 : 1));
+    await expectRefusal(batches.next(), code);
+  });
 });
 
 test('blocks in time order carry only the dictionary values that they use', async () => {
@@ -154,4 +168,26 @@ test('blocks in time order carry only the dictionary values that they use', asyn
   const sizes = [];
   for await (const batch of journal.read({ order: 'time' })) sizes.push(batch.data.children[1].dictionary.length);
   expect(sizes).toEqual(Array(10).fill(100));
+});
+
+test('dictionaries count towards the memory of time order', async () => {
+  const { open, spy } = workbench({ sizes: { blockRows: 100 } });
+  const journal = await open({ timeColumn: 'n', maxBufferedBytes: 2 ** 20 });
+  const wordOf = (n) => String(n % 97).padEnd(1000, '.');
+  const rows = range(0, 2000).map((at) => ({ n: (at * 101) % 2000, word: wordOf((at * 101) % 2000) }));
+  await journal.append(tableFromJSON(rows));
+  await journal.checkpoint();
+  expect(await columnOf(journal.read({ order: 'time', columns: ['n'] }))).toEqual(range(0, 2000));
+  expect(spy.temporaries).toBe(0);
+  expect(await columnOf(journal.read({ order: 'time' }), 'word')).toEqual(range(0, 2000).map(wordOf));
+  expect(spy.temporaries).toBe(1);
+});
+
+test('a missing time is named by its row in the whole call', async () => {
+  const kind = new Dictionary(new Utf8(), new Int8());
+  const schema = new Schema([new Field('n', new Float64(), true), new Field('kind', kind)]);
+  const journal = await workbench().open({ schema, timeColumn: 'n' });
+  const rows = range(0, 1000).map((n) => ({ n: n === 900 ? null : n, kind: `kind ${n}` }));
+  await expectRefusal(journal.appendRows(rows), 'INVALID_INPUT', /row 900/);
+  await expectRefusal(journal.append(tableFromJSON(rows)), 'INVALID_INPUT', /row 900/);
 });

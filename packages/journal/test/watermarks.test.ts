@@ -50,3 +50,12 @@ test('a watermark needs a time column of a known type', async () => {
     /schema/,
   );
 });
+
+test('any watermark that is accepted can be read back', async () => {
+  const { open, reopen } = workbench();
+  const journal = await open({ timeColumn: 'time' });
+  await journal.appendRows([{ time: new Date(0) }]);
+  await expectRefusal(journal.append(null, { watermark: 10n ** 400n }), 'INVALID_OPTION', /watermark/);
+  await journal.append(null, { watermark: 10n ** 400n - 1n });
+  expect((await reopen(journal)).stats().watermark).toBe(10n ** 400n - 1n);
+});

@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import {
+  checkInputOptions,
   type IngestOptions,
   type IngestResult,
   type InputSource,
@@ -99,6 +100,8 @@ export async function ingest(host: Host, directory: string, files: string[], fla
   const { format, encoding, delimiter, headerLine, decimal, dateOrder, epochUnit, rejects, reingest, growing } = flags;
   const types = flags.types === undefined ? undefined : parseTypes(flags.types);
   const options = { format, types, encoding, delimiter, headerLine, decimal, dateOrder, epochUnit };
+  // Before a journal is made for them.
+  checkInputOptions(options);
   const config = await loadConfig(flags);
   const inputs = await chooseInputs(host, directory, files);
   return withWriter(

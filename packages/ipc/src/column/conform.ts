@@ -125,7 +125,7 @@ function byName(from: readonly ColumnSpec[], to: readonly ColumnSpec[], isNested
   const matches = matchByName(to, from);
   const [extra] = unmatched(from, matches);
   if (extra) {
-    const advice = isNested ? 'Leave it out.' : 'Leave it out, or add it with the evolveSchema option.';
+    const advice = 'Leave it out, or add it with the evolveSchema option.';
     return () => {
       throw mismatch(`Column "${extra.path}" is not in the journal's schema. ${advice}`);
     };

@@ -5,31 +5,43 @@ import { findForbiddenNulls } from '../column/nullability.ts';
 import { type FieldLike, withChildren } from './copy.ts';
 import { matchByName, unmatched } from './match.ts';
 import { type ColumnSpec, TableSpec } from './spec.ts';
+import { EXTENSION_NAME } from './types.ts';
 
-/** `column` with each `Null` in it, nested ones too, given the type that `given` has there. Itself if there is none. */
-function typeNulls(column: ColumnSpec, given: ColumnSpec | undefined): FieldLike {
+/** `fields` with those that only `given` has added at their end. One that either side lacks allows nulls. */
+function addFields(fields: readonly ColumnSpec[], given: readonly ColumnSpec[]): FieldLike[] {
+  const matches = matchByName(fields, given);
+  const kept = fields.map((field, at): FieldLike => {
+    const counterpart = given[matches[at]!];
+    if (counterpart) return extend(field, counterpart);
+    return field.nullable ? field : { ...field, nullable: true };
+  });
+  return [...kept, ...unmatched(given, matches).map((field) => ({ ...field, nullable: true }))];
+}
+
+function areSame(fields: readonly FieldLike[], others: readonly FieldLike[]): boolean {
+  return fields.length === others.length && fields.every((field, at) => field === others[at]);
+}
+
+/** `column` with the struct fields that `given` adds, and the types that it has for each `Null`. Itself if none. */
+function extend(column: ColumnSpec, given: ColumnSpec | undefined, isMapEntry = false): FieldLike {
   if (!given || given.layout === 'null') return column;
   if (column.layout === 'null') {
     return { ...given, name: column.name, nullable: true, metadata: new Map([...given.metadata, ...column.metadata]) };
   }
   if (column.layout !== given.layout) return column;
-  const matches = column.layout === 'struct' ? matchByName(column.children, given.children) : undefined;
-  const children = column.children.map((child, at) => typeNulls(child, given.children[matches?.[at] ?? at]));
-  const isSame = children.every((child, at) => child === column.children[at]);
-  return isSame ? column : { ...column, type: withChildren(column.type, children) };
+  const goesByName = column.layout === 'struct' && !isMapEntry;
+  const children = goesByName
+    ? addFields(column.children, given.children)
+    : column.children.map((child, at) => extend(child, given.children[at], column.type.typeId === Type.Map));
+  // An extension type defines its own fields.
+  if (column.metadata.has(EXTENSION_NAME)) children.length = column.children.length;
+  return areSame(children, column.children) ? column : { ...column, type: withChildren(column.type, children) };
 }
 
-/** `spec` with the columns that only `input` has added at its end, and its `Null` columns given a type. */
+/** `spec` with the columns and struct fields that only `input` has, and with its `Null` columns given a type. */
 export function addColumns(spec: TableSpec, input: TableSpec): TableSpec {
-  const matches = matchByName(spec.columns, input.columns);
-  const kept = spec.columns.map((column, position): FieldLike => {
-    const given = input.columns[matches[position]!];
-    if (!given) return column.nullable ? column : { ...column, nullable: true };
-    return typeNulls(column, given);
-  });
-  const added = unmatched(input.columns, matches).map((column) => ({ ...column, nullable: true }));
-  const isSame = added.length === 0 && kept.every((field, position) => field === spec.columns[position]);
-  return isSame ? spec : new TableSpec([...kept, ...added], spec.metadata);
+  const fields = addFields(spec.columns, input.columns);
+  return areSame(fields, spec.columns) ? spec : new TableSpec(fields, spec.metadata);
 }
 
 /** `spec` with every field made nullable in which `batch`, which has its types, holds a null. */

@@ -36,6 +36,8 @@ function dictionaryIdsOf(spec: ColumnSpec): number[] {
     : spec.children.flatMap(dictionaryIdsOf);
 }
 
+const bodyBytesOf = (places: readonly MessagePlace[]) => places.reduce((sum, place) => sum + place.bodyBytes, 0);
+
 export function blocksOf({ index, batches }: Footer): BlockEntry[] {
   let to = index.start;
   return index.blocks.map((facts, at) => {
@@ -52,6 +54,9 @@ export class CheckpointReader {
   readonly #footer: Footer;
   readonly #positions: readonly number[];
   readonly #stretches: Stretch[] = [];
+  readonly #dictionaryIds: readonly number[];
+  /** By how much decompression enlarges the file. */
+  readonly #expansion: number;
   #dictionaries: Promise<Dictionaries> | undefined;
 
   /** `positions` are the columns to read, in the order to return them. */
@@ -66,6 +71,9 @@ export class CheckpointReader {
     this.#file = file;
     this.#footer = footer;
     this.#positions = positions;
+    this.#dictionaryIds = positions.flatMap((at) => dictionaryIdsOf(footer.spec.columns[at]!)).sort((a, b) => a - b);
+    const storedBytes = bodyBytesOf(footer.batches) + bodyBytesOf(footer.dictionaries);
+    this.#expansion = Math.max(1, footer.index.dataBytes / (storedBytes + 1));
     for (const position of positions.toSorted((a, b) => a - b)) {
       const last = this.#stretches.at(-1);
       if (last?.last === position - 1) last.last = position;
@@ -99,10 +107,17 @@ export class CheckpointReader {
     });
   }
 
+  /** About what a block takes in memory with dictionaries of its own, which at worst are those of the whole file. */
+  bytesOf({ facts }: BlockEntry): number {
+    const columnBytes = this.#positions.reduce((sum, position) => sum + facts.columnBytes[position]!, 0);
+    const dictionaries = this.#dictionaryIds.map((id) => this.#footer.dictionaries[id]!);
+    return (columnBytes + bodyBytesOf(dictionaries)) * this.#expansion;
+  }
+
   async #readDictionaries(): Promise<Dictionaries> {
     const { spec, index, dictionaries: places } = this.#footer;
     const extent = { from: index.start, to: index.end };
-    const ids = this.#positions.flatMap((position) => dictionaryIdsOf(spec.columns[position]!)).sort((a, b) => a - b);
+    const ids = this.#dictionaryIds;
     const ranges = ids.map((id) => ({
       position: places[id]!.position,
       length: places[id]!.metadataBytes + places[id]!.bodyBytes,

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Batch } from '@arrow-journal/ipc';
-import { throwIfAborted } from '../abort.ts';
+import { onAbort, throwIfAborted } from '../abort.ts';
 import type { Sizes } from '../environment.ts';
 import type { FileSystem } from '../io/file-system.ts';
 import { closeQuietly } from '../io/files.ts';
@@ -25,9 +25,11 @@ export interface SortContext {
   /** The most rows to hold in memory, in bytes. */
   readonly maxBytes: number;
   readonly signal: AbortSignal | undefined;
+  /** Aborts when the journal closes. */
+  readonly closing: AbortSignal;
 }
 
-/** How many spilled runs are merged at once. */
+/** The most spilled runs that are merged at once. */
 const FAN_IN = 64;
 /** Each span held costs time at every step, however small it is. */
 const MAX_HELD_SPANS = 256;
@@ -68,6 +70,16 @@ async function* sweep(
   }
 }
 
+/** How many of the first runs can be merged at once. A block has its dictionaries, so it can be far above its size. */
+function fanInOf(runs: readonly SpilledRun[], maxBytes: number): number {
+  let count = 0;
+  for (let bytes = 0; count < Math.min(runs.length, FAN_IN); count++) {
+    bytes += runs[count]!.reduce((largest, block) => Math.max(largest, block.length), 0);
+    if (bytes > maxBytes && count >= 2) break;
+  }
+  return count;
+}
+
 /** Sorts spans that overlap too much to hold: in pieces that fit, through a temporary file. */
 async function* sortOnDisk(spans: readonly TimedSpan[], order: RowOrder, context: SortContext): AsyncGenerator<Batch> {
   const { fs, sizes, maxBytes, signal } = context;
@@ -92,11 +104,12 @@ async function* sortOnDisk(spans: readonly TimedSpan[], order: RowOrder, context
       }
       runs.push(await spill.write(sweep(piece.sort(byStart), order, context)));
     }
-    while (runs.length > FAN_IN) {
+    const fanIn = () => fanInOf(runs, Math.max(maxBytes, 1.5 * FAN_IN * blockBytes));
+    while (runs.length > fanIn()) {
       const merged: SpilledRun[] = [];
       while (runs.length > 0) {
         throwIfAborted(signal);
-        merged.push(await spill.write(merge(runs.splice(0, FAN_IN))));
+        merged.push(await spill.write(merge(runs.splice(0, fanIn()))));
       }
       runs = merged;
     }
@@ -104,6 +117,18 @@ async function* sortOnDisk(spans: readonly TimedSpan[], order: RowOrder, context
   } finally {
     await closeQuietly(file);
   }
+}
+
+/** Ends `batches` at an abort or a close, which releases its file though the consumer may never ask for more. */
+async function* untilEnded(batches: AsyncGenerator<Batch>, { signal, closing }: SortContext): AsyncGenerator<Batch> {
+  const stopListening = onAbort([signal, closing], () => void batches.return(undefined).catch(() => {}));
+  try {
+    yield* batches;
+  } finally {
+    stopListening();
+  }
+  throwIfAborted(signal);
+  throwIfAborted(closing);
 }
 
 interface Stretch {
@@ -146,6 +171,7 @@ export async function* inTimeOrder(
   context: SortContext,
 ): AsyncGenerator<Batch> {
   for (const stretch of divide(spans.toSorted(byStart), order, context.maxBytes)) {
-    yield* (stretch.overflows ? sortOnDisk : sweep)(stretch.spans, order, context);
+    if (stretch.overflows) yield* untilEnded(sortOnDisk(stretch.spans, order, context), context);
+    else yield* sweep(stretch.spans, order, context);
   }
 }

@@ -1,10 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { type Batch, JournalError, sliceBatch, type TableSpec } from '@arrow-journal/ipc';
 import { unlessAborted } from '../archive/unless-aborted.ts';
-import { CheckpointReader } from '../checkpoint/read.ts';
+import { type BlockEntry, CheckpointReader } from '../checkpoint/read.ts';
 import { MissingFile } from '../checkpoint/store.ts';
 import { Damage, ioError } from '../io/errors.ts';
-import type { FileRecord } from '../manifest/format.ts';
+import type { FileRecord, OffsetRange } from '../manifest/format.ts';
 import { firstPast } from '../manifest/manifest.ts';
 import type { Run } from '../state/run.ts';
 import { loadRange, loadTime, type TimeRange, type TimeValue } from '../time/value.ts';
@@ -19,7 +19,7 @@ import { RunRows } from './run-rows.ts';
 export interface Span {
   readonly from: number;
   readonly to: number;
-  /** Bounds the times of its rows. Not known for rows in memory. */
+  /** Bounds the times of its rows. Not known for rows in memory, nor for a part of a block. */
   readonly range: TimeRange | undefined;
   readonly isSorted: boolean;
   /** Roughly what it takes in memory. */
@@ -40,6 +40,11 @@ export interface Piece {
 type Place =
   { readonly file: FileRecord; readonly end: number } | { readonly run: Run } | { readonly nextOffset: number };
 
+type RangeFilter = (range: TimeRange | undefined) => boolean;
+
+/** How far null columns may swell a span, in blocks. */
+const MOST_ADDED_BLOCKS = 2;
+
 export function offsetTruncated(offset: number, startOffset: number): JournalError {
   const cause = `Offset ${offset} is gone: retention or truncate moved the start of the journal to ${startOffset}.`;
   return new JournalError('OFFSET_TRUNCATED', `${cause} Read from there, or keep more history.`);
@@ -54,6 +59,7 @@ export class History {
   readonly #projections = new Recent<number, Projection>(8);
   readonly #readers = new Recent<string, Promise<{ reader: CheckpointReader; projection: Projection }>>(4);
   readonly #evicted = new Recent<Run, Promise<RunRows>>(1);
+  readonly #splitBlocks = new Recent<BlockEntry, Promise<Batch>>(2);
 
   /** `signal` cuts short the wait for the archive. */
   constructor(origin: Origin, spec: TableSpec, signal?: AbortSignal, sharesJoins = false) {
@@ -70,20 +76,19 @@ export class History {
 
   /** Divides a range into spans, leaving out the files and blocks whose times are not `isWanted`. */
   async *spans(from: number, to: number, isWanted: (range: TimeRange) => boolean = () => true): AsyncGenerator<Span> {
-    const wants = (range: TimeRange | undefined) => !range || isWanted(range);
+    const wants: RangeFilter = (range) => !range || isWanted(range);
     for (let offset = from; offset < to; ) {
       const [spans, next] = await this.#at(offset, async (place): Promise<[Span[], number]> => {
         if ('nextOffset' in place) return [[], place.nextOffset];
         if ('run' in place) {
-          const rows = this.#residentRows(place.run) ?? (await this.#readBack(place.run));
-          const { to: end, bytes } = rows.measure({ from: offset, to });
+          const span = await this.#spanOfRun(place.run, offset, to);
           // Rows in memory need no I/O, so a long read of them must make room for the event loop itself.
           if (offset > from) await setImmediate();
-          return [[{ from: offset, to: end, range: undefined, isSorted: false, bytes, readAhead: 0 }], end];
+          return [[span], span.to];
         }
         const end = Math.min(to, place.end);
-        const all = wants(loadRange(place.file)) ? await this.#spansOfFile(place.file, offset, end) : [];
-        return [all.filter((span) => wants(span.range)), end];
+        if (!wants(loadRange(place.file))) return [[], end];
+        return [await this.#spansOfFile(place.file, { from: offset, to: end }, wants), end];
       });
       yield* spans;
       offset = next;
@@ -170,28 +175,49 @@ export class History {
     return this.#evicted.get(run, read);
   }
 
-  async #spansOfFile(file: FileRecord, from: number, to: number): Promise<Span[]> {
+  /** How many rows a span may have, given the nulls that the columns of a later schema add to them. */
+  #mostRows({ addedBytes }: Projection): number {
+    return Math.ceil((MOST_ADDED_BLOCKS * this.#origin.directory.sizes.blockBytes) / addedBytes);
+  }
+
+  async #spanOfRun(run: Run, from: number, limit: number): Promise<Span> {
+    const rows = this.#residentRows(run) ?? (await this.#readBack(run));
+    const projection = this.#projection(run.spec!, run.spec!.checksum);
+    const { to, bytes } = rows.measure({ from, to: Math.min(limit, from + this.#mostRows(projection)) });
+    const addedBytes = (to - from) * projection.addedBytes;
+    return { from, to, range: undefined, isSorted: false, bytes: bytes + addedBytes, readAhead: 0 };
+  }
+
+  async #spansOfFile(file: FileRecord, { from, to }: OffsetRange, wants: RangeFilter): Promise<Span[]> {
     const { reader, projection } = await this.#open(file);
-    // Decompression and the dictionaries both add to what a block stores.
-    const storedBytes = reader.blocks.reduce((sum, { place }) => sum + place.bodyBytes, 1);
-    const expansion = Math.max(1, file.dataBytes / storedBytes);
-    return reader.blocks
-      .filter((block) => block.to > from && block.from < to)
-      .map(({ from: start, to: end, facts }) => ({
-        from: Math.max(from, start),
-        to: Math.min(to, end),
-        range: loadRange(facts),
-        isSorted: facts.isSorted,
-        bytes: projection.positions.reduce((sum, position) => sum + facts.columnBytes[position]!, 0) * expansion,
-        readAhead: file.isLocal ? 6 : 12,
-      }));
+    const mostRows = this.#mostRows(projection);
+    const spans: Span[] = [];
+    for (const block of reader.blocks) {
+      const range = loadRange(block.facts);
+      const end = wants(range) ? Math.min(to, block.to) : 0;
+      for (let start = Math.max(from, block.from); start < end; start += mostRows) {
+        const rows = Math.min(mostRows, end - start);
+        spans.push({
+          from: start,
+          to: start + rows,
+          // With the range of their block, its parts would all seem to overlap.
+          range: block.facts.rows > mostRows ? undefined : range,
+          isSorted: block.facts.isSorted,
+          bytes: reader.bytesOf(block) + rows * projection.addedBytes,
+          readAhead: file.isLocal ? 6 : 12,
+        });
+      }
+    }
+    return spans;
   }
 
   async #loadBlock(file: FileRecord, from: number, limit: number): Promise<Loaded> {
     const { reader, projection } = await this.#open(file);
     const block = reader.blocks[firstPast(reader.blocks, (each) => each.to > from)]!;
     const to = Math.min(limit, block.to);
-    const batch = sliceBatch(projection.spec, await reader.read(block), from - block.from, to - from);
+    const read = () => reader.read(block);
+    const whole = await (block.facts.rows > this.#mostRows(projection) ? this.#splitBlocks.get(block, read) : read());
+    const batch = sliceBatch(projection.spec, whole, from - block.from, to - from);
     return [projection.conform(batch), to, to === block.to ? loadTime(block.facts.watermark) : undefined];
   }
 

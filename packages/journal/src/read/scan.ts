@@ -2,6 +2,7 @@ import {
   ArrowOutput,
   type Batch,
   encodeStream,
+  hasCode,
   pruneBatch,
   sliceBatch,
   TableSpec,
@@ -16,7 +17,7 @@ import type { Time } from '../time/axis.ts';
 import { RowOrder } from '../time/order.ts';
 import { joinRanges, type TimeRange, type TimeValue } from '../time/value.ts';
 import { History, offsetTruncated, type Piece, type Span } from './history.ts';
-import type { Origin } from './origin.ts';
+import { closed, type Origin } from './origin.ts';
 import { prefetch } from './prefetch.ts';
 import { positionsOf } from './projection.ts';
 
@@ -163,8 +164,9 @@ export async function* batchesOf(origin: Origin, query: Query): AsyncGenerator<B
   const reader = new QueryReader(origin, query);
   try {
     throwIfAborted(signal);
-    const { directory, settings } = origin;
-    const context = { fs: directory.fs, sizes: directory.sizes, maxBytes: settings.maxBufferedBytes / 2, signal };
+    const { fs, sizes } = origin.directory;
+    const maxBytes = origin.settings.maxBufferedBytes / 2;
+    const context = { fs, sizes, maxBytes, signal, closing: origin.notifier.closing };
     const batches =
       query.sorts && order ? inTimeOrder(await reader.timedSpans(), order, context) : reader.inAppendOrder();
     for await (const batch of batches) {
@@ -172,6 +174,7 @@ export async function* batchesOf(origin: Origin, query: Query): AsyncGenerator<B
       yield output === loaded ? batch : { rows: batch.rows, columns: batch.columns.slice(0, output.columns.length) };
     }
   } catch (error) {
+    if (hasCode(error, 'ABORTED') && !signal?.aborted) throw closed(origin.directory);
     throw ioError(error, `read ${origin.directory.path}`);
   }
 }

@@ -1,6 +1,6 @@
-import { getEventListeners, setMaxListeners } from 'node:events';
 import { ArrowOutput, type Batch, nullColumn, type TableSpec } from '@arrow-journal/ipc';
 import type { RecordBatch } from 'apache-arrow';
+import { onAbort } from '../abort.ts';
 import { checkInteger, checkKeys, checkNames, checkSignal, checkString } from '../check-options.ts';
 import { readCursor } from '../cursors.ts';
 import { keepAlive } from '../environment.ts';
@@ -112,15 +112,12 @@ export function subscribe(origin: Origin, options: SubscribeOptions): AsyncItera
   })();
   start.catch(() => {});
   const deliveries = (async function* () {
-    // `AbortSignal.any` holds its sources weakly, and would let an `AbortSignal.timeout` be collected unfired.
-    const endings = [origin.notifier.closing, ...(given ? [given] : [])];
-    // Many subscriptions may share the caller's signal, which is no leak to warn of.
-    if (given && getEventListeners(given, 'abort').length >= 10) setMaxListeners(0, given);
-    for (const ending of endings) ending.addEventListener('abort', leave);
+    const endings = [origin.notifier.closing, given];
+    const stopListening = onAbort(endings, leave);
     try {
-      if (!endings.some((ending) => ending.aborted)) yield* follow(origin, start, columns, signal);
+      if (!endings.some((ending) => ending?.aborted)) yield* follow(origin, start, columns, signal);
     } finally {
-      for (const ending of endings) ending.removeEventListener('abort', leave);
+      stopListening();
     }
   })();
   return {

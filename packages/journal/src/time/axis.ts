@@ -102,8 +102,8 @@ export class TimeAxis {
     return this.isFloat ? value : BigInt(value);
   }
 
-  /** Refuses a batch with a row that has no place in time. */
-  check(batch: Batch): void {
+  /** Refuses a batch with a row that has no place in time. The message counts rows from `firstRow`. */
+  check(batch: Batch, firstRow = 0): void {
     const column = batch.columns[this.position]!;
     if (column.nullCount === 0 && !this.isFloat) return;
     const values = numbersOf(this.column, column);
@@ -112,7 +112,7 @@ export class TimeAxis {
       const found = column.isValid(row) ? 'NaN' : 'null';
       throw new JournalError(
         'INVALID_INPUT',
-        `The time column "${this.column.name}" is ${found} in row ${row}. Every row needs a time.`,
+        `The time column "${this.column.name}" is ${found} in row ${firstRow + row}. Every row needs a time.`,
       );
     }
   }

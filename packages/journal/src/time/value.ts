@@ -21,8 +21,14 @@ export function loadTime(stored: StoredTime | undefined): TimeValue | undefined 
   return stored.endsWith('Infinity') ? Number(stored) : BigInt(stored);
 }
 
+const STORED_TEXT = /^-?(\d{1,400}|Infinity)$/;
+
+export function isStorable(value: TimeValue): boolean {
+  return typeof value === 'number' || STORED_TEXT.test(String(value));
+}
+
 export const storedTime: Parser<StoredTime> = (value) => {
-  if (typeof value === 'number' || (typeof value === 'string' && /^-?(\d{1,400}|Infinity)$/.test(value))) return value;
+  if (typeof value === 'number' || (typeof value === 'string' && STORED_TEXT.test(value))) return value;
   throw new TypeError('Expected a time.');
 };
 

@@ -23,7 +23,7 @@ import { invalidOption } from '../check-options.ts';
 import type { Settings } from '../options.ts';
 import type { Time, TimeAxis } from '../time/axis.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
-import type { TimeValue } from '../time/value.ts';
+import { isStorable, type TimeValue } from '../time/value.ts';
 
 /** Rows in the journal's schema, or in the extension of it that they call for. */
 export interface Fitted {
@@ -52,13 +52,15 @@ class Shape {
   conform(parts: readonly InputPart[]): Batch[] {
     const batches: Batch[] = [];
     let convertedBytes = 0;
+    let firstRow = 0;
     for (const part of parts) {
       if (part.spec !== this.#input) this.#conform = conformer(part.spec, this.spec);
       this.#input = part.spec;
       for (const given of part.batches) {
         for (const batch of this.#conform!(given)) {
           if (batch !== given) convertedBytes = checkBytes(convertedBytes + batchBytes(batch));
-          this.axis?.check(batch);
+          this.axis?.check(batch, firstRow);
+          firstRow += batch.rows;
           checkNullability(this.spec, batch);
           if (batch.rows > 0) batches.push(batch);
         }
@@ -130,6 +132,7 @@ export class Admission {
     if (!spec)
       throw invalidOption('A watermark needs the type of the time column. Give a schema, or append rows first.');
     const watermark = this.#shapeOf(spec).axis!.parse('watermark', given, 'down');
+    if (!isStorable(watermark)) throw invalidOption('The option "watermark" is far beyond any time.');
     return current === undefined || watermark > current ? watermark : undefined;
   }
 
@@ -181,7 +184,11 @@ export class Admission {
   #encodeRows(spec: TableSpec, rows: readonly object[]): Fitted {
     const { axis } = this.#shapeOf(spec);
     const batches = encodeRows(spec, rows);
-    for (const batch of batches) axis?.check(batch);
+    let firstRow = 0;
+    for (const batch of batches) {
+      axis?.check(batch, firstRow);
+      firstRow += batch.rows;
+    }
     return { spec, batches };
   }
 }

@@ -152,7 +152,8 @@ export class Compactor {
     if (!inputs) return false;
     const startedAt = performance.now();
     const { plans, placement } = await planMerge(this.#directory, this.#store, inputs);
-    const files = await this.#write(plans, placement, this.#settings.compression ?? inputs.at(-1)!.compression);
+    const inherited = inputs.findLast((file) => file.compression !== 'none')?.compression ?? 'none';
+    const files = await this.#write(plans, placement, this.#settings.compression ?? inherited);
     await this.#writer.commit({}, { files, sources: [] });
     this.compactions++;
     const rows = files.at(-1)!.end - placement.start;

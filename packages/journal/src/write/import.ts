@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { types } from 'node:util';
 import {
   batchBytes,
   isRecordBatchLike,
@@ -34,7 +35,8 @@ export interface Staged {
 
 /** A table iterates over its rows and bytes over themselves, which is never what an import means. */
 export function toImportable(input: unknown): Importable {
-  if (isTableLike(input) || isRecordBatchLike(input) || ArrayBuffer.isView(input)) return [input];
+  const isBytes = ArrayBuffer.isView(input) || types.isAnyArrayBuffer(input);
+  if (isBytes || isTableLike(input) || isRecordBatchLike(input)) return [input];
   const iterable = Object(input) as Partial<Iterable<unknown> & AsyncIterable<unknown>>;
   if (typeof input === 'object' && (iterable[Symbol.iterator] || iterable[Symbol.asyncIterator]))
     return input as Importable;

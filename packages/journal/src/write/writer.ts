@@ -162,6 +162,7 @@ export class Writer implements Origin, ImportHost {
     try {
       const result = await running;
       this.appender.rows += result.rows;
+      if (result.duplicate) this.appender.duplicates++;
       this.compactor.writtenBytes += importer.writtenBytes;
       this.notifier.notify();
       this.#upkeep.afterCheckpoint();
