@@ -23,3 +23,13 @@ export function onAbort(signals: readonly (AbortSignal | undefined)[], action: (
     for (const signal of signals) signal?.removeEventListener('abort', action);
   };
 }
+
+/** Stops waiting for `work` when the signal aborts. The work goes on, since others may be waiting for it too. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(aborted(signal));
+    if (signal.aborted) abort();
+    work.then(resolve, reject).finally(onAbort([signal], abort));
+  });
+}

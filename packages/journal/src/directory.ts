@@ -37,6 +37,15 @@ export function temporaryIn(directory: string): string {
   return join(directory, `${randomUUID()}.journal-tmp`);
 }
 
+function toPath(location: string | URL): string {
+  const isUrl = location instanceof URL || (typeof location === 'string' && /^\w\w+:\/\//.test(location));
+  try {
+    const path = isUrl ? fileURLToPath(location) : location;
+    if (typeof path === 'string' && path !== '') return path;
+  } catch {}
+  throw invalidOption('The directory of a journal must be a local path, or a file: URL.');
+}
+
 /** The files of one journal, and the means to reach them. A name that matches no pattern here is not ours. */
 export class Directory {
   readonly fs: FileSystem;
@@ -49,12 +58,10 @@ export class Directory {
   readonly cursors: string;
 
   constructor(location: string | URL, { fs, clock, sizes }: Environment) {
-    const path = location instanceof URL ? fileURLToPath(location) : location;
-    if (typeof path !== 'string' || path === '') throw invalidOption('The directory of a journal must be a path.');
     this.fs = fs;
     this.clock = clock;
     this.sizes = sizes;
-    this.path = resolve(path);
+    this.path = resolve(toPath(location));
     this.manifest = join(this.path, 'MANIFEST');
     this.wal = join(this.path, 'wal');
     this.checkpoints = join(this.path, 'checkpoints');

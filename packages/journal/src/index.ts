@@ -1,4 +1,4 @@
-export { aborted, throwIfAborted } from './abort.ts';
+export { aborted, onAbort, throwIfAborted, unlessAborted } from './abort.ts';
 export type { Archive, ArchiveConnection, RemoteManifest, UploadSource } from './archive/archive.ts';
 export { flushArchive } from './archive/flush.ts';
 export { type RestoreResult, restoreIn } from './archive/restore.ts';

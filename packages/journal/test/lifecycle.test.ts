@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { Field, Float64, Int32, Schema, Utf8 } from 'apache-arrow';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { columnOf, counting, eventually, expectRefusal, range, runChild, workbench } from './support/workbench.ts';
 
 test('there is one writer at a time, and a kill frees its lock', async () => {
@@ -161,4 +162,21 @@ test('a timeout signal ends a subscription, and one that is left half-read holds
     console.log('ended');`,
   );
   expect([(await exited)[0], lines]).toEqual([0, ['ended']]);
+});
+
+test('a file URL names a directory, also as a string, and no other URL does', async () => {
+  const { open, directory } = workbench();
+  await open({}, pathToFileURL(directory).href);
+  await expectRefusal(open(), 'LOCKED');
+  for (const url of ['s3://bucket/journal', new URL('s3://bucket/journal')])
+    await expectRefusal(open({}, url), 'INVALID_OPTION', /local path/);
+});
+
+test('any number of waiting appends may share a signal without a warning', async () => {
+  const warn = vi.spyOn(process, 'emitWarning');
+  onTestFinished(() => warn.mockRestore());
+  const journal = await workbench().open({ maxBufferedBytes: 4096 });
+  const { signal } = new AbortController();
+  await Promise.all(Array.from({ length: 50 }, (_, n) => journal.append(counting(n, n + 1), { signal })));
+  expect(warn).not.toHaveBeenCalled();
 });

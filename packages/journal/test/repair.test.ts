@@ -1,4 +1,4 @@
-import { Binary, Field, Schema } from 'apache-arrow';
+import { Binary, Field, Schema, tableFromJSON } from 'apache-arrow';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { forSeeds } from '../../ipc/test/support/random.ts';
 import { flushArchive } from '../src/archive/flush.ts';
@@ -98,6 +98,21 @@ describe('in the log', () => {
     const [entry] = specimen.layout().appends;
     const { report } = await spoil(specimen.copy(), entry.path, entry).repairAndCheck();
     expect(report.lostRanges).toEqual([{ from: 0, to: 1 }]);
+  });
+
+  test.each([1024, 8192])('the loss of %i bytes around a new schema costs only the entries there', async (size) => {
+    const specimen = await logSpecimen(1);
+    await specimen.write(async (journal) => {
+      specimen.hasNotes = true;
+      for (const _ of range(0, 30)) await specimen.append(journal, 2, 'a');
+    });
+    const { appends } = specimen.layout();
+    // The rows of the old schema are in a checkpoint by now.
+    const { path, position: start } = appends[0];
+    const wiped = appends.filter((entry) => entry.end > start && entry.position < start + size);
+    specimen.set(path, specimen.get(path).fill(0, start, start + size));
+    const { report } = await specimen.repairAndCheck();
+    expect(report.lostRanges).toEqual([{ from: 2, to: 2 + 2 * wiped.length }]);
   });
 
   test('a torn tail is neither counted nor brought back', async () => {
@@ -285,7 +300,38 @@ test('a manifest from an old backup costs no row that other files hold', async (
     await specimen.append(journal, 2, 'a');
   });
   for (const path of old.paths(/MANIFEST|catalog/)) specimen.set(path, old.get(path));
-  expect((await specimen.repairAndCheck()).contents.rows).toEqual(specimen.rows);
+  expect((await specimen.repairAndCheck()).contents).toMatchObject({ rows: specimen.rows, sources: specimen.sources });
+});
+
+test('a manifest from before an import is found out, and the import is saved', async () => {
+  const specimen = await checkpointed(1);
+  const backup = specimen.get('MANIFEST');
+  await specimen.write(async (journal) => {
+    const [rows, options] = specimen.next(4, 'a');
+    await journal.import(tableFromJSON(rows), options);
+  });
+  const before = specimen.set('MANIFEST', backup).snapshot();
+  await expect(specimen.open()).rejects.toMatchObject({
+    code: 'CORRUPT',
+    message: expect.stringMatching(/MANIFEST.*from 4 up to 8/),
+  });
+  expect(specimen.snapshot()).toEqual(before);
+  const { contents } = await specimen.repairAndCheck();
+  expect(contents).toMatchObject({ rows: specimen.rows, sources: specimen.sources, watermark: 7 });
+});
+
+test.each([true, false])('a lost manifest gets the last time column, with a checkpoint: %s', async (hasCheckpoint) => {
+  const specimen = new Specimen({ segmentBytes: 2 ** 20 });
+  const progress = { source: { id: 'early', sequence: 0 } };
+  await specimen.write((journal) => journal.append(null, progress), { timeColumn: undefined });
+  await specimen.write(async (journal) => {
+    await specimen.append(journal, 2);
+    if (hasCheckpoint) await journal.checkpoint();
+  });
+  await specimen.delete('MANIFEST').repair();
+  const journal = await specimen.open({ readOnly: true });
+  expect(journal.stats()).toMatchObject({ timeColumn: 'time', rows: 2 });
+  await journal.close();
 });
 
 test("another journal's manifest leads to no deletion", async () => {

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { evolvesSchema, type Journal, type ProgressMeter, throwIfAborted } from '@arrow-journal/journal';
+import { evolvesSchema, type Journal, onAbort, type ProgressMeter, throwIfAborted } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
 import type { Profile } from '../infer/profile.ts';
 import type { Content, Input } from '../input/input.ts';
@@ -76,8 +76,7 @@ export class FileIngest {
     if (isFinished(journal, this.#input)) return;
     if (this.#state.rows > 0) this.#bytesRead = undefined;
     throwIfAborted(settings.signal);
-    const stop = () => this.#stop.abort(settings.signal?.reason);
-    settings.signal?.addEventListener('abort', stop);
+    const stopListening = onAbort([settings.signal], () => this.#stop.abort(settings.signal?.reason));
     try {
       await this.#read().catch(async (error) => {
         if (!(error instanceof ChangedInput && reingest)) throw error;
@@ -88,7 +87,7 @@ export class FileIngest {
         await this.#read();
       });
     } finally {
-      settings.signal?.removeEventListener('abort', stop);
+      stopListening();
       // A failed append outranks whatever stopped the read.
       await this.#appender.drain();
     }

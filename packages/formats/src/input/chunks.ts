@@ -1,7 +1,6 @@
 import { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { JournalError, messageOf } from '@arrow-journal/ipc';
-import { aborted } from '@arrow-journal/journal';
 
 /** Bytes in pieces. Whoever takes a piece may keep it. */
 export type Chunks = AsyncIterable<Buffer>;
@@ -56,17 +55,6 @@ export async function* gunzip(chunks: Chunks, name: string): Chunks {
   } finally {
     source.destroy();
   }
-}
-
-/** Waits for `promise`, but no longer than until `signal` aborts. */
-export function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
-  if (!signal) return promise;
-  return new Promise((resolve, reject) => {
-    const stop = () => reject(aborted(signal));
-    if (signal.aborted) stop();
-    signal.addEventListener('abort', stop);
-    promise.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
-  });
 }
 
 /** Joins chunks into larger ones without keeping a slow stream's bytes waiting. */

@@ -1,9 +1,9 @@
 import { type BigIntStats, createReadStream } from 'node:fs';
 import { open, realpath, stat } from 'node:fs/promises';
 import { JournalError } from '@arrow-journal/ipc';
-import { throwIfAborted } from '@arrow-journal/journal';
+import { throwIfAborted, unlessAborted } from '@arrow-journal/journal';
 import { fileError } from '../files.ts';
-import { CHUNK_BYTES, type Chunks, gunzip, peek, unlessAborted } from './chunks.ts';
+import { CHUNK_BYTES, type Chunks, gunzip, peek } from './chunks.ts';
 
 /** A path, or bytes as they come, such as `process.stdin`. */
 export type InputSource = string | AsyncIterable<Uint8Array>;

@@ -4,7 +4,7 @@ import { malformed } from '../error.ts';
 import { checkRows, fieldCounter, withinBudget } from '../limits.ts';
 import { type FieldLike, type Metadata, withChildren } from '../schema/copy.ts';
 import { type ColumnSpec, TableSpec } from '../schema/spec.ts';
-import { sameExtension, sameOuterType } from '../schema/types.ts';
+import { EXTENSION_NAME, sameExtension, sameOuterType } from '../schema/types.ts';
 import { type ArrayData, noData } from './array-data.ts';
 import { readColumn } from './read-column.ts';
 
@@ -38,17 +38,40 @@ export function isTableLike(value: unknown): value is TableLike {
   return Array.isArray(table?.batches) && isSchemaLike(table.schema) && table.batches.every(isRecordBatchLike);
 }
 
-function dataMatches(spec: ColumnSpec, data: ArrayData): boolean {
+/**
+ * apache-arrow lets a table, its batches and their data each have fields of their own, and writes the outermost. So
+ * those give the metadata, unless they are other fields or would change an extension type.
+ */
+function overrides(outer: readonly FieldLike[] | undefined, inner: readonly FieldLike[]): boolean {
+  if (outer === inner || outer?.length !== inner.length) return false;
+  return inner.every(
+    ({ name, metadata }, at) =>
+      name === outer[at]!.name && (!metadata?.has(EXTENSION_NAME) || sameExtension(metadata, outer[at]!.metadata)),
+  );
+}
+
+/** A batch of a table, with the metadata that the table declares. */
+export function asDeclaredBy({ schema }: TableLike, batch: RecordBatchLike): RecordBatchLike {
+  return overrides(schema.fields, batch.schema.fields) ? { schema, data: batch.data } : batch;
+}
+
+/** The child fields of `data`, whose parent declares it as `declared`. */
+function childrenOf({ type }: ArrayData, declared: DataType): readonly FieldLike[] {
+  const own = type.children ?? [];
+  return overrides(declared.children, own) ? declared.children : own;
+}
+
+function dataMatches(spec: ColumnSpec, data: ArrayData, declared: DataType): boolean {
   if (!sameOuterType(spec.type, data.type)) return false;
   if (spec.dictionary) {
     const chunks = data.dictionary?.data;
     if (!chunks?.length) return sameOuterType(spec.dictionary.values.type, (data.type as Dictionary).dictionary);
-    for (const chunk of chunks) if (!dataMatches(spec.dictionary.values, chunk)) return false;
+    for (const chunk of chunks) if (!dataMatches(spec.dictionary.values, chunk, declared)) return false;
     return true;
   }
   return spec.children.length === 0 && data.type.typeId !== Type.Struct
     ? true
-    : allMatch(spec.children, data.type.children, data.children);
+    : allMatch(spec.children, childrenOf(data, declared), data.children);
 }
 
 function allMatch(
@@ -61,7 +84,8 @@ function allMatch(
   for (let at = 0; at < specs.length; at++) {
     const spec = specs[at]!;
     const field = fields[at]!;
-    if (spec.name !== (field.name ?? '') || !dataMatches(spec, data[at] ?? noData(field.type))) return false;
+    if (spec.name !== (field.name ?? '') || !dataMatches(spec, data[at] ?? noData(field.type), field.type))
+      return false;
     if ((spec.metadata.size > 0 || (isExact && field.metadata?.size)) && !sameExtension(field.metadata, spec.metadata))
       return false;
   }
@@ -85,13 +109,13 @@ export function fitsSpec(spec: TableSpec, batch: RecordBatchLike): boolean {
 export function specOfBatch(batch: RecordBatchLike): TableSpec {
   const count = fieldCounter();
 
-  function typeOf(data: ArrayData, depth: number): DataType {
+  function typeOf(data: ArrayData, declared: DataType, depth: number): DataType {
     const { type } = data;
     if (type.typeId !== Type.Dictionary)
-      return withChildren(type, fieldsOf(type.children ?? [], data.children, depth + 1));
+      return withChildren(type, fieldsOf(childrenOf(data, declared), data.children, depth + 1));
     const { dictionary, indices, isOrdered } = type as Dictionary;
     const chunk = data.dictionary?.data[0];
-    return new Dictionary(chunk ? typeOf(chunk, depth) : dictionary, indices, 0, isOrdered);
+    return new Dictionary(chunk ? typeOf(chunk, declared, depth) : dictionary, indices, 0, isOrdered);
   }
 
   function fieldsOf(fields: readonly FieldLike[], children: readonly ArrayData[], depth: number): FieldLike[] {
@@ -100,7 +124,7 @@ export function specOfBatch(batch: RecordBatchLike): TableSpec {
     }
     return fields.map(({ name, type, nullable, metadata }, at) => {
       count(depth);
-      return { name, nullable, metadata, type: typeOf(children[at] ?? noData(type), depth) };
+      return { name, nullable, metadata, type: typeOf(children[at] ?? noData(type), type, depth) };
     });
   }
 

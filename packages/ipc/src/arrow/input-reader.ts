@@ -5,6 +5,7 @@ import { JournalError, messageOf } from '../error.ts';
 import { withinBudget } from '../limits.ts';
 import { TableSpec } from '../schema/spec.ts';
 import {
+  asDeclaredBy,
   isRecordBatchLike,
   isTableLike,
   matchesSpec,
@@ -51,7 +52,7 @@ export class InputReader {
       const batches = data.batches.filter((batch) => !isPlaceholder(batch));
       if (batches.length === 0) return [{ spec: new TableSpec(data.schema.fields, data.schema.metadata), batches: [] }];
       // Each batch goes by its own types: apache-arrow's `Table.concat` does not check that they agree.
-      return withinBudget(() => batches.map((batch) => this.#readBatch(batch)));
+      return withinBudget(() => batches.map((batch) => this.#readBatch(asDeclaredBy(data, batch))));
     }
     const advice = Array.isArray(data) ? ' For an array of plain objects, use appendRows.' : '';
     throw new JournalError('INVALID_INPUT', `The data is not a RecordBatch, a Table or Arrow IPC bytes.${advice}`);

@@ -1,6 +1,6 @@
 import type { ArrayData } from '../arrow/array-data.ts';
 import { isPlainAscii } from '../arrow/check-text.ts';
-import { fitsSpec, isRecordBatchLike, type RecordBatchLike, type TableLike } from '../arrow/from-arrow.ts';
+import { asDeclaredBy, fitsSpec, isRecordBatchLike, isTableLike, type RecordBatchLike } from '../arrow/from-arrow.ts';
 import { readColumn } from '../arrow/read-column.ts';
 import { type Batch, type Column, NO_BYTES } from '../column/column.ts';
 import { checkAscending, sliceOffsets } from '../column/offsets.ts';
@@ -85,9 +85,8 @@ export class DirectEncoder {
 
   /** If it accepts `data`, a batch that has its number of rows and no column but the kept one. */
   accept(data: unknown): Batch | undefined {
-    const batches = (data as Partial<TableLike> | undefined)?.batches;
-    const batch = batches?.length === 1 ? batches[0] : data;
     try {
+      const batch = isTableLike(data) && data.batches.length === 1 ? asDeclaredBy(data, data.batches[0]!) : data;
       return isRecordBatchLike(batch) && fitsSpec(this.#spec, batch) ? this.#measure(batch) : undefined;
     } catch {
       return undefined;

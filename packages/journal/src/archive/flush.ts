@@ -1,12 +1,11 @@
 import { hasCode } from '@arrow-journal/ipc';
-import { throwIfAborted } from '../abort.ts';
+import { throwIfAborted, unlessAborted } from '../abort.ts';
 import { invalidOption } from '../check-options.ts';
 import { type Journal, OpenJournal } from '../journal.ts';
 import type { FileRecord } from '../manifest/format.ts';
 import { ProgressMeter, type ProgressOptions } from '../progress.ts';
 import { closed } from '../read/origin.ts';
 import { Writer } from '../write/writer.ts';
-import { unlessAborted } from './unless-aborted.ts';
 
 /**
  * Checkpoints, and once the archive has every append made before the call, resolves to the offset that it reaches. It

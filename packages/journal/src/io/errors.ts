@@ -54,7 +54,7 @@ export class Damage extends JournalError {
     const end = offsets?.to === undefined ? 'on' : `up to ${offsets.to}`;
     const rows = offsets ? ` It affects the offsets from ${offsets.from} ${end}.` : '';
     const advice =
-      'Nothing was deleted. Restore it from a backup, or run "arrow-journal repair" to save what is intact.';
+      'Nothing was deleted. Restore the journal from a backup, or run "arrow-journal repair" to save what is intact.';
     super('CORRUPT', `${file} is damaged: ${problem}.${rows} ${advice}`, cause === undefined ? undefined : { cause });
     this.file = file;
     this.problem = problem;

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { type Batch, JournalError, sliceBatch, type TableSpec } from '@arrow-journal/ipc';
-import { unlessAborted } from '../archive/unless-aborted.ts';
+import { unlessAborted } from '../abort.ts';
 import { type BlockEntry, CheckpointReader } from '../checkpoint/read.ts';
 import { MissingFile } from '../checkpoint/store.ts';
 import { Damage, ioError } from '../io/errors.ts';

@@ -71,6 +71,7 @@ export async function takeInventory(directory: Directory): Promise<Inventory> {
   const guessed = { ...newHead(), ...facts };
   const log = await LenientLog.open(directory, head ?? guessed, head !== undefined, schemas);
   const audit = await LogAudit.of(directory, log, { head, manifest });
-  const base = head ?? { ...guessed, ...log.ordering };
+  // The ordering can change until the first row, so a footer's is final where the log's may not be.
+  const base = head ?? { ...guessed, ...log.ordering, ...facts };
   return { head, manifest, base, files, schemas, store: new CheckpointStore(directory), log, audit };
 }

@@ -1,5 +1,6 @@
 import type { Directory } from '../directory.ts';
 import { Damage } from '../io/errors.ts';
+import type { OffsetRange } from '../manifest/format.ts';
 import { laterOf, loadTime, type TimeValue } from '../time/value.ts';
 import { decodeProgress } from '../wal/decode.ts';
 import { type Entry, endOf, Kind, Word } from '../wal/entry.ts';
@@ -40,6 +41,8 @@ export class LogAudit {
   readonly damage: Damage[] = [];
   /** The progress of the intact entries. */
   readonly tally = new Tally();
+  /** Offsets that no entry's header accounts for: those of lost entries, or of what an old manifest lacks. */
+  readonly gaps: OffsetRange[] = [];
   lateRows = 0;
   badEntries = 0;
   /** Those of the bad entries whose progress cannot be read either. */
@@ -109,6 +112,7 @@ export class LogAudit {
   #skipTo(next: Mark): Mark {
     const { wal, endOffset, appends } = this.end ?? next;
     const missing = Math.max(0, next.appends - appends);
+    if (next.endOffset > endOffset) this.gaps.push({ from: endOffset, to: next.endOffset });
     this.badEntries += missing;
     this.opaqueEntries += missing;
     this.end = { wal: next.wal, endOffset: Math.max(endOffset, next.endOffset), appends: appends + missing };

@@ -21,7 +21,7 @@ async function intactEdits(directory: Directory, { catalog, recent }: Head): Pro
   return [...(bytes ? salvageFrames(bytes.subarray(0, catalog.bytes)) : []), ...recent];
 }
 
-/** The furthest progress in the manifest, or without one in the footers of `files`, and in the log's intact entries. */
+/** The furthest progress in the manifest, in the footers of the `files` that stand in for it, and in the log. */
 export async function recoverProgress(
   directory: Directory,
   { head, manifest, store, schemas, audit }: Inventory,
@@ -31,7 +31,8 @@ export async function recoverProgress(
   let lateRows = head?.lateRows ?? 0;
   tally.add(manifest?.sources.values() ?? [], loadTime(head?.watermark));
   if (head && !manifest) for (const edit of await intactEdits(directory, head)) tally.add(edit.sources);
-  for (const { record } of manifest ? [] : files) {
+  const fillsGap = ({ start, end }: FoundFile) => audit.gaps.some(({ from, to }) => from < end && to > start);
+  for (const { record } of manifest ? files.filter(fillsGap) : files) {
     if (record instanceof Damage) continue;
     const footer = await store.footer(record).catch(unlessDamaged);
     if (!footer) continue;

@@ -9,8 +9,12 @@ import { WalWalker } from './walk.ts';
 /** Applies the appends among `entries`, which must go on exactly where `state` ends, within `maxBytes` of memory. */
 export function replayEntries(directory: Directory, state: State, entries: readonly Entry[], maxBytes: number): void {
   for (const entry of entries) {
-    if (entry.kind !== Kind.append) continue;
     const { endOffset, appends, spec } = state.active;
+    if (entry.offset > endOffset) {
+      const problem = `it lacks rows that the entry at byte ${entry.position} of ${directory.segment(entry.segment)} follows`;
+      throw new Damage(directory.manifest, problem, { from: endOffset, to: entry.offset });
+    }
+    if (entry.kind !== Kind.append) continue;
     const follows = entry.offset === endOffset && entry.word(Word.ordinal) === appends >>> 0;
     const checksum = (entry.spec ?? spec)?.checksum;
     if (!follows || (entry.rows > 0 && entry.word(Word.schemaChecksum) !== checksum)) {

@@ -13,6 +13,7 @@ import { prepareSegment, SparePool } from './segments.ts';
 
 /** A write this small that grows its file takes zeros along, so that the next ones need not sync a new size. */
 const SMALL_WRITE_BYTES = 2 ** 17;
+const SECTOR_BYTES = 512;
 let zeros: Uint8Array | undefined;
 
 /** Appends commit groups to the log. The caller makes one call at a time, and applies each group to the state. */
@@ -20,7 +21,7 @@ export class WalWriter {
   /** Set once the state of the file is unknown. Nothing more is written. */
   failure: JournalError | undefined;
   failedAt = 0;
-  /** Whether appends were written that no later entry vouches for. */
+  /** Whether appends were written, or an import committed, that no later entry vouches for. */
   needsVouch = false;
   syncs = 0;
   syncMs = 0;
@@ -37,6 +38,9 @@ export class WalWriter {
   #fileBytes: number;
   /** The size of the next segment's file, once it is ready. */
   #next: Promise<number> | undefined;
+  /** No rows can be repaired without their schema, so it is repeated at doubling distances, in `writtenBytes`. */
+  #describeAt = 0;
+  #describeEvery = 0;
 
   /** The segment of `end` is synced and ends there. */
   static async open(directory: Directory, state: State, end: WalOffset, durability: Durability, spareBytes: number) {
@@ -79,10 +83,14 @@ export class WalWriter {
     if (this.#position >= fullAt) await this.#roll();
     else if (this.#position >= fullAt / 2) this.#prepareNext();
     const newSpec = entries.findLast((entry) => entry.spec)?.spec;
-    const describes = newSpec !== undefined || this.#position === SEGMENT_HEADER_BYTES;
+    const isDue = entries.reduce((end, entry) => end + entry.length, this.writtenBytes) >= this.#describeAt;
+    const describes = isDue || newSpec !== undefined || this.#position === SEGMENT_HEADER_BYTES;
     const description = describes && encodeDescription(newSpec ?? this.#state.active.spec, this.#state.manifest.head);
     await this.#write(description ? [...entries, description] : entries);
     this.needsVouch = true;
+    if (!description) return;
+    this.#describeEvery = Math.max(SECTOR_BYTES, description.length, newSpec ? 0 : 2 * this.#describeEvery);
+    this.#describeAt = this.writtenBytes + this.#describeEvery;
   }
 
   /** Has work to do only with relaxed durability. */

@@ -1,4 +1,4 @@
-import { aborted } from '../abort.ts';
+import { aborted, onAbort } from '../abort.ts';
 import { keepAlive } from '../environment.ts';
 
 /** Something that takes its turn among the appends. */
@@ -37,8 +37,7 @@ export class Gate {
         turn.reject(aborted(signal!));
         this.advance();
       };
-      signal?.addEventListener('abort', abort);
-      this.#waiting.set(turn, signal && (() => signal.removeEventListener('abort', abort)));
+      this.#waiting.set(turn, signal && onAbort([signal], abort));
       // What frees memory may be a retry, whose timer does not keep the process alive.
       this.#letProcessExit ??= keepAlive();
     }

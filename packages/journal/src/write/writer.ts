@@ -165,6 +165,9 @@ export class Writer implements Origin, ImportHost {
       if (result.duplicate) this.appender.duplicates++;
       this.compactor.writtenBytes += importer.writtenBytes;
       this.notifier.notify();
+      // The log learns of the new offsets, so that an older manifest cannot pass for this one.
+      this.wal.needsVouch ||= result.rows > 0;
+      this.#upkeep.afterCommit();
       this.#upkeep.afterCheckpoint();
       return result;
     } catch (error) {

@@ -1,5 +1,5 @@
 import { JournalError, messageOf } from '@arrow-journal/ipc';
-import { throwIfAborted } from '@arrow-journal/journal';
+import { onAbort, throwIfAborted } from '@arrow-journal/journal';
 import type * as s3 from '@aws-sdk/client-s3';
 import { backOff } from './backoff.ts';
 import { endpointOf, type S3Options } from './s3-options.ts';
@@ -146,13 +146,13 @@ export class S3Connection {
     });
     const stop = () => controller.abort();
     const timer = setTimeout(stop, Math.min(limitMs, MAX_TIMER_MS));
-    signal?.addEventListener('abort', stop);
+    const stopListening = onAbort([signal], stop);
     try {
       const options = { abortSignal: controller.signal };
       return await Promise.race([stopped, send({ client, options, progress: () => timer.refresh() })]);
     } finally {
       clearTimeout(timer);
-      signal?.removeEventListener('abort', stop);
+      stopListening();
     }
   }
 
