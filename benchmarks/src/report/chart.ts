@@ -1,5 +1,5 @@
 import { CONTENDER_NAMES, CONTENDERS, isPeer } from '../contenders/index.ts';
-import { type Cell, type Figure, formatNumber, MISSING } from './figure.ts';
+import { type Cell, type Figure, formatNumber, MISSING, medianOf, ratiosOf } from './figure.ts';
 import type { ScenarioResult } from './results.ts';
 
 interface Bar {
@@ -63,7 +63,7 @@ function drawBar({ label, role, rate }: Bar, y: number, scale: number): string[]
 function drawPanel(load: string, bars: readonly Bar[]): string[] {
   const ours = bars.find((bar) => bar.label === CONTENDERS.journal.label)?.rate;
   const best = bars.find((bar) => bar.role === 'peer')?.rate;
-  const lead = ours && best && ours.median / best.median;
+  const lead = ours && best && medianOf(ratiosOf(ours.samples, best.samples));
   const scale = BAR_WIDTH / Math.max(...bars.flatMap((bar) => bar.rate?.samples ?? []));
   const heading = load.replace(/(.*) × (.*)/, (_, rows, writers) => `${rows} rows × ${writers} writers`);
   return [

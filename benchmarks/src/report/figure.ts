@@ -50,12 +50,16 @@ export function figure(samples: readonly number[] | undefined, unit: Unit = '', 
 }
 
 /** Divides round by round, so that a slow spell of the machine weighs on both sides. */
+export function ratiosOf(over: readonly number[], under: readonly number[]): number[] {
+  return over.map((sample, round) => sample / under[round]!);
+}
+
 export function ratio(
   over: readonly number[] | undefined,
   under: readonly number[] | undefined,
   target?: Target,
 ): Cell {
-  return figure(under && over?.map((sample, round) => sample / under[round]!), '×', target);
+  return figure(over && under && ratiosOf(over, under), '×', target);
 }
 
 /** One field of each round's result. */
