@@ -1,12 +1,12 @@
 import {
   ArrowOutput,
-  addColumns,
   type Batch,
   describeType,
   hasCode,
   JournalError,
   messageOf,
-  TableSpec,
+  type TableSpec,
+  uniteSpecs,
 } from '@arrow-journal/ipc';
 import { DataType } from 'apache-arrow';
 import { checkChoice, invalidOption } from './check-options.ts';
@@ -97,23 +97,6 @@ function uniteOrdering([first, ...rest]: readonly Input[]): Ordering {
   return first?.ordering ?? { timeColumn: undefined, tieBreakers: [] };
 }
 
-/** Every column of every input. One that some input lacks, or lets be null, is nullable. */
-function uniteSpecs(specs: readonly TableSpec[]): TableSpec | undefined {
-  const united = [...specs, ...specs].reduce<TableSpec | undefined>(
-    (sum, spec) => (sum ? addColumns(sum, spec) : spec),
-    undefined,
-  );
-  const allowsNull = (name: string) =>
-    specs.some((spec) => spec.columns.some((column) => column.name === name && column.nullable));
-  return (
-    united &&
-    new TableSpec(
-      united.columns.map((column) => ({ ...column, nullable: column.nullable || allowsNull(column.name) })),
-      united.metadata,
-    )
-  );
-}
-
 function doesNotFit({ path }: Input, problem: string, cause?: unknown): JournalError {
   return new JournalError('SCHEMA_MISMATCH', `${path} does not fit the inputs before it. ${problem}`, { cause });
 }
@@ -164,7 +147,7 @@ async function writeMerged(
   const adopted = uniteSources(all);
   const ordering = uniteOrdering(all.filter((input) => input.spec || input.ordering.timeColumn !== undefined));
   checkTimeTypes(inputs);
-  const spec = uniteSpecs(inputs.map((input) => input.spec!));
+  const spec = inputs.length > 0 ? inputs.map((input) => input.spec!).reduce(uniteSpecs) : undefined;
   // The import gives the schema, so a merge that fails leaves an empty journal that another may go into.
   const journal = await openJournalIn(environment, target.path, {
     compression: options.compression,
@@ -204,26 +187,31 @@ async function* withSchema(spec: TableSpec, batches: AsyncIterable<unknown>): As
 export async function mergeJournalsIn(
   environment: Environment,
   output: string | URL,
-  inputs: readonly (string | URL)[],
+  inputs: readonly (Journal | string | URL)[],
   options: MergeOptions = {},
 ): Promise<MergeResult> {
   const { signal } = checkProgressOptions(options, ['compression']);
   checkChoice('compression', options.compression, ['none', 'lz4', 'zstd']);
   if (!Array.isArray(inputs) || inputs.length === 0)
-    throw invalidOption('mergeJournals takes an array of one or more directories.');
+    throw invalidOption('mergeJournals takes an array of one or more directories or open journals.');
   const target = new Directory(output, environment);
   const journals: Journal[] = [];
   try {
     // The inputs share the memory that one journal would have.
-    const maxBufferedBytes = Math.max(2 ** 23, Math.floor(2 ** 27 / inputs.length));
-    for (const input of inputs)
-      journals.push(await openJournalIn(environment, input, { readOnly: true, maxBufferedBytes }));
+    const reading = { readOnly: true, maxBufferedBytes: Math.max(2 ** 23, Math.floor(2 ** 27 / inputs.length)) };
+    for (const input of inputs) {
+      // A read brings a read-only handle up to date, and refuses a closed one.
+      if (input instanceof OpenJournal) await input.read({ to: 0 }).toTable();
+      journals.push(
+        input instanceof OpenJournal ? input : await openJournalIn(environment, input as string | URL, reading),
+      );
+    }
     const snapshots = journals.map((journal) => snapshot(journal, signal));
     if (snapshots.some(({ path }) => path === target.path))
       throw conflict(`${target.path} is both an input and the output.`);
     return await writeMerged(environment, target, snapshots, options);
   } finally {
-    for (const journal of journals) await journal.close();
+    for (const journal of journals) if (!inputs.includes(journal)) await journal.close();
   }
 }
 
@@ -233,7 +221,7 @@ export async function mergeJournalsIn(
  */
 export function mergeJournals(
   output: string | URL,
-  inputs: readonly (string | URL)[],
+  inputs: readonly (Journal | string | URL)[],
   options?: MergeOptions,
 ): Promise<MergeResult> {
   return mergeJournalsIn(nodeEnvironment, output, inputs, options);

@@ -1,7 +1,17 @@
 import { readFileSync } from 'node:fs';
-import { FixedSizeBinary, Table, tableFromArrays, tableFromJSON, vectorFromArray } from 'apache-arrow';
+import {
+  Field,
+  FixedSizeBinary,
+  Float64,
+  List,
+  Struct,
+  Table,
+  tableFromArrays,
+  tableFromJSON,
+  vectorFromArray,
+} from 'apache-arrow';
 import { expect, test } from 'vitest';
-import { counting, expectRefusal, objectsOf, range, workbench } from './support/workbench.ts';
+import { counting, expectRefusal, latch, objectsOf, range, workbench } from './support/workbench.ts';
 
 const describeSchema = (schema) => schema.fields.map((field) => `${field.name}${field.nullable ? '?' : ''}`).join(' ');
 
@@ -114,4 +124,19 @@ test('a wide new column does not swell the batches of older rows', async () => {
   await expectRows(journal.read({ order: 'time' }), range(0, 601), 128);
   await expectRows(journal.read({ order: 'time', since: 100, until: 130 }), range(100, 130), 128);
   expect((await journal.read().toTable()).getChild('image').nullCount).toBe(600);
+});
+
+test.each([false, true])('nor does a wide new field within a list, from a checkpoint: %s', async (isCheckpointed) => {
+  const { open, spy } = workbench({ sizes: { blockBytes: 2 ** 14 } });
+  const journal = await open({ evolveSchema: true });
+  const held = latch();
+  if (!isCheckpointed) spy.before = (_, path) => (path.includes('checkpoints') ? held.opened : undefined);
+  await journal.appendRows(range(0, 200).map((n) => ({ n, parts: [{ id: 1 }, { id: 2 }, { id: 3 }] })));
+  const part = new Struct([new Field('id', new Float64()), new Field('image', new FixedSizeBinary(4096), true)]);
+  const parts = vectorFromArray([[{ id: 1, image: new Uint8Array(4096) }]], new List(new Field('item', part)));
+  await journal.append(new Table({ n: vectorFromArray([200]), parts }));
+  if (isCheckpointed) await journal.checkpoint();
+  const { batches } = await journal.read().toTable().finally(held.open);
+  expect(batches.flatMap((batch) => [...batch.getChild('n')])).toEqual(range(0, 201));
+  expect(Math.max(...batches.map((batch) => batch.data.byteLength))).toBeLessThan(2 ** 16);
 });

@@ -133,3 +133,23 @@ test('an input without rows still counts for the time column and the watermark',
   expect(await statsOfMerged(full, blank)).toMatchObject({ rows: 1, watermark: undefined });
   expect(await statsOfMerged(blank)).toMatchObject({ rows: 0, timeColumn: 'n' });
 });
+
+test('a struct field that one input gained later allows nulls, though the first input forbids them', async () => {
+  const { worker, root, open } = workers();
+  const fields = ['x', 'y'].map((name) => new Field(name, new Float64(), false));
+  const schema = new Schema([new Field('p', new Struct(fields))]);
+  const strict = await worker('strict', { schema }, [{ p: { x: 1, y: 2 } }]);
+  const grown = await worker('grown', { evolveSchema: true }, [{ p: { x: 3 } }, { p: { x: 4, y: 5 } }]);
+  await mergeJournals(join(root, 'merged'), [strict, grown]);
+  const places = await columnOf((await open({}, join(root, 'merged'))).read(), 'p');
+  expect(places.map((p) => p.y)).toEqual([2, null, 5]);
+});
+
+test('an input may be an open journal, which stays open', async () => {
+  const { worker, root, open } = workers();
+  const live = await open();
+  await live.appendRows([{ n: 1 }]);
+  await mergeJournals(join(root, 'merged'), [live, await worker('closed', {}, [{ n: 2 }])]);
+  expect(await columnOf((await open({}, join(root, 'merged'))).read())).toEqual([1, 2]);
+  expect(await live.appendRows([{ n: 3 }])).toMatchObject({ offset: 1 });
+});

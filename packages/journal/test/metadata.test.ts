@@ -1,4 +1,4 @@
-import { Field, Int32, Schema, Struct, Table, tableFromIPC, tableToIPC, vectorFromArray } from 'apache-arrow';
+import { Field, Int32, List, Schema, Struct, Table, tableFromIPC, tableToIPC, vectorFromArray } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { expectRefusal, workbench } from './support/workbench.ts';
 
@@ -37,4 +37,23 @@ test('an extension type counts, whether the table or one of its batches names it
   await expectRefusal(journal.append(withExtension('feet')), 'SCHEMA_MISMATCH', /feet/);
   await expectRefusal(journal.append(new Table([...metres.batches, ...feet.batches])), 'SCHEMA_MISMATCH', /feet/);
   expect(await journal.append(withExtension('metres'))).toMatchObject({ offset: 1 });
+});
+
+test("a table that shares its batches' fields keeps its own schema metadata", async () => {
+  const { batches } = numbers();
+  const journal = await workbench().open();
+  await journal.append(new Table(new Schema(batches[0].schema.fields, new Map([['origin', 'survey']])), batches));
+  expect([...journal.schema.metadata]).toEqual([['origin', 'survey']]);
+});
+
+test('evolution leaves the storage of an extension type alone', async () => {
+  const pointsOf = (...names) => {
+    const type = new List(new Field('item', new Struct(names.map((name) => new Field(name, new Int32(), false)))));
+    const { batches } = new Table({ path: vectorFromArray([[{ x: 1, y: 2, z: 3 }]], type) });
+    return new Table(new Schema([new Field('path', type, true, extension('my.path'))]), batches);
+  };
+  const journal = await workbench().open({ evolveSchema: true });
+  await journal.append(pointsOf('x', 'y'));
+  await expectRefusal(journal.append(pointsOf('x', 'y', 'z')), 'SCHEMA_MISMATCH', /\.z"/);
+  await expectRefusal(journal.append(pointsOf('x')), 'SCHEMA_MISMATCH', /\.y"/);
 });

@@ -303,12 +303,13 @@ test('a manifest from an old backup costs no row that other files hold', async (
   expect((await specimen.repairAndCheck()).contents).toMatchObject({ rows: specimen.rows, sources: specimen.sources });
 });
 
-test('a manifest from before an import is found out, and the import is saved', async () => {
+test.each([0, 1])('a manifest from before an import and %i appends is found out, and all is saved', async (appends) => {
   const specimen = await checkpointed(1);
   const backup = specimen.get('MANIFEST');
   await specimen.write(async (journal) => {
     const [rows, options] = specimen.next(4, 'a');
     await journal.import(tableFromJSON(rows), options);
+    if (appends > 0) await specimen.append(journal, 1, 'a');
   });
   const before = specimen.set('MANIFEST', backup).snapshot();
   await expect(specimen.open()).rejects.toMatchObject({
@@ -316,8 +317,9 @@ test('a manifest from before an import is found out, and the import is saved', a
     message: expect.stringMatching(/MANIFEST.*from 4 up to 8/),
   });
   expect(specimen.snapshot()).toEqual(before);
-  const { contents } = await specimen.repairAndCheck();
-  expect(contents).toMatchObject({ rows: specimen.rows, sources: specimen.sources, watermark: 7 });
+  const { contents, report } = await specimen.repairAndCheck();
+  expect(contents).toMatchObject({ rows: specimen.rows, sources: specimen.sources, watermark: 7 + appends });
+  expect(report).toMatchObject({ lostRanges: [], lostSequences: [], progressCertain: false });
 });
 
 test.each([true, false])('a lost manifest gets the last time column, with a checkpoint: %s', async (hasCheckpoint) => {

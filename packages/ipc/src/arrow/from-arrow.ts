@@ -43,7 +43,8 @@ export function isTableLike(value: unknown): value is TableLike {
  * those give the metadata, unless they are other fields or would change an extension type.
  */
 function overrides(outer: readonly FieldLike[] | undefined, inner: readonly FieldLike[]): boolean {
-  if (outer === inner || outer?.length !== inner.length) return false;
+  if (outer === inner) return true;
+  if (outer?.length !== inner.length) return false;
   return inner.every(
     ({ name, metadata }, at) =>
       name === outer[at]!.name && (!metadata?.has(EXTENSION_NAME) || sameExtension(metadata, outer[at]!.metadata)),

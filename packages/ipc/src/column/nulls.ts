@@ -19,14 +19,6 @@ export function emptyColumn(spec: ColumnSpec): Column {
   return emptyColumns.get(spec)!;
 }
 
-/** About how many bytes each row of a `nullColumn` takes. */
-export function bytesPerNull({ layout, width, children }: ColumnSpec): number {
-  if (layout === 'fixed' || layout === 'dictionary') return width;
-  if (layout === 'bytes' || layout === 'list') return 4;
-  const childBytes = children.reduce((sum, child) => sum + bytesPerNull(child), 0);
-  return 1 + childBytes * (layout === 'fixedList' ? width : 1);
-}
-
 /** A column of `length` nulls. */
 export function nullColumn(spec: ColumnSpec, length: number): Column {
   const column = new Column(checkRows(length));

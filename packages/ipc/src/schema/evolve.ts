@@ -7,41 +7,63 @@ import { matchByName, unmatched } from './match.ts';
 import { type ColumnSpec, TableSpec } from './spec.ts';
 import { EXTENSION_NAME } from './types.ts';
 
-/** `fields` with those that only `given` has added at their end. One that either side lacks allows nulls. */
-function addFields(fields: readonly ColumnSpec[], given: readonly ColumnSpec[]): FieldLike[] {
-  const matches = matchByName(fields, given);
-  const kept = fields.map((field, at): FieldLike => {
-    const counterpart = given[matches[at]!];
-    if (counterpart) return extend(field, counterpart);
-    return field.nullable ? field : { ...field, nullable: true };
-  });
-  return [...kept, ...unmatched(given, matches).map((field) => ({ ...field, nullable: true }))];
+/** What may change besides the type of a `Null`. */
+interface Leeway {
+  /** Fields may be added, and allow nulls where one side lacks them. */
+  readonly addsFields: boolean;
+  /** A field allows nulls if either side says so, whether or not it has any. */
+  readonly unitesNulls: boolean;
 }
+
+const asNullable = (field: FieldLike): FieldLike => (field.nullable ? field : { ...field, nullable: true });
 
 function areSame(fields: readonly FieldLike[], others: readonly FieldLike[]): boolean {
   return fields.length === others.length && fields.every((field, at) => field === others[at]);
 }
 
-/** `column` with the struct fields that `given` adds, and the types that it has for each `Null`. Itself if none. */
-function extend(column: ColumnSpec, given: ColumnSpec | undefined, isMapEntry = false): FieldLike {
-  if (!given || given.layout === 'null') return column;
-  if (column.layout === 'null') {
+/** `fields`, each extended by its namesake in `given`, and then those that only `given` has. */
+function extendByName(fields: readonly ColumnSpec[], given: readonly ColumnSpec[], leeway: Leeway): FieldLike[] {
+  const matches = matchByName(fields, given);
+  const kept = fields.map((field, at) => extend(field, given[matches[at]!], leeway));
+  return leeway.addsFields ? [...kept, ...unmatched(given, matches).map(asNullable)] : kept;
+}
+
+/** The least that `column` must become to take `given` too. Itself if that is nothing. */
+function extend(column: ColumnSpec, given: ColumnSpec | undefined, leeway: Leeway, isMapEntry = false): FieldLike {
+  if (!given) return leeway.addsFields ? asNullable(column) : column;
+  if (column.layout === 'null' && given.layout !== 'null') {
     return { ...given, name: column.name, nullable: true, metadata: new Map([...given.metadata, ...column.metadata]) };
   }
-  if (column.layout !== given.layout) return column;
-  const goesByName = column.layout === 'struct' && !isMapEntry;
-  const children = goesByName
-    ? addFields(column.children, given.children)
-    : column.children.map((child, at) => extend(child, given.children[at], column.type.typeId === Type.Map));
-  // An extension type defines its own fields.
-  if (column.metadata.has(EXTENSION_NAME)) children.length = column.children.length;
+  const extended = column.layout === given.layout ? extendChildren(column, given, leeway, isMapEntry) : column;
+  return leeway.unitesNulls && given.nullable && !isMapEntry ? asNullable(extended) : extended;
+}
+
+function extendChildren(column: ColumnSpec, given: ColumnSpec, outer: Leeway, isMapEntry: boolean): FieldLike {
+  // An extension type defines its own storage.
+  const leeway = column.metadata.has(EXTENSION_NAME) ? { ...outer, addsFields: false } : outer;
+  // Arrow allows neither null entries nor null keys in a map, and their names carry no meaning.
+  const leewayAt = (at: number) => (isMapEntry && at === 0 ? { ...leeway, unitesNulls: false } : leeway);
+  const isMap = column.type.typeId === Type.Map;
+  const children =
+    column.layout === 'struct' && !isMapEntry
+      ? extendByName(column.children, given.children, leeway)
+      : column.children.map((child, at) => extend(child, given.children[at] ?? child, leewayAt(at), isMap));
   return areSame(children, column.children) ? column : { ...column, type: withChildren(column.type, children) };
+}
+
+function extendSpec(spec: TableSpec, input: TableSpec, unitesNulls: boolean): TableSpec {
+  const fields = extendByName(spec.columns, input.columns, { addsFields: true, unitesNulls });
+  return areSame(fields, spec.columns) ? spec : new TableSpec(fields, spec.metadata);
 }
 
 /** `spec` with the columns and struct fields that only `input` has, and with its `Null` columns given a type. */
 export function addColumns(spec: TableSpec, input: TableSpec): TableSpec {
-  const fields = addFields(spec.columns, input.columns);
-  return areSame(fields, spec.columns) ? spec : new TableSpec(fields, spec.metadata);
+  return extendSpec(spec, input, false);
+}
+
+/** `addColumns`, and each field allows nulls if it does in either. */
+export function uniteSpecs(spec: TableSpec, input: TableSpec): TableSpec {
+  return extendSpec(spec, input, true);
 }
 
 /** `spec` with every field made nullable in which `batch`, which has its types, holds a null. */

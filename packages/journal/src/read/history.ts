@@ -40,6 +40,16 @@ export interface Piece {
 type Place =
   { readonly file: FileRecord; readonly end: number } | { readonly run: Run } | { readonly nextOffset: number };
 
+interface OpenFile {
+  readonly reader: CheckpointReader;
+  readonly projection: Projection;
+}
+
+/** For each row. */
+function addedBytesIn(block: BlockEntry, { reader, projection }: OpenFile): number {
+  return projection.addedBytes(reader.bytesOf(block) / block.facts.rows);
+}
+
 type RangeFilter = (range: TimeRange | undefined) => boolean;
 
 /** How far null columns may swell a span, in blocks. */
@@ -57,7 +67,7 @@ export class History {
   readonly #signal: AbortSignal | undefined;
   readonly #sharesJoins: boolean;
   readonly #projections = new Recent<number, Projection>(8);
-  readonly #readers = new Recent<string, Promise<{ reader: CheckpointReader; projection: Projection }>>(4);
+  readonly #readers = new Recent<string, Promise<OpenFile>>(4);
   readonly #evicted = new Recent<Run, Promise<RunRows>>(1);
   readonly #splitBlocks = new Recent<BlockEntry, Promise<Batch>>(2);
 
@@ -156,7 +166,7 @@ export class History {
     return this.#projections.get(checksum, () => new Projection(stored, this.spec));
   }
 
-  #open(file: FileRecord): Promise<{ reader: CheckpointReader; projection: Projection }> {
+  #open(file: FileRecord): Promise<OpenFile> {
     const { store } = this.#origin;
     return this.#readers.get(`${file.name} ${file.isLocal}`, async () => {
       const footer = await store.footer(file);
@@ -175,27 +185,29 @@ export class History {
     return this.#evicted.get(run, read);
   }
 
-  /** How many rows a span may have, given the nulls that the columns of a later schema add to them. */
-  #mostRows({ addedBytes }: Projection): number {
+  /** How many rows a span may have, if the fields of a later schema add so many bytes to each. */
+  #mostRows(addedBytes: number): number {
     return Math.ceil((MOST_ADDED_BLOCKS * this.#origin.directory.sizes.blockBytes) / addedBytes);
   }
 
   async #spanOfRun(run: Run, from: number, limit: number): Promise<Span> {
-    const rows = this.#residentRows(run) ?? (await this.#readBack(run));
-    const projection = this.#projection(run.spec!, run.spec!.checksum);
-    const { to, bytes } = rows.measure({ from, to: Math.min(limit, from + this.#mostRows(projection)) });
-    const addedBytes = (to - from) * projection.addedBytes;
-    return { from, to, range: undefined, isSorted: false, bytes: bytes + addedBytes, readAhead: 0 };
+    const { to, bytes } = (this.#residentRows(run) ?? (await this.#readBack(run))).measure({ from, to: limit });
+    const rowBytes = bytes / (to - from);
+    const addedBytes = this.#projection(run.spec!, run.spec!.checksum).addedBytes(rowBytes);
+    const rows = Math.min(to - from, this.#mostRows(addedBytes));
+    const size = rows * (rowBytes + addedBytes);
+    return { from, to: from + rows, range: undefined, isSorted: false, bytes: size, readAhead: 0 };
   }
 
   async #spansOfFile(file: FileRecord, { from, to }: OffsetRange, wants: RangeFilter): Promise<Span[]> {
-    const { reader, projection } = await this.#open(file);
-    const mostRows = this.#mostRows(projection);
+    const opened = await this.#open(file);
     const spans: Span[] = [];
-    for (const block of reader.blocks) {
+    for (const block of opened.reader.blocks) {
       const range = loadRange(block.facts);
-      const end = wants(range) ? Math.min(to, block.to) : 0;
-      for (let start = Math.max(from, block.from); start < end; start += mostRows) {
+      if (block.to <= from || block.from >= to || !wants(range)) continue;
+      const addedBytes = addedBytesIn(block, opened);
+      const mostRows = this.#mostRows(addedBytes);
+      for (let start = Math.max(from, block.from), end = Math.min(to, block.to); start < end; start += mostRows) {
         const rows = Math.min(mostRows, end - start);
         spans.push({
           from: start,
@@ -203,7 +215,7 @@ export class History {
           // With the range of their block, its parts would all seem to overlap.
           range: block.facts.rows > mostRows ? undefined : range,
           isSorted: block.facts.isSorted,
-          bytes: reader.bytesOf(block) + rows * projection.addedBytes,
+          bytes: opened.reader.bytesOf(block) + rows * addedBytes,
           readAhead: file.isLocal ? 6 : 12,
         });
       }
@@ -212,11 +224,13 @@ export class History {
   }
 
   async #loadBlock(file: FileRecord, from: number, limit: number): Promise<Loaded> {
-    const { reader, projection } = await this.#open(file);
+    const opened = await this.#open(file);
+    const { reader, projection } = opened;
     const block = reader.blocks[firstPast(reader.blocks, (each) => each.to > from)]!;
     const to = Math.min(limit, block.to);
     const read = () => reader.read(block);
-    const whole = await (block.facts.rows > this.#mostRows(projection) ? this.#splitBlocks.get(block, read) : read());
+    const isSplit = block.facts.rows > this.#mostRows(addedBytesIn(block, opened));
+    const whole = await (isSplit ? this.#splitBlocks.get(block, read) : read());
     const batch = sliceBatch(projection.spec, whole, from - block.from, to - from);
     return [projection.conform(batch), to, to === block.to ? loadTime(block.facts.watermark) : undefined];
   }

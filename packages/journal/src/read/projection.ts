@@ -1,4 +1,4 @@
-import { type Batch, bytesPerNull, conformer, matchByName, type TableSpec } from '@arrow-journal/ipc';
+import { type Batch, conformer, type Growth, growthOf, matchByName, type TableSpec } from '@arrow-journal/ipc';
 import { invalidOption, suggest } from '../check-options.ts';
 
 /** The positions of the named columns, in the order of the names. A name that several columns have gives them all. */
@@ -12,8 +12,6 @@ export function positionsOf(spec: TableSpec, names: readonly string[]): number[]
   });
 }
 
-const fixedBytesOf = ({ columns }: TableSpec) => columns.reduce((sum, column) => sum + bytesPerNull(column), 0);
-
 /** How rows stored under one schema, perhaps an older one, become rows of the schema that a read wants. */
 export class Projection {
   /** The stored columns that the read needs. */
@@ -21,8 +19,7 @@ export class Projection {
   /** Those columns as a schema. */
   readonly spec: TableSpec;
   readonly conform: (batch: Batch) => Batch[];
-  /** About how much `conform` adds to each row. A null of a fixed-size type takes as much room as a value. */
-  readonly addedBytes: number;
+  readonly #growth: Growth;
 
   constructor(stored: TableSpec, wanted: TableSpec) {
     const isSame = stored === wanted || Buffer.compare(stored.message, wanted.message) === 0;
@@ -31,7 +28,12 @@ export class Projection {
       : matchByName(wanted.columns, stored.columns).filter((at) => at >= 0);
     this.spec = isSame ? stored : stored.select(this.positions);
     this.conform = conformer(this.spec, wanted);
-    this.addedBytes = Math.max(0, fixedBytesOf(wanted) - fixedBytesOf(this.spec));
+    this.#growth = growthOf(this.spec.columns, wanted.columns);
+  }
+
+  /** About how much `conform` adds to a row of `storedBytes`. */
+  addedBytes(storedBytes: number): number {
+    return this.#growth.bytesPerRow + storedBytes * this.#growth.bytesPerByte;
   }
 
   pick({ rows, columns }: Batch): Batch {

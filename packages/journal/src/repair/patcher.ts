@@ -56,7 +56,9 @@ export class Patcher {
     return this.#files;
   }
 
-  async #flush(progress: RecoveredProgress = { sources: [], watermark: undefined, lateRows: 0 }): Promise<void> {
+  async #flush(
+    progress: Omit<RecoveredProgress, 'inFiles'> = { sources: [], watermark: undefined, lateRows: 0 },
+  ): Promise<void> {
     if (!this.#stretch) return;
     const { planner, start, firstAppendedAt, lastAppendedAt } = this.#stretch;
     this.#stretch = undefined;

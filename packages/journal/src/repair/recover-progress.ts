@@ -14,6 +14,8 @@ export interface RecoveredProgress {
   readonly sources: readonly SourceRecord[];
   readonly watermark: TimeValue | undefined;
   readonly lateRows: number;
+  /** The sources as far as the footers have them. */
+  readonly inFiles: ReadonlyMap<string, SourceRecord>;
 }
 
 async function intactEdits(directory: Directory, { catalog, recent }: Head): Promise<Edit[]> {
@@ -28,7 +30,8 @@ export async function recoverProgress(
   files: readonly FoundFile[],
 ): Promise<RecoveredProgress> {
   const tally = new Tally();
-  let lateRows = head?.lateRows ?? 0;
+  const footers = new Tally();
+  let lateInFiles = 0;
   tally.add(manifest?.sources.values() ?? [], loadTime(head?.watermark));
   if (head && !manifest) for (const edit of await intactEdits(directory, head)) tally.add(edit.sources);
   const fillsGap = ({ start, end }: FoundFile) => audit.gaps.some(({ from, to }) => from < end && to > start);
@@ -37,13 +40,15 @@ export async function recoverProgress(
     const footer = await store.footer(record).catch(unlessDamaged);
     if (!footer) continue;
     schemas.use(footer.spec);
-    if (!head) lateRows = Math.max(lateRows, footer.index.lateRows);
+    lateInFiles = Math.max(lateInFiles, footer.index.lateRows);
     try {
-      tally.add(sourcesOf(footer), loadTime(footer.index.blocks.at(-1)?.watermark));
+      footers.add(sourcesOf(footer), loadTime(footer.index.blocks.at(-1)?.watermark));
     } catch {
       // The check of the file reports it.
     }
   }
-  tally.add(audit.tally.sources.values(), audit.tally.watermark);
-  return { sources: [...tally.sources.values()], watermark: tally.watermark, lateRows: lateRows + audit.lateRows };
+  for (const { sources, watermark } of [footers, audit.tally]) tally.add(sources.values(), watermark);
+  // The log goes on from the head, so a footer past that may count the same rows.
+  const lateRows = Math.max(lateInFiles, (head?.lateRows ?? lateInFiles) + audit.lateRows);
+  return { sources: [...tally.sources.values()], watermark: tally.watermark, lateRows, inFiles: footers.sources };
 }

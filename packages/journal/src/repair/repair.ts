@@ -41,7 +41,7 @@ async function mend(
     repaired: !isDryRun,
     manifestRebuilt: !inventory.manifest,
     salvagedRows: await fillHoles(directory, inventory, plan, patcher, options),
-    ...lossesOf(inventory, plan, progress.watermark),
+    ...lossesOf(inventory, plan, progress),
     movedTo,
   });
   if (isDryRun) return salvage();

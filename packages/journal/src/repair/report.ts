@@ -1,10 +1,11 @@
 import type { OffsetRange } from '../manifest/format.ts';
 import { RowOrder } from '../time/order.ts';
-import { laterOf, type TimeValue } from '../time/value.ts';
+import { laterOf } from '../time/value.ts';
 import { Holes } from './holes.ts';
 import type { Inventory } from './inventory.ts';
 import type { LostSequences } from './lost-sequences.ts';
 import type { Plan } from './plan.ts';
+import type { RecoveredProgress } from './recover-progress.ts';
 import type { Problem } from './verify.ts';
 
 export interface RepairReport extends Losses {
@@ -47,19 +48,25 @@ export const NOTHING_TO_DO: RepairReport = {
   movedTo: undefined,
 };
 
-/** What is gone once the holes of `plan` are filled and `watermark` holds, less what an earlier repair gave up. */
-export function lossesOf(inventory: Inventory, plan: Plan, watermark: TimeValue | undefined): Losses {
+/** What is gone once the holes of `plan` are filled and `progress` holds, less what an earlier repair gave up. */
+export function lossesOf(inventory: Inventory, plan: Plan, { watermark, inFiles }: RecoveredProgress): Losses {
   const { head, manifest, base, schemas, audit } = inventory;
   const notLostBefore = new Holes(plan.startOffset, plan.endOffset);
   for (const { from, to } of base.lost) notLostBefore.fill(from, to);
   const lostWatermark = laterOf(watermark, audit.lostWatermark) === watermark ? undefined : audit.lostWatermark;
   const endCertain = head !== undefined && audit.isEndIntact && audit.end?.endOffset === plan.endOffset;
+  const lostRanges = plan.holes.ranges.flatMap(({ from, to }) => notLostBefore.within(from, to));
+  // If no row is lost, a sequence that the log lacks and a checkpoint has reached is in that checkpoint.
+  const firstLost = (source: string) => (lostRanges.length > 0 ? 0 : (inFiles.get(source)?.[1] ?? -1) + 1);
+  const lostSequences = audit.lostSequences.all
+    .map((lost) => ({ ...lost, from: Math.max(lost.from, firstLost(lost.source)) }))
+    .filter(({ from, to }) => from < to);
   return {
     badEntries: audit.badEntries,
-    lostRanges: plan.holes.ranges.flatMap(({ from, to }) => notLostBefore.within(from, to)),
-    lostSequences: audit.lostSequences.all,
+    lostRanges,
+    lostSequences,
     lostWatermark: RowOrder.of(schemas.latest, base)?.axis.present(lostWatermark) ?? lostWatermark,
-    progressCertain: endCertain && manifest !== undefined && audit.opaqueEntries === 0,
+    progressCertain: endCertain && manifest !== undefined && audit.opaqueEntries === 0 && audit.gaps.length === 0,
     endCertain,
   };
 }
