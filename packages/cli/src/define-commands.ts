@@ -137,6 +137,7 @@ function defineLake(program: Command): void {
     .option(...JSON_FLAG)
     .option(...COLUMNS)
     .option('--from <offset>', 'leave out the rows before this offset', wholeNumber)
+    .option('--forked-at <offset>', "go on from here if the table's rows differ, as after a restore", wholeNumber)
     .addOption(choice('--nanoseconds <way>', 'for timestamps finer than Delta holds', ['truncate', 'integer']))
     .option('--safe-names', 'write _ for what Delta forbids in column names')
     .option('--follow', 'go on with new rows until Ctrl-C')

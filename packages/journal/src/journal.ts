@@ -253,3 +253,8 @@ export async function openJournalIn(
 export function openJournal(directory: string | URL, options?: JournalOptions): Promise<Journal> {
   return openJournalIn(nodeEnvironment, directory, options);
 }
+
+/** Aborts when the journal closes. */
+export function closingOf(journal: Journal): AbortSignal {
+  return OpenJournal.originOf(journal).notifier.closing;
+}

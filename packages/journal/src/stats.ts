@@ -94,6 +94,10 @@ export function statsOf(origin: Origin): JournalStats {
   const { head, files, bytes } = state.manifest;
   const { endOffset, spec, watermark, lateRows } = state.active;
   const { appender, compactor, wal } = origin instanceof Writer ? origin : ({} as Partial<Writer>);
+  // A read of a restored journal may have found that the archive's own writer has dropped rows since.
+  const droppedTo = files[0]?.isLocal === false ? (store.remote?.latest?.head.startOffset ?? 0) : 0;
+  const startOffset = Math.max(head.startOffset, Math.min(droppedTo, head.endOffset));
+  const lost = head.lost.filter((range) => range.to > startOffset);
   let cursorError: BackgroundError | undefined;
   const cursors = cursorsOf(origin, ({ code, message }) => {
     cursorError = { activity: 'cursors', code, message, at: directory.clock.now() };
@@ -106,10 +110,10 @@ export function statsOf(origin: Origin): JournalStats {
   };
   return {
     id: head.id,
-    startOffset: head.startOffset,
+    startOffset,
     endOffset,
-    rows: endOffset - head.startOffset - sum(head.lost, ({ from, to }) => to - from),
-    lostRanges: head.lost.map(({ from, to }) => ({ from, to })),
+    rows: endOffset - startOffset - sum(lost, ({ from, to }) => to - from),
+    lostRanges: lost.map(({ from, to }) => ({ from, to })),
     timeColumn: head.timeColumn,
     tieBreakers: [...head.tieBreakers],
     watermark: watermark === undefined ? undefined : RowOrder.of(spec, head)?.axis.present(watermark),

@@ -116,7 +116,7 @@ test('a clean-up that is held up until a successor has written deletes nothing o
   await removing;
   await archiveUpTo(await restore(), 120);
   held.open();
-  await flushArchive(original);
+  await expectRefusal(flushArchive(original), 'CONFLICT');
   expect(await archivedValues()).toEqual(range(0, 120));
 });
 
@@ -194,5 +194,31 @@ test('a restored copy reads its own rows while the original merges, and is told 
   await original.truncate(33);
   await flushArchive(original);
   await expectRefusal(copy.read().toTable(), 'OFFSET_TRUNCATED');
+  expect(copy.stats()).toMatchObject({ startOffset: 30, rows: 10 });
   expect(await columnOf(copy.read({ from: 30 }))).toEqual(range(1000, 1010));
+});
+
+test.each(['emptied', 'taken over'])('with nothing new, an archive that was %s is still noticed', async (fate) => {
+  const { open, remote, restore } = archiveBench();
+  const journal = await open({ archive: remote.option() });
+  await archiveUpTo(journal, 20);
+  if (fate === 'emptied') Object.assign(remote, { manifest: undefined }).files.clear();
+  else await restore().then((copy) => copy.truncate(20).then(() => flushArchive(copy)));
+  await expectRefusal(flushArchive(journal, { keepLocalBytes: 0 }), 'CONFLICT');
+  expect(await columnOf(journal.read())).toEqual(range(0, 20));
+});
+
+test('a missing object is uploaded again, or reported if it was the only copy', async () => {
+  const { open, remote, archivedValues } = archiveBench();
+  const journal = await open({ archive: remote.option() });
+  await archiveUpTo(journal, 10);
+  remote.files.clear();
+  await flushArchive(journal, { keepLocalBytes: 0 });
+  expect(await archivedValues()).toEqual(range(0, 10));
+  remote.files.clear();
+  await journal.append(counting(10, 20));
+  await expectRefusal(flushArchive(journal), 'CORRUPT', /only copy.*offset 10/);
+  await journal.truncate(10);
+  await flushArchive(journal);
+  expect(await archivedValues()).toEqual(range(10, 20));
 });

@@ -1,12 +1,23 @@
 import { EventEmitter, once } from 'node:events';
 import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { tableFromArrays } from 'apache-arrow';
 import { expect, test, vi } from 'vitest';
 import { Publisher } from '../src/delta/publisher.ts';
 import { openStore } from '../src/index.ts';
 import { publishJournal } from '../src/public.ts';
-import { filesOf, logPath, newJournal, numbered, numbersIn, query, range, replay } from './support/delta.ts';
+import {
+  filesOf,
+  logPath,
+  newJournal,
+  numbered,
+  numbersIn,
+  query,
+  range,
+  replay,
+  writeCommit,
+} from './support/delta.ts';
 
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 20 });
 const dataFilesIn = (table) => readdirSync(table).filter((name) => name.endsWith('.parquet'));
@@ -42,7 +53,9 @@ test('adds only the rows that the table lacks, from a journal or its directory',
 
   const { txns, adds, protocol } = replay(table);
   expect(await numbersIn(table)).toEqual(range(0, 10));
-  expect(txns).toEqual({ [journal.stats().id]: 10 });
+  const { id } = journal.stats();
+  const fingerprint = 10 * 2 ** 32 + crc32(Float64Array.from(range(0, 10)));
+  expect(txns).toEqual({ [id]: 10, [`${id}/fingerprint`]: fingerprint });
   expect(protocol).toEqual({ minReaderVersion: 1, minWriterVersion: 2 });
   expect(onProgress).toHaveBeenLastCalledWith(expect.objectContaining({ rows: 2, totalRows: 2, bytes }));
   for (const { path, size } of adds.values()) expect(statSync(join(table, path)).size).toBe(size);
@@ -186,7 +199,7 @@ test('follows a directory until the signal', async () => {
 test('following ends when the journal is closed', async () => {
   const { journal, table } = await newJournal();
   await journal.appendRows(numbered(0, 2));
-  const following = publishJournal(journal, table, { follow: true, intervalMs: 0 });
+  const following = publishJournal(journal, table, { follow: true, intervalMs: 3_600_000 });
   await eventually(() => expect(existsSync(logPath(table, 0))).toBe(true));
   await journal.close();
   expect(await following).toMatchObject({ rows: 2 });
@@ -216,4 +229,26 @@ test('refuses wrong arguments, a missing journal, and a folder with other files'
   writeFileSync(join(table, 'thesis.txt'), '');
   await expect(publishJournal(journal, table)).rejects.toThrow(/not a Delta table.*thesis\.txt/);
   expect(readdirSync(table)).toEqual(['thesis.txt']);
+});
+
+test("another writer's very large transaction version stops only the log checkpoints", async () => {
+  const { journal, table } = await newJournal();
+  for (const n of range(0, 12)) {
+    await journal.appendRows(numbered(n, n + 1));
+    await publishJournal(journal, table);
+    if (n === 0) writeCommit(table, 1, [{ txn: { appId: 'clock', version: 2 ** 62 } }]);
+  }
+  expect(await numbersIn(table)).toEqual(range(0, 12));
+  expect(existsSync(logPath(table, 10, 'checkpoint.parquet'))).toBe(false);
+});
+
+test('floats have no Parquet bounds, which would leave a NaN out', async () => {
+  const { journal, table } = await newJournal();
+  await journal.appendRows([1, Number.NaN].map((x) => ({ n: 1n, x })));
+  await publishJournal(journal, table);
+  const bounds = `select path_in_schema, stats_max_value from parquet_metadata('${table}/*.parquet') order by 1`;
+  expect(await query(bounds)).toEqual([
+    ['n', '1'],
+    ['x', null],
+  ]);
 });

@@ -8,7 +8,7 @@ import { withProgress } from '../progress-bar.ts';
 import { counted, formatSize } from '../quantities.ts';
 
 interface PublishFlags
-  extends Pick<PublishOptions, 'columns' | 'from' | 'nanoseconds' | 'safeNames' | 'follow'>,
+  extends Pick<PublishOptions, 'columns' | 'from' | 'forkedAt' | 'nanoseconds' | 'safeNames' | 'follow'>,
     JsonFlag {
   readonly interval?: number;
 }
@@ -20,9 +20,9 @@ function summarise({ rows, files, bytes, endOffset, version }: PublishResult, ta
 }
 
 export async function publish(host: Host, directory: string, table: string, flags: PublishFlags): Promise<number> {
-  const { columns, from, nanoseconds, safeNames, follow, interval: intervalMs } = flags;
+  const { columns, from, forkedAt, nanoseconds, safeNames, follow, interval: intervalMs } = flags;
   if (intervalMs !== undefined && !follow) throw invalidOption('--interval needs --follow.');
-  const options = { columns, from, nanoseconds, safeNames };
+  const options = { columns, from, forkedAt, nanoseconds, safeNames };
   await withReader(directory, async (journal) => {
     const result = await withProgress(host, 'Publishing', (reporting) =>
       publishJournal(journal, table, { ...options, ...reporting }),

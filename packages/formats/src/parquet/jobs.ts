@@ -22,6 +22,7 @@ export interface WriteJob {
   readonly compression: 'ZSTD' | 'SNAPPY' | 'UNCOMPRESSED';
   readonly rowGroupRows: number;
   readonly rowGroupBytes: number;
+  readonly statisticsOnlyFor: readonly string[] | undefined;
   readonly metadata: ReadonlyMap<string, string>;
 }
 
@@ -123,11 +124,17 @@ export function serveJobs(port: MessagePort, parquet: typeof wasm, files: typeof
     },
 
     async write(job: WriteJob): Promise<void> {
-      const properties = new parquet.WriterPropertiesBuilder()
+      const builder = new parquet.WriterPropertiesBuilder()
         .setCompression(parquet.Compression[job.compression])
         .setMaxRowGroupSize(job.rowGroupRows)
         .setMaxRowGroupBytes(job.rowGroupBytes)
-        .setKeyValueMetadata(new Map(job.metadata))
+        .setKeyValueMetadata(new Map(job.metadata));
+      const { None, Page } = parquet.EnabledStatistics;
+      const properties = (job.statisticsOnlyFor ?? [])
+        .reduce(
+          (each, name) => each.setColumnStatisticsEnabled(name, Page),
+          job.statisticsOnlyFor ? builder.setStatisticsEnabled(None) : builder,
+        )
         .build();
       const source = {
         async pull(controller: ReadableStreamDefaultController<wasm.RecordBatch>) {

@@ -41,13 +41,13 @@ export async function* writeParquet(
   yield* encodeParquet(spec, conformBatches(spec, batches), options);
 }
 
-/** `writeParquet` for batches that are already checked. */
+/** `writeParquet` for batches that are already checked. `statisticsOnlyFor` reaches no nested column. */
 export async function* encodeParquet(
   spec: TableSpec,
   batches: AsyncIterable<Batch> | Iterable<Batch>,
-  options: WriteParquetOptions = {},
+  options: WriteParquetOptions & { statisticsOnlyFor?: readonly string[] | undefined } = {},
 ): AsyncGenerator<Uint8Array, void, undefined> {
-  checkKeys(options, ['compression', 'rowGroupRows']);
+  checkKeys(options, ['compression', 'rowGroupRows', 'statisticsOnlyFor']);
   const stored = storedTypes(spec);
   const metadata = new Map(spec.metadata);
   if (signatureOf(stored.spec) !== signatureOf(spec)) {
@@ -58,6 +58,7 @@ export async function* encodeParquet(
     compression: CODECS[checkChoice('compression', options.compression, ['zstd', 'snappy', 'none']) ?? 'zstd'],
     rowGroupRows: Math.min(2 ** 30, checkInteger('rowGroupRows', options.rowGroupRows, 1) ?? 2 ** 19),
     rowGroupBytes: ROW_GROUP_BYTES,
+    statisticsOnlyFor: options.statisticsOnlyFor,
     metadata,
   };
   const streams = encodeStreams(spec, stored, batches);

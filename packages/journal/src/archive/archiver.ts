@@ -83,15 +83,29 @@ export class Archiver {
   async #catchUp(): Promise<void> {
     throwIfAborted(this.#remote.signal);
     await this.ledger.record({});
-    // A merge that is due would leave a waiter with a file to archive. Its failure is the merge job's to report.
-    if (this.waiters.size > 0) await this.#compactor.mergeTiers().catch(() => {});
+    const isAwaited = this.waiters.size > 0;
+    if (isAwaited) {
+      // A merge that is due would leave a waiter with a file to archive. Its failure is the merge job's to report.
+      await this.#compactor.mergeTiers().catch(() => {});
+      // A waiter is promised that the archive has the rows now, and with nothing new no commit would find that out.
+      this.#holdings = undefined;
+    }
     try {
       do this.#holdings ??= await this.#survey();
       while (!(await this.#archive(this.#holdings)));
+      if (isAwaited) this.#checkPresence(this.#holdings);
     } catch (error) {
       this.#holdings = undefined;
       throw error;
     }
+  }
+
+  /** Only a waiter is told, since nothing here can mend it and later rows must still be archived. */
+  #checkPresence({ sizes }: Holdings): void {
+    const file = this.#manifest.files.find(({ isLocal, name, bytes }) => !isLocal && sizes.get(name) !== bytes);
+    if (!file) return;
+    const cause = `The archive at ${this.#remote.url} lacks ${file.name}, the only copy of its rows, or has it changed.`;
+    throw new JournalError('CORRUPT', `${cause} Put that object back, or truncate the journal at offset ${file.end}.`);
   }
 
   /** Finds out what became of the last commit, and refuses an archive that is another's. */

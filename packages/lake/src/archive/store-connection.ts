@@ -1,9 +1,16 @@
 import { hasCode } from '@arrow-journal/ipc';
-import type { ArchiveConnection } from '@arrow-journal/journal';
+import { type ArchiveConnection, invalidOption } from '@arrow-journal/journal';
 import type { ObjectStore } from '../store/object-store.ts';
 
 const MANIFEST = 'MANIFEST';
 const CHECKPOINTS = 'checkpoints/';
+
+/** An engine's VACUUM deletes every file under a table that its log does not name. */
+async function refuseDeltaTable(store: ObjectStore, signal: AbortSignal): Promise<undefined> {
+  for await (const _ of store.list('_delta_log/', undefined, signal))
+    throw invalidOption(`${store.url} is a Delta table. Give the archive a prefix of its own.`);
+  return undefined;
+}
 
 /** Lays an archive out in a store, which it then owns. */
 export function connectionTo(store: ObjectStore): ArchiveConnection {
@@ -29,7 +36,7 @@ export function connectionTo(store: ObjectStore): ArchiveConnection {
         if (key === MANIFEST) await store.abortUploads(CHECKPOINTS, modifiedMs, signal);
       }
     },
-    loadManifest: (signal) => store.get(MANIFEST, signal),
+    loadManifest: async (signal) => (await store.get(MANIFEST, signal)) ?? refuseDeltaTable(store, signal),
     commitManifest: (bytes, tag, signal) =>
       tag === undefined ? store.putIfAbsent(MANIFEST, bytes, signal) : store.replace(MANIFEST, bytes, tag, signal),
     close: () => store.close(),

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { encodeParquet } from '@arrow-journal/formats';
-import type { Batch } from '@arrow-journal/ipc';
+import type { Batch, ColumnSpec, TableSpec } from '@arrow-journal/ipc';
+import { DataType } from 'apache-arrow';
 import type { ObjectStore, UploadSource } from '../store/object-store.ts';
 import type { FileAction } from './actions.ts';
 import type { Mapping } from './mapping.ts';
@@ -36,6 +37,13 @@ function sourceOfChunks(chunks: readonly Uint8Array[], bytes: number): UploadSou
   return { bytes, read };
 }
 
+const hasFloats = ({ type, children }: ColumnSpec): boolean => DataType.isFloat(type) || children.some(hasFloats);
+
+/** Parquet's bounds leave NaN out, and ClickHouse skips rows by them as if there were none. By default all have them. */
+function boundedColumnsOf({ columns }: TableSpec): string[] | undefined {
+  return columns.some(hasFloats) ? columns.filter((column) => !hasFloats(column)).map(({ name }) => name) : undefined;
+}
+
 /** Stores the first batches, one at least, as a Parquet file under a name of its own. No table has it yet. */
 export async function writeDataFile(
   store: ObjectStore,
@@ -55,7 +63,8 @@ export async function writeDataFile(
       if (bytes >= fileBytes) return;
     }
   }
-  for await (const chunk of encodeParquet(mapping.spec, untilFull())) {
+  const statisticsOnlyFor = boundedColumnsOf(mapping.spec);
+  for await (const chunk of encodeParquet(mapping.spec, untilFull(), { statisticsOnlyFor })) {
     chunks.push(chunk);
     bytes += chunk.length;
   }

@@ -89,6 +89,11 @@ export class DeltaLog {
     // A feature that came meanwhile may have state that we would drop.
     checkWritable(whole);
     const { version } = whole;
+    // Another writer's numbers may be longer than JSON.parse keeps, and a checkpoint must not change them.
+    if ([...whole.transactions.values()].some((txn) => !Number.isSafeInteger(txn.version))) {
+      own.checkpointVersion = version;
+      return;
+    }
     const actions = whole.actions();
     const bytes = await encodeCheckpoint(actions);
     if (await this.#store.putIfAbsent(checkpointKey(version), bytes, this.#signal)) {

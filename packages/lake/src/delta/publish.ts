@@ -7,11 +7,15 @@ import {
   checkKeys,
   checkNames,
   checkSignal,
+  closingOf,
   invalidOption,
   type Journal,
-  openJournal,
+  nodeEnvironment,
+  onAbort,
+  openJournalIn,
   throwIfAborted,
 } from '@arrow-journal/journal';
+import { s3Archive } from '../archive/s3-archive.ts';
 import { backOff, sleep } from '../store/backoff.ts';
 import { openStore } from '../store/open-store.ts';
 import { isTransient } from '../store/s3-connection.ts';
@@ -31,10 +35,11 @@ export interface PublishOptions extends PublisherOptions {
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 function checkOptions(options: PublishOptions): void {
-  const forRows = ['columns', 'from', 'nanoseconds', 'safeNames', 'fileBytes'];
+  const forRows = ['columns', 'from', 'forkedAt', 'nanoseconds', 'safeNames', 'fileBytes'];
   checkKeys(options, [...forRows, 'follow', 'intervalMs', 'onRetry', 's3', 'onProgress', 'signal']);
   checkNames('columns', options.columns);
   checkInteger('from', options.from);
+  checkInteger('forkedAt', options.forkedAt);
   checkChoice('nanoseconds', options.nanoseconds, ['truncate', 'integer']);
   checkBoolean('safeNames', options.safeNames);
   checkInteger('fileBytes', options.fileBytes, 1);
@@ -60,7 +65,8 @@ export async function publishJournal(
     throw invalidOption('The first argument of publishJournal must be an open journal or its directory.');
   }
   const store = openStore(tableUrl, options.s3);
-  const source = isDirectory ? await openJournal(journal, { readOnly: true }) : journal;
+  const environment = { ...nodeEnvironment, findArchive: async (url: string) => s3Archive(url, { s3: options.s3 }) };
+  const source = isDirectory ? await openJournalIn(environment, journal, { readOnly: true }) : journal;
   const publisher = new Publisher(source, store, options);
   try {
     await publisher.catchUp();
@@ -79,8 +85,9 @@ async function follow(publisher: Publisher, journal: Journal, options: PublishOp
   const { intervalMs = 10_000, signal, onRetry } = options;
   for (let failures = 0; ; ) {
     try {
-      if (failures > 0) await backOff(failures, 500, 30_000, signal);
-      else await sleep(Math.min(intervalMs, MAX_TIMER_MS), signal);
+      await pause(journal, signal, (ending) =>
+        failures > 0 ? backOff(failures, 500, 30_000, ending) : sleep(Math.min(intervalMs, MAX_TIMER_MS), ending),
+      );
       if (!(await waitForRows(journal, publisher.nextOffset, options))) return;
       await publisher.catchUp();
       failures = 0;
@@ -90,6 +97,18 @@ async function follow(publisher: Publisher, journal: Journal, options: PublishOp
       onRetry?.(error as JournalError);
     }
   }
+}
+
+/** Runs `wait`, which closing the journal cuts short. */
+async function pause(journal: Journal, signal: AbortSignal | undefined, wait: (ending: AbortSignal) => Promise<void>) {
+  const endings = [signal, closingOf(journal)];
+  const ending = new AbortController();
+  if (!endings.some((each) => each?.aborted)) {
+    await wait(ending.signal)
+      .catch(() => {})
+      .finally(onAbort(endings, () => ending.abort()));
+  }
+  throwIfAborted(signal);
 }
 
 /** False if the journal was closed first. */

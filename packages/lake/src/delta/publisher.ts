@@ -13,16 +13,15 @@ import type { RecordBatch, Schema } from 'apache-arrow';
 import { backOff } from '../store/backoff.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import type { Action } from './actions.ts';
+import { Bookmark, type BookmarkOptions } from './bookmark.ts';
 import { DATA_FILE_PREFIX, type DataFile, writeDataFile } from './data-file.ts';
 import { DeltaLog } from './log.ts';
 import { type Mapping, type MappingOptions, mapToDelta } from './mapping.ts';
 import { actionsToFit, checkWritable } from './protocol.ts';
 
-export interface PublisherOptions extends MappingOptions, ProgressOptions {
+export interface PublisherOptions extends MappingOptions, BookmarkOptions, ProgressOptions {
   /** The columns to publish. Default: all. */
   columns?: readonly string[] | undefined;
-  /** Leaves out the rows before this offset, as is needed when retention has dropped them. Default 0. */
-  from?: number | undefined;
   /** A data file ends at the first row group past this size, and is held in memory until then. Default 128 MiB. */
   fileBytes?: number | undefined;
 }
@@ -46,46 +45,42 @@ function commitInfo(): Action {
 }
 
 /**
- * Moves one journal's rows into one table. All that it knows of its progress is the table's `txn` for the journal,
+ * Moves one journal's rows into one table. All that it knows of its progress is the table's bookmark for the journal,
  * and a commit is made only while that is still where the data file began. So any number of publishers may run or die.
  */
 export class Publisher {
   readonly #journal: Journal;
-  readonly #id: string;
   readonly #store: ObjectStore;
   readonly #log: DeltaLog;
+  readonly #bookmark: Bookmark;
   readonly #options: PublisherOptions;
   readonly #meter: ProgressMeter;
   readonly #added = { rows: 0, files: 0, bytes: 0 };
 
   constructor(journal: Journal, store: ObjectStore, options: PublisherOptions) {
     this.#journal = journal;
-    this.#id = journal.stats().id;
     this.#store = store;
     this.#log = new DeltaLog(store, options.signal);
+    this.#bookmark = new Bookmark(journal, this.#log, options);
     this.#options = options;
     this.#meter = new ProgressMeter(options.onProgress);
   }
 
   /** The first row that the table lacks, as of the last look at its log. */
   get nextOffset(): number {
-    return Math.max(this.#recordedOffset, this.#options.from ?? 0);
+    return this.#bookmark.nextOffset;
   }
 
   get result(): PublishResult {
     const { version } = this.#log.snapshot;
-    return { ...this.#added, endOffset: this.#recordedOffset, version: version < 0 ? undefined : version };
-  }
-
-  get #recordedOffset(): number {
-    return this.#log.snapshot.transactions.get(this.#id)?.version ?? 0;
+    return { ...this.#added, endOffset: this.#bookmark.offset, version: version < 0 ? undefined : version };
   }
 
   /** Publishes the rows that the journal has now. */
   async catchUp(): Promise<void> {
-    // The table first: what another publisher has recorded there is then within what we see of the journal.
     await this.#log.refresh();
     checkWritable(this.#log.snapshot);
+    await this.#bookmark.check();
     const end = await this.#findEnd();
     const { schema } = this.#journal;
     const mapping = schema && this.#map(schema).mapping;
@@ -96,6 +91,7 @@ export class Publisher {
       this.#meter.rows = this.#added.rows;
       this.#meter.totalRows = this.#added.rows + end - this.nextOffset;
       await this.#publishFile(this.nextOffset, end);
+      await this.#bookmark.check();
       await this.#log.checkpointIfDue();
     }
   }
@@ -114,16 +110,9 @@ export class Publisher {
   }
 
   async #findEnd(): Promise<number> {
-    const { signal } = this.#options;
     // A read-only journal looks at its directory again when it is read.
-    await this.#journal.read({ to: 0, signal }).toTable();
-    const { endOffset } = this.#journal.stats();
-    if (this.#recordedOffset <= endOffset) return endOffset;
-    throw new JournalError(
-      'CONFLICT',
-      `The Delta table at ${this.#store.url} has this journal up to offset ${this.#recordedOffset}, but the journal ` +
-        `ends at ${endOffset}. It is an older copy, or has lost rows. Publish the newer copy, or use a new table.`,
-    );
+    await this.#journal.read({ to: 0, signal: this.#options.signal }).toTable();
+    return this.#journal.stats().endOffset;
   }
 
   #map(schema: Schema): { spec: TableSpec; mapping: Mapping } {
@@ -154,6 +143,7 @@ export class Publisher {
 
   async #publishFile(from: number, to: number): Promise<void> {
     const { columns, fileBytes = 128 * 2 ** 20, signal } = this.#options;
+    const { mark } = this.#bookmark;
     const batches: AsyncIterator<RecordBatch> = this.#journal
       .read({ from, to, columns, signal })
       [Symbol.asyncIterator]();
@@ -166,26 +156,27 @@ export class Publisher {
       const all = conformBatches(spec, startingWith(first.value, batches));
       const onRows = (rows: number) => this.#meter.advance(rows, 0);
       const file = await writeDataFile(this.#store, mapping, all, { fileBytes, signal, onRows });
-      await this.#commitFile(file, mapping, from);
+      await this.#commitFile(file, mapping, this.#offsetAfter(from, file.rows), mark);
     } catch (error) {
       if (!hasCode(error, 'OFFSET_TRUNCATED')) throw error;
       await this.#log.refresh();
-      if (this.nextOffset === from) throw this.#droppedRows(from, error);
+      if (this.#bookmark.mark === mark) throw this.#droppedRows(from, error);
     } finally {
       await batches.return?.();
     }
   }
 
-  async #commitFile({ add, rows, bytes }: DataFile, { schema }: Mapping, from: number): Promise<void> {
+  async #commitFile({ add, rows, bytes }: DataFile, { schema }: Mapping, to: number, mark: string): Promise<void> {
     const { signal } = this.#options;
+    const moves = await this.#bookmark.actionsFor(to);
     for (let conflicts = 1; ; conflicts++) {
       await this.#log.refresh();
       // Another publisher of this journal was quicker. No commit names our file, since each was seen to be refused.
-      if (this.nextOffset !== from) return this.#store.delete(add.path, signal);
-      const txn = { appId: this.#id, version: this.#offsetAfter(from, rows), lastUpdated: Date.now() };
-      if (await this.#log.commit([commitInfo(), ...actionsToFit(this.#log.snapshot, schema), { txn }, { add }])) break;
+      if (this.#bookmark.mark !== mark) return this.#store.delete(add.path, signal);
+      if (await this.#log.commit([commitInfo(), ...actionsToFit(this.#log.snapshot, schema), ...moves, { add }])) break;
       await backOff(conflicts, 10, 1000, signal);
     }
+    this.#bookmark.accept();
     this.#added.rows += rows;
     this.#added.files++;
     this.#added.bytes += bytes;

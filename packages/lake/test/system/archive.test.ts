@@ -10,7 +10,7 @@ import { nodeEnvironment, openJournal, openJournalIn } from '@arrow-journal/jour
 import { tableFromArrays } from 'apache-arrow';
 import polars from 'nodejs-polars';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
-import { archiveJournal, restoreJournal, s3Archive } from '../../src/public.ts';
+import { archiveJournal, publishJournal, restoreJournal, s3Archive } from '../../src/public.ts';
 import { FaultProxy } from '../support/fault-proxy.ts';
 import { temporaryFolder } from '../support/folders.ts';
 import { CREDENTIALS, createBucket, plainClient, S3_PORT, s3Environment } from '../support/s3.ts';
@@ -259,6 +259,9 @@ test('of two writers the stale one is refused by the server, after its files wer
   await archiveJournal(current);
   proxy.reset();
   await stale.append(counting(1000, 1010));
+  // In the background it writes without looking first.
+  await stale.checkpoint();
+  await eventually(() => expect(stale.stats().archive.lastError).toMatchObject({ code: 'CONFLICT' }));
   await expect(archiveJournal(stale)).rejects.toMatchObject({ code: 'CONFLICT' });
   expect(proxy.requests.filter(isCommit).map(({ status }) => status)).toEqual([412]);
   expect(proxy.requests.filter(({ method }) => method === 'DELETE')).toEqual([]);
@@ -308,4 +311,15 @@ test('a missing bucket and wrong credentials are named, no secret is kept, and t
   for (const path of paths.filter((each) => statSync(each).isFile())) {
     expect(readFileSync(path, 'latin1')).not.toMatch(/testsecret|wrongsecret/);
   }
+});
+
+test("an archived directory can be published, but not archived into the table's prefix", async () => {
+  const [{ open, directory, s3 }, table] = [await newPlace(), await newPlace()];
+  const journal = await open();
+  await journal.append(counting(0, 10));
+  await archiveJournal(journal);
+  expect(await publishJournal(directory, table.url, { s3 })).toMatchObject({ rows: 10 });
+  const misplaced = await table.open();
+  await misplaced.append(counting(0, 1));
+  await expect(archiveJournal(misplaced)).rejects.toThrow(/is a Delta table/);
 });

@@ -201,3 +201,11 @@ test('ClickHouse reads each type, from a checkpoint alone, and skips no file tha
   expect(await clickhouse(`select n from ${deltaTable(table)} where n = 3`)).toEqual([[3]]);
   await expect(clickhouse(`select sum(n) from ${deltaTable(table)}`)).rejects.toThrow();
 });
+
+test('ClickHouse skips no NaN', async () => {
+  const { journal, table } = await newJournal();
+  await journal.appendRows([1, Number.NaN].map((x) => ({ x, point: { x } })));
+  await publishJournal(journal, table);
+  for (const column of ['x', 'point.x'])
+    expect(await clickhouse(`select toInt32(count()) from ${deltaTable(table)} where ${column} != 1`)).toEqual([[1]]);
+});

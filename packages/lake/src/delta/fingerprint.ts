@@ -1,0 +1,73 @@
+import { crc32 } from 'node:zlib';
+import { type Column, type ColumnSpec, getBit, hasCode, InputReader, indicesOf } from '@arrow-journal/ipc';
+import type { Journal } from '@arrow-journal/journal';
+
+// A journal that was restored gives offsets out again, to other rows than a table may have under them. So a table
+// records what the rows before its offset were. docs/delta.md specifies this, since tables store it.
+
+const MOST_ROWS = 64;
+const CHECKSUMS = 2 ** 32;
+
+/** Nulls add nothing, so a column or field that comes later leaves the checksum as it was. */
+function addValue(checksum: number, spec: ColumnSpec, column: Column, row: number): number {
+  if (!column.isValid(row)) return checksum;
+  const { values, offsets, children } = column;
+  const { width } = spec;
+  const addItems = (from: number, to: number) => {
+    let sum = checksum;
+    for (let item = from; item < to; item++) sum = addValue(sum, spec.children[0]!, children[0]!, item);
+    return sum;
+  };
+  // zlib starts afresh if it is given no memory at all.
+  const addBytes = (bytes: Uint8Array) => (bytes.length > 0 ? crc32(bytes, checksum) : checksum);
+  switch (spec.layout) {
+    case 'bits':
+      return addBytes(Uint8Array.of(getBit(values, row)));
+    case 'fixed':
+      return addBytes(values.subarray(row * width, (row + 1) * width));
+    case 'bytes':
+      return addBytes(values.subarray(offsets[row], offsets[row + 1]));
+    case 'list':
+      return addItems(offsets[row]!, offsets[row + 1]!);
+    case 'fixedList':
+      return addItems(row * width, (row + 1) * width);
+    case 'struct':
+      return spec.children.reduce((sum, child, at) => addValue(sum, child, children[at]!, row), checksum);
+    case 'dictionary':
+      return addValue(checksum, spec.dictionary!.values, column.dictionary!.values, indicesOf(spec, column)[row]!);
+    default:
+      return checksum;
+  }
+}
+
+/** Nothing if the journal no longer has all of those rows. */
+async function checksumOf(journal: Journal, from: number, to: number, signal: AbortSignal | undefined) {
+  const reader = new InputReader();
+  let checksum = 0;
+  let rows = 0;
+  try {
+    for await (const recordBatch of journal.read({ from, to, signal })) {
+      const { spec, batches } = reader.read(recordBatch)[0]!;
+      const { columns } = batches[0]!;
+      for (let row = 0; row < recordBatch.numRows; row++, rows++)
+        checksum = spec.columns.reduce((sum, column, at) => addValue(sum, column, columns[at]!, row), checksum);
+    }
+  } catch (error) {
+    if (!hasCode(error, 'OFFSET_TRUNCATED')) throw error;
+  }
+  return rows === to - from ? checksum : undefined;
+}
+
+/** The number of rows before `endOffset` that it covers, times 2³², plus their checksum. */
+export async function fingerprintOf(journal: Journal, endOffset: number, signal?: AbortSignal): Promise<number> {
+  const rows = Math.max(0, Math.min(MOST_ROWS, endOffset - journal.stats().startOffset));
+  const checksum = await checksumOf(journal, endOffset - rows, endOffset, signal);
+  return checksum === undefined ? 0 : rows * CHECKSUMS + checksum;
+}
+
+/** Whether the journal is known to have other rows before `endOffset` than those of the fingerprint. */
+export async function contradicts(journal: Journal, endOffset: number, fingerprint: number, signal?: AbortSignal) {
+  const rows = Math.floor(fingerprint / CHECKSUMS);
+  const checksum = rows > 0 ? await checksumOf(journal, endOffset - rows, endOffset, signal) : undefined;
+  return checksum !== undefined && checksum !== fingerprint % CHECKSUMS;
+}
