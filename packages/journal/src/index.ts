@@ -18,7 +18,15 @@ export {
 export { describeJournal, type Stretch } from './describe.ts';
 export { type Environment, keepAlive, nodeEnvironment } from './environment.ts';
 export { ioError } from './io/errors.ts';
-export { type AppendOptions, closingOf, evolvesSchema, type Journal, openJournal, openJournalIn } from './journal.ts';
+export {
+  type AppendOptions,
+  closingOf,
+  evolvesSchema,
+  type Journal,
+  letCheckpointsCatchUp,
+  openJournal,
+  openJournalIn,
+} from './journal.ts';
 export { offsetAfter } from './lost-ranges.ts';
 export { mergeJournalsIn } from './merge.ts';
 export type { JournalOptions } from './options.ts';

@@ -258,3 +258,9 @@ export function openJournal(directory: string | URL, options?: JournalOptions): 
 export function closingOf(journal: Journal): AbortSignal {
   return OpenJournal.originOf(journal).notifier.closing;
 }
+
+/** For a producer that keeps the thread busy, and would otherwise starve the compactor until the buffer is full. */
+export async function letCheckpointsCatchUp(journal: Journal): Promise<void> {
+  const origin = journal instanceof OpenJournal && OpenJournal.originOf(journal);
+  if (origin instanceof Writer) await origin.catchUp();
+}

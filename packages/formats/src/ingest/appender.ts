@@ -1,5 +1,5 @@
 import { JournalError } from '@arrow-journal/ipc';
-import type { Journal } from '@arrow-journal/journal';
+import { type Journal, letCheckpointsCatchUp } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
 import type { FileState } from './file-state.ts';
 
@@ -36,6 +36,7 @@ export class Appender {
     // After a refused append, the gap in a source's sequence stops the later ones. A stream has no such guard.
     const maxPending = this.#id === undefined ? 1 : MAX_PENDING;
     while (this.#pending.length >= maxPending || this.#pendingBytes > MAX_PENDING_BYTES) await this.#settleOldest();
+    await letCheckpointsCatchUp(this.#journal);
     if (this.#failure) throw this.#failure.error;
     const bytes = step.batch?.data.byteLength ?? 0;
     const settled = this.#append(step).catch((error) => {

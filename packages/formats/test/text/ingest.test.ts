@@ -1,6 +1,6 @@
 import { appendFileSync, readFileSync, statSync, symlinkSync, utimesSync } from 'node:fs';
 import { relative } from 'node:path';
-import { PassThrough } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { openJournal } from '@arrow-journal/journal';
 import { Dictionary, Field, Int8, Int32, Schema, tableFromArrays, Utf8 } from 'apache-arrow';
@@ -276,4 +276,20 @@ test('progress counts rows, bytes and files, and an aborted run goes on', async 
     bytes: steps.at(-1).totalBytes,
     files: { completed: 1 },
   });
+});
+
+test('ingest waits for the checkpoints instead of filling the buffer', async () => {
+  const { journal, ingest, stored } = await setUp({ checkpoint: { rows: 1 } });
+  const waiting = [];
+  const append = journal.append.bind(journal);
+  vi.spyOn(journal, 'append').mockImplementation((...input) => {
+    waiting.push(journal.stats().pendingCheckpoints);
+    return append(...input);
+  });
+  const numbers = Array.from({ length: 30 }, (_, at) => at);
+  const batches = numbers.map((at) => tableFromArrays({ n: Int32Array.of(at) }).batches[0]);
+  await ingest(Readable.from(encodeBatches(batches, { format: 'arrow' })));
+  expect(waiting).toHaveLength(30);
+  expect(Math.max(...waiting)).toBeLessThanOrEqual(1);
+  expect(await stored()).toEqual(numbers.map(String));
 });

@@ -129,6 +129,11 @@ export class Writer implements Origin, ImportHost {
     });
   }
 
+  /** Resolves once at most one checkpoint is waiting, or the attempt has failed. */
+  async catchUp(): Promise<void> {
+    if (this.state.pending.length > 1 && !this.isClosed) await this.#upkeep.drain.run().catch(() => {});
+  }
+
   compact({ onProgress, signal }: ProgressOptions): Promise<void> {
     return this.#track(async () => {
       await this.checkpoint();
