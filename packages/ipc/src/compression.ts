@@ -1,7 +1,9 @@
+import type * as Zstd from '@bokuweb/zstd-wasm';
 import { lz4Fits, zstdFits } from './codec-frames.ts';
 import { bytesOf, NO_BYTES } from './column/column.ts';
 import { JournalError, malformed, messageOf } from './error.ts';
 import { checkBytes } from './limits.ts';
+import { requirePrivately } from './require-privately.ts';
 
 /** In the order of Arrow's `CompressionType`. */
 export const CODEC_NAMES = ['lz4', 'zstd'] as const;
@@ -32,7 +34,8 @@ const LOADERS: Record<CodecName, () => Promise<Codec>> = {
     };
   },
   async zstd() {
-    const { init, compress, decompress } = await import('@bokuweb/zstd-wasm');
+    // A second `init`, by the application, would swap the memory under a shared copy, which then writes garbage.
+    const { init, compress, decompress } = requirePrivately('@bokuweb/zstd-wasm') as typeof Zstd;
     await init();
     return {
       compress: (bytes) => compress(bytes, 1),

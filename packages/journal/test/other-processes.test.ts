@@ -18,7 +18,8 @@ test('a reader sees each acknowledged row while writers checkpoint, compact, rec
   let reader;
   let reads = 0;
   for (const killAt of [700, 1500, Number.POSITIVE_INFINITY]) {
-    const { child, lines, exited } = runChild(directory, BUSY_WRITER(3000));
+    // A writer may outrun its kill, and must still leave the next one rows to append.
+    const { child, lines, exited } = runChild(directory, BUSY_WRITER(Math.min(killAt + 700, 3000)));
     await eventually(() => expect(lines.length).toBeGreaterThan(0));
     reader ??= await open({ readOnly: true, maxBufferedBytes: 100_000 });
     for (let acknowledged = 0; acknowledged < Math.min(killAt, 3000); reads++) {
@@ -108,4 +109,24 @@ test('a reader does not go back when a segment is recycled while it replays it',
   resume.open();
   await eventually(() => expect(reader.stats().endOffset).toBe(journal.stats().endOffset));
   expect([Math.min(...seen), reader.stats().backgroundErrors]).toEqual([6001, 0]);
+});
+
+test.each(['before', 'after'])('an application may start the zstd library for itself %s the journal', async (when) => {
+  const { open, directory } = workbench();
+  const { lines, exited } = runChild(
+    directory,
+    `let zstd;
+    const useZstd = () => console.log(Buffer.from(zstd.decompress(zstd.compress(Buffer.from('own')))).toString());
+    const journal = await openJournal(directory, { compression: 'zstd' });
+    for (const [n, step] of ['before', 'after'].entries()) {
+      if (step === '${when}') await (zstd = await import('@bokuweb/zstd-wasm')).init().then(useZstd);
+      await journal.appendRows([{ n }]);
+      await journal.checkpoint();
+    }
+    await journal.close();
+    useZstd();`,
+  );
+  await exited;
+  expect(lines).toEqual(['own', 'own']);
+  expect(await columnOf((await open()).read())).toEqual([0, 1]);
 });

@@ -1,14 +1,16 @@
 import { Column, CompressionType, setCompressionCodec, tableFromIPC } from '@uwdata/flechette';
 import { Type } from 'apache-arrow';
-import { loadCodec } from '../../src/index.ts';
 import { plainRows, plainSchema } from './plain.ts';
+
+let zstdStarted: Promise<void> | undefined;
 
 /** Lets flechette read compressed data. It has no codecs of its own. */
 export async function giveFlechetteCodecs(): Promise<void> {
   const { decompressFrameSync } = await import('lz4-napi');
-  // Initialising zstd a second time would replace the memory of the codec under test.
-  await loadCodec('zstd');
-  const { decompress } = await import('@bokuweb/zstd-wasm');
+  const { init, decompress } = await import('@bokuweb/zstd-wasm');
+  // The library does not survive a second start.
+  zstdStarted ??= init();
+  await zstdStarted;
   const codec = (decode) => ({ decode: (bytes) => new Uint8Array(decode(Buffer.from(bytes))) }) as never;
   setCompressionCodec(CompressionType.LZ4_FRAME, codec(decompressFrameSync));
   setCompressionCodec(CompressionType.ZSTD, codec(decompress));

@@ -1,0 +1,27 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { compileFunction } from 'node:vm';
+
+const PARAMETERS = ['module', 'exports', 'require', '__filename', '__dirname'];
+
+/**
+ * A copy of a CommonJS package that nothing else in the process shares. It bypasses `require.cache`, since taking the
+ * files out of that leaves a later `import` of the package with empty exports.
+ */
+export function requirePrivately(name: string): unknown {
+  const modules = new Map<string, { exports: unknown }>();
+  const load = (path: string): unknown => {
+    if (!modules.has(path)) {
+      const module = { exports: {} };
+      modules.set(path, module);
+      const shared = createRequire(path);
+      const require = (wanted: string): unknown =>
+        wanted.startsWith('.') ? load(shared.resolve(wanted)) : shared(wanted);
+      const run = compileFunction(readFileSync(path, 'utf8'), PARAMETERS, { filename: path });
+      run.call(module.exports, module, module.exports, require, path, dirname(path));
+    }
+    return modules.get(path)!.exports;
+  };
+  return load(createRequire(import.meta.url).resolve(name));
+}
