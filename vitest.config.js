@@ -5,7 +5,11 @@ const ALL = ['packages/*/test/**/*.test.ts', 'examples/test/**/*.test.ts'];
 // Suites that need root or a server have their own commands.
 const ELSEWHERE = ['**/node_modules/**', '**/test/system/**'];
 // These replace modules, so each gets a process of its own. The rest share processes, and load apache-arrow once.
-const MOCKING = ['packages/journal/test/faults-platforms.test.ts', 'packages/lake/test/store.test.ts'];
+const MOCKING = [
+  'packages/journal/test/checksum.test.ts',
+  'packages/journal/test/faults-platforms.test.ts',
+  'packages/lake/test/store.test.ts',
+];
 
 export default defineConfig({
   test: {

@@ -1,5 +1,5 @@
-import { crc32 } from 'node:zlib';
 import { type Message, Output, readMessage } from '@arrow-journal/ipc';
+import { checksumOf } from '../io/checksum.ts';
 import { asBuffer, totalBytes } from '../io/files.ts';
 import type { Checksums } from './footer.ts';
 
@@ -28,20 +28,15 @@ export function labelled(
   const body = message.bodyByColumn();
   let checksum = 0;
   const columns = body.map((chunks) => {
-    for (const chunk of chunks) checksum = crc32(chunk, checksum);
+    for (const chunk of chunks) checksum = checksumOf(chunk, checksum);
     return checksum;
   });
   words.set([row, Math.floor(row / 2 ** 32), schema], message.metadataBytes / 4);
-  words[words.length - 1] = crc32(bytes.subarray(0, -4), checksum) ^ position;
+  words[words.length - 1] = checksumOf(bytes.subarray(0, -4), checksum) ^ position;
   return {
     chunks: [bytes, ...body.flat()],
-    checksums: { metadata: crc32(bytes), columnBytes: body.map(totalBytes), columns },
+    checksums: { metadata: checksumOf(bytes), columnBytes: body.map(totalBytes), columns },
   };
-}
-
-/** `zlib.crc32` forgets its seed when it is given an empty buffer that has no memory. */
-export function continueChecksum(bytes: Uint8Array, seed: number): number {
-  return bytes.length === 0 ? seed : crc32(bytes, seed);
 }
 
 /** The label of the message at `position` and where the message ends, if it is intact. */
@@ -51,10 +46,7 @@ export function readLabelled(bytes: Uint8Array, position: number): (Label & { en
     const end = bodyStart + bodyBytes;
     if (end > bytes.length) return undefined;
     const label = asBuffer(bytes.subarray(bodyStart - LABEL_BYTES, bodyStart));
-    const checksum = crc32(
-      bytes.subarray(position, bodyStart - 4),
-      continueChecksum(bytes.subarray(bodyStart, end), 0),
-    );
+    const checksum = checksumOf(bytes.subarray(position, bodyStart - 4), checksumOf(bytes.subarray(bodyStart, end)));
     return (checksum ^ position) === label.readInt32LE(12)
       ? { row: Number(label.readBigUInt64LE(0)), schema: label.readUInt32LE(8), end }
       : undefined;

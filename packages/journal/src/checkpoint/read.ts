@@ -1,4 +1,3 @@
-import { crc32 } from 'node:zlib';
 import {
   type Batch,
   BodyCursor,
@@ -11,10 +10,10 @@ import {
   type MessagePlace,
   readMessage,
 } from '@arrow-journal/ipc';
+import { checksumOf } from '../io/checksum.ts';
 import { Damage, type Extent } from '../io/errors.ts';
 import type { FileRecord } from '../manifest/format.ts';
 import type { BlockFacts, Checksums, Footer } from './footer.ts';
-import { continueChecksum } from './message.ts';
 import type { ByteRange, CheckpointStore } from './store.ts';
 
 export interface BlockEntry {
@@ -160,8 +159,8 @@ export class CheckpointReader {
     extent: Extent,
   ): void {
     const matches = ({ first, last }: Stretch, at: number) =>
-      continueChecksum(parts.bodies[at]!, columns[first - 1] ?? 0) === columns[last];
-    if (crc32(parts.metadata) === metadata && stretches.every(matches)) return;
+      checksumOf(parts.bodies[at]!, columns[first - 1] ?? 0) === columns[last];
+    if (checksumOf(parts.metadata) === metadata && stretches.every(matches)) return;
     throw new Damage(
       this.#store.pathOf(this.#file),
       `the checksum of the message at byte ${place.position} does not match`,

@@ -1,4 +1,3 @@
-import { crc32 } from 'node:zlib';
 import {
   type Batch,
   batchBytes,
@@ -12,6 +11,7 @@ import {
   type TableSpec,
 } from '@arrow-journal/ipc';
 import { sliceIntoBlocks } from '../checkpoint/plan.ts';
+import { checksumOf } from '../io/checksum.ts';
 import type { File } from '../io/file-system.ts';
 import { readRange, writeAll } from '../io/files.ts';
 
@@ -62,7 +62,7 @@ export class Spill {
   async *read(run: SpilledRun): AsyncGenerator<Batch> {
     for (const { position, length, checksum } of run) {
       const bytes = await readRange(this.#file, position, length);
-      if (crc32(bytes) !== checksum)
+      if (checksumOf(bytes) !== checksum)
         throw new JournalError('IO_FAILED', 'A temporary file did not read back as it was written.');
       yield* decodeMessages(this.#spec, bytes, 0, length);
     }
@@ -75,6 +75,6 @@ export class Spill {
     const length = messages.reduce((end, message) => message.writeTo(output, end), 0);
     const position = this.#end;
     this.#end = await writeAll(this.#file, [output.bytes], position);
-    return { position, length, checksum: crc32(output.bytes) };
+    return { position, length, checksum: checksumOf(output.bytes) };
   }
 }

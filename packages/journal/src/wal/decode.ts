@@ -1,4 +1,3 @@
-import { crc32 } from 'node:zlib';
 import {
   type Batch,
   decodeMessages,
@@ -9,6 +8,7 @@ import {
   type TableSpec,
   viewAs,
 } from '@arrow-journal/ipc';
+import { checksumOf } from '../io/checksum.ts';
 import { asBuffer } from '../io/files.ts';
 import { arrayOf, count, objectOf, optional, text } from '../io/shape.ts';
 import { type SourceRecord, sourceRecord } from '../state/source.ts';
@@ -87,7 +87,7 @@ export function decodeProgress(entry: Entry): StoredProgress | undefined {
   const start = entry.start + HEADER_BYTES + entry.word(Word.schemaBytes);
   const bytes = asBuffer(entry.memory.bytes.subarray(start, start + entry.word(Word.progressBytes)));
   try {
-    return crc32(bytes) === entry.word(Word.progressChecksum)
+    return checksumOf(bytes) === entry.word(Word.progressChecksum)
       ? storedProgress(JSON.parse(bytes.toString()))
       : undefined;
   } catch {
@@ -99,7 +99,7 @@ export function decodeProgress(entry: Entry): StoredProgress | undefined {
 export function decodeBody(entry: Entry): boolean {
   if (entry.length === HEADER_BYTES) return true;
   const body = entry.memory.bytes.subarray(entry.start + HEADER_BYTES, entry.start + entry.length);
-  if (body.length !== entry.length - HEADER_BYTES || crc32(body) !== entry.word(Word.bodyChecksum)) return false;
+  if (body.length !== entry.length - HEADER_BYTES || checksumOf(body) !== entry.word(Word.bodyChecksum)) return false;
   if (entry.word(Word.progressBytes) > 0) {
     const progress = decodeProgress(entry);
     if (!progress) return false;

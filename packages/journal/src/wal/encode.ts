@@ -1,5 +1,5 @@
-import { crc32 } from 'node:zlib';
 import { checkBytes, type Message, NO_BYTES, Output, padded, type TableSpec } from '@arrow-journal/ipc';
+import { checksumOf } from '../io/checksum.ts';
 import type { SourceRecord } from '../state/source.ts';
 import type { Ordering } from '../time/order.ts';
 import { storeTime, type TimeValue } from '../time/value.ts';
@@ -59,8 +59,8 @@ function encode(
   words[header + Word.schemaChecksum] = spec?.checksum ?? 0;
   words[header + Word.schemaBytes] = schema.length;
   words[header + Word.progressBytes] = progress.length;
-  words[header + Word.progressChecksum] = progress.length > 0 ? crc32(progress) : 0;
-  words[header + Word.bodyChecksum] = length > HEADER_BYTES ? crc32(bytes.subarray(start + HEADER_BYTES, position)) : 0;
+  words[header + Word.progressChecksum] = checksumOf(progress);
+  words[header + Word.bodyChecksum] = checksumOf(bytes.subarray(start + HEADER_BYTES, position));
   return entry;
 }
 
