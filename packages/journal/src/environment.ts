@@ -17,6 +17,8 @@ export interface Sizes {
   readonly blockBytes: number;
   /** Checkpoints below an eighth of this are merged, into ones of at most this. */
   readonly fileBytes: number;
+  /** A checkpoint is synced each time this much more is written, and written in eighths of it. */
+  readonly syncBytes: number;
   /** Edits move from the manifest to the catalog once they take this much. */
   readonly recentEditBytes: number;
 }
@@ -46,6 +48,7 @@ export const nodeEnvironment: Environment = {
     blockRows: 2 ** 14,
     blockBytes: 2 ** 20,
     fileBytes: 2 ** 25,
+    syncBytes: 2 ** 22,
     recentEditBytes: 2 ** 14,
   },
 };

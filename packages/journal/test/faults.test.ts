@@ -190,3 +190,17 @@ describe('what a crash leaves in the log', () => {
     await expectRecovery(crashed, [1, 2, 3]);
   });
 });
+
+test.each([0, 1, 2])('a checkpoint fails with its sync number %i, though the later ones would pass', async (nth) => {
+  const world = newWorld();
+  Object.assign(world.sizes, { blockRows: 100, fileBytes: 2 ** 20, syncBytes: 1024 });
+  const journal = await world.open();
+  await journal.appendRows(many(2000));
+  let syncs = 0;
+  failOnce(world, 'EIO', ({ kind, path }) => kind === 'sync' && path.includes('checkpoints') && syncs++ === nth);
+  await expect(journal.checkpoint()).rejects.toMatchObject({ code: 'IO_FAILED' });
+  const ids = [...Array(2000).keys()];
+  expect(await idsIn(world.afterPowerCut(0))).toEqual(ids);
+  await journal.checkpoint();
+  expect(await idsIn(world.afterPowerCut(0))).toEqual(ids);
+});

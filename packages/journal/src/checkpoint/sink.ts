@@ -9,22 +9,27 @@ export interface Placed<T> {
   readonly facts: T;
 }
 
-const WRITE_BYTES = 2 ** 19;
-
-/** Writes messages to a file, and prepares the next ones while a write is under way. */
+/**
+ * Writes messages to a file, and prepares the next ones while a write is under way. Syncs follow the writes, since one
+ * large sync at the end would leave the thread idle, and hold up the log's syncs behind it.
+ */
 export class MessageSink {
   position = 0;
   readonly #file: File;
   readonly #codec: CodecName | undefined;
   readonly #schema: number;
+  readonly #syncBytes: number;
   readonly #chunks: Uint8Array[] = [];
   #flushed = 0;
   #writing: Promise<unknown> = Promise.resolve();
+  #syncedTo = 0;
+  #syncing: Promise<void> = Promise.resolve();
 
-  constructor(file: File, codec: CodecName | undefined, schema: number) {
+  constructor(file: File, codec: CodecName | undefined, schema: number, syncBytes: number) {
     this.#file = file;
     this.#codec = codec;
     this.#schema = schema;
+    this.#syncBytes = syncBytes;
   }
 
   addBytes(chunks: readonly Uint8Array[]): void {
@@ -38,7 +43,7 @@ export class MessageSink {
     const { position } = this;
     const { chunks, checksums } = labelled(message, position, { row, schema: this.#schema });
     this.addBytes(chunks);
-    if (this.position - this.#flushed >= WRITE_BYTES) await this.#flush();
+    if (this.position - this.#flushed >= this.#syncBytes / 8) await this.#flush();
     const place = { position, metadataBytes: message.metadataBytes + LABEL_BYTES, bodyBytes: message.bodyBytes };
     return { place, facts: checksums };
   }
@@ -47,18 +52,29 @@ export class MessageSink {
   async finish(): Promise<void> {
     await this.#flush();
     await this.#writing;
-    await this.#file.sync();
+    this.#startSync();
+    await this.#syncing;
   }
 
-  /** Resolves once no write is under way, however it ends. */
+  /** Resolves once no write or sync is under way, however it ends. */
   async settle(): Promise<void> {
-    await this.#writing.catch(() => {});
+    await Promise.allSettled([this.#writing, this.#syncing]);
   }
 
   async #flush(): Promise<void> {
     await this.#writing;
+    if (this.#flushed - this.#syncedTo >= this.#syncBytes) this.#startSync();
     this.#writing = writeAll(this.#file, this.#chunks.splice(0), this.#flushed);
     this.#writing.catch(() => {});
     this.#flushed = this.position;
+  }
+
+  /** A failure stays, since a later sync may report success without the pages that this one dropped. */
+  #startSync(): void {
+    this.#syncedTo = this.#flushed;
+    this.#syncing = this.#syncing.then(async () => {
+      await this.#file.sync();
+    });
+    this.#syncing.catch(() => {});
   }
 }

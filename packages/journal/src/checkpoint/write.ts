@@ -95,7 +95,12 @@ export class CheckpointWriter {
       const path = temporaryIn(this.#directory.checkpoints);
       this.#temporaries.add(path);
       const body = await withFile(this.#directory.fs, path, 'create', (file) => {
-        const sink = new MessageSink(file, codecOf(this.#compression), plan.spec.checksum);
+        const sink = new MessageSink(
+          file,
+          codecOf(this.#compression),
+          plan.spec.checksum,
+          this.#directory.sizes.syncBytes,
+        );
         return writeBody(sink, plan, this.#head, this.#compression).finally(() => sink.settle());
       });
       this.drafts.push({ path, ...body });

@@ -81,9 +81,10 @@ export class WalWriter {
   async append(entries: readonly Entry[]): Promise<void> {
     const fullAt = this.#fullAt();
     if (this.#position >= fullAt) await this.#roll();
-    else if (this.#position >= fullAt / 2) this.#prepareNext();
+    const bytes = entries.reduce((sum, entry) => sum + entry.length, 0);
+    if (this.#position + bytes >= fullAt / 2) this.#prepareNext();
     const newSpec = entries.findLast((entry) => entry.spec)?.spec;
-    const isDue = entries.reduce((end, entry) => end + entry.length, this.writtenBytes) >= this.#describeAt;
+    const isDue = this.writtenBytes + bytes >= this.#describeAt;
     const describes = isDue || newSpec !== undefined || this.#position === SEGMENT_HEADER_BYTES;
     const description = describes && encodeDescription(newSpec ?? this.#state.active.spec, this.#state.manifest.head);
     await this.#write(description ? [...entries, description] : entries);

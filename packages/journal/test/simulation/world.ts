@@ -38,6 +38,7 @@ export class World {
       blockBytes: 4096,
       fileBytes: pick([16_384, 2 ** 20]),
       recentEditBytes: pick([1, 600, 2000]),
+      syncBytes: pick([2 ** 22, 2 ** 22, 1024]),
     };
     const store = hasArchive ? new MemoryStore() : undefined;
     return new World(new SimulatedDisk(seed), sizes, store, new Model(), new ManualClock());

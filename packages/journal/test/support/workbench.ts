@@ -15,6 +15,7 @@ export const SMALL = {
   blockRows: 16,
   blockBytes: 4096,
   fileBytes: 262_144,
+  syncBytes: 2 ** 14,
   recentEditBytes: 1024,
 };
 
