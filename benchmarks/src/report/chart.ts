@@ -15,8 +15,8 @@ const FOOTER_HEIGHT = 40;
 const PANEL_WIDTH = 404;
 const PANEL_GAP = 24;
 const HEADING_HEIGHT = 14;
-const LABEL_WIDTH = 144;
-const BAR_WIDTH = 204;
+const LABEL_WIDTH = 156;
+const BAR_WIDTH = 192;
 const LINE_HEIGHT = 18;
 const WIDTH = 2 * (MARGIN + PANEL_WIDTH) + PANEL_GAP;
 
