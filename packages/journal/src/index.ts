@@ -17,6 +17,7 @@ export {
 } from './check-options.ts';
 export { describeJournal, type Stretch } from './describe.ts';
 export { type Environment, keepAlive, nodeEnvironment } from './environment.ts';
+export { checksumOf } from './io/checksum.ts';
 export { ioError } from './io/errors.ts';
 export {
   type AppendOptions,

@@ -1,5 +1,5 @@
 import { JournalError } from '@arrow-journal/ipc';
-import { extendChecksum } from '../input/checksum.ts';
+import { checksumOf } from '@arrow-journal/journal';
 import type { Input, InputFile } from '../input/input.ts';
 import type { TextPlace } from '../text/place.ts';
 
@@ -63,9 +63,9 @@ export async function fingerprintOf(
     for await (const chunk of content.chunks) {
       const left = (earlier?.bytes ?? 0) - bytes;
       if (left > 0 && left <= chunk.length) {
-        hasPrefix = extendChecksum(checksum, chunk.subarray(0, left)) === earlier?.checksum;
+        hasPrefix = checksumOf(chunk.subarray(0, left), checksum) === earlier?.checksum;
       }
-      checksum = extendChecksum(checksum, chunk);
+      checksum = checksumOf(chunk, checksum);
       bytes += chunk.length;
     }
   } finally {

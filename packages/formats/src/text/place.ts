@@ -1,5 +1,5 @@
 import { JournalError } from '@arrow-journal/ipc';
-import { extendChecksum } from '../input/checksum.ts';
+import { checksumOf } from '@arrow-journal/journal';
 import { flag } from '../options.ts';
 import type { Records } from './records.ts';
 
@@ -42,9 +42,9 @@ export async function returnTo(records: Records, { position, line, checksum, ope
   if (!(await records.seek(position, line)) || window.checksumTo(records.at) !== checksum) return false;
   if (!openLine) return true;
   while (window.bytes.length - records.at < openLine.bytes) if (!(await records.advance())) return false;
-  return extendChecksum(0, window.bytes.subarray(records.at, records.at + openLine.bytes)) === openLine.checksum;
+  return checksumOf(window.bytes.subarray(records.at, records.at + openLine.bytes)) === openLine.checksum;
 }
 
 export function openLineOf({ window, start, end }: Records, isStored: boolean): OpenLine {
-  return { bytes: end - start, checksum: extendChecksum(0, window.bytes.subarray(start, end)), isStored };
+  return { bytes: end - start, checksum: checksumOf(window.bytes.subarray(start, end)), isStored };
 }

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { extendChecksum } from '../input/checksum.ts';
+import { checksumOf } from '@arrow-journal/journal';
 import { CHUNK_BYTES, type Chunks, Gatherer, NO_TEXT } from '../input/chunks.ts';
 
 /** A stream's first rows wait this long for others to settle the types with, and later rows this long for a batch. */
@@ -37,7 +37,7 @@ export class TextWindow {
 
   /** The CRC-32 of all text before `index`, which must not lie before that of an earlier call. */
   checksumTo(index: number): number {
-    this.#checksum = extendChecksum(this.#checksum, this.bytes.subarray(this.#checksumEnd, index));
+    this.#checksum = checksumOf(this.bytes.subarray(this.#checksumEnd, index), this.#checksum);
     this.#checksumEnd = index;
     return this.#checksum;
   }

@@ -16,7 +16,7 @@ function loadAddon(): Crc32 {
   }
 }
 
-/** The CRC-32 of zlib, for row data. `zlib.crc32` itself forgets its seed on an empty buffer that has no memory. */
+/** The CRC-32 of zlib, for data of any size. `zlib.crc32` itself forgets its seed on an empty buffer that has no memory. */
 export function checksumOf(bytes: Uint8Array, seed = 0): number {
   if (bytes.length < ADDON_FROM_BYTES) return bytes.length === 0 ? seed : crc32(bytes, seed);
   addon ??= loadAddon();

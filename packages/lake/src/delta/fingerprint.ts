@@ -1,6 +1,5 @@
-import { crc32 } from 'node:zlib';
 import { type Column, type ColumnSpec, getBit, hasCode, InputReader, indicesOf } from '@arrow-journal/ipc';
-import type { Journal } from '@arrow-journal/journal';
+import { checksumOf, type Journal } from '@arrow-journal/journal';
 
 // A journal that was restored gives offsets out again, to other rows than a table may have under them. So a table
 // records what the rows before its offset were. docs/delta.md specifies this, since tables store it.
@@ -18,8 +17,7 @@ function addValue(checksum: number, spec: ColumnSpec, column: Column, row: numbe
     for (let item = from; item < to; item++) sum = addValue(sum, spec.children[0]!, children[0]!, item);
     return sum;
   };
-  // zlib starts afresh if it is given no memory at all.
-  const addBytes = (bytes: Uint8Array) => (bytes.length > 0 ? crc32(bytes, checksum) : checksum);
+  const addBytes = (bytes: Uint8Array) => checksumOf(bytes, checksum);
   switch (spec.layout) {
     case 'bits':
       return addBytes(Uint8Array.of(getBit(values, row)));
@@ -41,7 +39,7 @@ function addValue(checksum: number, spec: ColumnSpec, column: Column, row: numbe
 }
 
 /** Nothing if the journal no longer has all of those rows. */
-async function checksumOf(journal: Journal, from: number, to: number, signal: AbortSignal | undefined) {
+async function checksumOfRows(journal: Journal, from: number, to: number, signal: AbortSignal | undefined) {
   const reader = new InputReader();
   let checksum = 0;
   let rows = 0;
@@ -61,13 +59,13 @@ async function checksumOf(journal: Journal, from: number, to: number, signal: Ab
 /** The number of rows before `endOffset` that it covers, times 2³², plus their checksum. */
 export async function fingerprintOf(journal: Journal, endOffset: number, signal?: AbortSignal): Promise<number> {
   const rows = Math.max(0, Math.min(MOST_ROWS, endOffset - journal.stats().startOffset));
-  const checksum = await checksumOf(journal, endOffset - rows, endOffset, signal);
+  const checksum = await checksumOfRows(journal, endOffset - rows, endOffset, signal);
   return checksum === undefined ? 0 : rows * CHECKSUMS + checksum;
 }
 
 /** Whether the journal is known to have other rows before `endOffset` than those of the fingerprint. */
 export async function contradicts(journal: Journal, endOffset: number, fingerprint: number, signal?: AbortSignal) {
   const rows = Math.floor(fingerprint / CHECKSUMS);
-  const checksum = rows > 0 ? await checksumOf(journal, endOffset - rows, endOffset, signal) : undefined;
+  const checksum = rows > 0 ? await checksumOfRows(journal, endOffset - rows, endOffset, signal) : undefined;
   return checksum !== undefined && checksum !== fingerprint % CHECKSUMS;
 }
