@@ -8,5 +8,5 @@ export const PATHS = {
   childBundle: inBenchmarks('dist/child.js'),
   peers: inBenchmarks('peers'),
   flights: inBenchmarks('node_modules/vega-datasets/data/flights-3m.parquet'),
-  docs: inBenchmarks('../docs'),
+  docs: inBenchmarks('../docs/reference'),
 };

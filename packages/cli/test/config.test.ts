@@ -11,7 +11,7 @@ function load(content, flags = {}) {
 }
 
 const [OPTIONS, WITH_SCHEMA] = Array.from(
-  readFileSync(fromRoot('docs/cli.md'), 'utf8').matchAll(/```toml\n(.*?)```/gs),
+  readFileSync(fromRoot('docs/reference/cli.md'), 'utf8').matchAll(/```toml\n(.*?)```/gs),
   ([, text]) => text,
 );
 

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { command, fromRoot, output, start } from './command.ts';
 
-export const MANUAL = readFileSync(fromRoot('docs/cli.md'), 'utf8');
+export const MANUAL = readFileSync(fromRoot('docs/reference/cli.md'), 'utf8');
 const OVERVIEW = await command('--help').then(({ stdout }) => stdout);
 const NAMES = Array.from(OVERVIEW.matchAll(/^ {2}(\w+) \[options\]/gm), ([, name]) => name);
 
