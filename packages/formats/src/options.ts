@@ -1,3 +1,4 @@
+import { TIME_UNITS } from '@arrow-journal/ipc';
 import { checkChoice, checkInteger, checkSignal, checkString, invalidOption } from '@arrow-journal/journal';
 import type { DataType } from 'apache-arrow';
 import { parseType } from './type-names.ts';
@@ -5,7 +6,7 @@ import { parseType } from './type-names.ts';
 export const FORMATS = ['arrow', 'parquet', 'csv', 'tsv', 'jsonl', 'json'] as const;
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 /** In the order of Arrow's `TimeUnit`. */
-export const EPOCH_UNITS = ['s', 'ms', 'us', 'ns'] as const;
+export const EPOCH_UNITS = TIME_UNITS.map((unit) => unit.symbol);
 
 export type Format = (typeof FORMATS)[number];
 

@@ -1,13 +1,7 @@
+import { TIME_UNITS } from '@arrow-journal/ipc';
 import { invalidOption, suggest } from '@arrow-journal/journal';
 import * as arrow from 'apache-arrow';
 import { type DataType, Field, TimeUnit } from 'apache-arrow';
-
-const UNITS = new Map([
-  ['s', TimeUnit.SECOND],
-  ['ms', TimeUnit.MILLISECOND],
-  ['us', TimeUnit.MICROSECOND],
-  ['ns', TimeUnit.NANOSECOND],
-]);
 
 /** Splits at the commas that no bracket or double quote encloses. */
 function splitList(text: string): string[] {
@@ -23,8 +17,9 @@ function splitList(text: string): string[] {
 }
 
 function unitOf(name = 'us'): TimeUnit {
-  const unit = UNITS.get(name.toLowerCase());
-  if (unit === undefined) throw invalidOption(`"${name}" is not a time unit. Choose from: s, ms, us, ns.`);
+  const symbols: string[] = TIME_UNITS.map((unit) => unit.symbol);
+  const unit = symbols.indexOf(name.toLowerCase());
+  if (unit < 0) throw invalidOption(`"${name}" is not a time unit. Choose from: ${symbols.join(', ')}.`);
   return unit;
 }
 

@@ -47,3 +47,4 @@ export { type ColumnSpec, TableSpec } from './schema/spec.ts';
 export { describeType, parametersOf } from './schema/types.ts';
 export { formatDecimal, parseDecimal } from './values/decimal.ts';
 export { emptyIsoTime, type IsoTimeParts, parseIsoTime, scanIsoTime } from './values/iso-time.ts';
+export { type CountUnit, countUnitOf, DAYS, SECONDS_PER_DAY, TIME_UNITS } from './values/time-units.ts';

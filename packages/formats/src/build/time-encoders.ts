@@ -1,4 +1,11 @@
-import { type ColumnSpec, type IsoTimeParts, parametersOf, parseDecimal } from '@arrow-journal/ipc';
+import {
+  type ColumnSpec,
+  type IsoTimeParts,
+  parametersOf,
+  parseDecimal,
+  SECONDS_PER_DAY,
+  TIME_UNITS,
+} from '@arrow-journal/ipc';
 import { DateUnit, IntervalUnit, TimeUnit, Type } from 'apache-arrow';
 import type { Conventions } from '../values/conventions.ts';
 import { scanIsoBytes } from '../values/iso-bytes.ts';
@@ -7,7 +14,6 @@ import { AMBIGUOUS_EPOCH, type Problem } from '../values/problem.ts';
 import { type Encoder, setBigInteger, setInteger } from './encoder.ts';
 import { exactEncoder, misfit } from './number-encoders.ts';
 
-const DAY_SECONDS = 86_400;
 const BILLION = 1_000_000_000n;
 const UTC = /^(?:(?:Etc\/)?(?:UTC|GMT)|Z|[+-]00:?00)$/i;
 const PERIOD = /^(-?)P(?=.)(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)D)?(?:T(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?[\d.]+)S)?)?$/;
@@ -16,8 +22,9 @@ const fits = (bits: number, value: bigint) => BigInt.asIntN(bits, value) === val
 
 /** Writes a time as a count of `unit`, if it is a whole one and in range. */
 function setCount(view: DataView, at: number, width: number, unit: TimeUnit, parts: IsoTimeParts): boolean {
-  const perSecond = POWERS[unit * 3]!;
-  const fraction = parts.nanoseconds / POWERS[9 - unit * 3]!;
+  const { scale } = TIME_UNITS[unit];
+  const perSecond = POWERS[scale]!;
+  const fraction = parts.nanoseconds / POWERS[9 - scale]!;
   if (!Number.isInteger(fraction)) return false;
   const whole = parts.seconds * perSecond;
   if (Math.abs(whole) < 2 ** 52) {
@@ -30,7 +37,7 @@ function setCount(view: DataView, at: number, width: number, unit: TimeUnit, par
 }
 
 function setDays(view: DataView, at: number, { seconds, nanoseconds }: IsoTimeParts): boolean {
-  const days = seconds / DAY_SECONDS;
+  const days = seconds / SECONDS_PER_DAY;
   view.setInt32(at, days, true);
   return nanoseconds === 0 && days === (days | 0);
 }
@@ -42,7 +49,7 @@ function readNumericTime(conventions: Conventions, text: string): Problem | unde
     const isDate = /^(?:19|20)\d{6}$/.test(text) && !conventions.readTime(text.replace(/(..)(..)$/, '-$1-$2'));
     return isDate ? undefined : AMBIGUOUS_EPOCH;
   }
-  const total = number.toBigInt(9 - epochUnit * 3);
+  const total = number.toBigInt(9 - TIME_UNITS[epochUnit]!.scale);
   if (total === undefined || !fits(82, total)) return { reason: 'is out of range, or finer than a nanosecond.' };
   const rest = ((total % BILLION) + BILLION) % BILLION;
   Object.assign(time.parts, { seconds: Number((total - rest) / BILLION), nanoseconds: Number(rest), hasZone: true });
@@ -93,13 +100,13 @@ function parsePeriod(text: string, scale: number): [months: bigint, days: bigint
 
 /** Takes `PT1.5S`, or a count of the column's unit. */
 export function durationEncoder(spec: ColumnSpec, conventions: Conventions): Encoder {
-  const scale = parametersOf(spec.type).unit * 3;
+  const { scale } = TIME_UNITS[parametersOf(spec.type).unit]!;
   const encodeCount = exactEncoder(spec, conventions, true);
   return (bytes, start, end, view, at) => {
     const period = parsePeriod(bytes.toString('latin1', start, end), scale);
     if (!period) return encodeCount(bytes, start, end, view, at) && misfit(spec);
     const [months, days, time] = period;
-    const count = days * BigInt(DAY_SECONDS * 10 ** scale) + time;
+    const count = days * BigInt(SECONDS_PER_DAY * 10 ** scale) + time;
     view.setBigInt64(at, count, true);
     return months === 0n && fits(64, count) ? undefined : misfit(spec);
   };

@@ -1,5 +1,5 @@
 import { isAscii } from 'node:buffer';
-import { type Column, type ColumnSpec, formatDecimal, getBit, parametersOf } from '@arrow-journal/ipc';
+import { type Column, type ColumnSpec, formatDecimal, getBit, parametersOf, TIME_UNITS } from '@arrow-journal/ipc';
 import { DateUnit, IntervalUnit, Type } from 'apache-arrow';
 import { halfToNumber, numberToHalf } from '../values/half.ts';
 import { formatClock, formatDate, formatSeconds, instantFormatter } from './times.ts';
@@ -77,11 +77,11 @@ export function scalarText(spec: ColumnSpec, column: Column): ValueText {
     case Type.Date:
       return unit === DateUnit.DAY ? (row) => formatDate(Number(integer(row))) : instant(instantFormatter(3, '', true));
     case Type.Timestamp:
-      return instant(instantFormatter(unit * 3, timezone ? 'Z' : ''));
+      return instant(instantFormatter(TIME_UNITS[unit]!.scale, timezone ? 'Z' : ''));
     case Type.Time:
-      return (row) => formatClock(Number(integer(row)), unit * 3);
+      return (row) => formatClock(Number(integer(row)), TIME_UNITS[unit]!.scale);
     case Type.Duration:
-      return instant((count) => `P${formatSeconds(count, unit * 3)}`);
+      return instant((count) => `P${formatSeconds(count, TIME_UNITS[unit]!.scale)}`);
     case Type.Interval:
       return intervalText(view, unit);
     default:

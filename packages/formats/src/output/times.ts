@@ -1,6 +1,5 @@
-import { formatDecimal } from '@arrow-journal/ipc';
+import { formatDecimal, SECONDS_PER_DAY } from '@arrow-journal/ipc';
 
-const DAY_SECONDS = 86_400;
 /** The calendar repeats every 400 years, which takes any day into the range of `Date`. */
 const CYCLE_DAYS = 146_097;
 const TWO_DIGITS = Array.from({ length: 100 }, (_, value) => String(value).padStart(2, '0'));
@@ -12,7 +11,7 @@ let lastDate = '';
 export function formatDate(days: number): string {
   if (days === lastDays) return lastDate;
   const cycles = Math.floor(days / CYCLE_DAYS);
-  const date = new Date((days - cycles * CYCLE_DAYS) * DAY_SECONDS * 1000);
+  const date = new Date((days - cycles * CYCLE_DAYS) * SECONDS_PER_DAY * 1000);
   const year = date.getUTCFullYear() + cycles * 400;
   const sign = year < 0 ? '-' : year > 9999 ? '+' : '';
   const yearText = sign + String(Math.abs(year)).padStart(sign ? 6 : 4, '0');
@@ -36,7 +35,7 @@ export function formatClock(count: number, scale: number): string {
 
 /** Formats counts of 10 ** -`scale` seconds since 1970. `isDate` leaves out a time of midnight. */
 export function instantFormatter(scale: number, suffix: string, isDate = false): (count: bigint) => string {
-  const perDay = BigInt(DAY_SECONDS * 10 ** scale);
+  const perDay = BigInt(SECONDS_PER_DAY * 10 ** scale);
   return (count) => {
     const rest = count < 0n ? ((count % perDay) + perDay) % perDay : count % perDay;
     const date = formatDate(Number((count - rest) / perDay));

@@ -1,7 +1,15 @@
 // Spark, Hive and Impala store timestamps as INT96. parquet-wasm turns these into nanoseconds without a range check, so
 // that 9999-12-31 reads as a day in 1816. It is therefore shown a footer that calls them plain bytes.
 import { open } from 'node:fs/promises';
-import { bytesOf, type Column, type ColumnSpec, JournalError, type TableSpec } from '@arrow-journal/ipc';
+import {
+  bytesOf,
+  type Column,
+  type ColumnSpec,
+  DAYS,
+  JournalError,
+  type TableSpec,
+  TIME_UNITS,
+} from '@arrow-journal/ipc';
 import { Timestamp, TimeUnit } from 'apache-arrow';
 import type { Footer } from './jobs.ts';
 import { type Retyped, retype } from './retype.ts';
@@ -16,7 +24,6 @@ const AS_BYTES = Buffer.of(
 const TRAILER_BYTES = 8;
 const MAX_FOOTER_BYTES = 2 ** 30;
 const JULIAN_DAY_OF_1970 = 2_440_588n;
-const DAY_NANOSECONDS = 86_400_000_000_000n;
 
 export interface Int96Columns {
   readonly footer: Footer;
@@ -83,16 +90,16 @@ export async function findInt96Columns(path: string, size: number): Promise<Int9
 }
 
 function toTimestamps({ path }: ColumnSpec, column: Column, unit: TimeUnit): Column {
-  const divisor = unit === TimeUnit.MICROSECOND ? 1000n : 1n;
+  const { name, nanoseconds: divisor } = TIME_UNITS[unit];
   const source = new DataView(column.values.buffer, column.values.byteOffset, column.values.length);
   const times = new BigInt64Array(column.length);
   for (let row = 0; row < column.length; row++) {
     if (!column.isValid(row)) continue;
     const day = BigInt(source.getInt32(row * 12 + 8, true)) - JULIAN_DAY_OF_1970;
-    const nanoseconds = day * DAY_NANOSECONDS + source.getBigInt64(row * 12, true);
+    const nanoseconds = day * DAYS.nanoseconds + source.getBigInt64(row * 12, true);
     times[row] = nanoseconds / divisor;
     if (times[row]! * divisor === nanoseconds) continue;
-    const cause = `Column "${path}" has an INT96 time, ${day} days from 1970, that 64 bits of ${TimeUnit[unit].toLowerCase()}s`;
+    const cause = `Column "${path}" has an INT96 time, ${day} days from 1970, that 64 bits of ${name}`;
     throw new JournalError('INVALID_INPUT', `${cause} cannot hold. Write the file with 64-bit timestamps.`);
   }
   return Object.assign(column.derive(), { values: bytesOf(times) });

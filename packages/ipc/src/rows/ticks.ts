@@ -1,35 +1,16 @@
 import { types } from 'node:util';
-import { DateUnit, TimeUnit, Type } from 'apache-arrow';
+import { TimeUnit } from 'apache-arrow';
 import type { ColumnSpec } from '../schema/spec.ts';
-import { parametersOf } from '../schema/types.ts';
 import { emptyIsoTime, parseIsoTime, scanClock } from '../values/iso-time.ts';
+import { type CountUnit, countUnitOf, DAYS, TIME_UNITS } from '../values/time-units.ts';
 import { misfit } from './misfit.ts';
 
 /** Gives a value as a count of the column's unit, a safe integer or a bigint, or throws a `Misfit`. */
 export type Ticks = (value: unknown) => number | bigint;
 
-interface Unit {
-  readonly name: string;
-  readonly nanoseconds: bigint;
-}
+const MILLISECONDS = TIME_UNITS[TimeUnit.MILLISECOND];
 
-const DAYS: Unit = { name: 'days', nanoseconds: 86_400_000_000_000n };
-/** By `TimeUnit`. */
-const UNITS: readonly Unit[] = [
-  { name: 'seconds', nanoseconds: 1_000_000_000n },
-  { name: 'milliseconds', nanoseconds: 1_000_000n },
-  { name: 'microseconds', nanoseconds: 1000n },
-  { name: 'nanoseconds', nanoseconds: 1n },
-];
-const MILLISECONDS = UNITS[TimeUnit.MILLISECOND]!;
-
-function unitOf({ type }: ColumnSpec): Unit {
-  const { unit } = parametersOf(type);
-  if (type.typeId !== Type.Date) return UNITS[unit]!;
-  return unit === DateUnit.DAY ? DAYS : MILLISECONDS;
-}
-
-function inUnit(spec: ColumnSpec, unit: Unit, value: unknown, nanoseconds: bigint | undefined): bigint {
+function inUnit(spec: ColumnSpec, unit: CountUnit, value: unknown, nanoseconds: bigint | undefined): bigint {
   if (nanoseconds !== undefined && nanoseconds % unit.nanoseconds === 0n) return nanoseconds / unit.nanoseconds;
   throw misfit(spec, value, `Round it to whole ${unit.name}, or give those as a bigint.`);
 }
@@ -41,7 +22,7 @@ function nanosecondsOf(milliseconds: number): bigint | undefined {
 
 /** For timestamps and dates. */
 export function instantTicks(spec: ColumnSpec): Ticks {
-  const unit = unitOf(spec);
+  const unit = countUnitOf(spec.type)!;
   const advice = `Give a Date, an ISO 8601 string, epoch milliseconds as a number, or ${unit.name} as a bigint.`;
   return (value) => {
     if (typeof value === 'bigint') return value;
@@ -57,13 +38,13 @@ export function instantTicks(spec: ColumnSpec): Ticks {
 }
 
 /** A number could mean milliseconds or the column's unit, so it is taken only where the two are the same. */
-function countOf(unit: Unit, value: unknown): number | bigint | undefined {
+function countOf(unit: CountUnit, value: unknown): number | bigint | undefined {
   if (typeof value === 'bigint') return value;
   return unit === MILLISECONDS && typeof value === 'number' && Number.isSafeInteger(value) ? value : undefined;
 }
 
 export function durationTicks(spec: ColumnSpec): Ticks {
-  const unit = unitOf(spec);
+  const unit = countUnitOf(spec.type)!;
   return (value) => {
     const ticks = countOf(unit, value);
     if (ticks === undefined) throw misfit(spec, value, `Give whole ${unit.name} as a bigint.`);
@@ -73,7 +54,7 @@ export function durationTicks(spec: ColumnSpec): Ticks {
 
 /** For times of day. */
 export function clockTicks(spec: ColumnSpec): Ticks {
-  const unit = unitOf(spec);
+  const unit = countUnitOf(spec.type)!;
   const perDay = DAYS.nanoseconds / unit.nanoseconds;
   const advice = `Give a time of day such as "23:59:59", or ${unit.name} since midnight as a bigint.`;
   return (value) => {

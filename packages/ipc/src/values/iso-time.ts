@@ -1,3 +1,5 @@
+import { SECONDS_PER_DAY } from './time-units.ts';
+
 /** An instant as plain numbers, so that reading one allocates nothing. */
 export interface IsoTimeParts {
   /** Whole seconds since the epoch, rounded down. */
@@ -43,7 +45,7 @@ function scanDate(text: string, parts: IsoTimeParts): number {
   if (year < (isNegative ? 1 : 0) || text[at] !== '-' || text[at + 3] !== '-') return -1;
   const days = daysSinceEpoch(isNegative ? -year : year, digitsAt(text, at + 1, 2), digitsAt(text, at + 4, 2));
   if (days === undefined) return -1;
-  parts.seconds = days * 86_400;
+  parts.seconds = days * SECONDS_PER_DAY;
   return at + 6;
 }
 
