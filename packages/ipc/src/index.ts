@@ -46,5 +46,6 @@ export { matchByName } from './schema/match.ts';
 export { type ColumnSpec, TableSpec } from './schema/spec.ts';
 export { describeType, parametersOf } from './schema/types.ts';
 export { formatDecimal, parseDecimal } from './values/decimal.ts';
+export { decodeFloat16, encodeFloat16 } from './values/float16.ts';
 export { emptyIsoTime, type IsoTimeParts, parseIsoTime, scanIsoTime } from './values/iso-time.ts';
 export { type CountUnit, countUnitOf, DAYS, SECONDS_PER_DAY, TIME_UNITS } from './values/time-units.ts';

@@ -1,6 +1,7 @@
+import { util } from 'apache-arrow';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { formatDecimal, parseDecimal, parseIsoTime } from '../src/index.ts';
+import { decodeFloat16, encodeFloat16, formatDecimal, parseDecimal, parseIsoTime } from '../src/index.ts';
 
 describe('parseIsoTime', () => {
   test.each([
@@ -63,5 +64,25 @@ describe('decimals', () => {
     const values = fc.bigInt(1n - 10n ** 76n, 10n ** 76n - 1n);
     const returns = (unscaled, scale) => parseDecimal(formatDecimal(unscaled, scale), 76, scale) === unscaled;
     fc.assert(fc.property(values, fc.integer({ min: -80, max: 80 }), returns), { seed: 1, numRuns: 1000 });
+  });
+});
+
+describe('Float16', () => {
+  test('decodes every bit pattern as apache-arrow does, and encodes it back', () => {
+    const wrong = Array.from({ length: 2 ** 16 }, (_, bits) => bits).filter((bits) => {
+      const value = decodeFloat16(bits);
+      return (
+        !Object.is(value, util.uint16ToFloat64(bits)) || encodeFloat16(value) !== (Number.isNaN(value) ? 0x7e00 : bits)
+      );
+    });
+    expect(wrong).toEqual([]);
+  });
+
+  test('rounds a value halfway between two floats to the even one', () => {
+    const wrong = Array.from({ length: 0x7bff }, (_, bits) => bits).filter(
+      (bits) => encodeFloat16((decodeFloat16(bits) + decodeFloat16(bits + 1)) / 2) !== bits + (bits & 1),
+    );
+    expect(wrong).toEqual([]);
+    expect([65_519, 65_520].map(encodeFloat16)).toEqual([0x7bff, 0x7c00]);
   });
 });

@@ -1,7 +1,6 @@
-import { type ColumnSpec, describeType, parametersOf } from '@arrow-journal/ipc';
+import { type ColumnSpec, decodeFloat16, describeType, encodeFloat16, parametersOf } from '@arrow-journal/ipc';
 import { Type } from 'apache-arrow';
 import type { Conventions } from '../values/conventions.ts';
-import { halfToNumber, numberToHalf } from '../values/half.ts';
 import { POWERS, SAFE_DIGITS } from '../values/number.ts';
 import { CODE_AS_NUMBER, type Problem } from '../values/problem.ts';
 import { floatOfWord } from '../values/words.ts';
@@ -53,8 +52,8 @@ export function exactEncoder(spec: ColumnSpec, conventions: Conventions, isJson:
 function setFloat(view: DataView, at: number, width: number, value: number): number {
   if (width === 8) view.setFloat64(at, value, true);
   else if (width === 4) view.setFloat32(at, value, true);
-  else view.setUint16(at, numberToHalf(value), true);
-  return width === 8 ? value : width === 4 ? Math.fround(value) : halfToNumber(numberToHalf(value));
+  else view.setUint16(at, encodeFloat16(value), true);
+  return width === 8 ? value : width === 4 ? Math.fround(value) : decodeFloat16(encodeFloat16(value));
 }
 
 /** Fractions are rounded to the nearest float. Overflow is refused, and so is a long integer that would change. */

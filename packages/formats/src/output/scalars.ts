@@ -1,7 +1,15 @@
 import { isAscii } from 'node:buffer';
-import { type Column, type ColumnSpec, formatDecimal, getBit, parametersOf, TIME_UNITS } from '@arrow-journal/ipc';
+import {
+  type Column,
+  type ColumnSpec,
+  decodeFloat16,
+  encodeFloat16,
+  formatDecimal,
+  getBit,
+  parametersOf,
+  TIME_UNITS,
+} from '@arrow-journal/ipc';
 import { DateUnit, IntervalUnit, Type } from 'apache-arrow';
-import { halfToNumber, numberToHalf } from '../values/half.ts';
 import { formatClock, formatDate, formatSeconds, instantFormatter } from './times.ts';
 
 /** The text of a row that is not null. */
@@ -36,8 +44,8 @@ function shortest(value: number, digits: number, round: (value: number) => numbe
 function floatText(view: DataView, width: number): ValueText {
   if (width === 8) return (row) => formatFloat(view.getFloat64(row * 8, true));
   if (width === 4) return (row) => formatFloat(shortest(view.getFloat32(row * 4, true), 6, Math.fround));
-  const round = (value: number) => halfToNumber(numberToHalf(value));
-  return (row) => formatFloat(shortest(halfToNumber(view.getUint16(row * 2, true)), 3, round));
+  const round = (value: number) => decodeFloat16(encodeFloat16(value));
+  return (row) => formatFloat(shortest(decodeFloat16(view.getUint16(row * 2, true)), 3, round));
 }
 
 function intervalText(view: DataView, unit: IntervalUnit): ValueText {

@@ -1,8 +1,7 @@
-import { describeType, emptyIsoTime, scanIsoTime } from '@arrow-journal/ipc';
+import { decodeFloat16, describeType, emptyIsoTime, encodeFloat16, scanIsoTime } from '@arrow-journal/ipc';
 import { expect, test } from 'vitest';
 import { seeded } from '../../../ipc/test/support/random.ts';
 import { parseTypes } from '../../src/index.ts';
-import { halfToNumber, numberToHalf } from '../../src/values/half.ts';
 import { scanIsoBytes } from '../../src/values/iso-bytes.ts';
 import { NumberText } from '../../src/values/number.ts';
 import { column, lines, read } from './support.ts';
@@ -151,10 +150,10 @@ test('the quick scan of ISO times agrees with the full one', () => {
 
 test('half floats round to the nearest, ties to even', () => {
   for (let bits = 0; bits < 0x7bff; bits += 7) {
-    const [low, high] = [halfToNumber(bits), halfToNumber(bits + 1)];
-    expect([numberToHalf(low), numberToHalf((low + high) / 2)]).toEqual([bits, bits + (bits & 1)]);
+    const [low, high] = [decodeFloat16(bits), decodeFloat16(bits + 1)];
+    expect([encodeFloat16(low), encodeFloat16((low + high) / 2)]).toEqual([bits, bits + (bits & 1)]);
   }
-  expect([halfToNumber(0x3c00), halfToNumber(0xfbff)]).toEqual([1, -65_504]);
+  expect([decodeFloat16(0x3c00), decodeFloat16(0xfbff)]).toEqual([1, -65_504]);
 });
 
 test('type names', async () => {

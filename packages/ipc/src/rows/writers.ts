@@ -2,6 +2,7 @@ import { Type } from 'apache-arrow';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { parametersOf } from '../schema/types.ts';
 import { parseDecimal } from '../values/decimal.ts';
+import { decodeFloat16, encodeFloat16 } from '../values/float16.ts';
 import { asBytes, isRecord } from './kind.ts';
 import { misfit } from './misfit.ts';
 import type { Scratch } from './scratch.ts';
@@ -51,17 +52,6 @@ function intWriter(spec: ColumnSpec): Writer {
   };
 }
 
-/** The bits of the half-precision float that equals `value`, if there is one. */
-function halfBits(value: number): number | undefined {
-  if (Number.isNaN(value)) return 0x7e00;
-  const sign = value < 0 || Object.is(value, -0) ? 0x8000 : 0;
-  const size = Math.abs(value);
-  if (size === Number.POSITIVE_INFINITY) return sign | 0x7c00;
-  const exponent = Math.max(-14, Math.floor(Math.log2(size)));
-  const significand = size * 2 ** (10 - exponent);
-  return size <= 65_504 && Number.isInteger(significand) ? sign | ((exponent + 14) * 1024 + significand) : undefined;
-}
-
 function floatWriter(spec: ColumnSpec): Writer {
   const { width } = spec;
   return (target, start, value) => {
@@ -71,8 +61,8 @@ function floatWriter(spec: ColumnSpec): Writer {
       if (!Object.is(Math.fround(value), value)) throw misfit(spec, value, 'Math.fround settles how it is rounded.');
       target.view.setFloat32(start, value, true);
     } else {
-      const bits = halfBits(value);
-      if (bits === undefined) throw misfit(spec, value, 'Round it to half precision first.');
+      const bits = encodeFloat16(value);
+      if (!Object.is(decodeFloat16(bits), value)) throw misfit(spec, value, 'Round it to half precision first.');
       target.view.setUint16(start, bits, true);
     }
   };

@@ -1,5 +1,5 @@
 /** The value of an IEEE 754 half-precision float. */
-export function halfToNumber(bits: number): number {
+export function decodeFloat16(bits: number): number {
   const exponent = (bits >> 10) & 31;
   const fraction = bits & 1023;
   if (exponent === 31 && fraction !== 0) return Number.NaN;
@@ -9,7 +9,7 @@ export function halfToNumber(bits: number): number {
 }
 
 /** The bits of the nearest half-precision float, ties to even. apache-arrow's conversion does not round so. */
-export function numberToHalf(value: number): number {
+export function encodeFloat16(value: number): number {
   if (Number.isNaN(value)) return 0x7e00;
   const sign = value < 0 || Object.is(value, -0) ? 0x8000 : 0;
   const size = Math.abs(value);
