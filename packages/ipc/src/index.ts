@@ -8,7 +8,8 @@ export {
 } from './arrow/from-arrow.ts';
 export { InputReader } from './arrow/input-reader.ts';
 export { ArrowOutput } from './arrow/to-arrow.ts';
-export { bitmapBytes, getBit, setBit } from './column/bits.ts';
+export { bitmapBytes, getBit, padded, setBit } from './column/bits.ts';
+export { BumpAllocator } from './column/bump-allocator.ts';
 export { allocateUnset, type Batch, batchBytes, bytesOf, Column, NO_BYTES, viewAs } from './column/column.ts';
 export { concatBatches } from './column/concat.ts';
 export { conformEach, conformer } from './column/conform.ts';
@@ -30,7 +31,7 @@ export { pruneBatch } from './dictionary/prune.ts';
 export { SharedDictionaries, shareDictionaries } from './dictionary/shared.ts';
 export { DirectEncoder } from './encode/direct.ts';
 export { encodeFileHead, encodeFileTail, type FileFooter, type MessagePlace } from './encode/footer.ts';
-export { END_OF_STREAM, padded } from './encode/frame.ts';
+export { END_OF_STREAM } from './encode/frame.ts';
 export { type Memory, type Message, MessageEncoder, Output } from './encode/message.ts';
 export { encodeStream } from './encode/stream.ts';
 export { hasCode, JournalError, type JournalErrorCode, messageOf } from './error.ts';

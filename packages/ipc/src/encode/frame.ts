@@ -2,15 +2,12 @@ import { Message } from 'apache-arrow/fb/message';
 import type { MessageHeader } from 'apache-arrow/fb/message-header';
 import { MetadataVersion } from 'apache-arrow/fb/metadata-version';
 import type { Builder } from 'flatbuffers';
+import { padded } from '../column/bits.ts';
 
 export const CONTINUATION = -1;
 export const END_OF_STREAM = Uint8Array.of(255, 255, 255, 255, 0, 0, 0, 0);
 /** `ARROW1`, padded. A file ends with the first six bytes again. */
 export const FILE_MAGIC = Uint8Array.of(65, 82, 82, 79, 87, 49, 0, 0);
-
-export function padded(bytes: number): number {
-  return bytes + (-bytes & 7);
-}
 
 /** Finishes an IPC message around `header`: continuation mark, length, flatbuffer, padding. */
 export function frameMessage(builder: Builder, type: MessageHeader, header: number): Uint8Array {

@@ -1,10 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
+import { padded } from '../column/bits.ts';
 import { type Batch, bytesOf, type Column } from '../column/column.ts';
 import { widen } from '../column/offsets.ts';
 import { toViews } from '../column/views.ts';
 import { type CodecName, compressBuffer } from '../compression.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
-import { padded } from './frame.ts';
 import { createTemplate, type Template } from './template.ts';
 
 /** The same memory as bytes and as 32-bit words. */

@@ -35,7 +35,10 @@ export class Scratch {
   }
 
   copyBytes(length: number): Uint8Array {
-    return length === 0 ? NO_BYTES : this.#workspace.arena.copy(this.view.buffer, length);
+    if (length === 0) return NO_BYTES;
+    const copy = this.#workspace.allocate(length);
+    copy.set(new Uint8Array(this.view.buffer, 0, length));
+    return copy;
   }
 
   copyInts(length: number): Int32Array {

@@ -1,16 +1,33 @@
-import { Arena } from './arena.ts';
+import { padded } from '../column/bits.ts';
+import { BumpAllocator } from '../column/bump-allocator.ts';
+import { allocateUnset } from '../column/column.ts';
 import { checkCensus, checkValueCount } from './census.ts';
 
 /** Up to this many list items, encoding them is the quicker way to learn that they are not too many. */
 const CENSUS_FROM_ITEMS = 2 ** 22;
+/** A larger buffer gets memory of its own. */
+const MAX_SHARING_BYTES = 2 ** 13;
 
 /** What the builders of one table share. Its counts refuse input past a limit before it fills the memory. */
 export class Workspace {
-  readonly arena = new Arena();
   /** The most that each scratch buffer was asked to hold when it grew, summed. They are up to twice as large. */
   bytes = 0;
   #items = 0;
   #uncounted: readonly unknown[] | undefined;
+  /**
+   * An `ArrayBuffer` costs as much as encoding several rows, so the small buffers of a batch share one chunk, sized by
+   * what the previous batch needed. A buffer that no longer fits gets a chunk of its own.
+   */
+  readonly #allocator = new BumpAllocator((index) => (index === 0 ? this.#expectedBytes : 0));
+  #expectedBytes = 0;
+  #smallBytes = 0;
+
+  /** Memory for a buffer of the finished batch, aligned to 8 bytes and not cleared. */
+  allocate(bytes: number): Uint8Array {
+    if (bytes > MAX_SHARING_BYTES) return allocateUnset(bytes);
+    this.#smallBytes += padded(bytes);
+    return this.#allocator.allocate(bytes);
+  }
 
   beginBatch(rows: readonly unknown[]): void {
     this.#items = 0;
@@ -19,7 +36,9 @@ export class Workspace {
 
   endBatch(): void {
     this.#uncounted = undefined;
-    this.arena.release();
+    this.#allocator.trim();
+    this.#expectedBytes = this.#smallBytes + (this.#smallBytes >>> 2);
+    this.#smallBytes = 0;
   }
 
   addItems(items: number): void {
