@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { type Directory, temporaryIn } from './directory.ts';
 import { openEnvelope, sealEnvelope } from './io/envelope.ts';
 import { attempt, Damage, isMissing, unlessMissing } from './io/errors.ts';
-import { readWhole, removeQuietly, writeSynced } from './io/files.ts';
+import { readWhole } from './io/files.ts';
+import { replaceFile } from './io/replace-file.ts';
 import { count, objectOf, text } from './io/shape.ts';
 
 export interface StoredCursor {
@@ -36,18 +37,10 @@ export function readCursor(directory: Directory, name: string): Promise<number |
 
 /** Each cursor is a file of its own that is replaced whole, so any process may commit one without a lock. */
 export function writeCursor(directory: Directory, { name, offset }: StoredCursor): Promise<void> {
-  const { fs, cursors } = directory;
-  const temporary = temporaryIn(cursors);
-  return attempt(`commit the cursor "${name}"`, async () => {
-    try {
-      await writeSynced(fs, temporary, [sealEnvelope(MAGIC, { name, offset })]);
-      await fs.rename(temporary, pathOf(directory, name));
-    } catch (error) {
-      await removeQuietly(fs, temporary);
-      throw error;
-    }
-    await fs.syncDirectory(cursors);
-  });
+  const bytes = sealEnvelope(MAGIC, { name, offset });
+  return attempt(`commit the cursor "${name}"`, () =>
+    replaceFile(directory.fs, pathOf(directory, name), [bytes], { temporary: temporaryIn(directory.cursors) }),
+  );
 }
 
 /** Whether there was such a cursor. */

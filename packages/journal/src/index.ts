@@ -19,6 +19,8 @@ export { describeJournal, type Stretch } from './describe.ts';
 export { type Environment, keepAlive, nodeEnvironment } from './environment.ts';
 export { checksumOf } from './io/checksum.ts';
 export { ioError } from './io/errors.ts';
+export { nodeFileSystem, syncDirectory } from './io/node-file-system.ts';
+export { replaceFile } from './io/replace-file.ts';
 export {
   type AppendOptions,
   closingOf,
@@ -39,7 +41,8 @@ export {
   type ProgressOptions,
 } from './progress.ts';
 export type { ReadOptions, Scan } from './read/scan.ts';
-export { type RepairReport, repairJournalIn } from './repair/repair.ts';
+export { repairJournalIn } from './repair/repair.ts';
+export type { RepairReport } from './repair/report.ts';
 export { type VerifyReport, verifyJournalIn } from './repair/verify.ts';
 export type { Source, SourceProgress } from './state/source.ts';
 export type { JournalStats } from './stats.ts';

@@ -3,7 +3,7 @@
  * is durable until its file is synced, and no name is until its directory is.
  */
 export interface FileSystem {
-  open(path: string, mode: OpenMode): Promise<File>;
+  open(path: string, mode: OpenMode, options?: CreateOptions): Promise<File>;
   /** A file to write and read back, which vanishes when it is closed or the process ends. */
   openTemporary(): Promise<File>;
   rename(from: string, to: string): Promise<void>;
@@ -23,6 +23,13 @@ export interface FileSystem {
  * bytes that it reports as written are on stable storage.
  */
 export type OpenMode = 'read' | 'create' | 'update' | 'durable';
+
+export interface CreateOptions {
+  /** Fails if the file exists, where `create` would empty it. */
+  readonly isExclusive?: boolean | undefined;
+  /** The permission bits of a new file. */
+  readonly permissions?: number | undefined;
+}
 
 export interface File {
   /** May read less than asked; 0 is the end of the file. */

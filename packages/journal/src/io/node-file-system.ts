@@ -82,7 +82,8 @@ class NodeFile implements File {
   }
 }
 
-async function syncDirectory(path: string): Promise<void> {
+/** Makes the names in a directory durable, as far as the system is able to. */
+export async function syncDirectory(path: string): Promise<void> {
   // Windows flushes a directory only through a handle that may write, and some of its file systems not at all.
   const isWindows = process.platform === 'win32';
   const fd = await open(path, isWindows ? O_RDWR : O_RDONLY).catch((error) => {
@@ -117,7 +118,8 @@ async function lock(path: string): Promise<(() => Promise<void>) | undefined> {
 }
 
 export const nodeFileSystem: FileSystem = {
-  open: async (path, mode) => new NodeFile(await open(path, FLAGS[mode]), mode),
+  open: async (path, mode, { isExclusive, permissions } = {}) =>
+    new NodeFile(await open(path, FLAGS[mode] | (isExclusive ? O_EXCL : 0), permissions), mode),
   async openTemporary() {
     const path = join(tmpdir(), `arrow-journal-${randomUUID()}.tmp`);
     const file = new NodeFile(await open(path, O_RDWR | O_CREAT | O_EXCL, 0o600), 'create');

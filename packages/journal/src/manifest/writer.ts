@@ -1,5 +1,6 @@
 import { type Directory, temporaryIn } from '../directory.ts';
-import { removeQuietly, withFile, writeAll, writeSynced } from '../io/files.ts';
+import { removeQuietly, withFile, writeAll } from '../io/files.ts';
+import { replaceFile } from '../io/replace-file.ts';
 import { type Edit, encodeFrames, encodeHead, type FileRecord, type Head } from './format.ts';
 import type { Manifest } from './manifest.ts';
 
@@ -12,15 +13,11 @@ const recordsOf = ({ files, sources }: Edit) => files.length + sources.length;
 export async function writeHead(directory: Directory, head: Head, beforeRename?: () => void): Promise<void> {
   const { fs } = directory;
   const temporary = temporaryIn(directory.path);
-  try {
-    await writeSynced(fs, temporary, [encodeHead(head)]);
+  const publish = () => {
     beforeRename?.();
-    await fs.rename(temporary, directory.manifest);
-  } catch (error) {
-    await removeQuietly(fs, temporary);
-    throw error;
-  }
-  await fs.syncDirectory(directory.path);
+    return fs.rename(temporary, directory.manifest);
+  };
+  await replaceFile(fs, directory.manifest, [encodeHead(head)], { temporary, publish });
 }
 
 /** Writes frames to a catalog from `position`, durably, and returns where they end. Position 0 makes the file. */
