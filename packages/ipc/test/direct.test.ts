@@ -21,7 +21,7 @@ import {
   vectorFromArray,
 } from 'apache-arrow';
 import { expect, test } from 'vitest';
-import { END_OF_STREAM } from '../src/encode/frame.ts';
+import { END_OF_STREAM } from '../src/framing/frame.ts';
 import { DirectEncoder, DirectJoiner, MessageEncoder, Output, TableSpec } from '../src/index.ts';
 import { rowsOf, take } from './support/codec.ts';
 import { readWithFlechette } from './support/flechette.ts';

@@ -1,6 +1,7 @@
 import * as flechette from '@uwdata/flechette';
 import * as arrow from 'apache-arrow';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { MAX_APPEND_BYTES } from '../src/base/limits.ts';
 import {
   ArrowOutput,
   batchBytes,
@@ -10,7 +11,6 @@ import {
   joinBatches,
   loadCodec,
 } from '../src/index.ts';
-import { MAX_APPEND_BYTES } from '../src/limits.ts';
 import { refusal, rowsOf, specOf, streamOf, take, valuesOf } from './support/codec.ts';
 import { assembleFile, fileOf, splitMessages } from './support/messages.ts';
 import { plainSchema, randomBatch, randomSchema } from './support/model.ts';

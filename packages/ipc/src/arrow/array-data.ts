@@ -1,5 +1,5 @@
 import type { DataType } from 'apache-arrow';
-import { type JournalError, malformed } from '../error.ts';
+import { type JournalError, malformed } from '../base/error.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 
 /**

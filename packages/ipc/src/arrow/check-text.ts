@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
+import { malformed } from '../base/error.ts';
 import type { Column } from '../column/column.ts';
-import { malformed } from '../error.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 
 export function isPlainAscii(bytes: Uint8Array): boolean {

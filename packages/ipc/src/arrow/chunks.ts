@@ -1,9 +1,9 @@
 import type { Column } from '../column/column.ts';
-import { joinChunks } from '../column/join.ts';
 import { emptyColumn } from '../column/nulls.ts';
 import { takeColumn } from '../column/take.ts';
 import { pruneColumn } from '../dictionary/prune.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
+import { joinChunks } from '../transform/join.ts';
 import { type ArrayData, tooShort } from './array-data.ts';
 
 type ReadColumn = (spec: ColumnSpec, data: ArrayData, start: number, length: number) => Column;

@@ -1,7 +1,7 @@
 import { type DataType, Dictionary, Type } from 'apache-arrow';
+import { malformed } from '../base/error.ts';
+import { checkRows, fieldCounter, withinBudget } from '../base/limits.ts';
 import type { Batch, Column } from '../column/column.ts';
-import { malformed } from '../error.ts';
-import { checkRows, fieldCounter, withinBudget } from '../limits.ts';
 import { type FieldLike, type Metadata, withChildren } from '../schema/copy.ts';
 import { type ColumnSpec, TableSpec } from '../schema/spec.ts';
 import { EXTENSION_NAME, sameExtension, sameOuterType } from '../schema/types.ts';

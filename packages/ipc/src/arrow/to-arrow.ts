@@ -1,5 +1,6 @@
 import { Data, type DataType, type Dictionary, RecordBatch, type Schema, Struct, Table, Vector } from 'apache-arrow';
-import { type ArrayClass, type Batch, type Column, type DictionaryValues, viewAs } from '../column/column.ts';
+import { type ArrayClass, viewAs } from '../base/bytes.ts';
+import type { Batch, Column, DictionaryValues } from '../column/column.ts';
 import { widen } from '../column/offsets.ts';
 import { toViews } from '../column/views.ts';
 import { shareDictionaries } from '../dictionary/shared.ts';

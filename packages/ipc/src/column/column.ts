@@ -1,8 +1,6 @@
-import { spendBytes } from '../limits.ts';
-import { countBits, getBit } from './bits.ts';
+import { countBits, getBit } from '../base/bits.ts';
+import { NO_BYTES, NO_OFFSETS } from '../base/bytes.ts';
 
-export const NO_BYTES: Uint8Array = new Uint8Array(0);
-export const NO_OFFSETS: Int32Array = new Int32Array(0);
 export const NO_CHILDREN: readonly Column[] = [];
 
 /** The values that dictionary indices point into. Columns that share this object can be joined as they are. */
@@ -86,34 +84,4 @@ export function batchBytes(batch: Batch): number {
   let bytes = 0;
   for (const column of batch.columns) bytes += column.byteLength;
   return Math.max(bytes, batch.rows);
-}
-
-/** Zeroed bytes, within the size limit. */
-export function allocate(bytes: number): Uint8Array {
-  return new Uint8Array(spendBytes(bytes));
-}
-
-export function allocateInts(length: number): Int32Array {
-  return new Int32Array(spendBytes(length * 4) / 4);
-}
-
-/** Bytes that the caller overwrites in full, with an `ArrayBuffer` of their own. */
-export function allocateUnset(bytes: number): Uint8Array {
-  return bytes < 4096 ? allocate(bytes) : new Uint8Array(Buffer.allocUnsafeSlow(spendBytes(bytes)).buffer);
-}
-
-export function bytesOf(view: ArrayBufferView): Uint8Array {
-  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
-}
-
-export interface ArrayClass<T> {
-  readonly BYTES_PER_ELEMENT: number;
-  new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
-}
-
-/** The same memory as another kind of array; a copy only if it is not aligned for that kind. */
-export function viewAs<T>(Kind: ArrayClass<T>, view: ArrayBufferView): T {
-  const size = Kind.BYTES_PER_ELEMENT;
-  const aligned = view.byteOffset % size === 0 ? view : bytesOf(view).slice();
-  return new Kind(aligned.buffer, aligned.byteOffset, Math.floor(view.byteLength / size));
 }

@@ -1,7 +1,8 @@
-import { checkRows } from '../limits.ts';
+import { bitmapBytes, copyBits, fillBits } from '../base/bits.ts';
+import { allocateInts, allocateUnset } from '../base/bytes.ts';
+import { checkRows } from '../base/limits.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
-import { bitmapBytes, copyBits, fillBits } from './bits.ts';
-import { allocateInts, allocateUnset, type Batch, Column } from './column.ts';
+import { type Batch, Column } from './column.ts';
 import { denseOffsets } from './offsets.ts';
 
 function concatBits(parts: readonly Column[], length: number, buffer: 'validity' | 'values'): Uint8Array {

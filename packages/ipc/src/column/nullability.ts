@@ -1,7 +1,7 @@
-import { indicesOf } from '../dictionary/indices.ts';
-import { JournalError } from '../error.ts';
+import { JournalError } from '../base/error.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import type { Batch, Column } from './column.ts';
+import { indicesOf } from './indices.ts';
 
 type RowFilter = (row: number) => boolean;
 

@@ -1,8 +1,9 @@
-import { checkRows } from '../limits.ts';
+import { bitmapBytes } from '../base/bits.ts';
+import { allocate, allocateInts } from '../base/bytes.ts';
+import { checkRows } from '../base/limits.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { parametersOf } from '../schema/types.ts';
-import { bitmapBytes } from './bits.ts';
-import { allocate, allocateInts, Column } from './column.ts';
+import { Column } from './column.ts';
 import { denseOffsets } from './offsets.ts';
 
 /** A union has no nulls of its own. This is the type id of the child that holds them. */

@@ -1,6 +1,6 @@
-import { malformed } from '../error.ts';
+import { allocateInts, viewAs } from '../base/bytes.ts';
+import { malformed } from '../base/error.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
-import { allocateInts, viewAs } from './column.ts';
 
 /** `length + 1` offsets from `start`, moved to begin at 0. */
 export function sliceOffsets(offsets: Int32Array, start: number, length: number): Int32Array {

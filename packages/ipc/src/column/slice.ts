@@ -1,5 +1,5 @@
+import { sliceBits } from '../base/bits.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
-import { sliceBits } from './bits.ts';
 import { type Batch, Column } from './column.ts';
 import { sliceOffsets } from './offsets.ts';
 import { takeColumn } from './take.ts';

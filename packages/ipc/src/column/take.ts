@@ -1,7 +1,8 @@
-import { checkBytes } from '../limits.ts';
+import { bitmapBytes, getBit, setBit } from '../base/bits.ts';
+import { allocate, allocateInts, allocateUnset, viewAs } from '../base/bytes.ts';
+import { checkBytes } from '../base/limits.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
-import { bitmapBytes, getBit, setBit } from './bits.ts';
-import { allocate, allocateInts, allocateUnset, type Batch, Column, viewAs } from './column.ts';
+import { type Batch, Column } from './column.ts';
 import { nullTypeId } from './nulls.ts';
 import { denseOffsets } from './offsets.ts';
 import { copyBytes } from './views.ts';

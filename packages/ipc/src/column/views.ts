@@ -1,7 +1,8 @@
-import { malformed } from '../error.ts';
-import { checkBytes } from '../limits.ts';
+import { allocate, allocateInts, allocateUnset, viewAs } from '../base/bytes.ts';
+import { malformed } from '../base/error.ts';
+import { checkBytes } from '../base/limits.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
-import { allocate, allocateInts, allocateUnset, type Column, viewAs } from './column.ts';
+import type { Column } from './column.ts';
 
 export const VIEW_BYTES = 16;
 const INLINE_BYTES = 12;

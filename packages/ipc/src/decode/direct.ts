@@ -1,5 +1,6 @@
-import { bitmapBytes, copyBits, fillBits } from '../column/bits.ts';
-import { type Batch, Column, NO_OFFSETS, viewAs } from '../column/column.ts';
+import { bitmapBytes, copyBits, fillBits } from '../base/bits.ts';
+import { NO_OFFSETS, viewAs } from '../base/bytes.ts';
+import { type Batch, Column } from '../column/column.ts';
 import { copyBytes } from '../column/views.ts';
 import type { Memory } from '../encode/message.ts';
 import { createTemplate, type Template } from '../encode/template.ts';

@@ -1,8 +1,8 @@
+import { malformed } from '../base/error.ts';
 import type { FileFooter, MessagePlace } from '../encode/footer.ts';
-import { FILE_MAGIC } from '../encode/frame.ts';
-import { malformed } from '../error.ts';
+import { Flatbuffer, readInt32 } from '../framing/flatbuffer.ts';
+import { FILE_MAGIC } from '../framing/frame.ts';
 import { TableSpec } from '../schema/spec.ts';
-import { Flatbuffer, readInt32 } from './flatbuffer.ts';
 import { truncated } from './message.ts';
 import { decodeMetadata, decodeSchema } from './schema.ts';
 

@@ -4,11 +4,11 @@ import type { ArrayData } from '../arrow/array-data.ts';
 import { Chunks } from '../arrow/chunks.ts';
 import { readBatch } from '../arrow/from-arrow.ts';
 import { readColumn } from '../arrow/read-column.ts';
-import { bitmapBytes, countBits } from '../column/bits.ts';
+import { bitmapBytes, countBits } from '../base/bits.ts';
+import { JournalError, malformed } from '../base/error.ts';
+import { COLUMN_OVERHEAD_BYTES, checkBytes } from '../base/limits.ts';
 import type { Batch } from '../column/column.ts';
-import { statedSize } from '../compression.ts';
-import { JournalError, malformed } from '../error.ts';
-import { COLUMN_OVERHEAD_BYTES, checkBytes } from '../limits.ts';
+import { statedSize } from '../framing/compression.ts';
 import type { ColumnSpec, DictionarySpec, TableSpec } from '../schema/spec.ts';
 import { BodyCursor, dictionaryIdOf, type MessageHead } from './message.ts';
 

@@ -1,11 +1,11 @@
 import { MessageHeader } from 'apache-arrow/fb/message-header';
+import { JournalError, malformed } from '../base/error.ts';
+import { COLUMN_OVERHEAD_BYTES, checkBytes, checkRows, withinBudget } from '../base/limits.ts';
 import type { Batch, Column } from '../column/column.ts';
 import type { FileFooter, MessagePlace } from '../encode/footer.ts';
-import { CONTINUATION } from '../encode/frame.ts';
-import { JournalError, malformed } from '../error.ts';
-import { COLUMN_OVERHEAD_BYTES, checkBytes, checkRows, withinBudget } from '../limits.ts';
+import { readInt32 } from '../framing/flatbuffer.ts';
+import { CONTINUATION } from '../framing/frame.ts';
 import { TableSpec } from '../schema/spec.ts';
-import { readInt32 } from './flatbuffer.ts';
 import { decodeFileFooter, footerBytes, hasFileMagic } from './footer.ts';
 import { ForeignDecoder } from './foreign.ts';
 import { type MessageHead, prefixBytes, readMessage, truncated } from './message.ts';

@@ -1,10 +1,10 @@
 import { MessageHeader } from 'apache-arrow/fb/message-header';
-import { NO_BYTES } from '../column/column.ts';
-import { CODEC_NAMES, type CodecName, decompressBuffer } from '../compression.ts';
-import { CONTINUATION } from '../encode/frame.ts';
-import { JournalError, malformed } from '../error.ts';
-import { checkRows } from '../limits.ts';
-import { Flatbuffer, readInt32 } from './flatbuffer.ts';
+import { NO_BYTES } from '../base/bytes.ts';
+import { JournalError, malformed } from '../base/error.ts';
+import { checkRows } from '../base/limits.ts';
+import { CODEC_NAMES, type CodecName, decompressBuffer } from '../framing/compression.ts';
+import { Flatbuffer, readInt32 } from '../framing/flatbuffer.ts';
+import { CONTINUATION } from '../framing/frame.ts';
 
 /** The metadata of an IPC message. Its body need not be at hand. */
 export interface MessageHead {

@@ -1,11 +1,11 @@
 import { type DataType, Dictionary, Field, Int32, Type } from 'apache-arrow';
 import { MessageHeader } from 'apache-arrow/fb/message-header';
-import { JournalError, malformed } from '../error.ts';
-import { checkSchemaBytes, fieldCounter } from '../limits.ts';
+import { JournalError, malformed } from '../base/error.ts';
+import { checkSchemaBytes, fieldCounter } from '../base/limits.ts';
+import type { Flatbuffer } from '../framing/flatbuffer.ts';
 import { type Metadata, pathOf } from '../schema/copy.ts';
 import { TableSpec } from '../schema/spec.ts';
 import { createType, ruleFor, type TypeParameters } from '../schema/types.ts';
-import type { Flatbuffer } from './flatbuffer.ts';
 import { readMessage } from './message.ts';
 
 export interface DecodedSchema {

@@ -1,9 +1,10 @@
 import { MessageHeader } from 'apache-arrow/fb/message-header';
-import { bitmapBytes } from '../column/bits.ts';
-import { type Batch, Column, type DictionaryValues, viewAs } from '../column/column.ts';
+import { bitmapBytes } from '../base/bits.ts';
+import { viewAs } from '../base/bytes.ts';
+import { malformed } from '../base/error.ts';
+import { type Batch, Column, type DictionaryValues } from '../column/column.ts';
 import { narrow } from '../column/offsets.ts';
 import { fromViews, VIEW_BYTES } from '../column/views.ts';
-import { malformed } from '../error.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import { BodyCursor, dictionaryIdOf, readMessage } from './message.ts';
 

@@ -1,7 +1,7 @@
 import type { Batch, Column } from '../column/column.ts';
+import { entriesOf, packIndices } from '../column/indices.ts';
 import { takeColumn } from '../column/take.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
-import { entriesOf, packIndices } from './indices.ts';
 
 /** A dictionary this small costs less to keep whole than to prune. */
 export const SMALL_DICTIONARY_BYTES = 512;

@@ -1,10 +1,11 @@
-import { allocateInts, type Batch, Column, type DictionaryValues } from '../column/column.ts';
+import { allocateInts } from '../base/bytes.ts';
+import { hasCode } from '../base/error.ts';
+import { MAX_APPEND_BYTES } from '../base/limits.ts';
+import { type Batch, Column, type DictionaryValues } from '../column/column.ts';
 import { concatColumns } from '../column/concat.ts';
+import { remapIndices } from '../column/indices.ts';
 import { takeColumn } from '../column/take.ts';
-import { hasCode } from '../error.ts';
-import { MAX_APPEND_BYTES } from '../limits.ts';
 import type { ColumnSpec, DictionarySpec } from '../schema/spec.ts';
-import { remapIndices } from './indices.ts';
 import { ValueSet } from './value-set.ts';
 
 /** Where each value of an added dictionary lies in the union. `same` if each lies where it did. */

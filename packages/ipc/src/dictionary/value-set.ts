@@ -1,10 +1,10 @@
 import { randomInt } from 'node:crypto';
-import { getBit } from '../column/bits.ts';
+import { getBit } from '../base/bits.ts';
+import { checkBytes } from '../base/limits.ts';
 import type { Column } from '../column/column.ts';
+import { type Indices, indicesOf } from '../column/indices.ts';
 import { copyBytes } from '../column/views.ts';
-import { checkBytes } from '../limits.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
-import { type Indices, indicesOf } from './indices.ts';
 
 /** Differs by process, so that values cannot be chosen to collide. Numbering does not depend on it. */
 const HASH_SEED = randomInt(2 ** 31);

@@ -2,10 +2,10 @@ import { Block } from 'apache-arrow/fb/block';
 import { Footer } from 'apache-arrow/fb/footer';
 import { MetadataVersion } from 'apache-arrow/fb/metadata-version';
 import { Builder } from 'flatbuffers';
+import { END_OF_STREAM, FILE_MAGIC } from '../framing/frame.ts';
 import type { Metadata } from '../schema/copy.ts';
+import { buildMetadata, buildSchema } from '../schema/encode.ts';
 import type { TableSpec } from '../schema/spec.ts';
-import { END_OF_STREAM, FILE_MAGIC } from './frame.ts';
-import { buildMetadata, buildSchema } from './schema.ts';
 
 /** Where a message lies in an IPC file. */
 export interface MessagePlace {

@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
-import { padded } from '../column/bits.ts';
-import { type Batch, bytesOf, type Column } from '../column/column.ts';
+import { bytesOf, padded } from '../base/bytes.ts';
+import type { Batch, Column } from '../column/column.ts';
 import { widen } from '../column/offsets.ts';
 import { toViews } from '../column/views.ts';
-import { type CodecName, compressBuffer } from '../compression.ts';
+import { type CodecName, compressBuffer } from '../framing/compression.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import { createTemplate, type Template } from './template.ts';
 

@@ -1,7 +1,7 @@
 import type { Batch, Column } from '../column/column.ts';
 import { looksEqual } from '../dictionary/shared.ts';
+import { END_OF_STREAM } from '../framing/frame.ts';
 import type { TableSpec } from '../schema/spec.ts';
-import { END_OF_STREAM } from './frame.ts';
 import { MessageEncoder } from './message.ts';
 
 /** Encodes an Arrow IPC stream, a message a chunk. A dictionary that changes is replaced; no delta is written. */

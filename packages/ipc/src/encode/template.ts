@@ -5,11 +5,11 @@ import { FieldNode } from 'apache-arrow/fb/field-node';
 import { MessageHeader } from 'apache-arrow/fb/message-header';
 import { RecordBatch } from 'apache-arrow/fb/record-batch';
 import { Builder } from 'flatbuffers';
-import { CODEC_NAMES, type CodecName } from '../compression.ts';
-import { Flatbuffer } from '../decode/flatbuffer.ts';
+import { CODEC_NAMES, type CodecName } from '../framing/compression.ts';
+import { Flatbuffer } from '../framing/flatbuffer.ts';
+import { frameMessage } from '../framing/frame.ts';
 import { extentOf } from '../schema/extent.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
-import { frameMessage } from './frame.ts';
 
 /**
  * The metadata of a batch message with every count zero, and the 32-bit words at which the counts go. Batches of one

@@ -1,4 +1,4 @@
-import { bitmapBytes, fillBits } from '../column/bits.ts';
+import { bitmapBytes, fillBits } from '../base/bits.ts';
 import { Column } from '../column/column.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { Misfit } from './misfit.ts';

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
-import { JournalError } from '../error.ts';
-import { MAX_DEPTH, tooLarge } from '../limits.ts';
+import { JournalError } from '../base/error.ts';
+import { MAX_DEPTH, tooLarge } from '../base/limits.ts';
 import { pathOf } from '../schema/copy.ts';
 import { isRecord } from './kind.ts';
 import { errorAt } from './misfit.ts';

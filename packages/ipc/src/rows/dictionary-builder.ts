@@ -1,6 +1,6 @@
 import type { Column } from '../column/column.ts';
+import { packIndices } from '../column/indices.ts';
 import { takeColumn } from '../column/take.ts';
-import { packIndices } from '../dictionary/indices.ts';
 import { ValueSet } from '../dictionary/value-set.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { Builder } from './builder.ts';

@@ -1,6 +1,6 @@
 import { Type } from 'apache-arrow';
+import { checkBytes } from '../base/limits.ts';
 import { type Batch, batchBytes } from '../column/column.ts';
-import { checkBytes } from '../limits.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import type { Builder } from './builder.ts';
 import { checkCensus, checkValueCount } from './census.ts';

@@ -1,5 +1,6 @@
-import { bitmapBytes, setBit } from '../column/bits.ts';
-import { bytesOf, type Column } from '../column/column.ts';
+import { bitmapBytes, setBit } from '../base/bits.ts';
+import { bytesOf } from '../base/bytes.ts';
+import type { Column } from '../column/column.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { Builder, OffsetBuilder } from './builder.ts';
 import { asBytes } from './kind.ts';

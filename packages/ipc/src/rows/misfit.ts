@@ -1,4 +1,4 @@
-import { JournalError, messageOf } from '../error.ts';
+import { JournalError, messageOf } from '../base/error.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { describeType } from '../schema/types.ts';
 import { describeValue, kindOf } from './kind.ts';

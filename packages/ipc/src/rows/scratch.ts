@@ -1,5 +1,5 @@
-import { NO_BYTES, NO_OFFSETS } from '../column/column.ts';
-import { checkBytes, MAX_APPEND_BYTES } from '../limits.ts';
+import { NO_BYTES, NO_OFFSETS } from '../base/bytes.ts';
+import { checkBytes, MAX_APPEND_BYTES } from '../base/limits.ts';
 import type { Workspace } from './workspace.ts';
 
 const EMPTY = Buffer.alloc(0);

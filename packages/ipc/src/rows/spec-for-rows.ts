@@ -1,4 +1,4 @@
-import { fieldCounter } from '../limits.ts';
+import { fieldCounter } from '../base/limits.ts';
 import { TableSpec } from '../schema/spec.ts';
 import { checkCensus } from './census.ts';
 import { isRecord } from './kind.ts';

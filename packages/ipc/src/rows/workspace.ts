@@ -1,6 +1,5 @@
-import { padded } from '../column/bits.ts';
-import { BumpAllocator } from '../column/bump-allocator.ts';
-import { allocateUnset } from '../column/column.ts';
+import { BumpAllocator } from '../base/bump-allocator.ts';
+import { allocateUnset, padded } from '../base/bytes.ts';
 import { checkCensus, checkValueCount } from './census.ts';
 
 /** Up to this many list items, encoding them is the quicker way to learn that they are not too many. */

@@ -1,6 +1,6 @@
 import { type DataType, Dictionary, Field, type Int32, Schema, Type } from 'apache-arrow';
-import { JournalError } from '../error.ts';
-import { checkSchemaBytes, fieldCounter } from '../limits.ts';
+import { JournalError } from '../base/error.ts';
+import { checkSchemaBytes, fieldCounter } from '../base/limits.ts';
 import { createType, parametersOf } from './types.ts';
 
 /** The shape of an apache-arrow `Field`, from any copy of the library. */

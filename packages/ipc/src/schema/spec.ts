@@ -1,8 +1,8 @@
 import { crc32 } from 'node:zlib';
 import { type DataType, type Dictionary, type Field, type Schema, Type, UnionMode } from 'apache-arrow';
-import { encodeSchemaMessage } from '../encode/schema.ts';
-import { checkSchemaBytes } from '../limits.ts';
+import { checkSchemaBytes } from '../base/limits.ts';
 import { copySchema, type FieldLike, type Metadata, pathOf } from './copy.ts';
+import { encodeSchemaMessage } from './encode.ts';
 import { parametersOf } from './types.ts';
 
 /** How a type's values lie in a `Column`. Types that differ only in meaning share a layout. */

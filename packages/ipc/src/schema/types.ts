@@ -1,6 +1,6 @@
 import * as arrow from 'apache-arrow';
 import { type DataType, type Field, Type } from 'apache-arrow';
-import { JournalError } from '../error.ts';
+import { JournalError } from '../base/error.ts';
 
 /** The key of the field metadata that names an extension type. */
 export const EXTENSION_NAME = 'ARROW:extension:name';

@@ -1,9 +1,14 @@
 import { Type } from 'apache-arrow';
-import { entriesOf, packIndices } from '../dictionary/indices.ts';
+import { allocate, allocateInts } from '../base/bytes.ts';
+import { JournalError } from '../base/error.ts';
+import { checkBytes, withinBudget } from '../base/limits.ts';
+import { type Batch, batchBytes, type Column } from '../column/column.ts';
+import { entriesOf, packIndices } from '../column/indices.ts';
+import { nullColumn } from '../column/nulls.ts';
+import { sliceBatch } from '../column/slice.ts';
+import { takeColumn } from '../column/take.ts';
 import { usedEntries } from '../dictionary/prune.ts';
 import { ValueSet } from '../dictionary/value-set.ts';
-import { JournalError } from '../error.ts';
-import { checkBytes, withinBudget } from '../limits.ts';
 import { matchByName, unmatched } from '../schema/match.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import {
@@ -14,10 +19,6 @@ import {
   sameExtension,
   sameOuterType,
 } from '../schema/types.ts';
-import { allocate, allocateInts, type Batch, batchBytes, type Column } from './column.ts';
-import { nullColumn } from './nulls.ts';
-import { sliceBatch } from './slice.ts';
-import { takeColumn } from './take.ts';
 
 type Convert = (column: Column) => Column;
 type ConvertAll = (columns: readonly Column[], length: number) => readonly Column[];

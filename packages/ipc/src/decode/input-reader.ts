@@ -1,9 +1,4 @@
 import { types } from 'node:util';
-import { bytesOf } from '../column/column.ts';
-import { decodeIpc, type InputPart } from '../decode/input.ts';
-import { JournalError, messageOf } from '../error.ts';
-import { withinBudget } from '../limits.ts';
-import { TableSpec } from '../schema/spec.ts';
 import {
   asDeclaredBy,
   isRecordBatchLike,
@@ -12,7 +7,12 @@ import {
   type RecordBatchLike,
   readBatch,
   specOfBatch,
-} from './from-arrow.ts';
+} from '../arrow/from-arrow.ts';
+import { bytesOf } from '../base/bytes.ts';
+import { JournalError, messageOf } from '../base/error.ts';
+import { withinBudget } from '../base/limits.ts';
+import { TableSpec } from '../schema/spec.ts';
+import { decodeIpc, type InputPart } from './input.ts';
 
 /** A table made from empty columns gets one batch with no rows, whose children are vectors instead of data. */
 function isPlaceholder({ data }: RecordBatchLike): boolean {

@@ -6,10 +6,10 @@ import { MessageHeader } from 'apache-arrow/fb/message-header';
 import { Schema } from 'apache-arrow/fb/schema';
 import { Union } from 'apache-arrow/fb/union';
 import { Builder } from 'flatbuffers';
-import type { Metadata } from '../schema/copy.ts';
-import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
-import { parametersOf, ruleFor } from '../schema/types.ts';
-import { frameMessage } from './frame.ts';
+import { frameMessage } from '../framing/frame.ts';
+import type { Metadata } from './copy.ts';
+import type { ColumnSpec, TableSpec } from './spec.ts';
+import { parametersOf, ruleFor } from './types.ts';
 
 /** Returns 0, which a builder takes as absent, for no metadata. */
 export function buildMetadata(builder: Builder, metadata: Metadata): number {

@@ -1,8 +1,8 @@
+import { hasCode, JournalError } from '../base/error.ts';
+import type { Batch, Column } from '../column/column.ts';
+import { concatBatches, concatColumns } from '../column/concat.ts';
 import { shareDictionaries } from '../dictionary/shared.ts';
-import { hasCode, JournalError } from '../error.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
-import type { Batch, Column } from './column.ts';
-import { concatBatches, concatColumns } from './concat.ts';
 
 function concatWithinLimits(spec: TableSpec, run: readonly Batch[]): Batch[] {
   try {

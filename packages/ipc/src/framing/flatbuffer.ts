@@ -1,4 +1,4 @@
-import { malformed } from '../error.ts';
+import { malformed } from '../base/error.ts';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 

@@ -1,11 +1,11 @@
 import { Type } from 'apache-arrow';
 import type { Batch } from '../column/column.ts';
-import { conformEach } from '../column/conform.ts';
 import { findForbiddenNulls } from '../column/nullability.ts';
-import { type FieldLike, withChildren } from './copy.ts';
-import { matchByName, unmatched } from './match.ts';
-import { type ColumnSpec, TableSpec } from './spec.ts';
-import { EXTENSION_NAME } from './types.ts';
+import { type FieldLike, withChildren } from '../schema/copy.ts';
+import { matchByName, unmatched } from '../schema/match.ts';
+import { type ColumnSpec, TableSpec } from '../schema/spec.ts';
+import { EXTENSION_NAME } from '../schema/types.ts';
+import { conformEach } from './conform.ts';
 
 /** What may change besides the type of a `Null`. */
 interface Leeway {

@@ -2,11 +2,6 @@ export function bitmapBytes(bits: number): number {
   return (bits + 7) >>> 3;
 }
 
-/** Rounds up to a multiple of 8, the alignment of Arrow buffers. */
-export function padded(bytes: number): number {
-  return bytes + (-bytes & 7);
-}
-
 export function getBit(bitmap: Uint8Array, index: number): number {
   return (bitmap[index >>> 3]! >> (index & 7)) & 1;
 }

@@ -1,6 +1,7 @@
-import { bytesOf, type Column, viewAs } from '../column/column.ts';
-import { narrow, widen } from '../column/offsets.ts';
+import { bytesOf, viewAs } from '../base/bytes.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
+import type { Column } from './column.ts';
+import { narrow, widen } from './offsets.ts';
 
 export type Indices = Uint8Array | Uint16Array | Int32Array;
 

@@ -2,7 +2,7 @@ import { Message } from 'apache-arrow/fb/message';
 import type { MessageHeader } from 'apache-arrow/fb/message-header';
 import { MetadataVersion } from 'apache-arrow/fb/metadata-version';
 import type { Builder } from 'flatbuffers';
-import { padded } from '../column/bits.ts';
+import { padded } from '../base/bytes.ts';
 
 export const CONTINUATION = -1;
 export const END_OF_STREAM = Uint8Array.of(255, 255, 255, 255, 0, 0, 0, 0);

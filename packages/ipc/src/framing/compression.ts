@@ -1,9 +1,9 @@
 import type * as Zstd from '@bokuweb/zstd-wasm';
+import { bytesOf, NO_BYTES } from '../base/bytes.ts';
+import { JournalError, malformed, messageOf } from '../base/error.ts';
+import { checkBytes } from '../base/limits.ts';
+import { requirePrivately } from '../base/require-privately.ts';
 import { lz4Fits, zstdFits } from './codec-frames.ts';
-import { bytesOf, NO_BYTES } from './column/column.ts';
-import { JournalError, malformed, messageOf } from './error.ts';
-import { checkBytes } from './limits.ts';
-import { requirePrivately } from './require-privately.ts';
 
 /** In the order of Arrow's `CompressionType`. */
 export const CODEC_NAMES = ['lz4', 'zstd'] as const;

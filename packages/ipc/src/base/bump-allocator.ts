@@ -1,5 +1,4 @@
-import { padded } from './bits.ts';
-import { allocateUnset } from './column.ts';
+import { allocateUnset, padded } from './bytes.ts';
 
 /** 64 KiB, then four times as much for each further chunk, up to 4 MiB. */
 function growingChunkBytes(index: number): number {
