@@ -12,7 +12,7 @@ import {
 import type { RecordBatch, Schema } from 'apache-arrow';
 import { type Batches, conformBatches } from './arrow/conform-batches.ts';
 import { writeArrow } from './arrow/write.ts';
-import { checkDelimiter, FORMATS, type Format, flag } from './options.ts';
+import { checkDelimiter, FORMATS, type Format, flag } from './base/options.ts';
 import { writeCsv, writeJson } from './output/write-text.ts';
 import { type WriteParquetOptions, writeParquet } from './parquet/write.ts';
 

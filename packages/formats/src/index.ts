@@ -3,6 +3,15 @@ export { conformBatches } from './arrow/conform-batches.ts';
 export { readArrow } from './arrow/read.ts';
 export { alwaysFitsArrowFile, type WriteArrowOptions, writeArrow } from './arrow/write.ts';
 export {
+  checkInputOptions,
+  DATE_ORDERS,
+  EPOCH_UNITS,
+  FORMATS,
+  type Format,
+  type InputOptions,
+} from './base/options.ts';
+export { parseType, parseTypes } from './base/type-names.ts';
+export {
   type Destination,
   type EncodeOptions,
   encodeBatches,
@@ -12,7 +21,6 @@ export {
 export { type FileOutcome, type IngestOptions, type IngestResult, ingestFiles } from './ingest/ingest-files.ts';
 export type { InputSource } from './input/input.ts';
 export { formatOfPath } from './input/recognise.ts';
-export { checkInputOptions, DATE_ORDERS, EPOCH_UNITS, FORMATS, type Format, type InputOptions } from './options.ts';
 export { type CellText, cellFormatters } from './output/cells.ts';
 export { terminalSafe } from './output/terminal.ts';
 export { asDecimal128, integerReader, mapIntegers } from './parquet/integers.ts';
@@ -20,6 +28,5 @@ export { decodeParquet, readParquet } from './parquet/read.ts';
 export { type Cast, type Retyped, retype, unsupportedType, withFields } from './parquet/retype.ts';
 export { encodeParquet, type WriteParquetOptions, writeParquet } from './parquet/write.ts';
 export { type ReadBatchesOptions, readBatches } from './read-batches.ts';
-export { parseType, parseTypes } from './type-names.ts';
 export { writeBatches } from './write-batches.ts';
 export { writePath } from './write-path.ts';

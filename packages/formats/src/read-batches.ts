@@ -9,11 +9,11 @@ import {
 } from '@arrow-journal/ipc';
 import { checkKeys, invalidOption, throwIfAborted } from '@arrow-journal/journal';
 import type { RecordBatch, Schema } from 'apache-arrow';
-import { located } from './files.ts';
+import { located } from './base/files.ts';
+import { checkInputOptions, INPUT_OPTIONS, type InputOptions, type InputSettings } from './base/options.ts';
 import { type Content, Input, type InputSource, isInputSource } from './input/input.ts';
 import { readColumnar } from './input/read-columnar.ts';
 import { recognise } from './input/recognise.ts';
-import { checkInputOptions, INPUT_OPTIONS, type InputOptions, type InputSettings } from './options.ts';
 import { readText } from './text/read-text.ts';
 
 export interface ReadBatchesOptions extends InputOptions {

@@ -2,10 +2,10 @@ import { JournalError } from '@arrow-journal/ipc';
 import { invalidOption, throwIfAborted } from '@arrow-journal/journal';
 import type { Batches } from './arrow/conform-batches.ts';
 import { alwaysFitsArrowFile } from './arrow/write.ts';
+import { fileError } from './base/files.ts';
+import { FORMATS, flag } from './base/options.ts';
 import { checkOutputOptions, encodeFor, type OutputOptions } from './encode-batches.ts';
-import { fileError } from './files.ts';
 import { formatOfPath } from './input/recognise.ts';
-import { FORMATS, flag } from './options.ts';
 import { type PathKind, writePath } from './write-path.ts';
 
 /**

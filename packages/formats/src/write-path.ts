@@ -4,7 +4,7 @@ import { open, readlink, realpath, rename, rm, stat, writeFile } from 'node:fs/p
 import { dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { isatty } from 'node:tty';
-import { syncDirectory } from './files.ts';
+import { syncDirectory } from './base/files.ts';
 
 type Chunks = AsyncIterable<Uint8Array | string>;
 

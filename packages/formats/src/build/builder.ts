@@ -1,5 +1,5 @@
 import { bitmapBytes, Column, type ColumnSpec } from '@arrow-journal/ipc';
-import { type Tape, Token } from '../json/tape.ts';
+import { type Tape, Token } from '../values/json-tokens.ts';
 import { BadRow } from '../values/problem.ts';
 
 /** Collects the values of one column from text. A method that throws `BadRow` must be followed by `truncate`. */

@@ -1,7 +1,7 @@
 import type { Column, ColumnSpec } from '@arrow-journal/ipc';
 import { Type } from 'apache-arrow';
-import { Keys } from '../json/keys.ts';
-import { Tape, Token } from '../json/tape.ts';
+import { Keys } from '../values/json-keys.ts';
+import { Tape, Token } from '../values/json-tokens.ts';
 import { BadRow, badValue, quoted } from '../values/problem.ts';
 import { isNullWord } from '../values/words.ts';
 import { Builder, Offsets } from './builder.ts';

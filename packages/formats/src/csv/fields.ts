@@ -1,5 +1,5 @@
-import { CR, LF, MAX_ROW_BYTES, Records } from '../text/records.ts';
-import type { TextWindow } from '../text/window.ts';
+import { CR, LF, MAX_ROW_BYTES, Records } from '../scan/records.ts';
+import type { TextWindow } from '../scan/window.ts';
 import { BadRow } from '../values/problem.ts';
 import { trimStart } from '../values/words.ts';
 

@@ -1,6 +1,6 @@
 import { JournalError } from '@arrow-journal/ipc';
-import { flag } from '../options.ts';
-import { matchNames } from '../text/names.ts';
+import { flag } from '../base/options.ts';
+import { matchNames } from '../scan/names.ts';
 import { quoted } from '../values/problem.ts';
 import { ANY_ORDER, TimeText } from '../values/time.ts';
 import { floatOfWord, isNullWord } from '../values/words.ts';

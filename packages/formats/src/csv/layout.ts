@@ -1,8 +1,9 @@
+import { MAX_COLUMNS } from '../infer/profile.ts';
 import { NO_TEXT } from '../input/chunks.ts';
-import { nameColumns } from '../text/names.ts';
-import type { TextWindow } from '../text/window.ts';
+import { nameColumns } from '../scan/names.ts';
+import type { TextWindow } from '../scan/window.ts';
 import { checkIsHeader, countKnown, findHeader, refuse, usualFieldsOf } from './header.ts';
-import { MAX_COLUMNS, type SampleRow, sampleRows } from './sample.ts';
+import { type SampleRow, sampleRows } from './sample.ts';
 
 /** Where the table lies in a CSV file, and how it is split. */
 export interface Layout {

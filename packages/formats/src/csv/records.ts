@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
+import { flag } from '../base/options.ts';
 import type { StructBuilder } from '../build/nested-builders.ts';
 import { TextBuilder } from '../build/scalar-builders.ts';
 import { observeField } from '../infer/observe.ts';
 import type { Profile } from '../infer/profile.ts';
-import { flag } from '../options.ts';
-import type { TextWindow } from '../text/window.ts';
+import type { TextWindow } from '../scan/window.ts';
 import { BadRow } from '../values/problem.ts';
 import { FieldScanner, Quoting } from './fields.ts';
 import type { Layout } from './layout.ts';

@@ -1,4 +1,5 @@
-import type { TextWindow } from '../text/window.ts';
+import { MAX_COLUMNS } from '../infer/profile.ts';
+import type { TextWindow } from '../scan/window.ts';
 import { FieldScanner, Quoting } from './fields.ts';
 
 /** One of the first rows of a file, split by a delimiter that is on trial. */
@@ -18,8 +19,6 @@ export interface SampleRow {
 }
 
 const SAMPLE_ROWS = 200;
-/** The most columns that text may have. */
-export const MAX_COLUMNS = 16_384;
 
 class Sampler extends FieldScanner {
   protected nameOf = () => undefined;

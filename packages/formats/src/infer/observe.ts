@@ -1,11 +1,10 @@
 import { JournalError } from '@arrow-journal/ipc';
-import { MAX_COLUMNS } from '../csv/sample.ts';
-import { type Tape, Token } from '../json/tape.ts';
 import { scanIsoBytes } from '../values/iso-bytes.ts';
+import { type Tape, Token } from '../values/json-tokens.ts';
 import { COMMA, NumberText, POINT, scanGrouped } from '../values/number.ts';
 import { ANY_ORDER, TimeText } from '../values/time.ts';
 import { floatOfWord, isNullWord, scanBoolean, trimEnd, trimStart } from '../values/words.ts';
-import { Profile, Seen } from './profile.ts';
+import { MAX_COLUMNS, Profile, Seen } from './profile.ts';
 
 /** Nested objects with more keys than this are keyed by data, and are kept as JSON text. */
 const MAX_NESTED_KEYS = 1000;

@@ -1,5 +1,8 @@
-import { Keys } from '../json/keys.ts';
+import { Keys } from '../values/json-keys.ts';
 import { ANY_ORDER } from '../values/time.ts';
+
+/** The most columns that text may have. */
+export const MAX_COLUMNS = 16_384;
 
 /** What has been seen in a column. A profile holds a set of these. */
 export const Seen = {

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { evolvesSchema, type Journal, onAbort, type ProgressMeter, throwIfAborted } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
+import { flag, type InputSettings } from '../base/options.ts';
 import type { Profile } from '../infer/profile.ts';
 import type { Content, Input } from '../input/input.ts';
 import { readColumnar } from '../input/read-columnar.ts';
 import { recognise } from '../input/recognise.ts';
-import { flag, type InputSettings } from '../options.ts';
 import { ChangedInput } from '../text/place.ts';
 import { readText } from '../text/read-text.ts';
 import { Appender } from './appender.ts';

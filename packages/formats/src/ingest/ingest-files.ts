@@ -12,10 +12,10 @@ import {
   type ProgressOptions,
   throwIfAborted,
 } from '@arrow-journal/journal';
-import { located } from '../files.ts';
+import { located } from '../base/files.ts';
+import { checkInputOptions, flag, INPUT_OPTIONS, type InputOptions } from '../base/options.ts';
 import type { Profile } from '../infer/profile.ts';
 import { Input, type InputSource, isInputSource, STREAM_NAME } from '../input/input.ts';
-import { checkInputOptions, flag, INPUT_OPTIONS, type InputOptions } from '../options.ts';
 import { surveyFiles } from '../text/survey.ts';
 import { FileIngest, isFinished, type Run } from './file-ingest.ts';
 import { type FileState, sourceIdOf } from './file-state.ts';

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { JournalError } from '@arrow-journal/ipc';
-import { flag } from '../options.ts';
+import { flag } from '../base/options.ts';
 import { type Chunks, NO_TEXT, peek } from './chunks.ts';
 
 /** Turns the next chunk into UTF-8, or with no chunk, what is left at the end. */

@@ -2,7 +2,7 @@ import { type BigIntStats, createReadStream } from 'node:fs';
 import { open, realpath, stat } from 'node:fs/promises';
 import { JournalError } from '@arrow-journal/ipc';
 import { throwIfAborted, unlessAborted } from '@arrow-journal/journal';
-import { fileError } from '../files.ts';
+import { fileError } from '../base/files.ts';
 import { CHUNK_BYTES, type Chunks, gunzip, peek } from './chunks.ts';
 
 /** A path, or bytes as they come, such as `process.stdin`. */

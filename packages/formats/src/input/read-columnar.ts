@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { JournalError } from '@arrow-journal/ipc';
 import type { FileBatch } from '../arrow/batch-cutter.ts';
 import { readArrow } from '../arrow/read.ts';
-import { fileError } from '../files.ts';
+import { fileError } from '../base/files.ts';
 import { readParquet } from '../parquet/read.ts';
 import type { Content, Input } from './input.ts';
 

@@ -1,5 +1,5 @@
 import { JournalError } from '@arrow-journal/ipc';
-import { type Format, flag } from '../options.ts';
+import { type Format, flag } from '../base/options.ts';
 import { wideEncodingOf } from './decode.ts';
 
 const EXTENSIONS = new Map<string, Format>([

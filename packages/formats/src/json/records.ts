@@ -2,9 +2,9 @@ import { JournalError } from '@arrow-journal/ipc';
 import type { StructBuilder } from '../build/nested-builders.ts';
 import { observeMembers } from '../infer/observe.ts';
 import type { Profile } from '../infer/profile.ts';
-import { MAX_ROW_BYTES, Records } from '../text/records.ts';
+import { MAX_ROW_BYTES, Records } from '../scan/records.ts';
+import { INCOMPLETE, Tape, Token } from '../values/json-tokens.ts';
 import { BadRow } from '../values/problem.ts';
-import { INCOMPLETE, Tape, Token } from './tape.ts';
 
 const OPEN_BRACE = 0x7b;
 const notAnObject = () => new BadRow('malformed', 'A row must be a JSON object, such as {"a": 1}.');

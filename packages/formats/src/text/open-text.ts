@@ -1,13 +1,13 @@
 import { JournalError } from '@arrow-journal/ipc';
+import { flag, type InputSettings } from '../base/options.ts';
 import { findLayout, type Layout } from '../csv/layout.ts';
 import { CsvRecords } from '../csv/records.ts';
 import { decodeText } from '../input/decode.ts';
 import type { Content, Input } from '../input/input.ts';
 import { formatOfPath } from '../input/recognise.ts';
 import { JsonArrayRecords, JsonLinesRecords } from '../json/records.ts';
-import { flag, type InputSettings } from '../options.ts';
-import type { Records } from './records.ts';
-import { TextWindow } from './window.ts';
+import type { Records } from '../scan/records.ts';
+import { TextWindow } from '../scan/window.ts';
 
 /** A text whose syntax is known, ready at its first row. */
 export interface OpenText {

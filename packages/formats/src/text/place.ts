@@ -1,7 +1,7 @@
 import { JournalError } from '@arrow-journal/ipc';
 import { checksumOf } from '@arrow-journal/journal';
-import { flag } from '../options.ts';
-import type { Records } from './records.ts';
+import { flag } from '../base/options.ts';
+import type { Records } from '../scan/records.ts';
 
 /** A last line that had no line end. It begins at the `position` of its place, and may yet grow. */
 export interface OpenLine {

@@ -1,13 +1,13 @@
 import { type ColumnSpec, type FieldLike, JournalError, TableSpec } from '@arrow-journal/ipc';
 import { invalidOption, suggest } from '@arrow-journal/journal';
 import { type DataType, type Dictionary, Type } from 'apache-arrow';
+import { flag } from '../base/options.ts';
 import { chooseType } from '../infer/choose-type.ts';
 import { Profile } from '../infer/profile.ts';
 import { doubtAbout, settledProfile } from '../infer/settle.ts';
-import { flag } from '../options.ts';
+import { matchNames } from '../scan/names.ts';
 import type { Conventions } from '../values/conventions.ts';
 import { quoted } from '../values/problem.ts';
-import { matchNames } from './names.ts';
 
 /** A column of an input: its name there, and the field it goes into, if that is decided. */
 export interface Slot {

@@ -1,9 +1,9 @@
 import { hasCode, JournalError } from '@arrow-journal/ipc';
 import { throwIfAborted } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
+import { flag, type InputSettings } from '../base/options.ts';
 import { CHUNK_BYTES } from '../input/chunks.ts';
 import type { Content, Input } from '../input/input.ts';
-import { flag, type InputSettings } from '../options.ts';
 import { BadRow, quoted } from '../values/problem.ts';
 import { type OpenText, openText } from './open-text.ts';
 import { ChangedInput, type OpenLine, openLineOf, returnTo, type TextPlace } from './place.ts';

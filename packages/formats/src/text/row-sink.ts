@@ -1,14 +1,14 @@
 import { ArrowOutput, type FieldLike, TableSpec } from '@arrow-journal/ipc';
 import { type RecordBatch, Struct } from 'apache-arrow';
+import type { InputSettings } from '../base/options.ts';
 import { builderFor } from '../build/builder-for.ts';
 import { StructBuilder } from '../build/nested-builders.ts';
 import { Profile } from '../infer/profile.ts';
 import { settleConventions } from '../infer/settle.ts';
 import type { Input } from '../input/input.ts';
-import type { InputSettings } from '../options.ts';
+import { matchNames } from '../scan/names.ts';
 import { Conventions } from '../values/conventions.ts';
 import { BadRow } from '../values/problem.ts';
-import { matchNames } from './names.ts';
 import type { OpenText } from './open-text.ts';
 import { cellsOf, checkTypeNames, decideSlots, parsingSpec, type Slot, slotsFor } from './plan.ts';
 import { emptyProfile, surveyFile, surveyWindow } from './survey.ts';

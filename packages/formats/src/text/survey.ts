@@ -1,13 +1,13 @@
 import { hasCode } from '@arrow-journal/ipc';
+import type { InputSettings } from '../base/options.ts';
 import { Profile } from '../infer/profile.ts';
 import { settleConventions, settledProfile } from '../infer/settle.ts';
 import type { Input } from '../input/input.ts';
 import { recognise } from '../input/recognise.ts';
-import type { InputSettings } from '../options.ts';
+import { matchNames } from '../scan/names.ts';
+import type { Records } from '../scan/records.ts';
 import { Conventions } from '../values/conventions.ts';
-import { matchNames } from './names.ts';
 import { type OpenText, openText } from './open-text.ts';
-import type { Records } from './records.ts';
 
 export interface SurveyContext {
   readonly known: readonly string[];

@@ -1,4 +1,4 @@
-import { DATE_ORDERS, EPOCH_UNITS, type InputSettings } from '../options.ts';
+import { DATE_ORDERS, EPOCH_UNITS, type InputSettings } from '../base/options.ts';
 import { COMMA, NumberText, POINT, scanGrouped } from './number.ts';
 import { AMBIGUOUS_DATE, AMBIGUOUS_NUMBER, type Problem } from './problem.ts';
 import { ANY_ORDER, DAY_FIRST, TimeText, YEAR_FIRST } from './time.ts';

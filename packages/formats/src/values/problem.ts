@@ -1,4 +1,4 @@
-import { flag } from '../options.ts';
+import { flag } from '../base/options.ts';
 
 /** Why a value cannot be stored. */
 export interface Problem {

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { JournalError } from '@arrow-journal/ipc';
+import { flag } from '../base/options.ts';
 import type { StructBuilder } from '../build/nested-builders.ts';
 import type { Profile } from '../infer/profile.ts';
-import { flag } from '../options.ts';
 import { BadRow } from '../values/problem.ts';
 import type { TextWindow } from './window.ts';
 

@@ -1,4 +1,4 @@
-import { BadRow } from '../values/problem.ts';
+import { BadRow } from './problem.ts';
 
 export enum Token {
   Null,

@@ -1,4 +1,4 @@
-import type { Tape } from './tape.ts';
+import type { Tape } from './json-tokens.ts';
 
 /** Numbers the keys of objects. Rows mostly repeat their keys in order, and then no string is made. */
 export class Keys {
