@@ -8,7 +8,7 @@ import { emptyColumn, nullColumn } from '../column/nulls.ts';
 import { checkAscending, denseOffsets, narrow, sliceOffsets } from '../column/offsets.ts';
 import { takeColumn } from '../column/take.ts';
 import { fromViews, VIEW_BYTES } from '../column/views.ts';
-import { pruneColumn, SMALL_DICTIONARY_VALUES, usedEntries } from '../dictionary/prune.ts';
+import { pruneColumn, SMALL_DICTIONARY_VALUES, usedIndices } from '../dictionary/prune.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { joinChunks } from '../transform/join.ts';
 import { type ArrayData, tooShort } from './array-data.ts';
@@ -122,7 +122,7 @@ function checkIndices(spec: ColumnSpec, column: Column, size: number): void {
   if (!isClean)
     column.values = packIndices(
       spec,
-      entriesOf(spec, column).map((entry) => Math.max(0, entry)),
+      entriesOf(spec, column).map((index) => Math.max(0, index)),
     );
 }
 
@@ -137,7 +137,7 @@ function readDictionary(spec: ColumnSpec, data: ArrayData, column: Column): Colu
   }
   checkIndices(spec, column, size);
   if (size > SMALL_DICTIONARY_VALUES && !isOrdered) {
-    const { used, values } = usedEntries(spec, column, size);
+    const { used, values } = usedIndices(spec, column, size);
     column.values = values;
     column.dictionary = { values: chunks.rows(used) };
     return column;

@@ -18,8 +18,8 @@ export function requirePrivately(name: string): unknown {
       const shared = createRequire(path);
       const require = (wanted: string): unknown =>
         wanted.startsWith('.') ? load(shared.resolve(wanted)) : shared(wanted);
-      const run = compileFunction(readFileSync(path, 'utf8'), PARAMETERS, { filename: path });
-      run.call(module.exports, module, module.exports, require, path, dirname(path));
+      const evaluate = compileFunction(readFileSync(path, 'utf8'), PARAMETERS, { filename: path });
+      evaluate.call(module.exports, module, module.exports, require, path, dirname(path));
     }
     return modules.get(path)!.exports;
   };

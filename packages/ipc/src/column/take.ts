@@ -21,7 +21,7 @@ function hasNull(rows: Int32Array): boolean {
 }
 
 /** Where the stretch of consecutive rows that starts at `at` ends. Rows that are nearly in order have long ones. */
-function stretchEnd(rows: Int32Array, at: number): number {
+function consecutiveEnd(rows: Int32Array, at: number): number {
   const shift = rows[at]! - at;
   let end = at + 1;
   while (end < rows.length && rows[end] === end + shift) end++;
@@ -50,7 +50,7 @@ function takeFixed(values: Uint8Array, width: number, rows: Int32Array): Uint8Ar
   const words = width / 4;
   for (let at = 0, end = 0; at < rows.length; at = end) {
     const start = rows[at]! * words;
-    end = start < 0 ? at + 1 : stretchEnd(rows, at);
+    end = start < 0 ? at + 1 : consecutiveEnd(rows, at);
     const count = start < 0 ? 0 : (end - at) * words;
     if (count > 32) to.set(from.subarray(start, start + count), at * words);
     else for (let word = 0; word < count; word++) to[at * words + word] = from[start + word]!;
@@ -73,7 +73,7 @@ function takeOffsets(offsets: Int32Array, rows: Int32Array): Int32Array {
 function takeBytes({ offsets, values }: Column, rows: Int32Array, taken: Int32Array): Uint8Array {
   const bytes = allocateUnset(taken[rows.length]!);
   for (let at = 0, end = 0; at < rows.length; at = end) {
-    end = rows[at]! < 0 ? at + 1 : stretchEnd(rows, at);
+    end = rows[at]! < 0 ? at + 1 : consecutiveEnd(rows, at);
     if (rows[at]! >= 0) copyBytes(values, offsets[rows[at]!]!, bytes, taken[at]!, taken[end]! - taken[at]!);
   }
   return bytes;

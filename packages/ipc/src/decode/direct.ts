@@ -13,7 +13,7 @@ import { type Dictionaries, decodeMessages } from './stored.ts';
 export type Allocate = (bytes: number) => Uint8Array;
 
 /** One column of the batch under way. */
-class Joined {
+class JoinedColumn {
   nullCount = 0;
   valueBytes = 0;
   column = new Column(0);
@@ -107,7 +107,7 @@ export class DirectJoiner {
   readonly #templateWords: Int32Array;
   readonly #fixedWords: readonly number[];
   readonly #dictionaryTemplates: readonly Template[];
-  readonly #columns: readonly Joined[];
+  readonly #columns: readonly JoinedColumn[];
   /** Where the record batch message of each lies. The dictionaries are just before it. */
   readonly #memories: Memory[] = [];
   readonly #starts: number[] = [];
@@ -126,7 +126,7 @@ export class DirectJoiner {
     this.#dictionaryTemplates = spec.dictionaries.map(({ id, values }) => createTemplate([values], undefined, id));
     const before = extentOf([]);
     this.#columns = spec.columns.map((column) => {
-      const joined = new Joined(column, template, before.nodes, before.buffers);
+      const joined = new JoinedColumn(column, template, before.nodes, before.buffers);
       extentOf([column], before);
       return joined;
     });

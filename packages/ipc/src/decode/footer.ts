@@ -27,7 +27,7 @@ export function decodeFileFooter(tail: Uint8Array): FileFooter & { dictionaryIds
   if (start < 0) throw malformed('its footer is longer than the file');
   const buffer = new Flatbuffer(tail, start, tail.length - TRAILER_BYTES);
   const { root } = buffer;
-  const readPlace = (at: number): MessagePlace => ({
+  const readLocation = (at: number): MessagePlace => ({
     position: buffer.int64At(at),
     metadataBytes: buffer.int32At(at + 8),
     bodyBytes: buffer.int64At(at + 16),
@@ -42,8 +42,8 @@ export function decodeFileFooter(tail: Uint8Array): FileFooter & { dictionaryIds
   return {
     spec: new TableSpec(fields, metadata),
     dictionaryIds,
-    dictionaries: buffer.map(root, 2, 24, readPlace),
-    batches: buffer.map(root, 3, 24, readPlace),
+    dictionaries: buffer.map(root, 2, 24, readLocation),
+    batches: buffer.map(root, 3, 24, readLocation),
     metadata: decodeMetadata(buffer, root, 4, spend),
   };
 }

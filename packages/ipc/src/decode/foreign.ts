@@ -10,7 +10,7 @@ import { COLUMN_OVERHEAD_BYTES, checkBytes } from '../base/limits.ts';
 import type { Batch } from '../column/column.ts';
 import { statedSize } from '../framing/compression.ts';
 import type { ColumnSpec, DictionarySpec, TableSpec } from '../schema/spec.ts';
-import { BodyCursor, dictionaryIdOf, type MessageHead } from './message.ts';
+import { BodyCursor, dictionaryIdOf, type MessageMetadata } from './message.ts';
 
 type Draft = { -readonly [Key in keyof ArrayData]: ArrayData[Key] };
 
@@ -40,7 +40,7 @@ export class ForeignDecoder {
   }
 
   /** The batch that a message holds, or nothing for a dictionary. Its body lies in `bytes` from `bodyStart`. */
-  decode(message: MessageHead, bytes: Uint8Array, bodyStart: number): Batch | undefined {
+  decode(message: MessageMetadata, bytes: Uint8Array, bodyStart: number): Batch | undefined {
     if (message.version < MetadataVersion.V4 || message.version > MetadataVersion.V5) {
       const cause = `The Arrow data has metadata version ${message.version + 1}; versions 4 and 5 are supported.`;
       throw new JournalError('UNSUPPORTED_TYPE', cause);
@@ -54,7 +54,7 @@ export class ForeignDecoder {
     return undefined;
   }
 
-  #decodeDictionary(message: MessageHead, bytes: Uint8Array, bodyStart: number): void {
+  #decodeDictionary(message: MessageMetadata, bytes: Uint8Array, bodyStart: number): void {
     const id = dictionaryIdOf(message);
     const users = this.#users.get(id);
     if (!users) throw malformed('a dictionary belongs to no column');
@@ -73,7 +73,7 @@ export class ForeignDecoder {
     this.#idsSeen.add(id);
   }
 
-  #decodeBody(specs: readonly ColumnSpec[], message: MessageHead, bytes: Uint8Array, bodyStart: number) {
+  #decodeBody(specs: readonly ColumnSpec[], message: MessageMetadata, bytes: Uint8Array, bodyStart: number) {
     const cursor = new BodyCursor(message).setBody(bytes, bodyStart, message.bodyBytes);
     let size = 0;
     while (cursor.buffer < cursor.bufferCount) {

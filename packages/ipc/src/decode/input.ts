@@ -8,7 +8,7 @@ import { CONTINUATION } from '../framing/frame.ts';
 import { TableSpec } from '../schema/spec.ts';
 import { decodeFileFooter, footerBytes, hasFileMagic } from './footer.ts';
 import { ForeignDecoder } from './foreign.ts';
-import { type MessageHead, prefixBytes, readMessage, truncated } from './message.ts';
+import { type MessageMetadata, prefixBytes, readMessage, truncated } from './message.ts';
 import { decodeSchema } from './schema.ts';
 
 /** Checked batches, with the schema that they came with. */
@@ -24,7 +24,7 @@ const MAX_PADDING_BYTES = 72;
 let lastSchema: { message: Uint8Array; spec: TableSpec; dictionaryIds: number[] } | undefined;
 
 /** A decoder for the messages that follow the schema message at `position`. */
-export function decoderFor(message: MessageHead | undefined, bytes: Uint8Array, position: number): ForeignDecoder {
+export function decoderFor(message: MessageMetadata | undefined, bytes: Uint8Array, position: number): ForeignDecoder {
   if (message?.type !== MessageHeader.Schema) throw malformed('a stream does not start with a schema');
   const encoded = bytes.subarray(position, message.bodyStart);
   if (!lastSchema || Buffer.compare(lastSchema.message, encoded) !== 0) {
@@ -34,7 +34,7 @@ export function decoderFor(message: MessageHead | undefined, bytes: Uint8Array, 
   return new ForeignDecoder(lastSchema.spec, lastSchema.dictionaryIds);
 }
 
-type Collect = (decoder: ForeignDecoder, message: MessageHead, part: InputPart) => void;
+type Collect = (decoder: ForeignDecoder, message: MessageMetadata, part: InputPart) => void;
 
 function decodeStreams(bytes: Uint8Array, collect: Collect): InputPart[] {
   const parts: InputPart[] = [];
@@ -62,21 +62,21 @@ function unlistedMessages(): JournalError {
  * joined end to end would read as the second one's footer over the first one's messages.
  */
 export function messagesOfFile(footer: FileFooter, footerStart: number): MessagePlace[] {
-  const places = [...footer.dictionaries, ...footer.batches];
-  const ordered = places.toSorted((a, b) => a.position - b.position);
+  const locations = [...footer.dictionaries, ...footer.batches];
+  const ordered = locations.toSorted((a, b) => a.position - b.position);
   const ends = ordered.map(({ position, metadataBytes, bodyBytes }) => position + metadataBytes + bodyBytes);
   const fits = ends.every((end, at) => {
     const gap = (ordered[at + 1]?.position ?? footerStart) - end;
     return ordered[at]!.position >= 8 && end > ordered[at]!.position && gap >= 0 && gap <= MAX_PADDING_BYTES;
   });
   if (!fits) throw unlistedMessages();
-  return places;
+  return locations;
 }
 
 /** The message that a footer lists at `place`; `position` is where that lies in `bytes`. */
-export function readListedMessage(bytes: Uint8Array, position: number, place: MessagePlace): MessageHead {
+export function readListedMessage(bytes: Uint8Array, position: number, location: MessagePlace): MessageMetadata {
   const message = readMessage(bytes, position);
-  if (message?.bodyBytes === place.bodyBytes && message.bodyStart === position + place.metadataBytes) {
+  if (message?.bodyBytes === location.bodyBytes && message.bodyStart === position + location.metadataBytes) {
     return { ...message, isInFile: true };
   }
   throw malformed('its footer disagrees with its messages');
@@ -87,10 +87,10 @@ function decodeFile(bytes: Uint8Array, collect: Collect): InputPart {
   const decoder = new ForeignDecoder(footer.spec, footer.dictionaryIds);
   const part = { spec: footer.spec, batches: [] };
   const footerStart = bytes.length - footerBytes(bytes);
-  const places = messagesOfFile(footer, footerStart);
+  const locations = messagesOfFile(footer, footerStart);
   // An empty file has only the schema before its footer, which repeats it.
-  if (places.length === 0 && footerStart > footerBytes(bytes) + 2 * MAX_PADDING_BYTES) throw unlistedMessages();
-  for (const place of places) collect(decoder, readListedMessage(bytes, place.position, place), part);
+  if (locations.length === 0 && footerStart > footerBytes(bytes) + 2 * MAX_PADDING_BYTES) throw unlistedMessages();
+  for (const location of locations) collect(decoder, readListedMessage(bytes, location.position, location), part);
   return part;
 }
 

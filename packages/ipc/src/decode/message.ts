@@ -7,7 +7,7 @@ import { Flatbuffer, readInt32 } from '../framing/flatbuffer.ts';
 import { CONTINUATION } from '../framing/frame.ts';
 
 /** The metadata of an IPC message. Its body need not be at hand. */
-export interface MessageHead {
+export interface MessageMetadata {
   readonly buffer: Flatbuffer;
   readonly type: MessageHeader;
   readonly version: number;
@@ -29,7 +29,7 @@ export function prefixBytes(bytes: Uint8Array, position: number): number {
 }
 
 /** The message at `position`, or nothing at an end-of-stream mark. */
-export function readMessage(bytes: Uint8Array, position: number): MessageHead | undefined {
+export function readMessage(bytes: Uint8Array, position: number): MessageMetadata | undefined {
   const start = position + prefixBytes(bytes, position);
   if (start > bytes.length) throw truncated('inside the length of a message');
   const length = readInt32(bytes, start - 4);
@@ -51,7 +51,7 @@ export function readMessage(bytes: Uint8Array, position: number): MessageHead | 
   };
 }
 
-export function dictionaryIdOf({ buffer, header }: MessageHead): number {
+export function dictionaryIdOf({ buffer, header }: MessageMetadata): number {
   return buffer.int64(header, 0);
 }
 
@@ -75,7 +75,7 @@ export class BodyCursor {
   #from = 0;
   #to = 0;
 
-  constructor({ buffer: metadata, type, header }: MessageHead) {
+  constructor({ buffer: metadata, type, header }: MessageMetadata) {
     const table = type === MessageHeader.DictionaryBatch ? metadata.follow(header, 1) : header;
     if (table === 0) throw malformed('a message lacks its batch');
     this.#metadata = metadata;

@@ -11,33 +11,33 @@ export const SMALL_DICTIONARY_VALUES = 64;
  * The dictionary entries that `column` uses, in ascending order, and its indices renumbered to point into that list.
  * It takes time in proportion to the rows, however long the dictionary is.
  */
-export function usedEntries(spec: ColumnSpec, column: Column, size: number): { used: Int32Array; values: Uint8Array } {
-  const entries = entriesOf(spec, column);
-  if (size > entries.length * 16) {
-    const used = Int32Array.from(new Set(entries))
-      .filter((entry) => entry >= 0)
+export function usedIndices(spec: ColumnSpec, column: Column, size: number): { used: Int32Array; values: Uint8Array } {
+  const indices = entriesOf(spec, column);
+  if (size > indices.length * 16) {
+    const used = Int32Array.from(new Set(indices))
+      .filter((index) => index >= 0)
       .sort();
-    const ranks = new Map(Array.from(used, (entry, rank) => [entry, rank]));
+    const ranks = new Map(Array.from(used, (index, rank) => [index, rank]));
     return {
       used,
       values: packIndices(
         spec,
-        entries.map((entry) => ranks.get(entry) ?? 0),
+        indices.map((index) => ranks.get(index) ?? 0),
       ),
     };
   }
   const ranks = new Int32Array(size);
-  for (let row = 0; row < entries.length; row++) if (entries[row]! >= 0) ranks[entries[row]!] = 1;
+  for (let row = 0; row < indices.length; row++) if (indices[row]! >= 0) ranks[indices[row]!] = 1;
   const used = new Int32Array(size);
   let count = 0;
-  for (let entry = 0; entry < size; entry++) {
-    if (ranks[entry] === 0) continue;
-    ranks[entry] = count;
-    used[count++] = entry;
+  for (let index = 0; index < size; index++) {
+    if (ranks[index] === 0) continue;
+    ranks[index] = count;
+    used[count++] = index;
   }
   if (count === size) return { used, values: column.values };
-  for (let row = 0; row < entries.length; row++) entries[row] = entries[row]! < 0 ? 0 : ranks[entries[row]!]!;
-  return { used: used.subarray(0, count), values: packIndices(spec, entries) };
+  for (let row = 0; row < indices.length; row++) indices[row] = indices[row]! < 0 ? 0 : ranks[indices[row]!]!;
+  return { used: used.subarray(0, count), values: packIndices(spec, indices) };
 }
 
 function isSmall(column: Column): boolean {
@@ -56,7 +56,7 @@ export function pruneColumn(spec: ColumnSpec, column: Column): Column {
   }
   const all = column.dictionary!.values;
   if (dictionary.isOrdered || isSmall(all)) return column;
-  const { used, values } = usedEntries(spec, column, all.length);
+  const { used, values } = usedIndices(spec, column, all.length);
   const pruned = column.derive();
   const kept = used.length === all.length ? all : takeColumn(dictionary.values, all, used);
   pruned.values = values;

@@ -30,7 +30,7 @@ export function looksEqual(left: Column, right: Column): boolean {
 }
 
 /** The union of one field's dictionaries. */
-class Union {
+class UnifiedDictionary {
   readonly shared: DictionaryValues = { values: new Column(0) };
   readonly parts: Column[] = [];
   readonly #spec: DictionarySpec;
@@ -39,7 +39,7 @@ class Union {
   #first: Column | undefined;
   #set: ValueSet | undefined;
   /** The position in the union of each value of the set. The first dictionary may hold a value twice. */
-  readonly #positions: number[] = [];
+  readonly #indices: number[] = [];
   #last: Column | undefined;
   #lastMapping: Mapping = 'same';
 
@@ -50,26 +50,26 @@ class Union {
   /** `keep` gets the values that are new, and returns what to store for them, or nothing to refuse them. */
   add(values: Column, keep: (added: Column) => Column | undefined): Mapping | undefined {
     if (this.#last && looksEqual(this.#last, values)) return this.#lastMapping;
-    const merged = this.#first ? this.#merge(values) : { mapping: 'same' as const, added: values };
-    if (!merged) return undefined;
-    if (!this.#first || merged.added.length > 0) {
-      const kept = keep(merged.added);
+    const result = this.#first ? this.#unify(values) : { mapping: 'same' as const, added: values };
+    if (!result) return undefined;
+    if (!this.#first || result.added.length > 0) {
+      const kept = keep(result.added);
       if (!kept) return undefined;
       this.parts.push(kept);
       this.#size += kept.length;
     }
     this.#first ??= values;
     this.#last = values;
-    this.#lastMapping = merged.mapping;
-    return merged.mapping;
+    this.#lastMapping = result.mapping;
+    return result.mapping;
   }
 
-  #merge(values: Column): { mapping: Mapping; added: Column } | undefined {
+  #unify(values: Column): { mapping: Mapping; added: Column } | undefined {
     const { values: spec, capacity, isOrdered } = this.#spec;
-    const positions = this.#positions;
+    const indices = this.#indices;
     if (!this.#set) {
       this.#set = new ValueSet();
-      for (let row = 0; row < this.#size; row++) positions[this.#set.add(spec, this.#first!, row)] ??= row;
+      for (let row = 0; row < this.#size; row++) indices[this.#set.add(spec, this.#first!, row)] ??= row;
     }
     const mapping = allocateInts(values.length);
     const added = allocateInts(values.length);
@@ -77,12 +77,12 @@ class Union {
     let isSame = true;
     for (let row = 0; row < values.length; row++) {
       const value = this.#set.add(spec, values, row);
-      if (value === positions.length) {
+      if (value === indices.length) {
         if (this.#size + count === capacity) return undefined;
-        positions.push(this.#size + count);
+        indices.push(this.#size + count);
         added[count++] = row;
       }
-      mapping[row] = positions[value]!;
+      mapping[row] = indices[value]!;
       isSame &&= mapping[row] === row;
       if (isOrdered && row > 0 && mapping[row]! < mapping[row - 1]!) return undefined;
     }
@@ -99,7 +99,7 @@ export class SharedDictionaries {
   bytes = 0;
   #maxBytes = Number.POSITIVE_INFINITY;
   readonly #columns: readonly ColumnSpec[];
-  readonly #unions = new Map<DictionarySpec, Union>();
+  readonly #unified = new Map<DictionarySpec, UnifiedDictionary>();
 
   constructor(columns: readonly ColumnSpec[]) {
     this.#columns = columns;
@@ -124,7 +124,7 @@ export class SharedDictionaries {
 
   /** Gives the shared dictionaries buffers of their own. */
   finish(): void {
-    for (const [spec, { parts, shared }] of this.#unions) shared.values = concatColumns(spec.values, parts);
+    for (const [spec, { parts, shared }] of this.#unified) shared.values = concatColumns(spec.values, parts);
   }
 
   #shareAll(specs: readonly ColumnSpec[], columns: readonly Column[]): readonly Column[] | undefined {
@@ -147,36 +147,36 @@ export class SharedDictionaries {
   }
 
   #renumber(spec: ColumnSpec, dictionary: DictionarySpec, column: Column): Column | undefined {
-    let union = this.#unions.get(dictionary);
-    if (!union) {
-      union = new Union(dictionary);
-      this.#unions.set(dictionary, union);
+    let unified = this.#unified.get(dictionary);
+    if (!unified) {
+      unified = new UnifiedDictionary(dictionary);
+      this.#unified.set(dictionary, unified);
     }
-    const mapping = union.add(column.dictionary!.values, (added) => {
+    const mapping = unified.add(column.dictionary!.values, (added) => {
       this.bytes += added.byteLength;
       return this.bytes <= this.#maxBytes ? this.#share(dictionary.values, added) : undefined;
     });
     if (!mapping) return undefined;
     const renumbered = column.derive();
     if (mapping !== 'same') renumbered.values = remapIndices(spec, column, mapping);
-    renumbered.dictionary = union.shared;
+    renumbered.dictionary = unified.shared;
     return renumbered;
   }
 }
 
 /** Splits batches into the fewest runs that can each share their dictionaries, and makes them share. */
 export function shareDictionaries(columns: readonly ColumnSpec[], batches: readonly Batch[]): Batch[][] {
-  const runs: Batch[][] = [];
+  const groups: Batch[][] = [];
   for (let next = 0; next < batches.length; ) {
     const dictionaries = new SharedDictionaries(columns);
-    const run: Batch[] = [];
+    const group: Batch[] = [];
     for (; next < batches.length; next++) {
       const shared = dictionaries.add(batches[next]!);
       if (!shared) break;
-      run.push(shared);
+      group.push(shared);
     }
     dictionaries.finish();
-    runs.push(run);
+    groups.push(group);
   }
-  return runs;
+  return groups;
 }

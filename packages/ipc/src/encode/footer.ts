@@ -26,9 +26,9 @@ export function encodeFileHead(spec: TableSpec): Uint8Array {
   return Buffer.concat([FILE_MAGIC, spec.message]);
 }
 
-function buildPlaces(builder: Builder, places: readonly MessagePlace[]): number {
-  Footer.startRecordBatchesVector(builder, places.length);
-  for (const { position, metadataBytes, bodyBytes } of places.toReversed()) {
+function buildLocations(builder: Builder, locations: readonly MessagePlace[]): number {
+  Footer.startRecordBatchesVector(builder, locations.length);
+  for (const { position, metadataBytes, bodyBytes } of locations.toReversed()) {
     Block.createBlock(builder, BigInt(position), metadataBytes, BigInt(bodyBytes));
   }
   return builder.endVector();
@@ -38,8 +38,8 @@ function buildPlaces(builder: Builder, places: readonly MessagePlace[]): number 
 export function encodeFileTail(footer: FileFooter): Buffer {
   const builder = new Builder();
   const schema = buildSchema(builder, footer.spec);
-  const dictionaries = buildPlaces(builder, footer.dictionaries);
-  const batches = buildPlaces(builder, footer.batches);
+  const dictionaries = buildLocations(builder, footer.dictionaries);
+  const batches = buildLocations(builder, footer.batches);
   const metadata = buildMetadata(builder, footer.metadata);
   Footer.startFooter(builder);
   Footer.addSchema(builder, schema);

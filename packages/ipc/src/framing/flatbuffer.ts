@@ -35,8 +35,8 @@ export class Flatbuffer {
   locate(table: number, slot: number): number {
     if (table === 0) return 0;
     const vtable = table - this.int32At(table);
-    const entry = 4 + slot * 2;
-    const offset = entry < this.#uint16At(vtable) ? this.#uint16At(vtable + entry) : 0;
+    const slotPosition = 4 + slot * 2;
+    const offset = slotPosition < this.#uint16At(vtable) ? this.#uint16At(vtable + slotPosition) : 0;
     return offset === 0 ? 0 : table + offset;
   }
 

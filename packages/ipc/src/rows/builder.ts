@@ -1,13 +1,13 @@
 import { bitmapBytes, fillBits } from '../base/bits.ts';
 import { Column } from '../column/column.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
-import { Misfit } from './misfit.ts';
+import { BadValue } from './bad-value.ts';
+import type { BuildContext } from './build-context.ts';
 import { Scratch } from './scratch.ts';
-import type { Workspace } from './workspace.ts';
 
-export function forbiddenNull(path: string, advice: string): Misfit {
+export function forbiddenNull(path: string, advice: string): BadValue {
   const explain = () => `the value is null or missing, but the column is not nullable. ${advice}`;
-  return new Misfit('SCHEMA_MISMATCH', path, explain);
+  return new BadValue('SCHEMA_MISMATCH', path, explain);
 }
 
 /**
@@ -17,14 +17,14 @@ export function forbiddenNull(path: string, advice: string): Misfit {
 export abstract class Builder {
   length = 0;
   readonly spec: ColumnSpec;
-  protected readonly workspace: Workspace;
+  protected readonly context: BuildContext;
   readonly #nullRows: Scratch;
   #nullCount = 0;
 
-  constructor(spec: ColumnSpec, workspace: Workspace) {
+  constructor(spec: ColumnSpec, context: BuildContext) {
     this.spec = spec;
-    this.workspace = workspace;
-    this.#nullRows = new Scratch(workspace);
+    this.context = context;
+    this.#nullRows = new Scratch(context);
   }
 
   /** Adds a value that is not null, or throws a `Misfit`. */
@@ -85,9 +85,9 @@ export abstract class Builder {
 export abstract class OffsetBuilder extends Builder {
   protected readonly offsets: Scratch;
 
-  constructor(spec: ColumnSpec, workspace: Workspace) {
-    super(spec, workspace);
-    this.offsets = new Scratch(workspace);
+  constructor(spec: ColumnSpec, context: BuildContext) {
+    super(spec, context);
+    this.offsets = new Scratch(context);
     this.offsets.setInt(0, 0);
   }
 

@@ -3,16 +3,16 @@ import { packIndices } from '../column/indices.ts';
 import { takeColumn } from '../column/take.ts';
 import { ValueSet } from '../dictionary/value-set.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
+import { BadValue, typeMismatch } from './bad-value.ts';
+import type { BuildContext } from './build-context.ts';
 import { Builder } from './builder.ts';
-import { Misfit, misfit } from './misfit.ts';
 import { Scratch } from './scratch.ts';
-import type { Workspace } from './workspace.ts';
 
 /** A Map throws at 2 ** 24 keys, and is slow long before. */
 const MAX_KNOWN_VALUES = 2 ** 20;
 
 /** More distinct values than the index type can address. Fewer rows may fit. */
-export class IndexOverflow extends Misfit {
+export class IndexOverflow extends BadValue {
   constructor({ path, dictionary }: ColumnSpec) {
     const explain = () =>
       `one row holds more than the ${dictionary!.capacity} distinct values that its index addresses.`;
@@ -21,19 +21,19 @@ export class IndexOverflow extends Misfit {
 }
 
 export class DictionaryBuilder extends Builder {
-  readonly #indices = new Scratch(this.workspace);
+  readonly #indices = new Scratch(this.context);
   readonly #values: Builder;
   /** The entry of each primitive met so far. */
   #known = new Map<unknown, number>();
 
-  constructor(spec: ColumnSpec, workspace: Workspace, values: Builder) {
-    super(spec, workspace);
+  constructor(spec: ColumnSpec, context: BuildContext, values: Builder) {
+    super(spec, context);
     this.#values = values;
   }
 
   appendValue(value: unknown): void {
-    const entry = this.#known.get(value) ?? this.#addEntry(value);
-    this.#indices.setInt(this.length++, entry);
+    const index = this.#known.get(value) ?? this.#addValue(value);
+    this.#indices.setInt(this.length++, index);
   }
 
   override truncate(length: number): void {
@@ -59,15 +59,19 @@ export class DictionaryBuilder extends Builder {
     this.#known = new Map();
   }
 
-  #addEntry(value: unknown): number {
+  #addValue(value: unknown): number {
     if (this.spec.dictionary!.isOrdered) {
-      throw misfit(this.spec, value, 'A plain value does not tell its place in the order. Append Arrow data instead.');
+      throw typeMismatch(
+        this.spec,
+        value,
+        'A plain value does not tell its place in the order. Append Arrow data instead.',
+      );
     }
-    const entry = this.#values.length;
+    const index = this.#values.length;
     this.#values.appendValue(value);
     // A Map takes 0 and -0 for the same key.
-    if (typeof value !== 'object' && value !== 0 && entry < MAX_KNOWN_VALUES) this.#known.set(value, entry);
-    return entry;
+    if (typeof value !== 'object' && value !== 0 && index < MAX_KNOWN_VALUES) this.#known.set(value, index);
+    return index;
   }
 }
 

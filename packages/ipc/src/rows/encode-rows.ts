@@ -2,51 +2,51 @@ import { Type } from 'apache-arrow';
 import { checkBytes } from '../base/limits.ts';
 import { type Batch, batchBytes } from '../column/column.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
+import { BadValue, checkIsArray, errorAt, notARow } from './bad-value.ts';
+import { BuildContext } from './build-context.ts';
 import type { Builder } from './builder.ts';
-import { checkCensus, checkValueCount } from './census.ts';
 import { DictionaryBuilder, IndexOverflow } from './dictionary-builder.ts';
 import { BoolBuilder, BytesBuilder, FixedBuilder, NullBuilder } from './flat-builders.ts';
 import { isRecord } from './kind.ts';
 import { FixedListBuilder, ListBuilder, MapBuilder } from './list-builders.ts';
-import { checkIsArray, errorAt, Misfit, notARow } from './misfit.ts';
 import { Fields, StructBuilder } from './struct-builder.ts';
 import { UnionBuilder } from './union-builder.ts';
-import { Workspace } from './workspace.ts';
+import { checkValueCount, checkValueLimits } from './value-limits.ts';
 
 /** Builders that have needed more than this are not kept for the next call. */
 const MAX_IDLE_BYTES = 2 ** 22;
 
-function builderFor(spec: ColumnSpec, workspace: Workspace): Builder {
-  const build = (child: ColumnSpec) => builderFor(child, workspace);
+function builderFor(spec: ColumnSpec, context: BuildContext): Builder {
+  const build = (child: ColumnSpec) => builderFor(child, context);
   const first = spec.children[0]!;
   switch (spec.layout) {
     case 'null':
-      return new NullBuilder(spec, workspace);
+      return new NullBuilder(spec, context);
     case 'bits':
-      return new BoolBuilder(spec, workspace);
+      return new BoolBuilder(spec, context);
     case 'fixed':
-      return new FixedBuilder(spec, workspace);
+      return new FixedBuilder(spec, context);
     case 'bytes':
-      return new BytesBuilder(spec, workspace);
+      return new BytesBuilder(spec, context);
     case 'list':
       return spec.type.typeId === Type.Map
-        ? new MapBuilder(spec, workspace, build(first.children[0]!), build(first.children[1]!))
-        : new ListBuilder(spec, workspace, build(first));
+        ? new MapBuilder(spec, context, build(first.children[0]!), build(first.children[1]!))
+        : new ListBuilder(spec, context, build(first));
     case 'fixedList':
-      return new FixedListBuilder(spec, workspace, build(first));
+      return new FixedListBuilder(spec, context, build(first));
     case 'struct':
-      return new StructBuilder(spec, workspace, spec.children.map(build));
+      return new StructBuilder(spec, context, spec.children.map(build));
     case 'sparseUnion':
     case 'denseUnion':
-      return new UnionBuilder(spec, workspace, spec.children.map(build));
+      return new UnionBuilder(spec, context, spec.children.map(build));
     case 'dictionary':
-      return new DictionaryBuilder(spec, workspace, build(spec.dictionary!.values));
+      return new DictionaryBuilder(spec, context, build(spec.dictionary!.values));
   }
 }
 
 interface TableBuilder {
   readonly fields: Fields;
-  readonly workspace: Workspace;
+  readonly context: BuildContext;
 }
 
 /** A builder is taken out while in use, since a getter may call back in, and is put back only if it ends empty. */
@@ -56,9 +56,9 @@ function takeBuilder(spec: TableSpec): TableBuilder {
   const kept = idle.get(spec);
   idle.set(spec, undefined);
   if (kept) return kept;
-  const workspace = new Workspace();
-  const builders = spec.columns.map((column) => builderFor(column, workspace));
-  return { fields: new Fields('', builders), workspace };
+  const context = new BuildContext();
+  const builders = spec.columns.map((column) => builderFor(column, context));
+  return { fields: new Fields('', builders), context };
 }
 
 function appendRange(fields: Fields, rows: readonly unknown[], start: number, end: number): void {
@@ -71,7 +71,7 @@ function appendRange(fields: Fields, rows: readonly unknown[], start: number, en
     }
   } catch (thrown) {
     // A cycle shows up as a mismatch where the schema ends, but no other schema would help.
-    if (thrown instanceof Misfit) checkCensus(rows, row, row + 1);
+    if (thrown instanceof BadValue) checkValueLimits(rows, row, row + 1);
     throw errorAt(row, thrown);
   }
 }
@@ -79,13 +79,13 @@ function appendRange(fields: Fields, rows: readonly unknown[], start: number, en
 /** Nothing if the rows are too many for the index type of a dictionary. */
 function encodeRange(spec: TableSpec, rows: readonly unknown[], start: number, end: number): Batch | undefined {
   const builder = takeBuilder(spec);
-  const { fields, workspace } = builder;
-  workspace.beginBatch(rows);
+  const { fields, context } = builder;
+  context.beginBatch(rows);
   appendRange(fields, rows, start, end);
   try {
     const columns = fields.finish();
-    workspace.endBatch();
-    if (workspace.bytes <= MAX_IDLE_BYTES) idle.set(spec, builder);
+    context.endBatch();
+    if (context.bytes <= MAX_IDLE_BYTES) idle.set(spec, builder);
     return { rows: end - start, columns };
   } catch (thrown) {
     if (thrown instanceof IndexOverflow && end - start > 1) return undefined;

@@ -2,12 +2,12 @@ import { bitmapBytes, setBit } from '../base/bits.ts';
 import { bytesOf } from '../base/bytes.ts';
 import type { Column } from '../column/column.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
+import { typeMismatch, unstorable } from './bad-value.ts';
+import type { BuildContext } from './build-context.ts';
 import { Builder, OffsetBuilder } from './builder.ts';
 import { asBytes } from './kind.ts';
-import { misfit, unstorable } from './misfit.ts';
 import { Scratch } from './scratch.ts';
 import { typedArrayOf } from './typed-arrays.ts';
-import type { Workspace } from './workspace.ts';
 import { type Writer, writerFor } from './writers.ts';
 
 /** Up to this length, a loop copies ASCII sooner than a call into Node does. */
@@ -15,7 +15,7 @@ const SHORT_TEXT = 32;
 
 export class NullBuilder extends Builder {
   appendValue(value: unknown): void {
-    throw misfit(this.spec, value, 'Give the column a type with the evolveSchema option.');
+    throw typeMismatch(this.spec, value, 'Give the column a type with the evolveSchema option.');
   }
 
   override pad(): void {
@@ -31,10 +31,10 @@ export class NullBuilder extends Builder {
 
 export class BoolBuilder extends Builder {
   /** A byte for each row. */
-  readonly #flags = new Scratch(this.workspace);
+  readonly #flags = new Scratch(this.context);
 
   appendValue(value: unknown): void {
-    if (typeof value !== 'boolean') throw misfit(this.spec, value, 'Give true or false.');
+    if (typeof value !== 'boolean') throw typeMismatch(this.spec, value, 'Give true or false.');
     this.#flags.setByte(this.length++, value ? 1 : 0);
   }
 
@@ -50,14 +50,14 @@ export class BoolBuilder extends Builder {
 }
 
 export class FixedBuilder extends Builder {
-  readonly #values = new Scratch(this.workspace);
+  readonly #values = new Scratch(this.context);
   readonly #width: number;
   readonly #write: Writer;
   /** The name of the typed array whose bytes are this column's. */
   readonly #arrayName: string | undefined;
 
-  constructor(spec: ColumnSpec, workspace: Workspace) {
-    super(spec, workspace);
+  constructor(spec: ColumnSpec, context: BuildContext) {
+    super(spec, context);
     this.#width = spec.width;
     this.#write = writerFor(spec);
     this.#arrayName = typedArrayOf(spec.type);
@@ -93,7 +93,7 @@ export class FixedBuilder extends Builder {
 
 /** Text or binary. */
 export class BytesBuilder extends OffsetBuilder {
-  readonly #values = new Scratch(this.workspace);
+  readonly #values = new Scratch(this.context);
 
   appendValue(value: unknown): void {
     const start = this.offsets.ints[this.length]!;
@@ -108,14 +108,14 @@ export class BytesBuilder extends OffsetBuilder {
 
   #writeBytes(value: unknown, start: number): number {
     const bytes = asBytes(value);
-    if (!bytes) throw misfit(this.spec, value, 'Give a Uint8Array, a Buffer or an ArrayBuffer.');
+    if (!bytes) throw typeMismatch(this.spec, value, 'Give a Uint8Array, a Buffer or an ArrayBuffer.');
     this.#values.reserve(start + bytes.length);
     this.#values.bytes.set(bytes, start);
     return bytes.length;
   }
 
   #writeText(text: unknown, start: number): number {
-    if (typeof text !== 'string') throw misfit(this.spec, text, 'Give a string.');
+    if (typeof text !== 'string') throw typeMismatch(this.spec, text, 'Give a string.');
     const { length } = text;
     if (length <= SHORT_TEXT) {
       this.#values.reserve(start + length);

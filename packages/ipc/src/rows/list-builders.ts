@@ -2,22 +2,22 @@ import { types } from 'node:util';
 import { Column } from '../column/column.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { parametersOf } from '../schema/types.ts';
+import { typeMismatch } from './bad-value.ts';
+import type { BuildContext } from './build-context.ts';
 import { Builder, forbiddenNull, OffsetBuilder } from './builder.ts';
 import { isList, isRecord, kindOf } from './kind.ts';
-import { misfit } from './misfit.ts';
-import type { Workspace } from './workspace.ts';
 
 export class ListBuilder extends OffsetBuilder {
   readonly #items: Builder;
 
-  constructor(spec: ColumnSpec, workspace: Workspace, items: Builder) {
-    super(spec, workspace);
+  constructor(spec: ColumnSpec, context: BuildContext, items: Builder) {
+    super(spec, context);
     this.#items = items;
   }
 
   appendValue(value: unknown): void {
-    if (!isList(value)) throw misfit(this.spec, value, 'Give an array or a typed array.');
-    this.workspace.addItems(value.length);
+    if (!isList(value)) throw typeMismatch(this.spec, value, 'Give an array or a typed array.');
+    this.context.addItems(value.length);
     this.#items.appendAll(value, value.length);
     this.offsets.setInt(++this.length, this.#items.length);
   }
@@ -36,15 +36,16 @@ export class ListBuilder extends OffsetBuilder {
 export class FixedListBuilder extends Builder {
   readonly #items: Builder;
 
-  constructor(spec: ColumnSpec, workspace: Workspace, items: Builder) {
-    super(spec, workspace);
+  constructor(spec: ColumnSpec, context: BuildContext, items: Builder) {
+    super(spec, context);
     this.#items = items;
   }
 
   appendValue(value: unknown): void {
     const { width } = this.spec;
-    if (!isList(value) || value.length !== width) throw misfit(this.spec, value, `Give an array of length ${width}.`);
-    this.workspace.addItems(width);
+    if (!isList(value) || value.length !== width)
+      throw typeMismatch(this.spec, value, `Give an array of length ${width}.`);
+    this.context.addItems(width);
     this.#items.appendAll(value, width);
     this.length++;
   }
@@ -55,7 +56,7 @@ export class FixedListBuilder extends Builder {
   }
 
   protected writeBlank(): void {
-    this.workspace.addItems(this.spec.width);
+    this.context.addItems(this.spec.width);
     for (let item = 0; item < this.spec.width; item++) this.#items.pad();
   }
 
@@ -86,24 +87,24 @@ export class MapBuilder extends OffsetBuilder {
   readonly #keys: Builder;
   readonly #values: Builder;
 
-  constructor(spec: ColumnSpec, workspace: Workspace, keys: Builder, values: Builder) {
-    super(spec, workspace);
+  constructor(spec: ColumnSpec, context: BuildContext, keys: Builder, values: Builder) {
+    super(spec, context);
     this.#keys = keys;
     this.#values = values;
   }
 
   appendValue(map: unknown): void {
     const entries = mapEntries(map);
-    if (!entries) throw misfit(this.spec, map, 'Give a Map or a plain object.');
+    if (!entries) throw typeMismatch(this.spec, map, 'Give a Map or a plain object.');
     const { keysSorted } = parametersOf(this.spec.type);
     let previous: unknown;
     for (const [key, value] of entries) {
       if (key === null || key === undefined) throw forbiddenNull(this.#keys.spec.path, 'A map key can never be null.');
-      this.workspace.addItems(1);
+      this.context.addItems(1);
       this.#keys.appendValue(key);
       this.#values.append(value);
       if (keysSorted && previous !== undefined && !ascends(this.#keys.spec, previous, key)) {
-        throw misfit(
+        throw typeMismatch(
           this.spec,
           map,
           'Give its keys in ascending order, all as numbers, bigints, Dates, text or bytes.',

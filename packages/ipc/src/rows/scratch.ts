@@ -1,6 +1,6 @@
 import { NO_BYTES, NO_OFFSETS } from '../base/bytes.ts';
 import { checkBytes, MAX_APPEND_BYTES } from '../base/limits.ts';
-import type { Workspace } from './workspace.ts';
+import type { BuildContext } from './build-context.ts';
 
 const EMPTY = Buffer.alloc(0);
 const EMPTY_VIEW = new DataView(EMPTY.buffer, 0, 0);
@@ -14,10 +14,10 @@ export class Scratch {
   longs: BigInt64Array = EMPTY_LONGS;
   #capacity = 0;
   #charged = 0;
-  readonly #workspace: Workspace;
+  readonly #context: BuildContext;
 
-  constructor(workspace: Workspace) {
-    this.#workspace = workspace;
+  constructor(context: BuildContext) {
+    this.#context = context;
   }
 
   reserve(bytes: number): void {
@@ -36,7 +36,7 @@ export class Scratch {
 
   copyBytes(length: number): Uint8Array {
     if (length === 0) return NO_BYTES;
-    const copy = this.#workspace.allocate(length);
+    const copy = this.#context.allocate(length);
     copy.set(new Uint8Array(this.view.buffer, 0, length));
     return copy;
   }
@@ -47,7 +47,7 @@ export class Scratch {
   }
 
   #grow(bytes: number): void {
-    this.#workspace.bytes = checkBytes(this.#workspace.bytes + bytes - this.#charged);
+    this.#context.bytes = checkBytes(this.#context.bytes + bytes - this.#charged);
     this.#charged = bytes;
     this.#capacity = Math.min(MAX_APPEND_BYTES, Math.max(128, Math.ceil(bytes / 4) * 8));
     const larger = Buffer.allocUnsafeSlow(this.#capacity);

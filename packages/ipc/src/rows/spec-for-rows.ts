@@ -1,9 +1,9 @@
 import { fieldCounter } from '../base/limits.ts';
 import { TableSpec } from '../schema/spec.ts';
-import { checkCensus } from './census.ts';
+import { checkIsArray, errorAt, notARow } from './bad-value.ts';
+import { isSame, RecordContents } from './infer-fields.ts';
 import { isRecord } from './kind.ts';
-import { checkIsArray, errorAt, notARow } from './misfit.ts';
-import { isSame, RecordContents } from './survey.ts';
+import { checkValueLimits } from './value-limits.ts';
 
 /**
  * The schema that all of `rows` imply. Given `base`, it is the least extension of that: new keys become nullable
@@ -12,12 +12,12 @@ import { isSame, RecordContents } from './survey.ts';
  */
 export function specForRows(rows: readonly object[], base?: TableSpec): TableSpec {
   checkIsArray(rows);
-  checkCensus(rows);
+  checkValueLimits(rows);
   const contents = new RecordContents(base?.columns ?? [], { path: '', depth: 0, count: fieldCounter() });
   for (let row = 0; row < rows.length; row++) {
     try {
       if (!isRecord(rows[row])) throw notARow(row, rows[row]);
-      contents.see(rows[row], row);
+      contents.observe(rows[row], row);
     } catch (thrown) {
       throw errorAt(row, thrown);
     }

@@ -1,10 +1,10 @@
 import type { Column } from '../column/column.ts';
 import { pathOf } from '../schema/copy.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
+import { BadValue, typeMismatch } from './bad-value.ts';
+import type { BuildContext } from './build-context.ts';
 import { Builder } from './builder.ts';
 import { isRecord } from './kind.ts';
-import { Misfit, misfit } from './misfit.ts';
-import type { Workspace } from './workspace.ts';
 
 const hasOwnKey = Object.prototype.hasOwnProperty;
 
@@ -55,20 +55,20 @@ export class Fields {
     if (builder) return builder;
     const explain = () =>
       "the journal's schema has no such column. Leave it out, or add it with the evolveSchema option.";
-    throw new Misfit('SCHEMA_MISMATCH', pathOf(this.#path, key), explain);
+    throw new BadValue('SCHEMA_MISMATCH', pathOf(this.#path, key), explain);
   }
 }
 
 export class StructBuilder extends Builder {
   readonly #fields: Fields;
 
-  constructor(spec: ColumnSpec, workspace: Workspace, children: readonly Builder[]) {
-    super(spec, workspace);
+  constructor(spec: ColumnSpec, context: BuildContext, children: readonly Builder[]) {
+    super(spec, context);
     this.#fields = new Fields(spec.path, children);
   }
 
   appendValue(value: unknown): void {
-    if (!isRecord(value)) throw misfit(this.spec, value, 'Give a plain object.');
+    if (!isRecord(value)) throw typeMismatch(this.spec, value, 'Give a plain object.');
     this.#fields.append(value, this.length);
     this.length++;
   }

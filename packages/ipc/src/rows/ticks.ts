@@ -3,7 +3,7 @@ import { TimeUnit } from 'apache-arrow';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { emptyIsoTime, parseIsoTime, scanClock } from '../values/iso-time.ts';
 import { type CountUnit, countUnitOf, DAYS, TIME_UNITS } from '../values/time-units.ts';
-import { misfit } from './misfit.ts';
+import { typeMismatch } from './bad-value.ts';
 
 /** Gives a value as a count of the column's unit, a safe integer or a bigint, or throws a `Misfit`. */
 export type Ticks = (value: unknown) => number | bigint;
@@ -12,7 +12,7 @@ const MILLISECONDS = TIME_UNITS[TimeUnit.MILLISECOND];
 
 function inUnit(spec: ColumnSpec, unit: CountUnit, value: unknown, nanoseconds: bigint | undefined): bigint {
   if (nanoseconds !== undefined && nanoseconds % unit.nanoseconds === 0n) return nanoseconds / unit.nanoseconds;
-  throw misfit(spec, value, `Round it to whole ${unit.name}, or give those as a bigint.`);
+  throw typeMismatch(spec, value, `Round it to whole ${unit.name}, or give those as a bigint.`);
 }
 
 /** A double is a whole number of nanoseconds only if it is one of 64ths of a millisecond. */
@@ -28,11 +28,12 @@ export function instantTicks(spec: ColumnSpec): Ticks {
     if (typeof value === 'bigint') return value;
     if (typeof value === 'string') {
       const parsed = parseIsoTime(value);
-      if (!parsed) throw misfit(spec, value, advice);
+      if (!parsed) throw typeMismatch(spec, value, advice);
       return inUnit(spec, unit, value, parsed.nanoseconds);
     }
     const time = typeof value === 'object' && (value instanceof Date || types.isDate(value)) ? value.getTime() : value;
-    if (typeof time !== 'number' || !(Math.abs(time) <= Number.MAX_SAFE_INTEGER)) throw misfit(spec, value, advice);
+    if (typeof time !== 'number' || !(Math.abs(time) <= Number.MAX_SAFE_INTEGER))
+      throw typeMismatch(spec, value, advice);
     return unit === MILLISECONDS && Number.isInteger(time) ? time : inUnit(spec, unit, value, nanosecondsOf(time));
   };
 }
@@ -47,7 +48,7 @@ export function durationTicks(spec: ColumnSpec): Ticks {
   const unit = countUnitOf(spec.type)!;
   return (value) => {
     const ticks = countOf(unit, value);
-    if (ticks === undefined) throw misfit(spec, value, `Give whole ${unit.name} as a bigint.`);
+    if (ticks === undefined) throw typeMismatch(spec, value, `Give whole ${unit.name} as a bigint.`);
     return ticks;
   };
 }
@@ -63,7 +64,7 @@ export function clockTicks(spec: ColumnSpec): Ticks {
       return inUnit(spec, unit, value, BigInt(parts.seconds * 1e9 + parts.nanoseconds));
     }
     const ticks = countOf(unit, value);
-    if (ticks === undefined || ticks < 0 || ticks >= perDay) throw misfit(spec, value, advice);
+    if (ticks === undefined || ticks < 0 || ticks >= perDay) throw typeMismatch(spec, value, advice);
     return ticks;
   };
 }

@@ -4,10 +4,10 @@ import { nullTypeId } from '../column/nulls.ts';
 import { denseOffsets } from '../column/offsets.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { parametersOf } from '../schema/types.ts';
+import { BadValue, typeMismatch } from './bad-value.ts';
+import type { BuildContext } from './build-context.ts';
 import { Builder } from './builder.ts';
-import { Misfit, misfit } from './misfit.ts';
 import { Scratch } from './scratch.ts';
-import type { Workspace } from './workspace.ts';
 
 /** These read a meaning into a number or a string, so a member that keeps it as it is comes first. */
 const INTERPRETING = new Set([Type.Timestamp, Type.Date, Type.Time, Type.Duration, Type.Decimal]);
@@ -21,10 +21,10 @@ export class UnionBuilder extends Builder {
   readonly #members: readonly Builder[];
   readonly #inTrialOrder: readonly Builder[];
   readonly #forNulls: Builder;
-  readonly #typeIds = new Scratch(this.workspace);
+  readonly #typeIds = new Scratch(this.context);
 
-  constructor(spec: ColumnSpec, workspace: Workspace, members: readonly Builder[]) {
-    super(spec, workspace);
+  constructor(spec: ColumnSpec, context: BuildContext, members: readonly Builder[]) {
+    super(spec, context);
     this.#members = members;
     this.#inTrialOrder = members.toSorted((left, right) => interprets(left) - interprets(right));
     this.#forNulls = members[spec.childOfTypeId![nullTypeId(spec)]!]!;
@@ -32,7 +32,7 @@ export class UnionBuilder extends Builder {
 
   appendValue(value: unknown): void {
     const member = this.#inTrialOrder.find((each) => this.#tryAppend(each, value));
-    if (!member) throw misfit(this.spec, value, 'Give a value that one of its members holds.');
+    if (!member) throw typeMismatch(this.spec, value, 'Give a value that one of its members holds.');
     this.#choose(member);
   }
 
@@ -72,7 +72,7 @@ export class UnionBuilder extends Builder {
       member.appendValue(value);
       return true;
     } catch (thrown) {
-      if (!(thrown instanceof Misfit) || thrown.code === 'INVALID_INPUT') throw thrown;
+      if (!(thrown instanceof BadValue) || thrown.code === 'INVALID_INPUT') throw thrown;
       member.truncate(length);
       return false;
     }

@@ -3,8 +3,8 @@ import type { ColumnSpec } from '../schema/spec.ts';
 import { parametersOf } from '../schema/types.ts';
 import { parseDecimal } from '../values/decimal.ts';
 import { decodeFloat16, encodeFloat16 } from '../values/float16.ts';
+import { typeMismatch } from './bad-value.ts';
 import { asBytes, isRecord } from './kind.ts';
-import { misfit } from './misfit.ts';
 import type { Scratch } from './scratch.ts';
 import { clockTicks, durationTicks, instantTicks, type Ticks } from './ticks.ts';
 
@@ -48,21 +48,22 @@ function intWriter(spec: ColumnSpec): Writer {
   const form = bitWidth === 64 ? ', as a bigint beyond Number.MAX_SAFE_INTEGER' : '';
   const advice = `Give a whole number from ${least} to ${least + (1n << BigInt(bitWidth)) - 1n}${form}.`;
   return (target, start, value) => {
-    if (!write(target, start, value)) throw misfit(spec, value, advice);
+    if (!write(target, start, value)) throw typeMismatch(spec, value, advice);
   };
 }
 
 function floatWriter(spec: ColumnSpec): Writer {
   const { width } = spec;
   return (target, start, value) => {
-    if (typeof value !== 'number') throw misfit(spec, value, 'Give a number.');
+    if (typeof value !== 'number') throw typeMismatch(spec, value, 'Give a number.');
     if (width === 8) target.view.setFloat64(start, value, true);
     else if (width === 4) {
-      if (!Object.is(Math.fround(value), value)) throw misfit(spec, value, 'Math.fround settles how it is rounded.');
+      if (!Object.is(Math.fround(value), value))
+        throw typeMismatch(spec, value, 'Math.fround settles how it is rounded.');
       target.view.setFloat32(start, value, true);
     } else {
       const bits = encodeFloat16(value);
-      if (!Object.is(decodeFloat16(bits), value)) throw misfit(spec, value, 'Round it to half precision first.');
+      if (!Object.is(decodeFloat16(bits), value)) throw typeMismatch(spec, value, 'Round it to half precision first.');
       target.view.setUint16(start, bits, true);
     }
   };
@@ -73,7 +74,7 @@ function decimalWriter(spec: ColumnSpec): Writer {
   const advice = `Give a decimal string that needs no rounding and at most ${precision} digits at scale ${scale}.`;
   return (target, start, value) => {
     let rest = typeof value === 'string' ? parseDecimal(value, precision, scale) : undefined;
-    if (rest === undefined || BigInt.asIntN(bitWidth, rest) !== rest) throw misfit(spec, value, advice);
+    if (rest === undefined || BigInt.asIntN(bitWidth, rest) !== rest) throw typeMismatch(spec, value, advice);
     if (bitWidth === 32) target.ints[start >>> 2] = Number(rest);
     else for (let word = 0; word < bitWidth / 64; word++, rest >>= 64n) target.longs[(start >>> 3) + word] = rest;
   };
@@ -82,7 +83,7 @@ function decimalWriter(spec: ColumnSpec): Writer {
 function ticksWriter(spec: ColumnSpec, ticksOf: Ticks): Writer {
   const write = integerWriter(spec.width, true);
   return (target, start, value) => {
-    if (!write(target, start, ticksOf(value))) throw misfit(spec, value, 'It is outside the range of the type.');
+    if (!write(target, start, ticksOf(value))) throw typeMismatch(spec, value, 'It is outside the range of the type.');
   };
 }
 
@@ -99,11 +100,11 @@ function intervalWriter(spec: ColumnSpec): Writer {
   const advice = `Give { ${Object.keys(widths).join(', ')} }, with whole numbers in range.`;
   return (target, start, value) => {
     if (!isRecord(value) || Object.keys(value).some((key) => !Object.hasOwn(widths, key))) {
-      throw misfit(spec, value, advice);
+      throw typeMismatch(spec, value, advice);
     }
     let at = start;
     for (const { name, width, write } of parts) {
-      if (!write(target, at, value[name] === undefined ? 0 : value[name])) throw misfit(spec, value, advice);
+      if (!write(target, at, value[name] === undefined ? 0 : value[name])) throw typeMismatch(spec, value, advice);
       at += width;
     }
   };
@@ -112,7 +113,7 @@ function intervalWriter(spec: ColumnSpec): Writer {
 function fixedBytesWriter(spec: ColumnSpec): Writer {
   return (target, start, value) => {
     const bytes = asBytes(value);
-    if (bytes?.length !== spec.width) throw misfit(spec, value, `Give exactly ${spec.width} bytes.`);
+    if (bytes?.length !== spec.width) throw typeMismatch(spec, value, `Give exactly ${spec.width} bytes.`);
     target.bytes.set(bytes, start);
   };
 }

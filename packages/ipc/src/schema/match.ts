@@ -5,17 +5,17 @@ import type { FieldLike } from './copy.ts';
  * in order.
  */
 export function matchByName(wanted: readonly FieldLike[], given: readonly FieldLike[]): number[] {
-  const positions = new Map<string, number[]>();
-  for (const [position, { name }] of given.entries()) {
-    const sameName = positions.get(name);
-    if (sameName) sameName.push(position);
-    else positions.set(name, [position]);
+  const indices = new Map<string, number[]>();
+  for (const [index, { name }] of given.entries()) {
+    const sameName = indices.get(name);
+    if (sameName) sameName.push(index);
+    else indices.set(name, [index]);
   }
-  return wanted.map(({ name }) => positions.get(name)?.shift() ?? -1);
+  return wanted.map(({ name }) => indices.get(name)?.shift() ?? -1);
 }
 
 /** The fields of `given` that `matchByName` left over. */
 export function unmatched<T>(given: readonly T[], matches: readonly number[]): T[] {
   const taken = new Set(matches);
-  return given.filter((_, position) => !taken.has(position));
+  return given.filter((_, index) => !taken.has(index));
 }

@@ -147,9 +147,9 @@ export class TableSpec {
     return this.#checksum;
   }
 
-  select(positions: readonly number[]): TableSpec {
+  select(indices: readonly number[]): TableSpec {
     return new TableSpec(
-      positions.map((position) => this.columns[position]!),
+      indices.map((index) => this.columns[index]!),
       this.metadata,
     );
   }

@@ -7,7 +7,7 @@ import { entriesOf, packIndices } from '../column/indices.ts';
 import { nullColumn } from '../column/nulls.ts';
 import { sliceBatch } from '../column/slice.ts';
 import { takeColumn } from '../column/take.ts';
-import { usedEntries } from '../dictionary/prune.ts';
+import { usedIndices } from '../dictionary/prune.ts';
 import { ValueSet } from '../dictionary/value-set.ts';
 import { matchByName, unmatched } from '../schema/match.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
@@ -98,12 +98,12 @@ function convertDictionary(from: ColumnSpec, to: ColumnSpec): Convert {
     const converted = column.derive();
     let { values } = column.dictionary!;
     if (values.length > target.capacity) {
-      const pruned = usedEntries(from, column, values.length);
+      const pruned = usedIndices(from, column, values.length);
       if (pruned.used.length > target.capacity) throw new IndexOverflow(to.path);
       converted.values = pruned.values;
       values = takeColumn(source.values, values, pruned.used);
     }
-    const indices = entriesOf(from, converted).map((entry) => Math.max(0, entry));
+    const indices = entriesOf(from, converted).map((index) => Math.max(0, index));
     converted.values = packIndices(to, indices);
     converted.dictionary = { values: convertValues(values) };
     return converted;
@@ -116,7 +116,7 @@ function convertChildren(convertAll: ConvertAll): Convert {
 }
 
 /** For children whose names carry no meaning: the items of a list, the key and value of a map. */
-function byPosition(from: ColumnSpec, to: ColumnSpec, convert = converter): Convert {
+function byIndex(from: ColumnSpec, to: ColumnSpec, convert = converter): Convert {
   const converters = to.children.map((child, at) => convert(from.children[at]!, child, true));
   if (converters.every((each) => each === keep)) return keep;
   return convertChildren((columns) => converters.map((each, at) => each(columns[at]!)));
@@ -157,14 +157,14 @@ function losslessConverter(from: ColumnSpec, to: ColumnSpec, isNested: boolean):
   if (from.layout !== to.layout) return undefined;
   if (to.layout === 'bytes') return from.isText === to.isText ? keep : undefined;
   const isMap = to.type.typeId === Type.Map;
-  if (to.layout === 'list' && !isMap && from.type.typeId !== Type.Map) return byPosition(from, to);
+  if (to.layout === 'list' && !isMap && from.type.typeId !== Type.Map) return byIndex(from, to);
   if (!sameOuterType(from.type, to.type)) {
     return from.type.typeId === Type.Int && to.type.typeId === Type.Int ? widenIntegers(from, to) : undefined;
   }
   if (to.layout === 'struct') return convertChildren(byName(from.children, to.children, true));
-  if (isMap) return byPosition(from, to, (entries, target) => byPosition(entries, target));
+  if (isMap) return byIndex(from, to, (entries, target) => byIndex(entries, target));
   if (to.childOfTypeId && to.children.some((child, at) => child.name !== from.children[at]!.name)) return undefined;
-  return byPosition(from, to);
+  return byIndex(from, to);
 }
 
 function converter(from: ColumnSpec, to: ColumnSpec, isNested: boolean): Convert {

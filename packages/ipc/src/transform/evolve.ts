@@ -8,7 +8,7 @@ import { EXTENSION_NAME } from '../schema/types.ts';
 import { conformEach } from './conform.ts';
 
 /** What may change besides the type of a `Null`. */
-interface Leeway {
+interface AllowedChanges {
   /** Fields may be added, and allow nulls where one side lacks them. */
   readonly addsFields: boolean;
   /** A field allows nulls if either side says so, whether or not it has any. */
@@ -22,32 +22,41 @@ function areSame(fields: readonly FieldLike[], others: readonly FieldLike[]): bo
 }
 
 /** `fields`, each extended by its namesake in `given`, and then those that only `given` has. */
-function extendByName(fields: readonly ColumnSpec[], given: readonly ColumnSpec[], leeway: Leeway): FieldLike[] {
+function extendByName(
+  fields: readonly ColumnSpec[],
+  given: readonly ColumnSpec[],
+  allowed: AllowedChanges,
+): FieldLike[] {
   const matches = matchByName(fields, given);
-  const kept = fields.map((field, at) => extend(field, given[matches[at]!], leeway));
-  return leeway.addsFields ? [...kept, ...unmatched(given, matches).map(asNullable)] : kept;
+  const kept = fields.map((field, at) => extend(field, given[matches[at]!], allowed));
+  return allowed.addsFields ? [...kept, ...unmatched(given, matches).map(asNullable)] : kept;
 }
 
 /** The least that `column` must become to take `given` too. Itself if that is nothing. */
-function extend(column: ColumnSpec, given: ColumnSpec | undefined, leeway: Leeway, isMapEntry = false): FieldLike {
-  if (!given) return leeway.addsFields ? asNullable(column) : column;
+function extend(
+  column: ColumnSpec,
+  given: ColumnSpec | undefined,
+  allowed: AllowedChanges,
+  isMapEntry = false,
+): FieldLike {
+  if (!given) return allowed.addsFields ? asNullable(column) : column;
   if (column.layout === 'null' && given.layout !== 'null') {
     return { ...given, name: column.name, nullable: true, metadata: new Map([...given.metadata, ...column.metadata]) };
   }
-  const extended = column.layout === given.layout ? extendChildren(column, given, leeway, isMapEntry) : column;
-  return leeway.unitesNulls && given.nullable && !isMapEntry ? asNullable(extended) : extended;
+  const extended = column.layout === given.layout ? extendChildren(column, given, allowed, isMapEntry) : column;
+  return allowed.unitesNulls && given.nullable && !isMapEntry ? asNullable(extended) : extended;
 }
 
-function extendChildren(column: ColumnSpec, given: ColumnSpec, outer: Leeway, isMapEntry: boolean): FieldLike {
+function extendChildren(column: ColumnSpec, given: ColumnSpec, outer: AllowedChanges, isMapEntry: boolean): FieldLike {
   // An extension type defines its own storage.
-  const leeway = column.metadata.has(EXTENSION_NAME) ? { ...outer, addsFields: false } : outer;
+  const allowed = column.metadata.has(EXTENSION_NAME) ? { ...outer, addsFields: false } : outer;
   // Arrow allows neither null entries nor null keys in a map, and their names carry no meaning.
-  const leewayAt = (at: number) => (isMapEntry && at === 0 ? { ...leeway, unitesNulls: false } : leeway);
+  const allowedAt = (at: number) => (isMapEntry && at === 0 ? { ...allowed, unitesNulls: false } : allowed);
   const isMap = column.type.typeId === Type.Map;
   const children =
     column.layout === 'struct' && !isMapEntry
-      ? extendByName(column.children, given.children, leeway)
-      : column.children.map((child, at) => extend(child, given.children[at] ?? child, leewayAt(at), isMap));
+      ? extendByName(column.children, given.children, allowed)
+      : column.children.map((child, at) => extend(child, given.children[at] ?? child, allowedAt(at), isMap));
   return areSame(children, column.children) ? column : { ...column, type: withChildren(column.type, children) };
 }
 

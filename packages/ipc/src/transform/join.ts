@@ -4,13 +4,13 @@ import { concatBatches, concatColumns } from '../column/concat.ts';
 import { shareDictionaries } from '../dictionary/shared.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 
-function concatWithinLimits(spec: TableSpec, run: readonly Batch[]): Batch[] {
+function concatWithinLimits(spec: TableSpec, group: readonly Batch[]): Batch[] {
   try {
-    return [concatBatches(spec, run)];
+    return [concatBatches(spec, group)];
   } catch (error) {
-    if (run.length === 1 || !hasCode(error, 'TOO_LARGE')) throw error;
-    const half = run.length >>> 1;
-    return [run.slice(0, half), run.slice(half)].flatMap((part) => concatWithinLimits(spec, part));
+    if (group.length === 1 || !hasCode(error, 'TOO_LARGE')) throw error;
+    const half = group.length >>> 1;
+    return [group.slice(0, half), group.slice(half)].flatMap((part) => concatWithinLimits(spec, part));
   }
 }
 
@@ -19,13 +19,13 @@ function concatWithinLimits(spec: TableSpec, run: readonly Batch[]): Batch[] {
  * result shares no memory with them.
  */
 export function joinBatches(spec: TableSpec, batches: readonly Batch[]): Batch[] {
-  return shareDictionaries(spec.columns, batches).flatMap((run) => concatWithinLimits(spec, run));
+  return shareDictionaries(spec.columns, batches).flatMap((group) => concatWithinLimits(spec, group));
 }
 
 /** Joins the chunks of a dictionary's values, which must become one column. */
 export function joinChunks(spec: ColumnSpec, chunks: readonly Column[]): Column {
   if (chunks.length === 1) return chunks[0]!;
-  const [run, ...rest] = shareDictionaries(
+  const [group, ...rest] = shareDictionaries(
     [spec],
     chunks.map((chunk) => ({ rows: chunk.length, columns: [chunk] })),
   );
@@ -35,6 +35,6 @@ export function joinChunks(spec: ColumnSpec, chunks: readonly Column[]): Column 
   }
   return concatColumns(
     spec,
-    run!.map((batch) => batch.columns[0]!),
+    group!.map((batch) => batch.columns[0]!),
   );
 }

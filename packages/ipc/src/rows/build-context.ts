@@ -1,14 +1,14 @@
 import { BumpAllocator } from '../base/bump-allocator.ts';
 import { allocateUnset, padded } from '../base/bytes.ts';
-import { checkCensus, checkValueCount } from './census.ts';
+import { checkValueCount, checkValueLimits } from './value-limits.ts';
 
 /** Up to this many list items, encoding them is the quicker way to learn that they are not too many. */
-const CENSUS_FROM_ITEMS = 2 ** 22;
+const CHECK_FROM_ITEMS = 2 ** 22;
 /** A larger buffer gets memory of its own. */
 const MAX_SHARING_BYTES = 2 ** 13;
 
 /** What the builders of one table share. Its counts refuse input past a limit before it fills the memory. */
-export class Workspace {
+export class BuildContext {
   /** The most that each scratch buffer was asked to hold when it grew, summed. They are up to twice as large. */
   bytes = 0;
   #items = 0;
@@ -42,8 +42,8 @@ export class Workspace {
 
   addItems(items: number): void {
     this.#items = checkValueCount(this.#items + items);
-    if (this.#items < CENSUS_FROM_ITEMS || !this.#uncounted) return;
-    checkCensus(this.#uncounted);
+    if (this.#items < CHECK_FROM_ITEMS || !this.#uncounted) return;
+    checkValueLimits(this.#uncounted);
     this.#uncounted = undefined;
   }
 }

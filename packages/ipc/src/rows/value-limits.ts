@@ -2,8 +2,8 @@ import { types } from 'node:util';
 import { JournalError } from '../base/error.ts';
 import { MAX_DEPTH, tooLarge } from '../base/limits.ts';
 import { pathOf } from '../schema/copy.ts';
+import { errorAt } from './bad-value.ts';
 import { isRecord } from './kind.ts';
-import { errorAt } from './misfit.ts';
 
 /** The most values in the rows of one call, nested ones included. */
 const MAX_VALUES = 2 ** 28;
@@ -30,16 +30,16 @@ function tooDeep(row: number, trail: readonly object[]): JournalError {
     const key = isRecord(parent) ? Object.keys(parent).find((name) => parent[name] === trail[at + 1]) : undefined;
     path = pathOf(path, key ?? 'item');
   }
-  const place = `Row ${row}, column "${path}"`;
-  if (repeat < 0) return tooLarge(`${place} nests too deeply`, MAX_DEPTH, 'Flatten it.');
-  return new JournalError('INVALID_INPUT', `${place}: the value contains itself. Break the cycle.`);
+  const location = `Row ${row}, column "${path}"`;
+  if (repeat < 0) return tooLarge(`${location} nests too deeply`, MAX_DEPTH, 'Flatten it.');
+  return new JournalError('INVALID_INPUT', `${location}: the value contains itself. Break the cycle.`);
 }
 
 /**
  * Refuses rows that are cyclic, too deep or too many values. A few arrays that share their items can stand for
  * billions of values, so this counts a large value once, however often it occurs.
  */
-export function checkCensus(rows: readonly unknown[], start = 0, end = rows.length): void {
+export function checkValueLimits(rows: readonly unknown[], start = 0, end = rows.length): void {
   const counted = new WeakMap<object, number>();
   const trail: object[] = [];
   let row = start;

@@ -3,140 +3,140 @@ import { nullTypeId } from '../column/nulls.ts';
 import { type FieldLike, pathOf, withChildren } from '../schema/copy.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { EXTENSION_NAME } from '../schema/types.ts';
+import { BadValue, unstorable } from './bad-value.ts';
 import { describeValue, isList, isRecord, type Kind, kindOf } from './kind.ts';
 import { mapEntries } from './list-builders.ts';
-import { Misfit, unstorable } from './misfit.ts';
 import { ELEMENT_TYPES } from './typed-arrays.ts';
 
 /** Where a field lies. `count` throws once the schema is past a limit. */
-interface Place {
+interface FieldLocation {
   readonly path: string;
   readonly depth: number;
   readonly count: (depth: number) => void;
 }
 
-function placeOf({ path, depth, count }: Place, name: string): Place {
+function childLocation({ path, depth, count }: FieldLocation, name: string): FieldLocation {
   count(depth + 1);
   return { path: pathOf(path, name), depth: depth + 1, count };
 }
 
 /** Looks at the values of one field and tells which field would hold them. Whether they fit is the encoder's to say. */
-abstract class Survey {
+abstract class FieldInference {
   /** How many of its values were not null. */
   present = 0;
 
-  see(value: unknown, row: number): void {
+  observe(value: unknown, row: number): void {
     if (value === null || value === undefined) return;
     this.present++;
-    this.seeValue(value, row);
+    this.observeValue(value, row);
   }
 
-  protected abstract seeValue(value: unknown, row: number): void;
+  protected abstract observeValue(value: unknown, row: number): void;
 
   /** `slots` is how many values its parents had room for; those that it has not seen are null. */
-  abstract field(slots: number): FieldLike;
+  abstract result(slots: number): FieldLike;
 }
 
-function surveyOf(column: ColumnSpec, parent: Place): Survey {
-  const place = placeOf(parent, column.name);
-  return column.layout === 'null' ? new OpenSurvey(column, place) : new TypedSurvey(column, place);
+function inferenceFor(column: ColumnSpec, parent: FieldLocation): FieldInference {
+  const location = childLocation(parent, column.name);
+  return column.layout === 'null' ? new UntypedField(column, location) : new TypedField(column, location);
 }
 
-function openSurvey(name: string, parent: Place): OpenSurvey {
-  return new OpenSurvey({ name, type: new arrow.Null(), nullable: true }, placeOf(parent, name));
+function untypedField(name: string, parent: FieldLocation): UntypedField {
+  return new UntypedField({ name, type: new arrow.Null(), nullable: true }, childLocation(parent, name));
 }
 
 /** What is inside the values of a nested field. It passes over a value of another kind. */
 interface Contents {
-  see(value: unknown, row: number): void;
+  observe(value: unknown, row: number): void;
   /** Those that need no change are the very objects it began with. */
   fields(): FieldLike[];
 }
 
 /** The keys of rows or of a struct's values. */
 export class RecordContents implements Contents {
-  readonly #surveys: Survey[];
-  readonly #byName = new Map<string, Survey>();
-  readonly #place: Place;
+  readonly #fields: FieldInference[];
+  readonly #byName = new Map<string, FieldInference>();
+  readonly #location: FieldLocation;
   #records = 0;
 
-  constructor(columns: readonly ColumnSpec[], place: Place) {
-    this.#place = place;
-    this.#surveys = columns.map((column) => surveyOf(column, place));
-    for (let at = columns.length - 1; at >= 0; at--) this.#byName.set(columns[at]!.name, this.#surveys[at]!);
+  constructor(columns: readonly ColumnSpec[], location: FieldLocation) {
+    this.#location = location;
+    this.#fields = columns.map((column) => inferenceFor(column, location));
+    for (let at = columns.length - 1; at >= 0; at--) this.#byName.set(columns[at]!.name, this.#fields[at]!);
   }
 
-  see(record: unknown, row: number): void {
+  observe(record: unknown, row: number): void {
     if (!isRecord(record)) return;
     this.#records++;
     for (const key of Object.keys(record)) {
       const value = record[key];
-      if (value !== undefined) (this.#byName.get(key) ?? this.#add(key)).see(value, row);
+      if (value !== undefined) (this.#byName.get(key) ?? this.#add(key)).observe(value, row);
     }
   }
 
   fields(): FieldLike[] {
-    return this.#surveys.map((survey) => survey.field(this.#records));
+    return this.#fields.map((field) => field.result(this.#records));
   }
 
-  #add(key: string): Survey {
-    if (!key.isWellFormed()) throw unstorable(pathOf(this.#place.path, key.toWellFormed()), key);
-    const survey = openSurvey(key, this.#place);
-    this.#surveys.push(survey);
-    this.#byName.set(key, survey);
-    return survey;
+  #add(key: string): FieldInference {
+    if (!key.isWellFormed()) throw unstorable(pathOf(this.#location.path, key.toWellFormed()), key);
+    const field = untypedField(key, this.#location);
+    this.#fields.push(field);
+    this.#byName.set(key, field);
+    return field;
   }
 }
 
 class ListContents implements Contents {
-  readonly #items: Survey;
+  readonly #items: FieldInference;
   #slots = 0;
 
-  constructor(items: Survey) {
+  constructor(items: FieldInference) {
     this.#items = items;
   }
 
-  see(list: unknown, row: number): void {
+  observe(list: unknown, row: number): void {
     if (!isList(list)) return;
     const element = ArrayBuffer.isView(list) && ELEMENT_TYPES.get(Reflect.get(list, Symbol.toStringTag));
-    if (element && this.#items instanceof OpenSurvey) this.#items.seeElements(element, list, row);
+    if (element && this.#items instanceof UntypedField) this.#items.observeElements(element, list, row);
     else if (!element) {
       this.#slots += list.length;
-      for (let at = 0; at < list.length; at++) this.#items.see(list[at], row);
+      for (let at = 0; at < list.length; at++) this.#items.observe(list[at], row);
     }
   }
 
   fields(): FieldLike[] {
-    return [this.#items.field(this.#slots)];
+    return [this.#items.result(this.#slots)];
   }
 }
 
 class MapContents implements Contents {
   readonly #entries: ColumnSpec | undefined;
-  readonly #keys: Survey;
-  readonly #values: Survey;
+  readonly #keys: FieldInference;
+  readonly #values: FieldInference;
   #slots = 0;
 
-  constructor(entries: ColumnSpec | undefined, parent: Place) {
-    const place = placeOf(parent, entries?.name ?? 'entries');
+  constructor(entries: ColumnSpec | undefined, parent: FieldLocation) {
+    const location = childLocation(parent, entries?.name ?? 'entries');
     this.#entries = entries;
-    this.#keys = entries ? surveyOf(entries.children[0]!, place) : openSurvey('key', place);
-    this.#values = entries ? surveyOf(entries.children[1]!, place) : openSurvey('value', place);
+    this.#keys = entries ? inferenceFor(entries.children[0]!, location) : untypedField('key', location);
+    this.#values = entries ? inferenceFor(entries.children[1]!, location) : untypedField('value', location);
   }
 
-  see(map: unknown, row: number): void {
+  observe(map: unknown, row: number): void {
     for (const [key, value] of mapEntries(map) ?? []) {
       this.#slots++;
-      this.#keys.see(key, row);
-      this.#values.see(value, row);
+      this.#keys.observe(key, row);
+      this.#values.observe(value, row);
     }
   }
 
   /** Arrow allows neither null entries nor null keys. */
   fields(): FieldLike[] {
     const entries = this.#entries;
-    const key = this.#keys.field(0);
-    const value = this.#values.field(this.#slots);
+    const key = this.#keys.result(0);
+    const value = this.#values.result(this.#slots);
     if (entries && isSame([key, value], entries.children)) return [entries];
     const type = withChildren(new arrow.Struct([]), [{ ...key, nullable: false }, value]);
     return [{ name: 'entries', nullable: false, ...entries, type }];
@@ -148,28 +148,28 @@ export function isSame(fields: readonly FieldLike[], columns: readonly ColumnSpe
 }
 
 /** A field whose type is settled. It can still become nullable, and so can what is inside it. */
-class TypedSurvey extends Survey {
+class TypedField extends FieldInference {
   readonly #column: ColumnSpec;
   readonly #contents: Contents | undefined;
 
-  constructor(column: ColumnSpec, place: Place) {
+  constructor(column: ColumnSpec, location: FieldLocation) {
     super();
     const { layout, type, children } = column.dictionary?.values ?? column;
     this.#column = column;
     // The storage of an extension type is not ours to change.
     if (column.metadata.has(EXTENSION_NAME)) return;
-    if (type.typeId === arrow.Type.Map) this.#contents = new MapContents(children[0], place);
-    else if (layout === 'struct') this.#contents = new RecordContents(children, place);
+    if (type.typeId === arrow.Type.Map) this.#contents = new MapContents(children[0], location);
+    else if (layout === 'struct') this.#contents = new RecordContents(children, location);
     else if (layout === 'list' || layout === 'fixedList') {
-      this.#contents = new ListContents(surveyOf(children[0]!, place));
+      this.#contents = new ListContents(inferenceFor(children[0]!, location));
     }
   }
 
-  protected seeValue(value: unknown, row: number): void {
-    this.#contents?.see(value, row);
+  protected observeValue(value: unknown, row: number): void {
+    this.#contents?.observe(value, row);
   }
 
-  field(slots: number): FieldLike {
+  result(slots: number): FieldLike {
     const column = this.#column;
     const fields = this.#contents?.fields();
     const isChanged = fields && !isSame(fields, (column.dictionary?.values ?? column).children);
@@ -187,43 +187,43 @@ function nullable(column: ColumnSpec): FieldLike {
 }
 
 /** A value, and the row in which it was met. */
-type Sighting = readonly [value: unknown, row: number];
+type Example = readonly [value: unknown, row: number];
 
 /** A field that is new, or has held only nulls: its values decide its type. */
-class OpenSurvey extends Survey {
+class UntypedField extends FieldInference {
   readonly #field: FieldLike;
-  readonly #place: Place;
+  readonly #location: FieldLocation;
   #kind: Kind | undefined;
-  #first: Sighting | undefined;
-  #negative: Sighting | undefined;
-  #unsigned: Sighting | undefined;
+  #first: Example | undefined;
+  #negative: Example | undefined;
+  #unsigned: Example | undefined;
   #contents: Contents | undefined;
   /** The element type of each sort of typed array in which its values came. */
   readonly #elements = new Set<arrow.DataType>();
 
-  constructor(field: FieldLike, place: Place) {
+  constructor(field: FieldLike, location: FieldLocation) {
     super();
     this.#field = field;
-    this.#place = place;
+    this.#location = location;
   }
 
-  seeElements(element: arrow.DataType, list: ArrayLike<unknown>, row: number): void {
+  observeElements(element: arrow.DataType, list: ArrayLike<unknown>, row: number): void {
     this.#elements.add(element);
     // Only bigints differ among themselves in the type that they need.
     const telling = typeof list[0] === 'bigint' ? list.length : Math.min(1, list.length);
-    for (let at = 0; at < telling; at++) this.seeValue(list[at], row);
+    for (let at = 0; at < telling; at++) this.observeValue(list[at], row);
   }
 
-  protected seeValue(value: unknown, row: number): void {
+  protected observeValue(value: unknown, row: number): void {
     const kind = kindOf(value);
-    if (!kind) throw unstorable(this.#place.path, value);
+    if (!kind) throw unstorable(this.#location.path, value);
     if (!this.#kind) this.#begin(kind, value, row);
     else if (kind !== this.#kind) throw this.#conflict(value, this.#first!);
-    if (typeof value === 'bigint') this.#seeBigint(value, row);
-    this.#contents?.see(value, row);
+    if (typeof value === 'bigint') this.#observeBigint(value, row);
+    this.#contents?.observe(value, row);
   }
 
-  field(slots: number): FieldLike {
+  result(slots: number): FieldLike {
     const field = this.#field;
     const [element] = this.#elements;
     const isTyped = this.#elements.size === 1 && this.present === 0;
@@ -235,26 +235,26 @@ class OpenSurvey extends Survey {
   #begin(kind: Kind, value: unknown, row: number): void {
     this.#kind = kind;
     this.#first = [value, row];
-    if (kind === 'object') this.#contents = new RecordContents([], this.#place);
-    if (kind === 'array') this.#contents = new ListContents(openSurvey('item', this.#place));
-    if (kind === 'Map') this.#contents = new MapContents(undefined, this.#place);
+    if (kind === 'object') this.#contents = new RecordContents([], this.#location);
+    if (kind === 'array') this.#contents = new ListContents(untypedField('item', this.#location));
+    if (kind === 'Map') this.#contents = new MapContents(undefined, this.#location);
   }
 
-  #seeBigint(value: bigint, row: number): void {
+  #observeBigint(value: bigint, row: number): void {
     if (value < -(2n ** 63n) || value >= 2n ** 64n) {
       const explain = () => `${describeValue(value)} needs more than 64 bits. Give it as a string.`;
-      throw new Misfit('SCHEMA_MISMATCH', this.#place.path, explain);
+      throw new BadValue('SCHEMA_MISMATCH', this.#location.path, explain);
     }
     if (value < 0n) this.#negative ??= [value, row];
     if (value >= 2n ** 63n) this.#unsigned ??= [value, row];
     if (this.#negative && this.#unsigned) throw this.#conflict(value, value < 0n ? this.#unsigned : this.#negative);
   }
 
-  #conflict(value: unknown, [other, otherRow]: Sighting): Misfit {
+  #conflict(value: unknown, [other, otherRow]: Example): BadValue {
     const explain = () =>
       `${describeValue(value)} shares no type with ${describeValue(other)} in row ${otherRow}. ` +
       'Give the column values of one kind, or give the journal a schema.';
-    return new Misfit('SCHEMA_MISMATCH', this.#place.path, explain);
+    return new BadValue('SCHEMA_MISMATCH', this.#location.path, explain);
   }
 
   #typeOf(kind: Kind): arrow.DataType {

@@ -7,31 +7,31 @@ import { describeValue, kindOf } from './kind.ts';
  * Thrown for a value that does not fit, by code that does not know the row. It is no `Error` and words its message
  * late, because a union meets one for every member that it tries in vain.
  */
-export class Misfit {
+export class BadValue {
   readonly code: 'SCHEMA_MISMATCH' | 'INVALID_INPUT';
   readonly path: string;
   readonly explain: () => string;
 
-  constructor(code: Misfit['code'], path: string, explain: () => string) {
+  constructor(code: BadValue['code'], path: string, explain: () => string) {
     this.code = code;
     this.path = path;
     this.explain = explain;
   }
 }
 
-export function unstorable(path: string, value: unknown): Misfit {
+export function unstorable(path: string, value: unknown): BadValue {
   const advice =
     typeof value === 'string'
       ? 'Mend it with toWellFormed(), or store it as bytes.'
       : 'Give a number, bigint, string, boolean, valid Date, bytes, array, Map, plain object or null.';
-  return new Misfit('INVALID_INPUT', path, () => `${describeValue(value)} cannot be stored. ${advice}`);
+  return new BadValue('INVALID_INPUT', path, () => `${describeValue(value)} cannot be stored. ${advice}`);
 }
 
 /** `value` is not null. */
-export function misfit({ path, type }: ColumnSpec, value: unknown, advice: string): Misfit {
+export function typeMismatch({ path, type }: ColumnSpec, value: unknown, advice: string): BadValue {
   if (kindOf(value) === undefined) return unstorable(path, value);
   const explain = () => `${describeValue(value)} does not fit ${describeType(type)}. ${advice}`;
-  return new Misfit('SCHEMA_MISMATCH', path, explain);
+  return new BadValue('SCHEMA_MISMATCH', path, explain);
 }
 
 export function notARow(row: number, value: unknown): JournalError {
@@ -42,7 +42,7 @@ export function notARow(row: number, value: unknown): JournalError {
 /** The error for whatever was thrown while `row` was read, be it by one of its getters. */
 export function errorAt(row: number, thrown: unknown): JournalError {
   if (thrown instanceof JournalError) return thrown;
-  if (thrown instanceof Misfit) {
+  if (thrown instanceof BadValue) {
     return new JournalError(thrown.code, `Row ${row}, column "${thrown.path}": ${thrown.explain()}`);
   }
   return new JournalError('INVALID_INPUT', `Row ${row} could not be read: ${messageOf(thrown)}`, { cause: thrown });
