@@ -27,7 +27,7 @@ async function* batchesOf(
   settings: InputSettings,
   schema: TableSpec | undefined,
 ): AsyncGenerator<RecordBatch, void> {
-  const format = recognise(input.name, content.head, settings.format);
+  const format = recognise(input.name, content.firstBytes, settings.format);
   const parts =
     format === 'text'
       ? readText(input, content, settings, { fields: schema?.columns ?? [], allowsNulls: false })

@@ -59,9 +59,9 @@ async function* readPath(path: string, cutter: BatchCutter): AsyncGenerator<File
 async function* readBytes(source: AsyncIterable<Uint8Array>, cutter: BatchCutter): AsyncGenerator<FileBatch, void> {
   const queue = new ByteQueue(source);
   try {
-    const head = await queue.peek(8);
-    if (head.length === 0) throw new JournalError('INVALID_INPUT', 'The input is empty: it has no Arrow schema.');
-    yield* hasFileMagic(head, 0) ? readSpooled(queue, cutter) : readStreams(queue, cutter);
+    const firstBytes = await queue.peek(8);
+    if (firstBytes.length === 0) throw new JournalError('INVALID_INPUT', 'The input is empty: it has no Arrow schema.');
+    yield* hasFileMagic(firstBytes, 0) ? readSpooled(queue, cutter) : readStreams(queue, cutter);
   } finally {
     await queue.close();
   }
@@ -125,9 +125,9 @@ async function readAt(file: FileHandle, position: number, length: number): Promi
 
 async function countRows(file: FileHandle, batches: readonly MessagePlace[]): Promise<Map<MessagePlace, number>> {
   const counts = new Map<MessagePlace, number>();
-  for (const place of batches) {
-    const metadata = await readAt(file, place.position, place.metadataBytes);
-    counts.set(place, new BodyCursor(readListedMessage(metadata, 0, place)).rows);
+  for (const location of batches) {
+    const metadata = await readAt(file, location.position, location.metadataBytes);
+    counts.set(location, new BodyCursor(readListedMessage(metadata, 0, location)).rows);
   }
   return counts;
 }
@@ -136,17 +136,17 @@ async function* readFile(file: FileHandle, size: number, cutter: BatchCutter): A
   const readTail = (length: number) => readAt(file, Math.max(0, size - length), Math.min(size, length));
   const tail = await readTail(footerBytes(await readTail(TRAILER_BYTES)));
   const footer = decodeFileFooter(tail);
-  const places = messagesOfFile(footer, size - tail.length);
+  const locations = messagesOfFile(footer, size - tail.length);
   const counts = footer.batches.length <= MAX_COUNTED_BATCHES ? await countRows(file, footer.batches) : undefined;
   const decoder = new ForeignDecoder(footer.spec, footer.dictionaryIds);
   cutter.totalRows = counts && [...counts.values()].reduce((sum, rows) => sum + rows, 0);
   cutter.use(footer.spec);
-  for (const place of places) {
-    if (counts?.has(place) && cutter.skips(counts.get(place)!)) continue;
-    const bytes = await readAt(file, place.position, place.metadataBytes + place.bodyBytes);
-    const message = readListedMessage(bytes, 0, place);
+  for (const location of locations) {
+    if (counts?.has(location) && cutter.skips(counts.get(location)!)) continue;
+    const bytes = await readAt(file, location.position, location.metadataBytes + location.bodyBytes);
+    const message = readListedMessage(bytes, 0, location);
     const batch = await withCodecs(() => decoder.decode(message, bytes, message.bodyStart));
-    if (batch) yield* cutter.cut(batch, place === places.at(-1) ? size : place.position + bytes.length);
+    if (batch) yield* cutter.cut(batch, location === locations.at(-1) ? size : location.position + bytes.length);
   }
   yield* cutter.finish(size);
 }

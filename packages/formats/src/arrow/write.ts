@@ -44,28 +44,28 @@ export function alwaysFitsArrowFile(schema: Schema): boolean {
 async function* encodeFile(spec: TableSpec, source: AsyncIterable<Batch>): AsyncGenerator<Uint8Array, void> {
   const encoder = new MessageEncoder(spec);
   const shared = new SharedDictionaries(spec.columns);
-  const head = encodeFileHead(spec);
-  let position = head.length;
-  const place = (message: Message, places: MessagePlace[]) => {
-    places.push({ position, metadataBytes: message.metadataBytes, bodyBytes: message.bodyBytes });
+  const header = encodeFileHead(spec);
+  let position = header.length;
+  const encodeAndList = (message: Message, locations: MessagePlace[]) => {
+    locations.push({ position, metadataBytes: message.metadataBytes, bodyBytes: message.bodyBytes });
     position += message.byteLength;
     return message.toBytes();
   };
   const batches: MessagePlace[] = [];
   const dictionaries: MessagePlace[] = [];
   let last: Batch | undefined;
-  yield head;
+  yield header;
   for await (const batch of source) {
     last = shared.add(batch);
     if (!last) {
       const cause = 'An Arrow file has one dictionary for each column, and those of these batches do not merge';
       throw new JournalError('TOO_LARGE', `${cause}: too many values, or two orders. Write an Arrow stream instead.`);
     }
-    yield place(encoder.recordBatch(last), batches);
+    yield encodeAndList(encoder.recordBatch(last), batches);
   }
   shared.finish();
   for (const [id, values] of encoder.dictionariesOf(last ?? emptyBatch(spec)).entries()) {
-    yield place(encoder.dictionary(id, values), dictionaries);
+    yield encodeAndList(encoder.dictionary(id, values), dictionaries);
   }
   yield encodeFileTail({ spec, dictionaries, batches, metadata: new Map() });
 }

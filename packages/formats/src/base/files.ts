@@ -17,9 +17,9 @@ export function fileError(action: string, cause: unknown): JournalError {
 }
 
 /** `error`, with the place where it arose in front of its message. */
-export function located(place: string, error: unknown): unknown {
-  if (!(error instanceof JournalError) || error.code === 'ABORTED' || error.message.includes(place)) return error;
-  return new JournalError(error.code, `${place}: ${error.message}`, { cause: error });
+export function located(location: string, error: unknown): unknown {
+  if (!(error instanceof JournalError) || error.code === 'ABORTED' || error.message.includes(location)) return error;
+  return new JournalError(error.code, `${location}: ${error.message}`, { cause: error });
 }
 
 /** Makes a new name in a directory durable. Windows can neither do that nor needs it. */

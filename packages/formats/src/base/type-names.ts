@@ -83,9 +83,9 @@ const ALIASES = new Map([
 export function parseType(text: string): DataType {
   const [, word = text, list] = /^\s*(\w+)\s*(?:\((.+)\))?\s*$/s.exec(text) ?? [];
   const name = word.toLowerCase();
-  const entry = TYPES.get(ALIASES.get(name) ?? name);
-  if (!entry) throw invalidOption(`"${text}" is not a type. ${suggest(word, [...TYPES.keys()])}`);
-  const [most, create] = entry;
+  const definition = TYPES.get(ALIASES.get(name) ?? name);
+  if (!definition) throw invalidOption(`"${text}" is not a type. ${suggest(word, [...TYPES.keys()])}`);
+  const [most, create] = definition;
   const parameters = list === undefined ? [] : splitList(list);
   if (parameters.length > most) throw invalidOption(`The type "${text}" has more parameters than ${name} takes.`);
   return create(...parameters);

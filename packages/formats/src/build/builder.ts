@@ -1,5 +1,5 @@
 import { bitmapBytes, Column, type ColumnSpec } from '@arrow-journal/ipc';
-import { type Tape, Token } from '../values/json-tokens.ts';
+import { type JsonTokens, Token } from '../values/json-tokens.ts';
 import { BadRow } from '../values/problem.ts';
 
 /** Collects the values of one column from text. A method that throws `BadRow` must be followed by `truncate`. */
@@ -19,19 +19,19 @@ export abstract class Builder {
   /** Hands the buffers over to `column`, and starts new ones. */
   protected abstract fill(column: Column): void;
 
-  appendJson(tape: Tape, token: number): void {
-    const kind = tape.kind(token);
+  appendJson(tokens: JsonTokens, token: number): void {
+    const kind = tokens.kind(token);
     if (kind === Token.Null) this.appendNull();
-    else if (kind !== Token.EscapedString) this.appendText(tape.bytes, tape.start(token), tape.end(token));
+    else if (kind !== Token.EscapedString) this.appendText(tokens.bytes, tokens.start(token), tokens.end(token));
     else {
-      const bytes = tape.unescaped(token, this.spec.path);
+      const bytes = tokens.unescaped(token, this.spec.path);
       this.appendText(bytes, 0, bytes.length);
     }
   }
 
   appendNull(): void {
     const { nullable, path } = this.spec;
-    if (!nullable) throw new BadRow('misfit', 'The value is missing, and the column is not nullable.', path);
+    if (!nullable) throw new BadRow('mismatch', 'The value is missing, and the column is not nullable.', path);
     this.pad();
   }
 

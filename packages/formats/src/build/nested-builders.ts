@@ -1,29 +1,29 @@
 import type { Column, ColumnSpec } from '@arrow-journal/ipc';
 import { Type } from 'apache-arrow';
-import { Keys } from '../values/json-keys.ts';
-import { Tape, Token } from '../values/json-tokens.ts';
+import { JsonKeys } from '../values/json-keys.ts';
+import { JsonTokens, Token } from '../values/json-tokens.ts';
 import { BadRow, badValue, quoted } from '../values/problem.ts';
 import { isNullWord } from '../values/words.ts';
 import { Builder, Offsets } from './builder.ts';
-import { misfit } from './number-encoders.ts';
+import { typeMismatch } from './number-encoders.ts';
 
 /** A nested value is JSON, also in a CSV field. */
 abstract class NestedBuilder extends Builder {
-  #tape: Tape | undefined;
+  #tokens: JsonTokens | undefined;
 
   /** Adds the parts of the array or object at `token` to the children. False if it has the wrong shape. */
-  protected abstract appendParts(tape: Tape, token: number): boolean;
+  protected abstract appendParts(tokens: JsonTokens, token: number): boolean;
 
-  override appendJson(tape: Tape, token: number): void {
-    if (tape.kind(token) === Token.Null) this.appendNull();
-    else if (this.appendParts(tape, token)) this.length++;
-    else throw badValue(this.spec.path, tape.text(token), misfit(this.spec));
+  override appendJson(tokens: JsonTokens, token: number): void {
+    if (tokens.kind(token) === Token.Null) this.appendNull();
+    else if (this.appendParts(tokens, token)) this.length++;
+    else throw badValue(this.spec.path, tokens.text(token), typeMismatch(this.spec));
   }
 
   appendText(bytes: Buffer, start: number, end: number): void {
-    this.#tape ??= new Tape();
+    this.#tokens ??= new JsonTokens();
     const text = () => bytes.toString('utf8', start, end);
-    if (this.#tape.parse(bytes, start, end) === end) this.appendJson(this.#tape, 0);
+    if (this.#tokens.parse(bytes, start, end) === end) this.appendJson(this.#tokens, 0);
     else if (isNullWord(text().trim())) this.appendNull();
     else throw badValue(this.spec.path, text(), { reason: 'is not JSON, which a nested column needs.' });
   }
@@ -32,26 +32,26 @@ abstract class NestedBuilder extends Builder {
 /** Also for the rows of a JSON input, whose `spec` has an empty path. */
 export class StructBuilder extends NestedBuilder {
   readonly children: readonly Builder[];
-  readonly #keys: Keys;
+  readonly #keys: JsonKeys;
 
   /** `keys` are the names of the children as the input spells them. */
   constructor(spec: ColumnSpec, children: readonly Builder[], keys = children.map((child) => child.spec.name)) {
     super(spec);
     this.children = children;
-    this.#keys = new Keys(keys);
+    this.#keys = new JsonKeys(keys);
   }
 
-  protected appendParts(tape: Tape, token: number): boolean {
-    if (tape.kind(token) !== Token.Object) return false;
+  protected appendParts(tokens: JsonTokens, token: number): boolean {
+    if (tokens.kind(token) !== Token.Object) return false;
     const { children, length } = this;
-    const end = tape.after(token);
+    const end = tokens.after(token);
     let found = 0;
-    for (let key = token + 1, position = -1; key < end; key = tape.after(key + 1), found++) {
-      position = this.#keys.find(tape, key, position + 1);
-      if (position < 0) throw this.#unknown(tape.text(key));
-      const child = children[position]!;
+    for (let key = token + 1, index = -1; key < end; key = tokens.after(key + 1), found++) {
+      index = this.#keys.find(tokens, key, index + 1);
+      if (index < 0) throw this.#unknown(tokens.text(key));
+      const child = children[index]!;
       if (child.length > length) throw new BadRow('malformed', 'The key appears twice.', child.spec.path);
-      child.appendJson(tape, key + 1);
+      child.appendJson(tokens, key + 1);
     }
     if (found < children.length) for (const child of children) if (child.length === length) child.appendNull();
     return true;
@@ -60,7 +60,7 @@ export class StructBuilder extends NestedBuilder {
   #unknown(key: string): BadRow {
     const { path } = this.spec;
     if (path === '') return new BadRow('unknownKey', 'The column is unknown.', key);
-    return new BadRow('misfit', `The key ${quoted(key)} is not in the column's type.`, path);
+    return new BadRow('mismatch', `The key ${quoted(key)} is not in the column's type.`, path);
   }
 
   protected skip(): void {
@@ -89,14 +89,15 @@ export class ListBuilder extends NestedBuilder {
     this.#isFixed = spec.type.typeId === Type.FixedSizeList;
   }
 
-  protected appendItems(tape: Tape, token: number): boolean {
-    if (tape.kind(token) !== Token.Array) return false;
-    for (let item = token + 1; item < tape.after(token); item = tape.after(item)) this.items.appendJson(tape, item);
+  protected appendItems(tokens: JsonTokens, token: number): boolean {
+    if (tokens.kind(token) !== Token.Array) return false;
+    for (let item = token + 1; item < tokens.after(token); item = tokens.after(item))
+      this.items.appendJson(tokens, item);
     return true;
   }
 
-  protected appendParts(tape: Tape, token: number): boolean {
-    if (!this.appendItems(tape, token)) return false;
+  protected appendParts(tokens: JsonTokens, token: number): boolean {
+    if (!this.appendItems(tokens, token)) return false;
     this.#offsets.setEnd(this.length, this.items.length);
     return !this.#isFixed || this.items.length === (this.length + 1) * this.spec.width;
   }
@@ -119,18 +120,18 @@ export class ListBuilder extends NestedBuilder {
 
 /** A map is an object, or an array of `[key, value]` pairs. */
 export class MapBuilder extends ListBuilder {
-  protected override appendItems(tape: Tape, token: number): boolean {
+  protected override appendItems(tokens: JsonTokens, token: number): boolean {
     const entries = this.items as StructBuilder;
-    const isPairs = tape.kind(token) === Token.Array;
-    if (!isPairs && tape.kind(token) !== Token.Object) return false;
-    for (let entry = token + 1; entry < tape.after(token); entries.length++) {
+    const isPairs = tokens.kind(token) === Token.Array;
+    if (!isPairs && tokens.kind(token) !== Token.Object) return false;
+    for (let entry = token + 1; entry < tokens.after(token); entries.length++) {
       const key = isPairs ? entry + 1 : entry;
-      if (isPairs && (tape.kind(entry) !== Token.Array || key === tape.after(entry))) return false;
-      const value = tape.after(key);
-      if (isPairs && (value === tape.after(entry) || tape.after(value) !== tape.after(entry))) return false;
-      entries.children[0]!.appendJson(tape, key);
-      entries.children[1]!.appendJson(tape, value);
-      entry = tape.after(value);
+      if (isPairs && (tokens.kind(entry) !== Token.Array || key === tokens.after(entry))) return false;
+      const value = tokens.after(key);
+      if (isPairs && (value === tokens.after(entry) || tokens.after(value) !== tokens.after(entry))) return false;
+      entries.children[0]!.appendJson(tokens, key);
+      entries.children[1]!.appendJson(tokens, value);
+      entry = tokens.after(value);
     }
     return true;
   }

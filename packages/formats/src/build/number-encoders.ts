@@ -6,7 +6,7 @@ import { CODE_AS_NUMBER, type Problem } from '../values/problem.ts';
 import { floatOfWord } from '../values/words.ts';
 import { type Encoder, setBigInteger, setInteger } from './encoder.ts';
 
-export function misfit({ type }: ColumnSpec): Problem {
+export function typeMismatch({ type }: ColumnSpec): Problem {
   return { reason: `does not fit the column's type, ${describeType(type)}.` };
 }
 
@@ -28,7 +28,7 @@ export function exactEncoder(spec: ColumnSpec, conventions: Conventions, isJson:
   const [leastSafe, mostSafe] = [Number(least), Number(most)];
   // Inference makes Int64 of a column of postal codes for as long as none begins with 0.
   const refusesCodes = !isGiven && spec.type.typeId === Type.Int && width === 8 && least < 0n;
-  const doesNotFit = misfit(spec);
+  const doesNotFit = typeMismatch(spec);
   return (bytes, start, end, view, at) => {
     const problem = isJson ? conventions.readPlainNumber(bytes, start, end) : conventions.readNumber(bytes, start, end);
     if (problem) return problem;
@@ -60,7 +60,7 @@ function setFloat(view: DataView, at: number, width: number, value: number): num
 export function floatEncoder(spec: ColumnSpec, conventions: Conventions, isJson: boolean): Encoder {
   const { number } = conventions;
   const { width } = spec;
-  const doesNotFit = misfit(spec);
+  const doesNotFit = typeMismatch(spec);
   return (bytes, start, end, view, at) => {
     const problem = isJson ? conventions.readPlainNumber(bytes, start, end) : conventions.readNumber(bytes, start, end);
     if (!problem) {

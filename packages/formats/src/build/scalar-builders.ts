@@ -3,7 +3,7 @@ import { badValue, type Problem } from '../values/problem.ts';
 import { booleanOfWord, isNullWord, scanBoolean, trimEnd, trimStart } from '../values/words.ts';
 import { Builder, grown, Offsets } from './builder.ts';
 import type { Encoder } from './encoder.ts';
-import { misfit } from './number-encoders.ts';
+import { typeMismatch } from './number-encoders.ts';
 
 /** For types of one width. Spaces around a value do not count. */
 export class FixedBuilder extends Builder {
@@ -116,7 +116,7 @@ export class BinaryBuilder extends TextBuilder {
 export function fixedBinaryEncoder(spec: ColumnSpec): Encoder {
   return (bytes, start, end, view, at) => {
     const decoded = decodeBase64(bytes.toString('latin1', start, end));
-    if (decoded?.length !== spec.width) return decoded ? misfit(spec) : NOT_BASE64;
+    if (decoded?.length !== spec.width) return decoded ? typeMismatch(spec) : NOT_BASE64;
     new Uint8Array(view.buffer).set(decoded, at);
     return undefined;
   };

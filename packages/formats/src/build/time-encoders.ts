@@ -12,7 +12,7 @@ import { scanIsoBytes } from '../values/iso-bytes.ts';
 import { POWERS } from '../values/number.ts';
 import { AMBIGUOUS_EPOCH, type Problem } from '../values/problem.ts';
 import { type Encoder, setBigInteger, setInteger } from './encoder.ts';
-import { exactEncoder, misfit } from './number-encoders.ts';
+import { exactEncoder, typeMismatch } from './number-encoders.ts';
 
 const BILLION = 1_000_000_000n;
 const UTC = /^(?:(?:Etc\/)?(?:UTC|GMT)|Z|[+-]00:?00)$/i;
@@ -64,7 +64,7 @@ export function instantEncoder(spec: ColumnSpec, conventions: Conventions): Enco
   const countUnit = isDate ? TimeUnit.MILLISECOND : unit;
   const needsOffset = Boolean(timezone) && !UTC.test(timezone!);
   const noOffset = { reason: `has no offset, such as Z or +01:00, which a column in the zone ${timezone} needs.` };
-  const doesNotFit = misfit(spec);
+  const doesNotFit = typeMismatch(spec);
   const { parts } = conventions.time;
   return (bytes, start, end, view, at) => {
     if (!scanIsoBytes(bytes, start, end, parts)) {
@@ -80,7 +80,7 @@ export function instantEncoder(spec: ColumnSpec, conventions: Conventions): Enco
 
 export function clockEncoder(spec: ColumnSpec, { time }: Conventions): Encoder {
   const { unit } = parametersOf(spec.type);
-  const doesNotFit = misfit(spec);
+  const doesNotFit = typeMismatch(spec);
   return (bytes, start, end, view, at) => {
     if (!time.scanClock(bytes.toString('utf8', start, end))) return { reason: 'is not a time of day.' };
     return setCount(view, at, spec.width, unit, time.parts) ? undefined : doesNotFit;
@@ -104,11 +104,11 @@ export function durationEncoder(spec: ColumnSpec, conventions: Conventions): Enc
   const encodeCount = exactEncoder(spec, conventions, true);
   return (bytes, start, end, view, at) => {
     const period = parsePeriod(bytes.toString('latin1', start, end), scale);
-    if (!period) return encodeCount(bytes, start, end, view, at) && misfit(spec);
+    if (!period) return encodeCount(bytes, start, end, view, at) && typeMismatch(spec);
     const [months, days, time] = period;
     const count = days * BigInt(SECONDS_PER_DAY * 10 ** scale) + time;
     view.setBigInt64(at, count, true);
-    return months === 0n && fits(64, count) ? undefined : misfit(spec);
+    return months === 0n && fits(64, count) ? undefined : typeMismatch(spec);
   };
 }
 
@@ -123,11 +123,11 @@ export function intervalEncoder(spec: ColumnSpec): Encoder {
   const unit: IntervalUnit = parametersOf(spec.type).unit;
   return (bytes, start, end, view, at) => {
     const period = parsePeriod(bytes.toString('latin1', start, end), unit === IntervalUnit.DAY_TIME ? 3 : 9);
-    let place = at;
+    let position = at;
     for (const [part, width] of INTERVAL_WIDTHS[unit].entries()) {
-      if (!period || !fits(width * 8, period[part]!)) return misfit(spec);
-      if (width > 0) setBigInteger(view, place, width, period[part]!);
-      place += width;
+      if (!period || !fits(width * 8, period[part]!)) return typeMismatch(spec);
+      if (width > 0) setBigInteger(view, position, width, period[part]!);
+      position += width;
     }
     return undefined;
   };

@@ -45,7 +45,7 @@ function isTitle(above: readonly SampleRow[], header: SampleRow, below: readonly
   if (above.every(isComment)) return headsValues || above.at(-1)!.used !== header.used;
   const isApart = isSetOff(header, above.at(-1)!);
   if (isApart && headsValues) return true;
-  const widest = Math.max(...above.map((row) => (row.fault || isComment(row) ? 0 : row.filled)));
+  const widest = Math.max(...above.map((row) => (row.syntaxError || isComment(row) ? 0 : row.filled)));
   // A note beside a table makes one row wide, but not those below it.
   const staysWide = below.filter((row) => row.filled > widest).length > below.length / 2;
   const isHeaderOnly = below.length === 0 && (isApart || above.length === 1);
@@ -63,11 +63,11 @@ export function findHeader(rows: readonly SampleRow[], known: readonly string[])
   if (named > 0 && !top.slice(0, named).some(isTable)) return named;
   const usual = usualFieldsOf(rows.slice(rows.length >>> 1));
   const span = Math.max(...rows.map((row) => (row.fields.length === usual ? row.used : 0)));
-  const isFull = (row: SampleRow) => row.used === span && !row.fault && !isComment(row);
+  const isFull = (row: SampleRow) => row.used === span && !row.syntaxError && !isComment(row);
   // A row of group names has gaps, though it may reach as far as the header below it.
   const isGroups = ({ filled }: SampleRow, next?: SampleRow) =>
     next !== undefined && filled > 1 && filled <= next.filled / 2 && !hasValues(next);
-  const at = top.findIndex((row, place) => isFull(row) && !isGroups(row, top[place + 1]));
+  const at = top.findIndex((row, index) => isFull(row) && !isGroups(row, top[index + 1]));
   return at > 0 && !hasValues(top[at]!) && isTitle(top.slice(0, at), top[at]!, rows.slice(at + 1)) ? at : 0;
 }
 
@@ -87,10 +87,11 @@ function valueInHeader([header, ...body]: readonly SampleRow[]): string | undefi
 }
 
 /** Whether the row at `at` is as likely the header as the first row is. */
-function isRival(rows: readonly SampleRow[], at: number): boolean {
+function isSecondHeader(rows: readonly SampleRow[], at: number): boolean {
   const [header, row] = [rows[0]!, rows[at]!];
   const isApart = isSetOff(row, rows[at - 1]!);
-  if ((at > 1 && !isApart) || row.fault || row.fields.length !== header.fields.length || hasValues(row)) return false;
+  if ((at > 1 && !isApart) || row.syntaxError || row.fields.length !== header.fields.length || hasValues(row))
+    return false;
   // One name is often left out: the first, over the labels of the rows.
   if (at === 1 && header.filled <= row.filled / 2 && header.fields[0]!.trim() !== '') return true;
   if (rows.slice(1, at).some((each) => each.fields.length !== header.fields.length)) return false;
@@ -115,10 +116,10 @@ export function checkIsHeader(rows: readonly SampleRow[], known: readonly string
       `${quoted(value)} looks like a value, not the name of a column. ${ask}, or 0 if there is none.`,
     );
   }
-  const rival = rows.slice(0, MAX_TITLE_ROWS).find((_, at) => at > 0 && isRival(rows, at));
-  if (!rival) return;
+  const second = rows.slice(0, MAX_TITLE_ROWS).find((_, at) => at > 0 && isSecondHeader(rows, at));
+  if (!second) return;
   throw refuse(
-    rival.line,
+    second.line,
     `This line and line ${header.line} both look like a header. ${ask}. If this line gives units, remove it.`,
   );
 }

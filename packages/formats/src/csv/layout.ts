@@ -6,7 +6,7 @@ import { checkIsHeader, countKnown, findHeader, refuse, usualFieldsOf } from './
 import { type SampleRow, sampleRows } from './sample.ts';
 
 /** Where the table lies in a CSV file, and how it is split. */
-export interface Layout {
+export interface CsvLayout {
   readonly delimiter: string;
   /** 0 if there is no header. */
   readonly headerLine: number;
@@ -31,7 +31,7 @@ export interface LayoutHints {
 }
 
 /** The sample as one delimiter splits it. */
-interface Trial {
+interface Candidate {
   readonly delimiter: string;
   /** From the header on. */
   readonly rows: readonly SampleRow[];
@@ -44,16 +44,17 @@ interface Trial {
 /** On a tie the earlier wins, since commas also stand in names and numbers. */
 const DELIMITERS = ['\t', ';', '|', ','];
 
-function tryDelimiter(window: TextWindow, delimiter: string, firstLine: number, hints: LayoutHints): Trial {
+function tryDelimiter(window: TextWindow, delimiter: string, firstLine: number, hints: LayoutHints): Candidate {
   const sample = sampleRows(window, delimiter, firstLine);
   const titleRows = hints.headerLine === undefined ? findHeader(sample, hints.known) : 0;
   const rows = sample.slice(titleRows);
   const [header, ...body] = rows;
   const usualFields = usualFieldsOf(body);
   if (!header) return { delimiter, rows, usualFields, fit: 0, score: -1 };
-  const fits = (row: SampleRow) => !row.fault && row.fields.length >= header.used && row.used <= header.fields.length;
+  const fits = (row: SampleRow) =>
+    !row.syntaxError && row.fields.length >= header.used && row.used <= header.fields.length;
   const fit = body.filter(fits).length / Math.max(1, body.length);
-  const splits = header.fields.length > 1 && !header.fault;
+  const splits = header.fields.length > 1 && !header.syntaxError;
   const bonus = (countKnown(header, hints.known) > 0 ? 0.5 : 0) - (titleRows > 0 ? 0.01 : 0);
   return {
     delimiter,
@@ -64,8 +65,8 @@ function tryDelimiter(window: TextWindow, delimiter: string, firstLine: number, 
   };
 }
 
-function layoutOf(window: TextWindow, trial: Trial, { headerLine, known }: LayoutHints): Layout {
-  const { delimiter, rows, usualFields } = trial;
+function layoutOf(window: TextWindow, candidate: Candidate, { headerLine, known }: LayoutHints): CsvLayout {
+  const { delimiter, rows, usualFields } = candidate;
   const first = rows[0]!;
   const { fields } = first;
   const mostFields = Math.max(fields.length, usualFields);
@@ -78,7 +79,7 @@ function layoutOf(window: TextWindow, trial: Trial, { headerLine, known }: Layou
     const start = { dataPosition: first.start, dataLine: first.line };
     return { delimiter, headerLine, header: NO_TEXT, names, mostFields, isPadded: false, ...start };
   }
-  if (first.fault) throw refuse(first.line, first.fault);
+  if (first.syntaxError) throw refuse(first.line, first.syntaxError);
   if (headerLine === undefined) checkIsHeader(rows, known);
   const width = Math.max(...rows.map((row) => (row.fields.length === fields.length ? row.used : 0)));
   const isPadded = first.used > 1 && first.padding === 'full' && rows[1]?.padding !== 'none';
@@ -95,13 +96,13 @@ function layoutOf(window: TextWindow, trial: Trial, { headerLine, known }: Layou
 }
 
 /** Works out the layout from the start of a text, which `window` holds. Nothing if it needs more text, or has no row. */
-export function findLayout(window: TextWindow, hints: LayoutHints): Layout | undefined {
+export function findLayout(window: TextWindow, hints: LayoutHints): CsvLayout | undefined {
   const declared = /^"?sep=([ -~\t])"?[\r\n]/i.exec(window.bytes.toString('latin1', 0, 8))?.[1];
   const given = hints.delimiter ?? declared;
   const firstLine = hints.headerLine || (declared ? 2 : 1);
   const best = (given ? [given] : DELIMITERS)
     .map((delimiter) => tryDelimiter(window, delimiter, firstLine, hints))
-    .reduce((leader, trial) => (trial.score > leader.score ? trial : leader));
+    .reduce((leader, candidate) => (candidate.score > leader.score ? candidate : leader));
   const isSure = window.isLast || best.fit > 0 || best.rows.length > (hints.headerLine === 0 ? 0 : 2);
   return isSure && best.rows.length > 0 ? layoutOf(window, best, hints) : undefined;
 }

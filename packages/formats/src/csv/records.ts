@@ -7,7 +7,7 @@ import type { Profile } from '../infer/profile.ts';
 import type { TextWindow } from '../scan/window.ts';
 import { BadRow } from '../values/problem.ts';
 import { FieldScanner, Quoting } from './fields.ts';
-import type { Layout } from './layout.ts';
+import type { CsvLayout } from './layout.ts';
 
 const BACKSLASH = 0x5c;
 const CAPITAL_N = 0x4e;
@@ -15,9 +15,9 @@ const END_OF_FILE_MARK = 0x1a;
 
 /** The rows of a CSV file below its header. Empty rows and repeats of the header are passed over. */
 export class CsvRecords extends FieldScanner {
-  readonly #layout: Layout;
+  readonly #layout: CsvLayout;
 
-  constructor(window: TextWindow, layout: Layout) {
+  constructor(window: TextWindow, layout: CsvLayout) {
     super(window, layout.delimiter, layout.mostFields);
     this.#layout = layout;
   }
@@ -37,7 +37,7 @@ export class CsvRecords extends FieldScanner {
 
   protected scan(): boolean {
     while (this.scanFields()) {
-      if (this.fault) return true;
+      if (this.syntaxError) return true;
       if (!this.#isEmptyFrom(0) && !this.#isHeader() && !this.#isEndMark()) {
         this.#checkCount();
         return true;
@@ -81,7 +81,7 @@ export class CsvRecords extends FieldScanner {
     const message =
       `The row has ${count} field${count === 1 ? '' : 's'}, not ${names.length}. ${advice}, ` +
       `or if the table was misread, set ${flag('delimiter')} or ${flag('headerLine')}.`;
-    this.fault = new BadRow('malformed', message, names[Math.min(count, names.length - 1)]);
+    this.syntaxError = new BadRow('malformed', message, names[Math.min(count, names.length - 1)]);
   }
 
   /** Where an unquoted field starts once the layout's padding is left out, or -1 if it stands for null. */

@@ -15,7 +15,7 @@ export interface SampleRow {
   readonly endLine: number;
   readonly start: number;
   readonly end: number;
-  readonly fault: string | undefined;
+  readonly syntaxError: string | undefined;
 }
 
 const SAMPLE_ROWS = 200;
@@ -51,13 +51,23 @@ export function sampleRows(window: TextWindow, delimiter: string, firstLine: num
   }
   const rows: SampleRow[] = [];
   while (rows.length < SAMPLE_ROWS && scanner.next()) {
-    const { start, end, startLine, line, fault } = scanner;
+    const { start, end, startLine, line, syntaxError } = scanner;
     const fields = Array.from({ length: Math.min(scanner.count, MAX_COLUMNS + 1) }, (_, field) => scanner.text(field));
     const used = fields.findLastIndex((_, field) => !scanner.isBlank(field)) + 1;
-    if (used === 0 && !fault) continue;
+    if (used === 0 && !syntaxError) continue;
     const filled = fields.filter((_, field) => !scanner.isBlank(field)).length;
     const padding = scanner.padding(used);
-    rows.push({ fields, used, filled, padding, line: startLine, endLine: line, start, end, fault: fault?.message });
+    rows.push({
+      fields,
+      used,
+      filled,
+      padding,
+      line: startLine,
+      endLine: line,
+      start,
+      end,
+      syntaxError: syntaxError?.message,
+    });
   }
   return rows;
 }

@@ -7,7 +7,7 @@ const KINDS = Seen.Text | Seen.Boolean | Seen.Number | Seen.Date | Seen.Clock | 
 /** The one kind that all values are of; `Seen.Text` if they are of several, and 0 if there are none. */
 export function kindOf(profile: Profile): number {
   const kinds = profile.seen & KINDS;
-  if (profile.has(Seen.Stray) && !(kinds & (Seen.Date | Seen.Number))) return Seen.Text;
+  if (profile.has(Seen.TextInTimeColumn) && !(kinds & (Seen.Date | Seen.Number))) return Seen.Text;
   if (profile.has(Seen.FloatWord | Seen.SpacedGroups | Seen.DottedGroups) && kinds !== Seen.Number) return Seen.Text;
   if (profile.has(Seen.EmptyString) && kinds & (Seen.List | Seen.Struct)) return Seen.Text;
   return kinds & (kinds - 1) ? Seen.Text : kinds;

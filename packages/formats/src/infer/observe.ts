@@ -1,6 +1,6 @@
 import { JournalError } from '@arrow-journal/ipc';
 import { scanIsoBytes } from '../values/iso-bytes.ts';
-import { type Tape, Token } from '../values/json-tokens.ts';
+import { type JsonTokens, Token } from '../values/json-tokens.ts';
 import { COMMA, NumberText, POINT, scanGrouped } from '../values/number.ts';
 import { ANY_ORDER, TimeText } from '../values/time.ts';
 import { floatOfWord, isNullWord, scanBoolean, trimEnd, trimStart } from '../values/words.ts';
@@ -13,7 +13,7 @@ const number = new NumberText();
 const time = new TimeText();
 
 function noteText(profile: Profile): void {
-  profile.seen |= profile.isTimeColumn ? Seen.Stray : Seen.Text;
+  profile.seen |= profile.isTimeColumn ? Seen.TextInTimeColumn : Seen.Text;
 }
 
 /** Notes the size and the precision of `number`. */
@@ -104,9 +104,9 @@ function observeString(profile: Profile, text: string, line: number): void {
   else noteText(profile);
 }
 
-function observeJson(profile: Profile, tape: Tape, token: number, line: number): void {
+function observeJson(profile: Profile, tokens: JsonTokens, token: number, line: number): void {
   if (profile.isText) return;
-  switch (tape.kind(token)) {
+  switch (tokens.kind(token)) {
     case Token.Null:
       break;
     case Token.Boolean:
@@ -114,37 +114,37 @@ function observeJson(profile: Profile, tape: Tape, token: number, line: number):
       break;
     case Token.Number:
       profile.seen |= Seen.Number;
-      if (number.scan(tape.bytes, tape.start(token), tape.end(token))) noteDigits(profile);
-      else profile.seen |= tape.text(token).includes('e') ? Seen.Text : Seen.FloatWord;
+      if (number.scan(tokens.bytes, tokens.start(token), tokens.end(token))) noteDigits(profile);
+      else profile.seen |= tokens.text(token).includes('e') ? Seen.Text : Seen.FloatWord;
       break;
     case Token.Array:
       profile.seen |= Seen.List;
       profile.item ??= new Profile();
-      for (let item = token + 1; item < tape.after(token); item = tape.after(item)) {
-        observeJson(profile.item, tape, item, line);
+      for (let item = token + 1; item < tokens.after(token); item = tokens.after(item)) {
+        observeJson(profile.item, tokens, item, line);
       }
       break;
     case Token.Object:
       profile.seen |= Seen.Struct;
-      observeMembers(profile, tape, token, line);
+      observeMembers(profile, tokens, token, line);
       if (profile.members.length > MAX_NESTED_KEYS) profile.seen |= Seen.Text;
       break;
     default:
-      if (scanIsoBytes(tape.bytes, tape.start(token), tape.end(token), time.parts)) noteTime(profile, Seen.Date);
-      else observeString(profile, tape.text(token), line);
+      if (scanIsoBytes(tokens.bytes, tokens.start(token), tokens.end(token), time.parts)) noteTime(profile, Seen.Date);
+      else observeString(profile, tokens.text(token), line);
   }
 }
 
 /** Notes the members of the JSON object at `token`. */
-export function observeMembers(profile: Profile, tape: Tape, token: number, line: number): void {
-  const end = tape.after(token);
-  for (let key = token + 1, position = -1; key < end; key = tape.after(key + 1)) {
-    position = profile.keys.find(tape, key, position + 1);
-    if (position < 0) position = profile.addMember(tape.text(key));
-    if (position >= MAX_COLUMNS) {
+export function observeMembers(profile: Profile, tokens: JsonTokens, token: number, line: number): void {
+  const end = tokens.after(token);
+  for (let key = token + 1, index = -1; key < end; key = tokens.after(key + 1)) {
+    index = profile.keys.find(tokens, key, index + 1);
+    if (index < 0) index = profile.addMember(tokens.text(key));
+    if (index >= MAX_COLUMNS) {
       if (token > 0) return;
       throw new JournalError('TOO_LARGE', `Line ${line}: The rows have over ${MAX_COLUMNS} keys. Nest some of them.`);
     }
-    observeJson(profile.members[position]!, tape, key + 1, line);
+    observeJson(profile.members[index]!, tokens, key + 1, line);
   }
 }

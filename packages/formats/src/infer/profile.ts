@@ -1,4 +1,4 @@
-import { Keys } from '../values/json-keys.ts';
+import { JsonKeys } from '../values/json-keys.ts';
 import { ANY_ORDER } from '../values/time.ts';
 
 /** The most columns that text may have. */
@@ -17,7 +17,7 @@ export const Seen = {
   FloatWord: 1 << 7,
   EmptyString: 1 << 8,
   /** Text in the time column, where it is a bad row rather than a reason to give up on times. */
-  Stray: 1 << 9,
+  TextInTimeColumn: 1 << 9,
 
   Fraction: 1 << 10,
   Negative: 1 << 11,
@@ -58,7 +58,7 @@ export class Profile {
   isTimeColumn = false;
   item: Profile | undefined;
   /** Of the objects in the column, or of the rows of an input. `members` are in the same order. */
-  readonly keys = new Keys();
+  readonly keys = new JsonKeys();
   readonly members: Profile[] = [];
   /** The name of the member that holds the journal's times. */
   readonly #timeColumn: string | undefined;
@@ -82,14 +82,14 @@ export class Profile {
   }
 
   /** Takes in what `other` has seen. */
-  merge(other: Profile): this {
+  include(other: Profile): this {
     this.seen |= other.seen;
     this.wholeDigits = Math.max(this.wholeDigits, other.wholeDigits);
     this.scale = Math.max(this.scale, other.scale);
-    if (other.item) this.item = (this.item ?? new Profile()).merge(other.item);
+    if (other.item) this.item = (this.item ?? new Profile()).include(other.item);
     for (const [at, name] of other.keys.names.entries()) {
-      const position = this.keys.indexOf(name);
-      this.members[position < 0 ? this.addMember(name) : position]!.merge(other.members[at]!);
+      const index = this.keys.indexOf(name);
+      this.members[index < 0 ? this.addMember(name) : index]!.include(other.members[at]!);
     }
     return this;
   }

@@ -6,9 +6,9 @@ import type { Profile } from '../infer/profile.ts';
 import type { Content, Input } from '../input/input.ts';
 import { readColumnar } from '../input/read-columnar.ts';
 import { recognise } from '../input/recognise.ts';
-import { ChangedInput } from '../text/place.ts';
 import { readText } from '../text/read-text.ts';
-import { Appender } from './appender.ts';
+import { ChangedInput } from '../text/resume-point.ts';
+import { AppendPipeline } from './append-pipeline.ts';
 import {
   checkState,
   type FileState,
@@ -21,7 +21,7 @@ import {
 import type { RejectsFile } from './rejects.ts';
 
 /** What the files of one run share. */
-export interface Run {
+export interface IngestContext {
   readonly journal: Journal;
   readonly settings: InputSettings;
   readonly meter: ProgressMeter;
@@ -29,7 +29,7 @@ export interface Run {
   readonly reingest: boolean;
   readonly growing: boolean;
   /** The columns of the files that have not had their turn. */
-  readonly surveyLater: () => Promise<Profile>;
+  readonly profileLaterFiles: () => Promise<Profile>;
 }
 
 /** Whether the journal has all of a file, as far as can be told without reading it. */
@@ -49,27 +49,27 @@ export class FileIngest {
   wasDone = false;
   /** Whether its rows have been reached. */
   hasBegun = false;
-  readonly #run: Run;
+  readonly #context: IngestContext;
   readonly #input: Input;
   readonly #id: string | undefined;
   readonly #stamp: string | undefined;
-  readonly #appender: Appender;
+  readonly #pipeline: AppendPipeline;
   readonly #stop = new AbortController();
   #state = NOT_STARTED;
   #isDone = false;
   /** How far the input had been read at the last step; nothing until a resumed read has found its place. */
   #bytesRead: number | undefined = 0;
 
-  constructor(run: Run, input: Input) {
-    this.#run = run;
+  constructor(context: IngestContext, input: Input) {
+    this.#context = context;
     this.#input = input;
     this.#id = input.file && sourceIdOf(input.file.path);
     this.#stamp = input.file && reliableStampOf(input.file);
-    this.#appender = new Appender(run.journal, this.#id, () => this.#stop.abort());
+    this.#pipeline = new AppendPipeline(context.journal, this.#id, () => this.#stop.abort());
   }
 
   async ingest(): Promise<void> {
-    const { journal, settings, reingest } = this.#run;
+    const { journal, settings, reingest } = this.#context;
     const source = this.#id === undefined ? undefined : journal.source(this.#id);
     this.#state = checkState(this.#id ?? '', source);
     this.wasDone = this.#isDone = source?.done ?? false;
@@ -83,22 +83,22 @@ export class FileIngest {
         this.wasDone = false;
         this.#bytesRead = 0;
         await this.#store(null, NOT_STARTED, false, 0);
-        await this.#appender.drain();
+        await this.#pipeline.drain();
         await this.#read();
       });
     } finally {
       stopListening();
       // A failed append outranks whatever stopped the read.
-      await this.#appender.drain();
+      await this.#pipeline.drain();
     }
   }
 
   async #read(): Promise<void> {
     const input = this.#input;
-    const settings = { ...this.#run.settings, signal: this.#stop.signal };
+    const settings = { ...this.#context.settings, signal: this.#stop.signal };
     const content = await input.open(settings.signal);
     try {
-      const format = recognise(input.name, content.head, settings.format);
+      const format = recognise(input.name, content.firstBytes, settings.format);
       if (format === 'text' ? this.#state.columnar : this.#state.text) throw new ChangedInput(input.name);
       await (format === 'text' ? this.#readText(content, settings) : this.#readColumnar(content, format));
     } finally {
@@ -108,26 +108,26 @@ export class FileIngest {
 
   async #readText(content: Content, settings: InputSettings): Promise<void> {
     const input = this.#input;
-    const { journal, rejects: rejectsFile, meter, growing, surveyLater } = this.#run;
+    const { journal, rejects: rejectsFile, meter, growing, profileLaterFiles } = this.#context;
     // Damage to gzip shows only at its end, too late for the rows that it spoiled.
     if (content.isGzip && input.file) await fingerprintOf(input, undefined, settings.signal);
     const parts = readText(input, content, settings, {
       fields: journal.schema?.fields ?? [],
       allowsNulls: evolvesSchema(journal),
       timeColumn: journal.stats().timeColumn,
-      surveyLater,
-      onStep: () => meter.advance(0, 0),
+      profileLaterFiles,
+      onActivity: () => meter.advance(0, 0),
       from: this.#state.text,
       keepsRejects: rejectsFile !== undefined,
       isGrowing: growing && input.file !== undefined,
       badRowAdvice: `The rows before it are stored. To set bad rows aside and go on, use ${flag('rejects', 'FILE')}.`,
     });
-    for await (const { batch, rejects, place, isWhole } of parts) {
+    for await (const { batch, rejects, resumePoint, isWhole } of parts) {
       this.hasBegun = true;
       if (rejects.length > 0) await rejectsFile!.add(input.file?.path ?? input.name, rejects, input.file !== undefined);
       this.rejectedRows += rejects.length;
       if (batch.numRows === 0 && rejects.length === 0 && isWhole === undefined) continue;
-      const state = { version: 1, rows: this.#state.rows + batch.numRows, text: place } as const;
+      const state = { version: 1, rows: this.#state.rows + batch.numRows, text: resumePoint } as const;
       // A text without rows says nothing about the types of its columns.
       await this.#store(batch.numRows > 0 ? batch : null, state, isWhole === true, content.bytesRead);
     }
@@ -135,7 +135,7 @@ export class FileIngest {
 
   async #readColumnar(content: Content, format: 'arrow' | 'parquet'): Promise<void> {
     const input = this.#input;
-    const { meter, journal } = this.#run;
+    const { meter, journal } = this.#context;
     const { signal } = this.#stop;
     const { rows: skipRows, columnar: earlier } = this.#state;
     const found = input.file && (await fingerprintOf(input, earlier, signal));
@@ -159,7 +159,7 @@ export class FileIngest {
     if (!batch && done === this.#isDone && isDeepStrictEqual(state, this.#state)) return;
     const rows = batch?.numRows ?? 0;
     const bytes = Math.max(0, bytesRead - (this.#bytesRead ?? bytesRead));
-    const { meter } = this.#run;
+    const { meter } = this.#context;
     // What an earlier run stored is no work of this one, and would distort the estimate of the time left.
     if (this.#bytesRead === undefined && meter.totalBytes !== undefined) {
       meter.totalBytes -= bytesRead;
@@ -173,6 +173,6 @@ export class FileIngest {
       this.bytes += bytes;
       meter.advance(rows, bytes);
     };
-    await this.#appender.add({ batch, state, done, onStored });
+    await this.#pipeline.add({ batch, state, done, onStored });
   }
 }

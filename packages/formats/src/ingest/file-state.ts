@@ -1,7 +1,7 @@
 import { JournalError } from '@arrow-journal/ipc';
 import { checksumOf } from '@arrow-journal/journal';
 import type { Input, InputFile } from '../input/input.ts';
-import type { TextPlace } from '../text/place.ts';
+import type { ResumePoint } from '../text/resume-point.ts';
 
 /** The bytes of an Arrow or Parquet file, decompressed, when its ingest began. */
 export interface Fingerprint {
@@ -17,7 +17,7 @@ export interface FileState {
   readonly version: 1;
   /** How many rows of the file are stored. */
   readonly rows: number;
-  readonly text?: TextPlace | undefined;
+  readonly text?: ResumePoint | undefined;
   readonly columnar?: Fingerprint | undefined;
   /** Set once the file is finished. While the file has this stamp, it is skipped unread. */
   readonly stamp?: string | undefined;

@@ -16,8 +16,8 @@ import { located } from '../base/files.ts';
 import { checkInputOptions, flag, INPUT_OPTIONS, type InputOptions } from '../base/options.ts';
 import type { Profile } from '../infer/profile.ts';
 import { Input, type InputSource, isInputSource, STREAM_NAME } from '../input/input.ts';
-import { surveyFiles } from '../text/survey.ts';
-import { FileIngest, isFinished, type Run } from './file-ingest.ts';
+import { profileFiles } from '../text/profiling.ts';
+import { FileIngest, type IngestContext, isFinished } from './file-ingest.ts';
 import { type FileState, sourceIdOf } from './file-state.ts';
 import { RejectsFile } from './rejects.ts';
 
@@ -69,11 +69,15 @@ async function openRejects(
 }
 
 /** A file that fails before its first row leaves the order of the others intact, so the run goes on after it. */
-async function ingestOne(run: Run, source: InputSource, size: number): Promise<[FileOutcome, goesOn: boolean]> {
+async function ingestOne(
+  context: IngestContext,
+  source: InputSource,
+  size: number,
+): Promise<[FileOutcome, goesOn: boolean]> {
   const name = nameOf(source);
   let work: FileIngest | undefined;
   try {
-    work = new FileIngest(run, await Input.find(source));
+    work = new FileIngest(context, await Input.find(source));
     await work.ingest();
     const { rows, rejectedRows, wasDone } = work;
     return [{ name, status: wasDone && rows + rejectedRows === 0 ? 'skipped' : 'completed', rows, rejectedRows }, true];
@@ -83,35 +87,35 @@ async function ingestOne(run: Run, source: InputSource, size: number): Promise<[
     const { rows = 0, rejectedRows = 0, hasBegun = false } = work ?? {};
     return [{ name, status: 'failed', rows, rejectedRows, error }, !hasBegun && error.code !== 'INVALID_OPTION'];
   } finally {
-    if (run.meter.totalBytes !== undefined) run.meter.totalBytes -= size - (work?.bytes ?? 0);
+    if (context.meter.totalBytes !== undefined) context.meter.totalBytes -= size - (work?.bytes ?? 0);
   }
 }
 
 async function ingestAll(
-  shared: Omit<Run, 'surveyLater'>,
+  shared: Omit<IngestContext, 'profileLaterFiles'>,
   sources: readonly InputSource[],
   inputs: readonly (Input | undefined)[],
 ): Promise<FileOutcome[]> {
   const { journal, settings, meter } = shared;
   const outcomes: FileOutcome[] = [];
   let later: Promise<Profile> | undefined;
-  const surveyLater = () => {
+  const profileLaterFiles = () => {
     const files = inputs.slice(outcomes.length + 1).filter((input): input is Input => input?.file !== undefined);
-    later ??= surveyFiles(
+    later ??= profileFiles(
       files.filter((input) => !isFinished(journal, input)),
       settings,
       {
         known: journal.schema?.fields.map((field) => field.name) ?? [],
         timeColumn: journal.stats().timeColumn,
         isGrowing: shared.growing,
-        onStep: () => meter.advance(0, 0),
+        onActivity: () => meter.advance(0, 0),
       },
     );
     return later;
   };
   for (const [at, source] of sources.entries()) {
     throwIfAborted(settings.signal);
-    const [outcome, goesOn] = await ingestOne({ ...shared, surveyLater }, source, sizeOf(inputs[at]));
+    const [outcome, goesOn] = await ingestOne({ ...shared, profileLaterFiles }, source, sizeOf(inputs[at]));
     outcomes.push(outcome);
     if (outcome.status !== 'unread') meter.files![outcome.status]++;
     meter.advance(0, 0);

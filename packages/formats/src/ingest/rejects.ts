@@ -7,13 +7,13 @@ import { flag } from '../base/options.ts';
 import { terminalSafe } from '../output/terminal.ts';
 import type { Reject } from '../text/read-text.ts';
 
-const ENTRY_START = '{"file":';
+const LINE_START = '{"file":';
 
 const keyOf = (file: string, { position, text }: Reject) => `${position}:${crc32(text)}:${file}`;
 
-function isPartOfEntry(line: string): boolean {
+function isPartialReject(line: string): boolean {
   return (
-    ENTRY_START.startsWith(line.slice(0, ENTRY_START.length)) && (!line.endsWith('}') || line.includes(',"position":'))
+    LINE_START.startsWith(line.slice(0, LINE_START.length)) && (!line.endsWith('}') || line.includes(',"position":'))
   );
 }
 
@@ -53,9 +53,9 @@ export class RejectsFile {
       let end = 0;
       for await (const line of reader.readLines({ autoClose: false })) {
         const next = end + Buffer.byteLength(line) + 1;
-        if (next > size && isPartOfEntry(line)) return await reader.truncate(end);
-        const entry = this.#parse(line);
-        if (entry.position >= storedUpTo(entry.file)) this.#written.add(keyOf(entry.file, entry));
+        if (next > size && isPartialReject(line)) return await reader.truncate(end);
+        const reject = this.#parse(line);
+        if (reject.position >= storedUpTo(reject.file)) this.#written.add(keyOf(reject.file, reject));
         end = next;
       }
     } finally {
@@ -66,8 +66,8 @@ export class RejectsFile {
 
   #parse(line: string): Reject & { file: string } {
     try {
-      const entry = JSON.parse(line);
-      if (line.startsWith(ENTRY_START) && typeof entry.text === 'string' && entry.position >= 0) return entry;
+      const reject = JSON.parse(line);
+      if (line.startsWith(LINE_START) && typeof reject.text === 'string' && reject.position >= 0) return reject;
     } catch {}
     throw invalidOption(
       `${this.#path} holds something other than rejected rows. Give ${flag('rejects')} another path.`,

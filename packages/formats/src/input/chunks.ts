@@ -9,23 +9,26 @@ export const CHUNK_BYTES = 2 ** 20;
 export const NO_TEXT: Buffer = Buffer.alloc(0);
 
 /** Reads the start of `chunks` until `isEnough` or their end, and returns it with a stream of all of them. */
-export async function peek(chunks: Chunks, isEnough: (head: Buffer) => boolean): Promise<[head: Buffer, all: Chunks]> {
+export async function peek(
+  chunks: Chunks,
+  isEnough: (firstBytes: Buffer) => boolean,
+): Promise<[firstBytes: Buffer, all: Chunks]> {
   const iterator = chunks[Symbol.asyncIterator]();
-  let head = NO_TEXT;
-  while (!isEnough(head)) {
+  let firstBytes = NO_TEXT;
+  while (!isEnough(firstBytes)) {
     const next = await iterator.next();
     if (next.done) break;
-    head = head.length === 0 ? next.value : Buffer.concat([head, next.value]);
+    firstBytes = firstBytes.length === 0 ? next.value : Buffer.concat([firstBytes, next.value]);
   }
   async function* all(): Chunks {
     try {
-      if (head.length > 0) yield head;
+      if (firstBytes.length > 0) yield firstBytes;
       for (let next = await iterator.next(); !next.done; next = await iterator.next()) yield next.value;
     } finally {
       await iterator.return?.();
     }
   }
-  return [head, all()];
+  return [firstBytes, all()];
 }
 
 export async function* gunzip(chunks: Chunks, name: string): Chunks {
@@ -58,7 +61,7 @@ export async function* gunzip(chunks: Chunks, name: string): Chunks {
 }
 
 /** Joins chunks into larger ones without keeping a slow stream's bytes waiting. */
-export class Gatherer {
+export class ChunkCoalescer {
   isEnded = false;
   readonly #iterator: AsyncIterator<Buffer>;
   #pending: Promise<IteratorResult<Buffer>> | undefined;

@@ -22,18 +22,18 @@ const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\x
 const NOT_WESTERN =
   /[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[a-z][\x82-\x84\x86-\x89\x8b\x98\x9b\x9f\xa1-\xa8\xac\xaf\xb1-\xb3\xb6\xb8\xb9\xbc-\xbf][a-z\xe0-\xff]{2}|[a-z][\x80\x8a\x8c\x8e\xc0-\xd6\xd8-\xde][a-z]/;
 
-function markOf(head: Buffer): [hex: string, encoding: string] | undefined {
-  const start = head.toString('hex', 0, 4);
+function markOf(firstBytes: Buffer): [hex: string, encoding: string] | undefined {
+  const start = firstBytes.toString('hex', 0, 4);
   return MARKS.find(([hex]) => start.startsWith(hex));
 }
 
 /** The encoding that a byte-order mark declares, or UTF-16 where every other byte is zero. */
-export function wideEncodingOf(head: Buffer): string | undefined {
-  const marked = markOf(head);
+export function wideEncodingOf(firstBytes: Buffer): string | undefined {
+  const marked = markOf(firstBytes);
   if (marked) return marked[1];
   const zeros = [0, 0];
-  const length = Math.min(head.length, 256);
-  for (let at = 0; at < length; at++) if (head[at] === 0) zeros[at % 2]!++;
+  const length = Math.min(firstBytes.length, 256);
+  for (let at = 0; at < length; at++) if (firstBytes[at] === 0) zeros[at % 2]!++;
   const [even = 0, odd = 0] = zeros;
   if (odd > length / 8 && even <= odd / 8) return 'utf-16le';
   return even > length / 8 && odd <= even / 8 ? 'utf-16be' : undefined;
@@ -120,9 +120,9 @@ async function* decodeUnmarked(chunks: Chunks, name: string): Chunks {
 
 /** Text as UTF-8 without a byte-order mark, which outranks `encoding`. The result may hold invalid sequences. */
 export async function* decodeText(bytes: Chunks, name: string, encoding: string | undefined): Chunks {
-  const [head, chunks] = await peek(bytes, (start) => start.length >= 4 || start.at(-1) === 0x0a);
-  const mark = markOf(head);
-  const known = mark?.[1] ?? encoding ?? wideEncodingOf(head);
+  const [firstBytes, chunks] = await peek(bytes, (start) => start.length >= 4 || start.at(-1) === 0x0a);
+  const mark = markOf(firstBytes);
+  const known = mark?.[1] ?? encoding ?? wideEncodingOf(firstBytes);
   if (!known) return yield* decodeUnmarked(chunks, name);
   const transcode = transcoderFor(known);
   let markBytes = (mark?.[0].length ?? 0) / 2;

@@ -18,7 +18,7 @@ export interface InputFile {
 /** One pass over an input. */
 export interface Content {
   /** The first bytes of `chunks`: enough to recognise a format by. */
-  readonly head: Buffer;
+  readonly firstBytes: Buffer;
   /** Decompressed. */
   readonly chunks: Chunks;
   readonly isGzip: boolean;
@@ -134,9 +134,9 @@ export class Input {
       const isEnough = (bytes: Buffer) => bytes.length >= 8 || (bytes.length >= 2 && bytes.includes('\n'));
       const [start, stored] = await peek(counted(), isEnough);
       const isGzip = start[0] === 0x1f && start[1] === 0x8b;
-      const [head, chunks] = isGzip ? await peek(gunzip(stored, name), isEnough) : [start, stored];
+      const [firstBytes, chunks] = isGzip ? await peek(gunzip(stored, name), isEnough) : [start, stored];
       return {
-        head,
+        firstBytes,
         chunks,
         isGzip,
         close,

@@ -34,8 +34,8 @@ export function formatOfPath(path: string): Format | undefined {
 }
 
 /** Which reader an input needs. Text is told apart later, once it is decoded. */
-export function recognise(name: string, head: Buffer, given: Format | undefined): 'arrow' | 'parquet' | 'text' {
-  const start = head.toString('hex', 0, 8);
+export function recognise(name: string, firstBytes: Buffer, given: Format | undefined): 'arrow' | 'parquet' | 'text' {
+  const start = firstBytes.toString('hex', 0, 8);
   const refuse = (what: string) => new JournalError('UNSUPPORTED_FORMAT', `${name} is ${what}.`);
   const shown = /^5041523115|^50415231.*00/.test(start)
     ? 'parquet'
@@ -48,7 +48,7 @@ export function recognise(name: string, head: Buffer, given: Format | undefined)
   if (foreign) throw refuse(foreign[1]);
   const format = given ?? formatOfPath(name);
   if (format === 'arrow' || format === 'parquet') return format;
-  if (!format && !wideEncodingOf(head) && /^[^\r\n\0]*\0/.test(head.toString('latin1', 0, 1024))) {
+  if (!format && !wideEncodingOf(firstBytes) && /^[^\r\n\0]*\0/.test(firstBytes.toString('latin1', 0, 1024))) {
     throw refuse(`neither Arrow, Parquet nor text. If it is one of them, say which with ${flag('format')}`);
   }
   return 'text';

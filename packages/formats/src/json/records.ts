@@ -3,22 +3,22 @@ import type { StructBuilder } from '../build/nested-builders.ts';
 import { observeMembers } from '../infer/observe.ts';
 import type { Profile } from '../infer/profile.ts';
 import { MAX_ROW_BYTES, Records } from '../scan/records.ts';
-import { INCOMPLETE, Tape, Token } from '../values/json-tokens.ts';
+import { INCOMPLETE, JsonTokens, Token } from '../values/json-tokens.ts';
 import { BadRow } from '../values/problem.ts';
 
 const OPEN_BRACE = 0x7b;
 const notAnObject = () => new BadRow('malformed', 'A row must be a JSON object, such as {"a": 1}.');
 
 abstract class JsonRecords extends Records {
-  protected readonly tape = new Tape();
+  protected readonly tokens = new JsonTokens();
 
   observe(profile: Profile): void {
-    observeMembers(profile, this.tape, 0, this.startLine);
+    observeMembers(profile, this.tokens, 0, this.startLine);
   }
 
   build(rows: StructBuilder): void {
-    if (rows.children.length === 0 && this.tape.after(0) === 1) throw new BadRow('malformed', 'The row has no keys.');
-    rows.appendJson(this.tape, 0);
+    if (rows.children.length === 0 && this.tokens.after(0) === 1) throw new BadRow('malformed', 'The row has no keys.');
+    rows.appendJson(this.tokens, 0);
   }
 
   /** Passes over white space, and the byte-order marks that joining files leaves. */
@@ -37,15 +37,15 @@ abstract class JsonRecords extends Records {
     const { bytes } = this.window;
     this.start = this.at;
     this.startLine = this.line;
-    const end = this.tape.parse(bytes, this.at, bytes.length);
+    const end = this.tokens.parse(bytes, this.at, bytes.length);
     if (end < 0) return end;
     this.at = this.end = end;
-    this.line += this.tape.lineEnds;
+    this.line += this.tokens.lineEnds;
     return end;
   }
 
-  protected syntaxFault(result: number): string {
-    return `The row is not valid JSON: ${result === INCOMPLETE ? 'it is cut short' : this.tape.fault}.`;
+  protected describeSyntaxError(result: number): string {
+    return `The row is not valid JSON: ${result === INCOMPLETE ? 'it is cut short' : this.tokens.syntaxError}.`;
   }
 }
 
@@ -69,7 +69,7 @@ export class JsonLinesRecords extends JsonRecords {
     if (result >= 0) return true;
     if (result === INCOMPLETE && !isLast && bytes.length - this.start <= MAX_ROW_BYTES) return false;
     this.isUnfinished = result === INCOMPLETE && isLast;
-    return this.failLine(this.start, new BadRow('malformed', this.syntaxFault(result)));
+    return this.failLine(this.start, new BadRow('malformed', this.describeSyntaxError(result)));
   }
 }
 
@@ -101,11 +101,11 @@ export class JsonArrayRecords extends JsonRecords {
     if (this.at < bytes.length && gap !== 'beforeRow') this.#stop('The array is not valid JSON: expected "," or "]".');
     const result = this.at < bytes.length ? this.parseRow() : INCOMPLETE;
     // A number that touches the end of the window may go on.
-    if (result >= 0 && (result < bytes.length || this.tape.kind(0) !== Token.Number)) {
-      if (this.tape.kind(0) !== Token.Object) this.fault = notAnObject();
+    if (result >= 0 && (result < bytes.length || this.tokens.kind(0) !== Token.Number)) {
+      if (this.tokens.kind(0) !== Token.Object) this.syntaxError = notAnObject();
       return true;
     }
-    if (result < INCOMPLETE) this.#stop(this.syntaxFault(result));
+    if (result < INCOMPLETE) this.#stop(this.describeSyntaxError(result));
     if (isLast && gap !== 'outside') this.#stop('The array is cut short: it has no closing "]".');
     this.rewind();
     return false;

@@ -18,8 +18,8 @@ function resolved(spec: ColumnSpec, column: Column, textOf: (spec: ColumnSpec, c
   let text: CellText;
   if (dictionary) {
     const indices = indicesOf(spec, column);
-    const entries = resolved(dictionary.values, column.dictionary!.values, textOf);
-    text = (row) => entries(indices[row]!);
+    const values = resolved(dictionary.values, column.dictionary!.values, textOf);
+    text = (row) => values(indices[row]!);
   } else text = textOf(spec, column);
   return column.nullCount === 0 ? text : (row) => (column.isValid(row) ? text(row) : null);
 }

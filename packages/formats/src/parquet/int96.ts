@@ -13,7 +13,7 @@ import {
 import { Timestamp, TimeUnit } from 'apache-arrow';
 import type { Footer } from './jobs.ts';
 import { type Retyped, retype } from './retype.ts';
-import { smallIntegerField, ThriftCursor } from './thrift.ts';
+import { smallIntegerField, ThriftReader } from './thrift.ts';
 
 const [SCHEMA_FIELD, TYPE_FIELD, TYPE_LENGTH_FIELD, CHILDREN_FIELD] = [2, 1, 2, 5];
 const [INT96, FIXED_LENGTH_BYTES] = [3, 7];
@@ -49,20 +49,20 @@ async function readMetadata(path: string, size: number): Promise<Buffer | undefi
 /** For each INT96 leaf, where its description ends. A footer that makes no sense is for parquet-wasm to report. */
 function findInt96(metadata: Buffer): Map<number, number> {
   const ends = new Map<number, number>();
-  const cursor = new ThriftCursor(metadata);
+  const reader = new ThriftReader(metadata);
   try {
-    for (const { id, type } of cursor.fields()) {
+    for (const { id, type } of reader.fields()) {
       if (id === SCHEMA_FIELD) break;
-      cursor.skip(type);
+      reader.skip(type);
     }
-    for (let left = cursor.listLength(), leaf = 0; left > 0; left--) {
+    for (let left = reader.listLength(), leaf = 0; left > 0; left--) {
       const element = new Map<number, number>();
-      for (const { id, type } of cursor.fields()) {
-        if (id === TYPE_FIELD || id === CHILDREN_FIELD) element.set(id, cursor.integer());
-        else cursor.skip(type);
+      for (const { id, type } of reader.fields()) {
+        if (id === TYPE_FIELD || id === CHILDREN_FIELD) element.set(id, reader.integer());
+        else reader.skip(type);
       }
       if (!element.has(TYPE_FIELD) || element.get(CHILDREN_FIELD)) continue;
-      if (element.get(TYPE_FIELD) === INT96) ends.set(leaf, cursor.position - 1);
+      if (element.get(TYPE_FIELD) === INT96) ends.set(leaf, reader.position - 1);
       leaf++;
     }
   } catch {

@@ -1,7 +1,7 @@
 const [TRUE, FALSE, BYTE, INT16, INT32, INT64, BINARY, STRUCT] = [1, 2, 3, 4, 5, 6, 8, 12];
 
 /** Walks Thrift's compact encoding, as far as a Parquet schema needs. It throws a plain error on anything else. */
-export class ThriftCursor {
+export class ThriftReader {
   position = 0;
   readonly #bytes: Buffer;
 
@@ -12,9 +12,9 @@ export class ThriftCursor {
   /** The fields of a struct. The caller reads or skips each. */
   *fields(): Generator<{ id: number; type: number }> {
     let id = 0;
-    for (let head = this.#byte(); head !== 0; head = this.#byte()) {
-      id = head >> 4 === 0 ? this.integer() : id + (head >> 4);
-      yield { id, type: head & 15 };
+    for (let header = this.#byte(); header !== 0; header = this.#byte()) {
+      id = header >> 4 === 0 ? this.integer() : id + (header >> 4);
+      yield { id, type: header & 15 };
     }
   }
 

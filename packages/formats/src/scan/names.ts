@@ -9,8 +9,8 @@ export function matchNames(names: readonly string[], known: readonly string[]): 
   for (const keyOf of [String, loosely]) {
     const taken = new Set(matches);
     const free = new Map<string, number[]>();
-    for (const [position, name] of known.entries()) {
-      if (!taken.has(position)) free.set(keyOf(name), [...(free.get(keyOf(name)) ?? []), position]);
+    for (const [index, name] of known.entries()) {
+      if (!taken.has(index)) free.set(keyOf(name), [...(free.get(keyOf(name)) ?? []), index]);
     }
     for (const [at, name] of names.entries()) if (matches[at]! < 0) matches[at] = free.get(keyOf(name))?.shift() ?? -1;
   }

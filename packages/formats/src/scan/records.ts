@@ -22,7 +22,7 @@ export abstract class Records {
   end = 0;
   startLine = 1;
   /** What is wrong with its syntax. */
-  fault: BadRow | undefined;
+  syntaxError: BadRow | undefined;
   /** It ran into the end of the text, so that more text could change it. */
   isUnfinished = false;
   #rewindAt = 0;
@@ -42,12 +42,16 @@ export abstract class Records {
   abstract fork(): Records;
 
   next(): boolean {
-    this.fault = undefined;
+    this.syntaxError = undefined;
     this.isUnfinished = false;
     if (!this.scan()) return false;
-    if (this.window.isSuspect && !isUtf8(this.window.bytes.subarray(this.start, this.end))) {
+    if (this.window.hasInvalidUtf8 && !isUtf8(this.window.bytes.subarray(this.start, this.end))) {
       const advice = `If the file is in another encoding, name it with ${flag('encoding', 'NAME')}.`;
-      this.fault = new BadRow('malformed', `The row holds bytes that are not text. ${advice}`, this.undecodable());
+      this.syntaxError = new BadRow(
+        'malformed',
+        `The row holds bytes that are not text. ${advice}`,
+        this.undecodable(),
+      );
     }
     return true;
   }
@@ -104,14 +108,14 @@ export abstract class Records {
    * Makes the current row a faulty one that ends with the line of `from`, so that the rows after it can be read.
    * False if that line does not end in the window yet.
    */
-  protected failLine(from: number, fault: BadRow): boolean {
+  protected failLine(from: number, syntaxError: BadRow): boolean {
     const { bytes, isLast } = this.window;
     let end = from;
     while (end < bytes.length && bytes[end] !== LF && bytes[end] !== CR) end++;
     if (end === bytes.length && !isLast) return false;
     for (let at = this.start; at < from; at++) if (this.endsLine(at)) this.line++;
     this.isUnfinished ||= end === bytes.length;
-    this.fault = fault;
+    this.syntaxError = syntaxError;
     this.at = this.end = end;
     return true;
   }

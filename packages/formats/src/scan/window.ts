@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { checksumOf } from '@arrow-journal/journal';
-import { CHUNK_BYTES, type Chunks, Gatherer, NO_TEXT } from '../input/chunks.ts';
+import { CHUNK_BYTES, ChunkCoalescer, type Chunks, NO_TEXT } from '../input/chunks.ts';
 
 /** A stream's first rows wait this long for others to settle the types with, and later rows this long for a batch. */
 const SAMPLE_WAIT_MS = 400;
@@ -18,21 +18,21 @@ export class TextWindow {
   /** The byte before index 0, which may be the first half of a line end. */
   byteBefore = 0;
   /** Whether some row in it may not be UTF-8. */
-  isSuspect = false;
-  readonly #gatherer: Gatherer;
+  hasInvalidUtf8 = false;
+  readonly #coalescer: ChunkCoalescer;
   readonly #isStream: boolean;
   #store = NO_TEXT;
   #checksum = 0;
   #checksumEnd = 0;
 
   constructor(text: Chunks, isStream: boolean) {
-    this.#gatherer = new Gatherer(text);
+    this.#coalescer = new ChunkCoalescer(text);
     this.#isStream = isStream;
   }
 
   /** Whether the text ends where `bytes` end. */
   get isLast(): boolean {
-    return this.#gatherer.isEnded;
+    return this.#coalescer.isEnded;
   }
 
   /** The CRC-32 of all text before `index`, which must not lie before that of an earlier call. */
@@ -48,7 +48,7 @@ export class TextWindow {
     const isSample = this.#isStream && this.base + index === 0;
     const waitMs = isSample ? SAMPLE_WAIT_MS : this.#isStream ? BATCH_WAIT_MS : undefined;
     // A long row is scanned again after each read, so the reads grow with it.
-    const added = await this.#gatherer.take(Math.max(kept.length, isSample ? SAMPLE_BYTES : CHUNK_BYTES - 4), waitMs);
+    const added = await this.#coalescer.take(Math.max(kept.length, isSample ? SAMPLE_BYTES : CHUNK_BYTES - 4), waitMs);
     this.checksumTo(index);
     this.#checksumEnd = 0;
     this.byteBefore = this.bytes[index - 1] ?? this.byteBefore;
@@ -56,7 +56,7 @@ export class TextWindow {
     this.#refill([kept, ...added]);
     let whole = this.bytes.length;
     while (!this.isLast && whole > 0 && this.bytes[whole - 1]! > 127) whole--;
-    this.isSuspect = !isUtf8(this.bytes.subarray(0, whole));
+    this.hasInvalidUtf8 = !isUtf8(this.bytes.subarray(0, whole));
   }
 
   #refill(parts: readonly Buffer[]): void {
@@ -69,6 +69,6 @@ export class TextWindow {
   }
 
   close(): Promise<void> {
-    return this.#gatherer.close();
+    return this.#coalescer.close();
   }
 }

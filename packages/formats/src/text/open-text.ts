@@ -1,6 +1,6 @@
 import { JournalError } from '@arrow-journal/ipc';
 import { flag, type InputSettings } from '../base/options.ts';
-import { findLayout, type Layout } from '../csv/layout.ts';
+import { type CsvLayout, findLayout } from '../csv/layout.ts';
 import { CsvRecords } from '../csv/records.ts';
 import { decodeText } from '../input/decode.ts';
 import type { Content, Input } from '../input/input.ts';
@@ -13,7 +13,7 @@ import { TextWindow } from '../scan/window.ts';
 export interface OpenText {
   readonly records: Records;
   /** Of CSV. */
-  readonly layout: Layout | undefined;
+  readonly layout: CsvLayout | undefined;
 }
 
 const OBJECTS = /^\s*\{\s*["}]/;

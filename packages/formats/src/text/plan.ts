@@ -4,13 +4,13 @@ import { type DataType, type Dictionary, Type } from 'apache-arrow';
 import { flag } from '../base/options.ts';
 import { chooseType } from '../infer/choose-type.ts';
 import { Profile } from '../infer/profile.ts';
-import { doubtAbout, settledProfile } from '../infer/settle.ts';
+import { ambiguityOf, resolvedProfile } from '../infer/resolve.ts';
 import { matchNames } from '../scan/names.ts';
 import type { Conventions } from '../values/conventions.ts';
 import { quoted } from '../values/problem.ts';
 
 /** A column of an input: its name there, and the field it goes into, if that is decided. */
-export interface Slot {
+export interface InputColumn {
   readonly key: string;
   readonly field: FieldLike | undefined;
   /** The journal's name for it, or else the key. */
@@ -35,11 +35,11 @@ function plainField(field: FieldLike, allowsNulls: boolean, keepsNonNull = 0): F
 }
 
 /** Pairs the keys of an input with the `known` fields and the given `types`. A `Null` column counts as undecided. */
-export function slotsFor(
+export function inputColumnsFor(
   keys: readonly string[],
   known: readonly FieldLike[],
   types: ReadonlyMap<string, DataType>,
-): Slot[] {
+): InputColumn[] {
   const matches = matchNames(
     keys,
     known.map((field) => field.name),
@@ -71,23 +71,27 @@ export interface Evidence {
 }
 
 /** Gives each undecided slot the type that its values need, or throws if they are ambiguous. */
-export function decideSlots(slots: readonly Slot[], known: readonly FieldLike[], evidence: Evidence): FieldLike[] {
+export function decideFields(
+  inputColumns: readonly InputColumn[],
+  known: readonly FieldLike[],
+  evidence: Evidence,
+): FieldLike[] {
   const { own, later, conventions } = evidence;
   const laterMatches = matchNames(
-    slots.map((slot) => slot.name),
+    inputColumns.map((inputColumn) => inputColumn.name),
     later.keys.names,
   );
-  return slots.map(({ key, name, field }, at) => {
+  return inputColumns.map(({ key, name, field }, at) => {
     if (field) return field;
     const column = own.members[own.keys.indexOf(key)] ?? new Profile();
-    const doubt = doubtAbout(column, conventions);
-    if (doubt) {
+    const ambiguity = ambiguityOf(column, conventions);
+    if (ambiguity) {
       const { text, line } = column.example!;
       const asText = `Or keep the column as text with ${flag('types', `${name}=string`)}.`;
-      const message = `Line ${line}, column ${quoted(name)}: ${quoted(text)} ${doubt.reason} ${asText}`;
+      const message = `Line ${line}, column ${quoted(name)}: ${quoted(text)} ${ambiguity.reason} ${asText}`;
       throw new JournalError('INVALID_INPUT', message);
     }
-    const profile = settledProfile(column, conventions).merge(later.members[laterMatches[at]!] ?? new Profile());
+    const profile = resolvedProfile(column, conventions).include(later.members[laterMatches[at]!] ?? new Profile());
     const unchanged = profile.seen === 0 ? known.find((each) => each.name === name) : undefined;
     return unchanged ?? { name, type: chooseType(profile), nullable: true };
   });

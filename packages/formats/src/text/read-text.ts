@@ -6,7 +6,7 @@ import { CHUNK_BYTES } from '../input/chunks.ts';
 import type { Content, Input } from '../input/input.ts';
 import { BadRow, quoted } from '../values/problem.ts';
 import { type OpenText, openText } from './open-text.ts';
-import { ChangedInput, type OpenLine, openLineOf, returnTo, type TextPlace } from './place.ts';
+import { ChangedInput, type OpenLine, openLineOf, type ResumePoint, returnTo } from './resume-point.ts';
 import { RowSink, type Target } from './row-sink.ts';
 
 export interface Reject {
@@ -22,13 +22,13 @@ export interface TextPart {
   readonly batch: RecordBatch;
   readonly rejects: readonly Reject[];
   /** Nothing until a row has been passed. */
-  readonly place: TextPlace | undefined;
+  readonly resumePoint: ResumePoint | undefined;
   /** Set in the last part: whether all of the text was taken. */
   readonly isWhole?: boolean;
 }
 
 export interface TextJob extends Target {
-  readonly from?: TextPlace | undefined;
+  readonly from?: ResumePoint | undefined;
   /** Whether a bad row is handed out as a reject, or ends the read. */
   readonly keepsRejects?: boolean | undefined;
 
@@ -37,7 +37,7 @@ export interface TextJob extends Target {
 }
 
 /** Why the reader stopped taking rows. */
-type Pause = 'needsText' | 'needsSurvey' | 'full' | 'heldBack';
+type Pause = 'needsText' | 'needsInference' | 'full' | 'heldBack';
 
 const BATCH_REJECTS = 10_000;
 const STORED_IN_PART =
@@ -54,7 +54,7 @@ class TextReader {
   #openLine: OpenLine | undefined;
   #hasPassedRow: boolean;
   /** The position of the row for which the last survey was made. */
-  #surveyedFor = -1;
+  #inferredAt = -1;
 
   constructor(input: Input, text: OpenText, settings: InputSettings, job: TextJob) {
     this.#input = input;
@@ -86,7 +86,7 @@ class TextReader {
         return pause === 'heldBack' ? throwIfAborted(signal) : undefined;
       }
       yield this.#part();
-      if (pause === 'needsSurvey') await this.#sink.survey();
+      if (pause === 'needsInference') await this.#sink.inferTypes();
       if (pause === 'needsText') await records.advance();
     }
   }
@@ -106,7 +106,7 @@ class TextReader {
         : earlier?.isStored
           ? new BadRow('malformed', STORED_IN_PART)
           : this.#sink.add();
-      if (bad && !this.#reject(bad)) return 'needsSurvey';
+      if (bad && !this.#reject(bad)) return 'needsInference';
       this.#hasPassedRow = true;
       this.#openLine = undefined;
       if (records.isUnfinished && records.end === records.window.bytes.length) {
@@ -124,8 +124,8 @@ class TextReader {
     const { records } = this.#text;
     const { window, start, end, startLine: line } = records;
     const position = window.base + start;
-    if ((kind === 'ambiguous' || kind === 'unknownKey') && this.#surveyedFor !== position) {
-      this.#surveyedFor = position;
+    if ((kind === 'ambiguous' || kind === 'unknownKey') && this.#inferredAt !== position) {
+      this.#inferredAt = position;
       records.rewind();
       return false;
     }
@@ -134,7 +134,7 @@ class TextReader {
       return true;
     }
     records.rewind();
-    const isGuessed = kind === 'misfit' && !this.#input.file && !this.#job.fields.some(({ name }) => name === column);
+    const isGuessed = kind === 'mismatch' && !this.#input.file && !this.#job.fields.some(({ name }) => name === column);
     const sentences = [
       `Line ${line}${column === undefined ? '' : `, column ${quoted(column)}`}: ${message}`,
       isGuessed && `The types of a stream follow from its first rows, unless you give them with ${flag('types')}.`,
@@ -149,7 +149,7 @@ class TextReader {
     const { window, at, line } = records;
     const rejects = this.#rejects;
     this.#rejects = [];
-    const place = {
+    const resumePoint = {
       position: window.base + at,
       line,
       checksum: window.checksumTo(at),
@@ -157,7 +157,7 @@ class TextReader {
       delimiter: layout?.delimiter,
       headerLine: layout?.headerLine,
     };
-    return { batch: this.#sink.take(), rejects, place: this.#hasPassedRow ? place : undefined };
+    return { batch: this.#sink.take(), rejects, resumePoint: this.#hasPassedRow ? resumePoint : undefined };
   }
 }
 

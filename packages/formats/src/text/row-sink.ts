@@ -4,14 +4,14 @@ import type { InputSettings } from '../base/options.ts';
 import { builderFor } from '../build/builder-for.ts';
 import { StructBuilder } from '../build/nested-builders.ts';
 import { Profile } from '../infer/profile.ts';
-import { settleConventions } from '../infer/settle.ts';
+import { resolveConventions } from '../infer/resolve.ts';
 import type { Input } from '../input/input.ts';
 import { matchNames } from '../scan/names.ts';
 import { Conventions } from '../values/conventions.ts';
 import { BadRow } from '../values/problem.ts';
 import type { OpenText } from './open-text.ts';
-import { cellsOf, checkTypeNames, decideSlots, parsingSpec, type Slot, slotsFor } from './plan.ts';
-import { emptyProfile, surveyFile, surveyWindow } from './survey.ts';
+import { cellsOf, checkTypeNames, decideFields, type InputColumn, inputColumnsFor, parsingSpec } from './plan.ts';
+import { emptyProfile, profileFile, profileWindow } from './profiling.ts';
 
 /** What the rows of an input are read for. */
 export interface Target {
@@ -23,8 +23,8 @@ export interface Target {
   /** A last row that more text could change is left for another time. */
   readonly isGrowing?: boolean | undefined;
   /** The columns of the inputs that follow, which a new column must hold too. */
-  readonly surveyLater?: (() => Promise<Profile>) | undefined;
-  readonly onStep?: (() => void) | undefined;
+  readonly profileLaterFiles?: (() => Promise<Profile>) | undefined;
+  readonly onActivity?: (() => void) | undefined;
 }
 
 const ROW_SPEC = new TableSpec([{ name: '', type: new Struct([]), nullable: false }]).columns[0]!;
@@ -41,7 +41,7 @@ export class RowSink {
   /** The target's fields, and those decided since. */
   #known: readonly FieldLike[];
   #profile: Profile;
-  #isSurveyed = false;
+  #isProfiled = false;
   #rows = new StructBuilder(ROW_SPEC, []);
   #output = new ArrowOutput(new TableSpec([]));
   #maxRows = 1;
@@ -67,7 +67,7 @@ export class RowSink {
   /** Adds the current row whole, or not at all and says why. */
   add(): BadRow | undefined {
     const { records } = this.#text;
-    if (records.fault) return records.fault;
+    if (records.syntaxError) return records.syntaxError;
     try {
       records.build(this.#rows);
       return undefined;
@@ -85,43 +85,47 @@ export class RowSink {
 
   /** Call once, before the first row. */
   async start(): Promise<void> {
-    const slots = this.#slots();
-    const hasUnseenType = matchNames([...this.#settings.types.keys()], this.#names(slots)).includes(-1);
-    const isUndecided = slots.length === 0 || slots.some((slot) => !slot.field);
-    if (isUndecided || hasUnseenType || !this.#input.file) await this.survey();
+    const inputColumns = this.#inputColumns();
+    const hasUnseenType = matchNames([...this.#settings.types.keys()], this.#names(inputColumns)).includes(-1);
+    const isUndecided = inputColumns.length === 0 || inputColumns.some((inputColumn) => !inputColumn.field);
+    if (isUndecided || hasUnseenType || !this.#input.file) await this.inferTypes();
     else
       this.#use(
-        slots,
-        slots.map((slot) => slot.field!),
+        inputColumns,
+        inputColumns.map((inputColumn) => inputColumn.field!),
       );
   }
 
   /** Looks through a file, or through what has come of a stream, and decides again. Call with no rows held. */
-  async survey(): Promise<void> {
+  async inferTypes(): Promise<void> {
     const target = this.#target;
     const { types } = this.#settings;
-    if (!this.#input.file) surveyWindow(this.#text.records, this.#profile);
-    else if (!this.#isSurveyed) {
+    if (!this.#input.file) profileWindow(this.#text.records, this.#profile);
+    else if (!this.#isProfiled) {
       const context = { ...target, known: target.fields.map((field) => field.name) };
-      this.#profile = (await surveyFile(this.#input, this.#settings, context))?.rows ?? this.#profile;
+      this.#profile = (await profileFile(this.#input, this.#settings, context))?.rows ?? this.#profile;
     }
-    this.#isSurveyed = true;
-    settleConventions(this.#conventions, this.#profile);
-    const slots = this.#slots();
-    const names = this.#names(slots);
-    const needsLater = slots.some((slot) => !slot.field) || matchNames([...types.keys()], names).includes(-1);
-    const later = (needsLater && (await target.surveyLater?.())) || new Profile();
+    this.#isProfiled = true;
+    resolveConventions(this.#conventions, this.#profile);
+    const inputColumns = this.#inputColumns();
+    const names = this.#names(inputColumns);
+    const needsLater =
+      inputColumns.some((inputColumn) => !inputColumn.field) || matchNames([...types.keys()], names).includes(-1);
+    const later = (needsLater && (await target.profileLaterFiles?.())) || new Profile();
     // The keys of a JSON stream may be yet to come.
     if (this.#input.file || this.#text.layout) checkTypeNames(types, [...new Set([...names, ...later.keys.names])]);
-    this.#use(slots, decideSlots(slots, this.#known, { own: this.#profile, later, conventions: this.#conventions }));
+    this.#use(
+      inputColumns,
+      decideFields(inputColumns, this.#known, { own: this.#profile, later, conventions: this.#conventions }),
+    );
   }
 
-  #names(slots: readonly Slot[]): string[] {
-    return [...slots, ...this.#known].map(({ name }) => name);
+  #names(inputColumns: readonly InputColumn[]): string[] {
+    return [...inputColumns, ...this.#known].map(({ name }) => name);
   }
 
   /** CSV has the columns of its header. JSON has the known ones, under the keys that match them, then its others. */
-  #slots(): Slot[] {
+  #inputColumns(): InputColumn[] {
     const known = this.#known.map((field) => field.name);
     const seen = this.#profile.keys.names;
     const matches = matchNames(known, seen);
@@ -130,19 +134,19 @@ export class RowSink {
       ...known.map((name, at) => seen[matches[at]!] ?? name),
       ...seen.filter((_, at) => !taken.has(at)),
     ];
-    return slotsFor(keys, this.#known, this.#settings.types);
+    return inputColumnsFor(keys, this.#known, this.#settings.types);
   }
 
-  #use(slots: readonly Slot[], fields: readonly FieldLike[]): void {
+  #use(inputColumns: readonly InputColumn[], fields: readonly FieldLike[]): void {
     const spec = parsingSpec(fields, this.#target.allowsNulls);
     const builders = spec.columns.map((column, at) =>
-      builderFor(column, this.#conventions, !this.#text.layout, slots[at]!.isGiven === true),
+      builderFor(column, this.#conventions, !this.#text.layout, inputColumns[at]!.isGiven === true),
     );
     this.#known = fields;
     this.#rows = new StructBuilder(
       ROW_SPEC,
       builders,
-      slots.map((slot) => slot.key),
+      inputColumns.map((inputColumn) => inputColumn.key),
     );
     this.#output = new ArrowOutput(spec);
     this.#maxRows = Math.ceil(BATCH_CELLS / (1 + cellsOf(spec.columns)));

@@ -25,8 +25,8 @@ export class Conventions {
   /** The date orders still possible. None is, if the input mixes them. */
   orders: number;
   /** Whether all that can be seen of the input has had its say. Custom counts only then. */
-  isSettled = false;
-  #hasReadByCustom = false;
+  isResolved = false;
+  #hasAssumedDayFirst = false;
 
   constructor({ decimal, dateOrder, epochUnit }: Omit<InputSettings, 'types'>, delimiter?: string) {
     this.delimiter = delimiter;
@@ -67,9 +67,9 @@ export class Conventions {
     if (!time.scan(text, this.orders || ANY_ORDER)) return time.scan(text, ANY_ORDER) ? OTHER_ORDER : NOT_A_DATE;
     // A two-digit year in front is rarer than a mistyped day, such as 31.04.26, so the data alone does not settle on it.
     const isUnlikely = time.order === YEAR_FIRST && this.givenOrders === ANY_ORDER;
-    if (time.isAmbiguous || isUnlikely || (time.isByCustom && !this.isSettled)) return AMBIGUOUS_DATE;
-    if (this.#hasReadByCustom && !(time.orders & DAY_FIRST) && text.includes('.')) return OTHER_ORDER;
-    this.#hasReadByCustom ||= time.isByCustom;
+    if (time.isAmbiguous || isUnlikely || (time.assumesDayFirst && !this.isResolved)) return AMBIGUOUS_DATE;
+    if (this.#hasAssumedDayFirst && !(time.orders & DAY_FIRST) && text.includes('.')) return OTHER_ORDER;
+    this.#hasAssumedDayFirst ||= time.assumesDayFirst;
     this.orders &= time.orders;
     return undefined;
   }

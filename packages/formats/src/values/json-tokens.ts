@@ -30,12 +30,12 @@ WORDS[0x6e] = ['null', Token.Null];
  * One JSON value, checked and laid out as tokens that point into its bytes. `JSON.parse` will not do: it passes
  * every number through a double. The first token is 0; the members of an object follow it as key, value, key, ….
  */
-export class Tape {
+export class JsonTokens {
   bytes: Buffer = Buffer.alloc(0);
   /** How many line ends the value spans. */
   lineEnds = 0;
   /** Why the last value was `MALFORMED`. */
-  fault = '';
+  syntaxError = '';
   /** Four numbers for each token: its kind, start and end, and the token after all that it holds. */
   #tokens = new Int32Array(1024);
   #count = 0;
@@ -98,7 +98,7 @@ export class Tape {
 
   #expected(what: string, at: number): number {
     if (at >= this.#limit) return INCOMPLETE;
-    this.fault = `expected ${what}`;
+    this.syntaxError = `expected ${what}`;
     return MALFORMED;
   }
 
@@ -133,13 +133,13 @@ export class Tape {
   }
 
   #word(start: number, first: number): number {
-    const entry = WORDS[this.#byte(first)];
-    if (!entry) return this.#expected('a value', first);
-    const word = entry[0];
+    const literal = WORDS[this.#byte(first)];
+    if (!literal) return this.#expected('a value', first);
+    const word = literal[0];
     for (let at = 1; at < word.length; at++) {
       if (this.#byte(first + at) !== word.charCodeAt(at)) return this.#expected('a value', first + at);
     }
-    return this.#add(entry[1], start, first + word.length);
+    return this.#add(literal[1], start, first + word.length);
   }
 
   /** Skips one digit or more. */

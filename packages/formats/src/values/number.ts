@@ -62,16 +62,16 @@ export class NumberText {
     let markAt = -1;
     let digits = 0;
     // The first nine digits and the next six are summed apart, since 32-bit arithmetic is several times faster.
-    let head = 0;
+    let leading = 0;
     let middle = 0;
     let low = 0;
     for (; at < end; at++) {
       const digit = bytes[at]! - ZERO;
       if (digit >= 0 && digit <= 9) {
-        if (digits < 9) head = (Math.imul(head, 10) + digit) | 0;
+        if (digits < 9) leading = (Math.imul(leading, 10) + digit) | 0;
         else if (digits < 15) middle = (Math.imul(middle, 10) + digit) | 0;
         else low = low * 10 + digit;
-        if (head !== 0) digits++;
+        if (leading !== 0) digits++;
       } else if (markAt < 0 && (bytes[at] === POINT || bytes[at] === COMMA)) markAt = at;
       else break;
     }
@@ -88,7 +88,7 @@ export class NumberText {
     this.mark = markAt < 0 ? 0 : bytes[markAt]!;
     this.couldBeGrouped = fractionDigits === 3 && wholeDigits > 0 && wholeDigits <= 3 && !beginsWithZero && at === end;
     this.digits = digits;
-    this.high = digits <= 9 ? head : head * POWERS[Math.min(digits, SAFE_DIGITS) - 9]! + middle;
+    this.high = digits <= 9 ? leading : leading * POWERS[Math.min(digits, SAFE_DIGITS) - 9]! + middle;
     this.#low = low;
     this.#bytes = bytes;
     this.#start = start;

@@ -31,7 +31,7 @@ export const CODE_AS_NUMBER: Problem = {
 export class BadRow extends Error {
   readonly column: string | undefined;
   /** A survey of the input may clear up an `ambiguous` value or find the type of an `unknownKey`. */
-  readonly kind: 'malformed' | 'misfit' | 'ambiguous' | 'unknownKey';
+  readonly kind: 'malformed' | 'mismatch' | 'ambiguous' | 'unknownKey';
 
   constructor(kind: BadRow['kind'], message: string, column?: string) {
     super(message);
@@ -47,5 +47,5 @@ export function quoted(text: string): string {
 }
 
 export function badValue(column: string, text: string, { reason, isAmbiguous }: Problem): BadRow {
-  return new BadRow(isAmbiguous ? 'ambiguous' : 'misfit', `${quoted(text)} ${reason}`, column);
+  return new BadRow(isAmbiguous ? 'ambiguous' : 'mismatch', `${quoted(text)} ${reason}`, column);
 }

@@ -44,14 +44,14 @@ export class TimeText {
   /** The allowed orders make different dates of it. `parts` then hold one of them. */
   isAmbiguous = false;
   /** It would be ambiguous but for its dots, with which the day comes first by custom. */
-  isByCustom = false;
+  assumesDayFirst = false;
   /** The order that `parts` are in, or 0 if the spelling leaves no choice. */
   order = 0;
 
   /** Whether `text` is a date, with or without a time, in one of the usual spellings and the `allowed` orders. */
   scan(text: string, allowed: number): boolean {
     this.orders = ANY_ORDER;
-    this.isAmbiguous = this.isByCustom = false;
+    this.isAmbiguous = this.assumesDayFirst = false;
     this.order = 0;
     if (scanIsoTime(text, this.parts)) return true;
     const bare = text.replace(WEEKDAY, '');
@@ -84,7 +84,7 @@ export class TimeText {
       if (!scanIsoTime(iso, this.parts)) continue;
       this.orders |= order;
       if (!(allowed & order)) continue;
-      if (chosen !== undefined && chosen !== iso) this[isDotted ? 'isByCustom' : 'isAmbiguous'] = true;
+      if (chosen !== undefined && chosen !== iso) this[isDotted ? 'assumesDayFirst' : 'isAmbiguous'] = true;
       chosen ??= iso;
       this.order ||= order;
     }

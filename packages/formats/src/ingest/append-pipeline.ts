@@ -6,7 +6,7 @@ import type { FileState } from './file-state.ts';
 const MAX_PENDING = 256;
 const MAX_PENDING_BYTES = 2 ** 23;
 
-export interface Step {
+export interface AppendRequest {
   readonly batch: RecordBatch | null;
   readonly state: FileState;
   readonly done: boolean;
@@ -15,7 +15,7 @@ export interface Step {
 }
 
 /** Appends the batches of one input, so that the next can be parsed while the last is synced. */
-export class Appender {
+export class AppendPipeline {
   readonly #journal: Journal;
   readonly #id: string | undefined;
   readonly #onFailure: () => void;
@@ -32,14 +32,14 @@ export class Appender {
     this.#sequence = id === undefined ? 0 : (journal.source(id)?.sequence ?? -1) + 1;
   }
 
-  async add(step: Step): Promise<void> {
+  async add(request: AppendRequest): Promise<void> {
     // After a refused append, the gap in a source's sequence stops the later ones. A stream has no such guard.
     const maxPending = this.#id === undefined ? 1 : MAX_PENDING;
-    while (this.#pending.length >= maxPending || this.#pendingBytes > MAX_PENDING_BYTES) await this.#settleOldest();
+    while (this.#pending.length >= maxPending || this.#pendingBytes > MAX_PENDING_BYTES) await this.#awaitOldest();
     await letCheckpointsCatchUp(this.#journal);
     if (this.#failure) throw this.#failure.error;
-    const bytes = step.batch?.data.byteLength ?? 0;
-    const settled = this.#append(step).catch((error) => {
+    const bytes = request.batch?.data.byteLength ?? 0;
+    const settled = this.#append(request).catch((error) => {
       this.#failure ??= { error };
       this.#onFailure();
     });
@@ -49,11 +49,11 @@ export class Appender {
 
   /** Waits for every append, and throws the first failure. */
   async drain(): Promise<void> {
-    while (this.#pending.length > 0) await this.#settleOldest();
+    while (this.#pending.length > 0) await this.#awaitOldest();
     if (this.#failure) throw this.#failure.error;
   }
 
-  async #append({ batch, state, done, onStored }: Step): Promise<void> {
+  async #append({ batch, state, done, onStored }: AppendRequest): Promise<void> {
     const id = this.#id;
     if (id !== undefined) {
       const source = { id, sequence: this.#sequence++, state, done };
@@ -64,7 +64,7 @@ export class Appender {
     onStored();
   }
 
-  async #settleOldest(): Promise<void> {
+  async #awaitOldest(): Promise<void> {
     const { settled, bytes } = this.#pending.shift()!;
     await settled;
     this.#pendingBytes -= bytes;

@@ -12,7 +12,7 @@ export interface OpenLine {
 }
 
 /** How far a text has been read. Journals store it, so its fields never change their meaning. */
-export interface TextPlace {
+export interface ResumePoint {
   /** In bytes of the text as UTF-8: decompressed, and without a byte-order mark. */
   readonly position: number;
   readonly line: number;
@@ -36,7 +36,10 @@ export class ChangedInput extends JournalError {
 }
 
 /** Moves `records` to `place`, and says whether the text up to there is still the same. */
-export async function returnTo(records: Records, { position, line, checksum, openLine }: TextPlace): Promise<boolean> {
+export async function returnTo(
+  records: Records,
+  { position, line, checksum, openLine }: ResumePoint,
+): Promise<boolean> {
   const { window } = records;
   if (position < window.base + records.at) return false;
   if (!(await records.seek(position, line)) || window.checksumTo(records.at) !== checksum) return false;

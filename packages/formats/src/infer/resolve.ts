@@ -15,8 +15,8 @@ function ordersOf(profile: Profile): number {
 const mixesMarks = (column: Profile) => column.has(Seen.DecimalPoint) && column.has(Seen.DecimalComma);
 
 /** Narrows `conventions` to what the columns of `rows` show. One value that can be read one way only settles it. */
-export function settleConventions(conventions: Conventions, rows: Profile): void {
-  conventions.isSettled = true;
+export function resolveConventions(conventions: Conventions, rows: Profile): void {
+  conventions.isResolved = true;
   if (conventions.givenOrders === ANY_ORDER) conventions.orders &= ordersOf(rows);
   if (conventions.mark) return;
   const numbers = rows.members.filter((column) => kindOf(column) === Seen.Number && !mixesMarks(column));
@@ -29,30 +29,30 @@ export function settleConventions(conventions: Conventions, rows: Profile): void
 }
 
 /** What `column` has seen, once its numbers are read by `conventions`. Those of several inputs can be merged. */
-export function settledProfile(column: Profile, conventions: Conventions): Profile {
-  const settled = new Profile().merge(column);
+export function resolvedProfile(column: Profile, conventions: Conventions): Profile {
+  const resolved = new Profile().include(column);
   const { mark, givenMark, delimiter } = conventions;
   const isComma = mark === COMMA;
   const isForeign = column.has(isComma ? Seen.DecimalPoint : Seen.DecimalComma | Seen.DottedGroups);
-  if (mixesMarks(column) || (isForeign && (givenMark || (mark && delimiter === ',')))) settled.seen |= Seen.Text;
-  if (isComma && column.has(Seen.DottedGroups)) settled.seen |= Seen.Number;
-  if (column.has(Seen.EitherPoint | Seen.EitherComma)) settled.wholeDigits = Math.max(settled.wholeDigits, 6);
+  if (mixesMarks(column) || (isForeign && (givenMark || (mark && delimiter === ',')))) resolved.seen |= Seen.Text;
+  if (isComma && column.has(Seen.DottedGroups)) resolved.seen |= Seen.Number;
+  if (column.has(Seen.EitherPoint | Seen.EitherComma)) resolved.wholeDigits = Math.max(resolved.wholeDigits, 6);
   if (column.has(isComma ? Seen.EitherComma : Seen.EitherPoint)) {
-    settled.seen |= Seen.Fraction;
-    settled.scale = Math.max(settled.scale, 3);
+    resolved.seen |= Seen.Fraction;
+    resolved.scale = Math.max(resolved.scale, 3);
   }
-  return settled;
+  return resolved;
 }
 
 /** Why the `example` of a new column has no certain reading, if it has none. */
-export function doubtAbout(column: Profile, conventions: Conventions): Problem | undefined {
+export function ambiguityOf(column: Profile, conventions: Conventions): Problem | undefined {
   const { mark, assumesPoint, delimiter, orders, time } = conventions;
   if (!column.example) return undefined;
-  const kind = kindOf(settledProfile(column, conventions));
+  const kind = kindOf(resolvedProfile(column, conventions));
   if (kind === Seen.Date) {
     return time.scan(column.example.text, orders || ANY_ORDER) && time.isAmbiguous ? AMBIGUOUS_DATE : undefined;
   }
-  const doubtful =
+  const ambiguous =
     Seen.EitherComma | (assumesPoint ? 0 : Seen.EitherPoint) | (delimiter === ',' ? Seen.DecimalComma : 0);
-  return kind === Seen.Number && !mark && column.has(doubtful) ? AMBIGUOUS_NUMBER : undefined;
+  return kind === Seen.Number && !mark && column.has(ambiguous) ? AMBIGUOUS_NUMBER : undefined;
 }
