@@ -13,7 +13,9 @@ export { allocateUnset, bytesOf, NO_BYTES, padded, viewAs } from './base/bytes.t
 export { hasCode, JournalError, type JournalErrorCode, messageOf } from './base/error.ts';
 export { checkBytes, checkRows, MAX_APPEND_BYTES, tooLarge } from './base/limits.ts';
 export { type Batch, batchBytes, Column } from './column/column.ts';
+export { ColumnBuilder } from './column/column-builder.ts';
 export { concatBatches } from './column/concat.ts';
+export { GrowableBuffer, OffsetBuffer } from './column/growable-buffer.ts';
 export { entriesOf, indicesOf } from './column/indices.ts';
 export { checkNullability, findForbiddenNulls } from './column/nullability.ts';
 export { nullColumn } from './column/nulls.ts';

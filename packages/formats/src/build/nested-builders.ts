@@ -1,10 +1,10 @@
-import type { Column, ColumnSpec } from '@arrow-journal/ipc';
+import { type Column, type ColumnSpec, OffsetBuffer } from '@arrow-journal/ipc';
 import { Type } from 'apache-arrow';
 import { JsonKeys } from '../values/json-keys.ts';
 import { JsonTokens, Token } from '../values/json-tokens.ts';
 import { BadRow, badValue, quoted } from '../values/problem.ts';
 import { isNullWord } from '../values/words.ts';
-import { Builder, Offsets } from './builder.ts';
+import { Builder } from './builder.ts';
 import { typeMismatch } from './number-encoders.ts';
 
 /** A nested value is JSON, also in a CSV field. */
@@ -63,7 +63,7 @@ export class StructBuilder extends NestedBuilder {
     return new BadRow('mismatch', `The key ${quoted(key)} is not in the column's type.`, path);
   }
 
-  protected skip(): void {
+  protected writeBlank(): void {
     for (const child of this.children) child.pad();
   }
 
@@ -80,7 +80,7 @@ export class StructBuilder extends NestedBuilder {
 /** For lists of any or of one length. */
 export class ListBuilder extends NestedBuilder {
   protected readonly items: Builder;
-  readonly #offsets = new Offsets();
+  readonly #offsets = new OffsetBuffer();
   readonly #isFixed: boolean;
 
   constructor(spec: ColumnSpec, items: Builder) {
@@ -102,7 +102,7 @@ export class ListBuilder extends NestedBuilder {
     return !this.#isFixed || this.items.length === (this.length + 1) * this.spec.width;
   }
 
-  protected skip(): void {
+  protected writeBlank(): void {
     for (let item = 0; item < this.spec.width; item++) this.items.pad();
     this.#offsets.setEnd(this.length, this.items.length);
   }

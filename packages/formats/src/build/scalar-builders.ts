@@ -1,7 +1,14 @@
-import { bitmapBytes, type Column, type ColumnSpec, describeType, nullColumn, setBit } from '@arrow-journal/ipc';
+import {
+  type Column,
+  type ColumnSpec,
+  describeType,
+  GrowableBuffer,
+  nullColumn,
+  OffsetBuffer,
+} from '@arrow-journal/ipc';
 import { badValue, type Problem } from '../values/problem.ts';
 import { booleanOfWord, isNullWord, scanBoolean, trimEnd, trimStart } from '../values/words.ts';
-import { Builder, grown, Offsets } from './builder.ts';
+import { Builder } from './builder.ts';
 import type { Encoder } from './encoder.ts';
 import { typeMismatch } from './number-encoders.ts';
 
@@ -9,8 +16,7 @@ import { typeMismatch } from './number-encoders.ts';
 export class FixedBuilder extends Builder {
   readonly #encode: Encoder;
   readonly #width: number;
-  #values: Uint8Array = new Uint8Array(0);
-  #view = new DataView(this.#values.buffer);
+  protected readonly values = new GrowableBuffer();
 
   constructor(spec: ColumnSpec, encode: Encoder, width = spec.width) {
     super(spec);
@@ -18,20 +24,12 @@ export class FixedBuilder extends Builder {
     this.#width = width;
   }
 
-  #reserve(): number {
-    const at = this.length * this.#width;
-    if (at + this.#width > this.#values.length) {
-      this.#values = grown(this.#values, at + this.#width);
-      this.#view = new DataView(this.#values.buffer);
-    }
-    return at;
-  }
-
   appendText(bytes: Buffer, from: number, to: number): void {
     const start = trimStart(bytes, from, to);
     const end = trimEnd(bytes, start, to);
-    const at = this.#reserve();
-    const problem = this.#encode(bytes, start, end, this.#view, at);
+    const at = this.length * this.#width;
+    this.values.reserve(at + this.#width);
+    const problem = this.#encode(bytes, start, end, this.values.view, at);
     if (!problem) {
       this.length++;
       return;
@@ -43,13 +41,12 @@ export class FixedBuilder extends Builder {
     else this.appendText(Buffer.from(bare), 0, Buffer.byteLength(bare));
   }
 
-  protected skip(): void {
-    const at = this.#reserve();
-    for (let byte = 0; byte < this.#width; byte++) this.#values[at + byte] = 0;
+  protected writeBlank(): void {
+    this.values.setZeros(this.length * this.#width, this.#width);
   }
 
   protected fill(column: Column): void {
-    column.values = this.#values.slice(0, column.length * this.#width);
+    column.values = this.values.copyBytes(column.length * this.#width);
   }
 }
 
@@ -65,34 +62,31 @@ export class BooleanBuilder extends FixedBuilder {
   }
 
   protected override fill(column: Column): void {
-    super.fill(column);
-    const bits = new Uint8Array(bitmapBytes(column.length));
-    for (let row = 0; row < column.length; row++) if (column.values[row]) setBit(bits, row);
-    column.values = bits;
+    column.values = this.values.copyAsBits(column.length);
   }
 }
 
 export class TextBuilder extends Builder {
-  readonly #offsets = new Offsets();
-  #values: Uint8Array = new Uint8Array(0);
+  readonly #offsets = new OffsetBuffer();
+  readonly #values = new GrowableBuffer();
 
   appendText(bytes: Buffer, start: number, end: number): void {
     let at = this.#offsets.startOf(this.length);
-    if (at + end - start > this.#values.length) this.#values = grown(this.#values, at + end - start);
-    const values = this.#values;
+    this.#values.reserve(at + end - start);
+    const values = this.#values.bytes;
     this.#offsets.setEnd(this.length++, at + end - start);
     // A loop beats a call for short runs.
     if (end - start > 64) bytes.copy(values, at, start, end);
     else for (let from = start; from < end; from++) values[at++] = bytes[from]!;
   }
 
-  protected skip(): void {
-    this.#offsets.setEnd(this.length, this.#offsets.startOf(this.length));
+  protected writeBlank(): void {
+    this.#offsets.setEmpty(this.length);
   }
 
   protected fill(column: Column): void {
     column.offsets = this.#offsets.copy(column.length);
-    column.values = this.#values.slice(0, this.#offsets.startOf(column.length));
+    column.values = this.#values.copyBytes(this.#offsets.startOf(column.length));
   }
 }
 
@@ -135,7 +129,7 @@ export class OnlyNullsBuilder extends Builder {
     this.pad();
   }
 
-  protected skip(): void {}
+  protected writeBlank(): void {}
 
   protected fill(column: Column): void {
     Object.assign(column, nullColumn(this.spec, column.length));

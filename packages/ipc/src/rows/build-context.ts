@@ -1,5 +1,7 @@
 import { BumpAllocator } from '../base/bump-allocator.ts';
 import { allocateUnset, padded } from '../base/bytes.ts';
+import { checkBytes } from '../base/limits.ts';
+import type { BuilderMemory } from '../column/growable-buffer.ts';
 import { checkValueCount, checkValueLimits } from './value-limits.ts';
 
 /** Up to this many list items, encoding them is the quicker way to learn that they are not too many. */
@@ -8,7 +10,7 @@ const CHECK_FROM_ITEMS = 2 ** 22;
 const MAX_SHARING_BYTES = 2 ** 13;
 
 /** What the builders of one table share. Its counts refuse input past a limit before it fills the memory. */
-export class BuildContext {
+export class BuildContext implements BuilderMemory {
   /** The most that each scratch buffer was asked to hold when it grew, summed. They are up to twice as large. */
   bytes = 0;
   #items = 0;
@@ -21,7 +23,10 @@ export class BuildContext {
   #expectedBytes = 0;
   #smallBytes = 0;
 
-  /** Memory for a buffer of the finished batch, aligned to 8 bytes and not cleared. */
+  charge(bytes: number): void {
+    this.bytes = checkBytes(this.bytes + bytes);
+  }
+
   allocate(bytes: number): Uint8Array {
     if (bytes > MAX_SHARING_BYTES) return allocateUnset(bytes);
     this.#smallBytes += padded(bytes);

@@ -1,4 +1,5 @@
 import type { Column } from '../column/column.ts';
+import { GrowableBuffer } from '../column/growable-buffer.ts';
 import { packIndices } from '../column/indices.ts';
 import { takeColumn } from '../column/take.ts';
 import { ValueSet } from '../dictionary/value-set.ts';
@@ -6,7 +7,6 @@ import type { ColumnSpec } from '../schema/spec.ts';
 import { BadValue, typeMismatch } from './bad-value.ts';
 import type { BuildContext } from './build-context.ts';
 import { Builder } from './builder.ts';
-import { Scratch } from './scratch.ts';
 
 /** A Map throws at 2 ** 24 keys, and is slow long before. */
 const MAX_KNOWN_VALUES = 2 ** 20;
@@ -21,7 +21,7 @@ export class IndexOverflow extends BadValue {
 }
 
 export class DictionaryBuilder extends Builder {
-  readonly #indices = new Scratch(this.context);
+  readonly #indices = new GrowableBuffer(this.context);
   readonly #values: Builder;
   /** The entry of each primitive met so far. */
   #known = new Map<unknown, number>();

@@ -1,12 +1,11 @@
-import { bitmapBytes, setBit } from '../base/bits.ts';
 import { bytesOf } from '../base/bytes.ts';
 import type { Column } from '../column/column.ts';
+import { GrowableBuffer } from '../column/growable-buffer.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { typeMismatch, unstorable } from './bad-value.ts';
 import type { BuildContext } from './build-context.ts';
 import { Builder, OffsetBuilder } from './builder.ts';
 import { asBytes } from './kind.ts';
-import { Scratch } from './scratch.ts';
 import { typedArrayOf } from './typed-arrays.ts';
 import { type Writer, writerFor } from './writers.ts';
 
@@ -31,7 +30,7 @@ export class NullBuilder extends Builder {
 
 export class BoolBuilder extends Builder {
   /** A byte for each row. */
-  readonly #flags = new Scratch(this.context);
+  readonly #flags = new GrowableBuffer(this.context);
 
   appendValue(value: unknown): void {
     if (typeof value !== 'boolean') throw typeMismatch(this.spec, value, 'Give true or false.');
@@ -43,14 +42,12 @@ export class BoolBuilder extends Builder {
   }
 
   protected fill(column: Column): void {
-    const flags = this.#flags.bytes;
-    column.values = new Uint8Array(bitmapBytes(column.length));
-    for (let row = 0; row < column.length; row++) if (flags[row] === 1) setBit(column.values, row);
+    column.values = this.#flags.copyAsBits(column.length);
   }
 }
 
 export class FixedBuilder extends Builder {
-  readonly #values = new Scratch(this.context);
+  readonly #values = new GrowableBuffer(this.context);
   readonly #width: number;
   readonly #write: Writer;
   /** The name of the typed array whose bytes are this column's. */
@@ -79,11 +76,7 @@ export class FixedBuilder extends Builder {
   }
 
   protected writeBlank(): void {
-    const start = this.length * this.#width;
-    const end = start + this.#width;
-    this.#values.reserve(end);
-    const { bytes } = this.#values;
-    for (let at = start; at < end; at++) bytes[at] = 0;
+    this.#values.setZeros(this.length * this.#width, this.#width);
   }
 
   protected fill(column: Column): void {
@@ -93,16 +86,16 @@ export class FixedBuilder extends Builder {
 
 /** Text or binary. */
 export class BytesBuilder extends OffsetBuilder {
-  readonly #values = new Scratch(this.context);
+  readonly #values = new GrowableBuffer(this.context);
 
   appendValue(value: unknown): void {
-    const start = this.offsets.ints[this.length]!;
+    const start = this.offsets.startOf(this.length);
     const size = this.spec.isText ? this.#writeText(value, start) : this.#writeBytes(value, start);
-    this.offsets.setInt(++this.length, start + size);
+    this.offsets.setEnd(this.length++, start + size);
   }
 
   protected fill(column: Column): void {
-    column.offsets = this.offsets.copyInts(this.length + 1);
+    column.offsets = this.offsets.copy(this.length);
     column.values = this.#values.copyBytes(column.offsets[this.length]!);
   }
 

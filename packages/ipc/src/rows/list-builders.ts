@@ -19,16 +19,16 @@ export class ListBuilder extends OffsetBuilder {
     if (!isList(value)) throw typeMismatch(this.spec, value, 'Give an array or a typed array.');
     this.context.addItems(value.length);
     this.#items.appendAll(value, value.length);
-    this.offsets.setInt(++this.length, this.#items.length);
+    this.offsets.setEnd(this.length++, this.#items.length);
   }
 
   override truncate(length: number): void {
     super.truncate(length);
-    this.#items.truncate(this.offsets.ints[length]!);
+    this.#items.truncate(this.offsets.startOf(length));
   }
 
   protected fill(column: Column): void {
-    column.offsets = this.offsets.copyInts(this.length + 1);
+    column.offsets = this.offsets.copy(this.length);
     column.children = [this.#items.finish()];
   }
 }
@@ -112,19 +112,19 @@ export class MapBuilder extends OffsetBuilder {
       }
       previous = key;
     }
-    this.offsets.setInt(++this.length, this.#keys.length);
+    this.offsets.setEnd(this.length++, this.#keys.length);
   }
 
   override truncate(length: number): void {
     super.truncate(length);
-    this.#keys.truncate(this.offsets.ints[length]!);
-    this.#values.truncate(this.offsets.ints[length]!);
+    this.#keys.truncate(this.offsets.startOf(length));
+    this.#values.truncate(this.offsets.startOf(length));
   }
 
   protected fill(column: Column): void {
     const entries = new Column(this.#keys.length);
     entries.children = [this.#keys.finish(), this.#values.finish()];
-    column.offsets = this.offsets.copyInts(this.length + 1);
+    column.offsets = this.offsets.copy(this.length);
     column.children = [entries];
   }
 }

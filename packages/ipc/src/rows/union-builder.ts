@@ -1,5 +1,6 @@
 import { Type } from 'apache-arrow';
 import type { Column } from '../column/column.ts';
+import { GrowableBuffer } from '../column/growable-buffer.ts';
 import { nullTypeId } from '../column/nulls.ts';
 import { denseOffsets } from '../column/offsets.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
@@ -7,7 +8,6 @@ import { parametersOf } from '../schema/types.ts';
 import { BadValue, typeMismatch } from './bad-value.ts';
 import type { BuildContext } from './build-context.ts';
 import { Builder } from './builder.ts';
-import { Scratch } from './scratch.ts';
 
 /** These read a meaning into a number or a string, so a member that keeps it as it is comes first. */
 const INTERPRETING = new Set([Type.Timestamp, Type.Date, Type.Time, Type.Duration, Type.Decimal]);
@@ -21,7 +21,7 @@ export class UnionBuilder extends Builder {
   readonly #members: readonly Builder[];
   readonly #inTrialOrder: readonly Builder[];
   readonly #forNulls: Builder;
-  readonly #typeIds = new Scratch(this.context);
+  readonly #typeIds = new GrowableBuffer(this.context);
 
   constructor(spec: ColumnSpec, context: BuildContext, members: readonly Builder[]) {
     super(spec, context);

@@ -1,18 +1,18 @@
 import { Type } from 'apache-arrow';
+import type { GrowableBuffer } from '../column/growable-buffer.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 import { parametersOf } from '../schema/types.ts';
 import { parseDecimal } from '../values/decimal.ts';
 import { decodeFloat16, encodeFloat16 } from '../values/float16.ts';
 import { typeMismatch } from './bad-value.ts';
 import { asBytes, isRecord } from './kind.ts';
-import type { Scratch } from './scratch.ts';
 import { clockTicks, durationTicks, instantTicks, type Ticks } from './ticks.ts';
 
 /** Writes one value of a fixed width at byte `start`, where there is room for it, or throws a `Misfit`. */
-export type Writer = (target: Scratch, start: number, value: unknown) => void;
+export type Writer = (target: GrowableBuffer, start: number, value: unknown) => void;
 
 /** Writes an integer, given as a safe number or a bigint. Returns false for anything else, and out of range. */
-type IntegerWriter = (target: Scratch, start: number, value: unknown) => boolean;
+type IntegerWriter = (target: GrowableBuffer, start: number, value: unknown) => boolean;
 
 function longWriter(isSigned: boolean): IntegerWriter {
   return (target, start, value) => {
