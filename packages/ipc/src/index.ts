@@ -16,7 +16,7 @@ export { type Batch, batchBytes, Column } from './column/column.ts';
 export { ColumnBuilder } from './column/column-builder.ts';
 export { concatBatches } from './column/concat.ts';
 export { GrowableBuffer, OffsetBuffer } from './column/growable-buffer.ts';
-export { entriesOf, indicesOf } from './column/indices.ts';
+export { indicesOf, indicesWithNulls } from './column/indices.ts';
 export { checkNullability, findForbiddenNulls } from './column/nullability.ts';
 export { nullColumn } from './column/nulls.ts';
 export { sliceBatch } from './column/slice.ts';

@@ -3,8 +3,8 @@ import {
   type Column,
   type ColumnSpec,
   describeType,
-  entriesOf,
   type FieldLike,
+  indicesWithNulls,
   JournalError,
   TableSpec,
   takeColumn,
@@ -57,7 +57,8 @@ function retypeField(spec: ColumnSpec, rule: CastRule): RetypedField {
     const { field, convert, restore } = retypeField(dictionary.values, rule);
     return {
       field: { name, nullable, metadata, type: field.type },
-      convert: (column) => convert(takeColumn(dictionary.values, column.dictionary!.values, entriesOf(spec, column))),
+      convert: (column) =>
+        convert(takeColumn(dictionary.values, column.dictionary!.values, indicesWithNulls(spec, column))),
       restore,
     };
   }

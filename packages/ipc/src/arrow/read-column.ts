@@ -3,7 +3,7 @@ import { NO_BYTES, viewAs } from '../base/bytes.ts';
 import { malformed } from '../base/error.ts';
 import { checkRows } from '../base/limits.ts';
 import { Column } from '../column/column.ts';
-import { entriesOf, indicesOf, packIndices } from '../column/indices.ts';
+import { indicesOf, indicesWithNulls, packIndices } from '../column/indices.ts';
 import { emptyColumn, nullColumn } from '../column/nulls.ts';
 import { checkAscending, denseOffsets, narrow, sliceOffsets } from '../column/offsets.ts';
 import { takeColumn } from '../column/take.ts';
@@ -122,7 +122,7 @@ function checkIndices(spec: ColumnSpec, column: Column, size: number): void {
   if (!isClean)
     column.values = packIndices(
       spec,
-      entriesOf(spec, column).map((index) => Math.max(0, index)),
+      indicesWithNulls(spec, column).map((index) => Math.max(0, index)),
     );
 }
 

@@ -20,7 +20,7 @@ export function packIndices({ width }: ColumnSpec, indices: Int32Array): Uint8Ar
 }
 
 /** The dictionary entry of each row, or -1 for a null. */
-export function entriesOf(spec: ColumnSpec, column: Column): Int32Array {
+export function indicesWithNulls(spec: ColumnSpec, column: Column): Int32Array {
   const indices = new Int32Array(indicesOf(spec, column));
   if (column.nullCount > 0) for (let row = 0; row < indices.length; row++) if (!column.isValid(row)) indices[row] = -1;
   return indices;

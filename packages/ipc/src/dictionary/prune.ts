@@ -1,5 +1,5 @@
 import type { Batch, Column } from '../column/column.ts';
-import { entriesOf, packIndices } from '../column/indices.ts';
+import { indicesWithNulls, packIndices } from '../column/indices.ts';
 import { takeColumn } from '../column/take.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 
@@ -12,7 +12,7 @@ export const SMALL_DICTIONARY_VALUES = 64;
  * It takes time in proportion to the rows, however long the dictionary is.
  */
 export function usedIndices(spec: ColumnSpec, column: Column, size: number): { used: Int32Array; values: Uint8Array } {
-  const indices = entriesOf(spec, column);
+  const indices = indicesWithNulls(spec, column);
   if (size > indices.length * 16) {
     const used = Int32Array.from(new Set(indices))
       .filter((index) => index >= 0)

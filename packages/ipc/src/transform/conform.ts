@@ -3,7 +3,7 @@ import { allocate, allocateInts } from '../base/bytes.ts';
 import { JournalError } from '../base/error.ts';
 import { checkBytes, withinBudget } from '../base/limits.ts';
 import { type Batch, batchBytes, type Column } from '../column/column.ts';
-import { entriesOf, packIndices } from '../column/indices.ts';
+import { indicesWithNulls, packIndices } from '../column/indices.ts';
 import { nullColumn } from '../column/nulls.ts';
 import { sliceBatch } from '../column/slice.ts';
 import { takeColumn } from '../column/take.ts';
@@ -103,7 +103,7 @@ function convertDictionary(from: ColumnSpec, to: ColumnSpec): Convert {
       converted.values = pruned.values;
       values = takeColumn(source.values, values, pruned.used);
     }
-    const indices = entriesOf(from, converted).map((index) => Math.max(0, index));
+    const indices = indicesWithNulls(from, converted).map((index) => Math.max(0, index));
     converted.values = packIndices(to, indices);
     converted.dictionary = { values: convertValues(values) };
     return converted;
@@ -152,7 +152,7 @@ function losslessConverter(from: ColumnSpec, to: ColumnSpec, isNested: boolean):
   if (from.dictionary) {
     const { values } = from.dictionary;
     const convertValues = converter(values, to, isNested);
-    return (column) => convertValues(takeColumn(values, column.dictionary!.values, entriesOf(from, column)));
+    return (column) => convertValues(takeColumn(values, column.dictionary!.values, indicesWithNulls(from, column)));
   }
   if (from.layout !== to.layout) return undefined;
   if (to.layout === 'bytes') return from.isText === to.isText ? keep : undefined;
