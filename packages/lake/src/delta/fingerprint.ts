@@ -2,7 +2,7 @@ import { type Column, type ColumnSpec, getBit, hasCode, InputReader, indicesOf }
 import { checksumOf, type Journal } from '@arrow-journal/journal';
 
 // A journal that was restored gives offsets out again, to other rows than a table may have under them. So a table
-// records what the rows before its offset were. docs/guides/delta.md specifies this, since tables store it.
+// records what the rows before its offset were. docs/internals/format.md specifies this, since tables store it.
 
 const MOST_ROWS = 64;
 const CHECKSUMS = 2 ** 32;
