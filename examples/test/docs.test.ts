@@ -10,24 +10,25 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
+const pagesIn = (folder) =>
+  readdirSync(join(root, folder), { recursive: true })
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `${folder}/${name.replaceAll('\\', '/')}`);
 const pages = [
   'README.md',
   'CONTRIBUTING.md',
-  ...['guides', 'reference', 'internals'].flatMap((folder) =>
-    readdirSync(join(root, 'docs', folder))
-      .filter((name) => name.endsWith('.md'))
-      .map((name) => `docs/${folder}/${name}`),
-  ),
+  ...['docs/guides', 'docs/reference', 'docs/internals'].flatMap(pagesIn),
+  'examples/nats-service/README.md',
 ];
 const textOf = (page) => readFileSync(join(root, page), 'utf8');
 
-/** The `js` blocks of a page, and the README's uses of the command. The command's own page has its own test. */
+/** The `js` blocks of a page, and the README's shell examples. The CLI's tests run those of the command reference. */
 function examplesOf(page) {
   const blocks = [...textOf(page).matchAll(/^```(js|sh)\n(.*?)^```/gms)].map(([, language, code]) => ({
     language,
@@ -38,20 +39,22 @@ function examplesOf(page) {
   return blocks.filter((block) => isRun(block) && !block.code.includes('s3://'));
 }
 
-/** A project with the package, the command and the engines that the examples name. */
+/** Creates a temporary project in which the package, its command and the query engines are installed. */
 function userProject() {
   const project = mkdtempSync(join(tmpdir(), 'arrow-journal-docs-'));
   onTestFinished(() => rmSync(project, { recursive: true, force: true }));
   mkdirSync(join(project, 'node_modules/.bin'), { recursive: true });
   const links = {
     'arrow-journal': '.',
-    '.bin/arrow-journal': 'dist/cli.js',
     'apache-arrow': 'node_modules/apache-arrow',
     'nodejs-polars': 'examples/node_modules/nodejs-polars',
     '@duckdb': 'examples/node_modules/@duckdb',
   };
   for (const [name, target] of Object.entries(links))
-    symlinkSync(join(root, target), join(project, 'node_modules', name));
+    symlinkSync(join(root, target), join(project, 'node_modules', name), 'junction');
+  const [bin, cli] = [join(project, 'node_modules/.bin/arrow-journal'), join(root, 'dist/cli.js')];
+  writeFileSync(bin, `#!/bin/sh\nexec node '${cli}' "$@"\n`, { mode: 0o755 });
+  writeFileSync(`${bin}.cmd`, `@node "${cli}" %*\r\n`);
   writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
   return project;
 }
@@ -71,17 +74,48 @@ test.each(pages.filter((page) => examplesOf(page).length > 0))(
   },
 );
 
-test.each(pages)('the links of %s lead somewhere', (page) => {
-  const anchorsOf = (path) =>
-    [...readFileSync(path, 'utf8').matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-  const broken = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].filter(([, target, anchor]) => {
-    const path = target ? join(root, dirname(page), target) : join(root, page);
-    return !existsSync(path) || (anchor !== '' && !anchorsOf(path).includes(anchor));
-  });
-  expect(broken.map(([link]) => link)).toEqual([]);
+const userPages = pages.filter((page) => !page.startsWith('docs/internals/'));
+
+test.each(userPages)('%s marks its examples as js, so that they are run', (page) => {
+  expect(textOf(page)).not.toMatch(/^```(ts|typescript|javascript|mjs)$/m);
+});
+
+const proseOf = (page) => textOf(page).replace(/^```.*?^```/gms, '');
+
+/** The relative links of a page, each with the path of its target from the root of the repository. */
+function linksOf(page) {
+  return [...proseOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].map(([link, target, anchor]) => ({
+    link,
+    path: target ? posix.join(posix.dirname(page), target) : page,
+    anchor,
+  }));
+}
+
+/** The anchors that GitHub gives to the headings of a page. */
+function anchorsOf(page) {
+  return [...proseOf(page).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+}
+
+/** npm packs the first three whatever `files` says. */
+const PACKED = ['README.md', 'LICENSE', 'package.json', ...JSON.parse(textOf('package.json')).files];
+const isPacked = (path) => PACKED.some((entry) => path === entry || path.startsWith(`${entry}/`));
+
+test.each(pages)('every link of %s leads to a file and a heading that exist', (page) => {
+  const isBroken = ({ path, anchor }) =>
+    !existsSync(join(root, path)) || (anchor !== '' && !anchorsOf(path).includes(anchor));
+  expect(linksOf(page).filter(isBroken)).toEqual([]);
+});
+
+test.each(pages.filter(isPacked))('%s links only to files that are in the npm package', (page) => {
+  expect(linksOf(page).filter(({ path }) => !isPacked(path))).toEqual([]);
+});
+
+test('the README links to every page of the docs', () => {
+  const linked = linksOf('README.md').map(({ path }) => path);
+  expect(pages.filter((page) => page.startsWith('docs/') && !linked.includes(page))).toEqual([]);
 });
