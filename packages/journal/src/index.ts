@@ -1,7 +1,5 @@
-export { aborted, onAbort, throwIfAborted, unlessAborted } from './abort.ts';
-export type { Archive, ArchiveConnection, RemoteManifest, UploadSource } from './archive/archive.ts';
-export { flushArchive } from './archive/flush.ts';
-export { type RestoreResult, restoreIn } from './archive/restore.ts';
+export { aborted, onAbort, throwIfAborted, unlessAborted } from './base/abort.ts';
+export type { Archive, ArchiveConnection, RemoteManifest, UploadSource } from './base/archive.ts';
 export {
   checkBoolean,
   checkChoice,
@@ -14,13 +12,16 @@ export {
   checkString,
   invalidOption,
   suggest,
-} from './check-options.ts';
-export { describeJournal, type Stretch } from './describe.ts';
-export { type Environment, keepAlive, nodeEnvironment } from './environment.ts';
-export { checksumOf } from './io/checksum.ts';
-export { ioError } from './io/errors.ts';
-export { nodeFileSystem, syncDirectory } from './io/node-file-system.ts';
-export { replaceFile } from './io/replace-file.ts';
+} from './base/check-options.ts';
+export { offsetAfter } from './base/offset-range.ts';
+export type { JournalOptions } from './base/options.ts';
+export {
+  checkProgressOptions,
+  type FileCounts,
+  type Progress,
+  ProgressMeter,
+  type ProgressOptions,
+} from './base/progress.ts';
 export {
   type AppendOptions,
   closingOf,
@@ -29,21 +30,20 @@ export {
   letCheckpointsCatchUp,
   openJournal,
   openJournalIn,
-} from './journal.ts';
-export { offsetAfter } from './lost-ranges.ts';
-export { mergeJournalsIn } from './merge.ts';
-export type { JournalOptions } from './options.ts';
-export {
-  checkProgressOptions,
-  type FileCounts,
-  type Progress,
-  ProgressMeter,
-  type ProgressOptions,
-} from './progress.ts';
+} from './handle/journal.ts';
+export type { JournalStats } from './handle/stats.ts';
+export { checksumOf } from './io/checksum.ts';
+export { type Environment, keepAlive, nodeEnvironment } from './io/environment.ts';
+export { ioError } from './io/errors.ts';
+export { nodeFileSystem, syncDirectory } from './io/node-file-system.ts';
+export { replaceFile } from './io/replace-file.ts';
 export type { ReadOptions, Scan } from './read/scan.ts';
 export { repairJournalIn } from './repair/repair.ts';
 export type { RepairReport } from './repair/report.ts';
 export { type VerifyReport, verifyJournalIn } from './repair/verify.ts';
-export type { Source, SourceProgress } from './state/source.ts';
-export type { JournalStats } from './stats.ts';
+export type { Source, SourceProgress } from './stored/source.ts';
 export type { Time } from './time/axis.ts';
+export { describeJournal, type Stretch } from './tools/describe.ts';
+export { flushArchive } from './tools/flush-archive.ts';
+export { mergeJournalsIn } from './tools/merge.ts';
+export { type RestoreResult, restoreIn } from './tools/restore.ts';

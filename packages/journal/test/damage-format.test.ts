@@ -5,8 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { tableFromIPC } from '@uwdata/flechette';
 import { expect, onTestFinished, test } from 'vitest';
-import { nodeEnvironment } from '../src/environment.ts';
-import { openJournalIn } from '../src/journal.ts';
+import { openJournalIn } from '../src/handle/journal.ts';
+import { nodeEnvironment } from '../src/io/environment.ts';
 import { envelopeChecksum, readCheckpoint, readEnvelope, readLog, readManifest } from './damage/page-reader.ts';
 import { ROOT, range, SCHEMA, Specimen } from './damage/specimen.ts';
 

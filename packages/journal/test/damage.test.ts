@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { checkFile } from '../src/checkpoint/check.ts';
 import { CheckpointStore } from '../src/checkpoint/store.ts';
-import { Directory } from '../src/directory.ts';
+import { Directory } from '../src/io/directory.ts';
 import { envelopeChecksum, segmentPath, tailChecksum } from './damage/page-reader.ts';
 import { closedSpecimen, logSpecimen, offsetsIn, ROOT, range, type Specimen } from './damage/specimen.ts';
 

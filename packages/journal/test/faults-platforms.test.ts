@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { nodeEnvironment } from '../src/environment.ts';
-import { openJournalIn } from '../src/journal.ts';
+import { openJournalIn } from '../src/handle/journal.ts';
+import { nodeEnvironment } from '../src/io/environment.ts';
 
 const { writev, writevSync, fdatasync, fdatasyncSync } = fs;
 afterEach(() => vi.restoreAllMocks());

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import type { Durability } from '../src/options.ts';
+import type { Durability } from '../src/base/options.ts';
 import { actions } from './simulation/actions.ts';
 import { explore } from './simulation/explore.ts';
 import { cutRepair, cutRestore } from './simulation/procedures.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import type { Durability } from '../src/options.ts';
+import type { Durability } from '../src/base/options.ts';
 import { verifyJournalIn } from '../src/repair/verify.ts';
 import { SEGMENT_HEADER_BYTES } from '../src/wal/segment-header.ts';
 import type { Fault, Step } from './simulation/disk.ts';

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { ProgressMeter } from '../src/progress.ts';
+import { ProgressMeter } from '../src/base/progress.ts';
 
 test('the time left goes by the pace after the first step', () => {
   const now = vi.spyOn(performance, 'now').mockReturnValue(0);

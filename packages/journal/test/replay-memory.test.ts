@@ -5,8 +5,8 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { tableFromArrays } from 'apache-arrow';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { nodeEnvironment } from '../src/environment.ts';
-import { openJournal, openJournalIn } from '../src/journal.ts';
+import { openJournal, openJournalIn } from '../src/handle/journal.ts';
+import { nodeEnvironment } from '../src/io/environment.ts';
 
 const MIB = 2 ** 20;
 const MAX_BUFFERED_BYTES = 8 * MIB;

@@ -1,12 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import { JournalError } from '@arrow-journal/ipc';
-import { throwIfAborted } from '../abort.ts';
-import { invalidOption } from '../check-options.ts';
-import type { ByteRange } from '../checkpoint/store.ts';
-import type { Environment } from '../environment.ts';
-import type { FileRecord, Head } from '../manifest/format.ts';
+import { throwIfAborted } from '../base/abort.ts';
+import { type Archive, type ArchiveConnection, connectTo } from '../base/archive.ts';
+import { invalidOption } from '../base/check-options.ts';
+import type { Environment } from '../io/environment.ts';
+import type { ByteRange } from '../io/files.ts';
 import type { Manifest } from '../manifest/manifest.ts';
-import { type Archive, type ArchiveConnection, connectTo } from './archive.ts';
+import type { FileRecord, Head } from '../stored/manifest.ts';
 import { loadSnapshot } from './snapshot.ts';
 
 /** One handle's way to its archive. It connects on first use, so a journal without one never does. */

@@ -3,10 +3,10 @@ import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import { constants, createGzip, gunzip } from 'node:zlib';
 import { JournalError, messageOf } from '@arrow-journal/ipc';
+import type { ArchiveConnection } from '../base/archive.ts';
 import { Damage } from '../io/errors.ts';
-import { decodeFrames, decodeHead, type Edit, encodeFrames, encodeHead, type Head } from '../manifest/format.ts';
 import { Manifest } from '../manifest/manifest.ts';
-import type { ArchiveConnection } from './archive.ts';
+import { decodeFrames, decodeHead, type Edit, encodeFrames, encodeHead, type Head } from '../stored/manifest.ts';
 
 /** A manifest as it stood at one moment. */
 export interface Snapshot extends Edit {

@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { Damage } from '../io/errors.ts';
-import type { FileRecord } from '../manifest/format.ts';
+import type { FileRecord } from '../stored/manifest.ts';
 import { type Footer, sourcesOf } from './footer.ts';
 import { type BlockEntry, CheckpointReader } from './read.ts';
 import { type CheckpointStore, MissingFile } from './store.ts';

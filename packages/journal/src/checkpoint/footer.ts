@@ -1,15 +1,15 @@
 import { crc32 } from 'node:zlib';
 import { decodeFileFooter, encodeFileTail, type MessagePlace, type TableSpec } from '@arrow-journal/ipc';
-import { hex } from '../directory.ts';
-import { checkVersion, FORMAT_VERSION } from '../io/envelope.ts';
+import { arrayOf, count, flag, objectOf, optional, text } from '../base/parsers.ts';
+import { hex } from '../io/directory.ts';
 import { Damage, type Extent } from '../io/errors.ts';
 import { asBuffer } from '../io/files.ts';
-import { arrayOf, count, flag, objectOf, optional, text } from '../io/shape.ts';
-import { type FileFacts, fileFactParsers, journalId } from '../manifest/format.ts';
-import { type SourceRecord, sourceRecord } from '../state/source.ts';
+import { checkVersion, FORMAT_VERSION } from '../stored/envelope.ts';
+import { type FileFacts, fileFactParsers, journalId } from '../stored/manifest.ts';
+import { type SourceRecord, sourceRecord } from '../stored/source.ts';
+import { type WalOffset, walOffset } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { type StoredTime, storedTime } from '../time/value.ts';
-import { type WalOffset, walOffset } from '../wal/offset.ts';
 
 /** The checksums of one IPC message. */
 export interface Checksums {

@@ -6,7 +6,7 @@ import {
   sliceBatch,
   type TableSpec,
 } from '@arrow-journal/ipc';
-import type { Sizes } from '../environment.ts';
+import type { Sizes } from '../io/environment.ts';
 import type { TimeValue } from '../time/value.ts';
 
 export interface Block {

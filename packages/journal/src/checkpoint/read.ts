@@ -12,9 +12,10 @@ import {
 } from '@arrow-journal/ipc';
 import { checksumOf } from '../io/checksum.ts';
 import { Damage, type Extent } from '../io/errors.ts';
-import type { FileRecord } from '../manifest/format.ts';
+import type { ByteRange } from '../io/files.ts';
+import type { FileRecord } from '../stored/manifest.ts';
 import type { BlockFacts, Checksums, Footer } from './footer.ts';
-import type { ByteRange, CheckpointStore } from './store.ts';
+import type { CheckpointStore } from './store.ts';
 
 export interface BlockEntry {
   readonly from: number;

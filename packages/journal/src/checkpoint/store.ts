@@ -1,18 +1,14 @@
 import { hasCode, loadCodec } from '@arrow-journal/ipc';
 import type { Remote } from '../archive/remote.ts';
-import { type Directory, parseCheckpointName } from '../directory.ts';
+import { keepFreedMemory } from '../base/keep-freed-memory.ts';
+import { Recent } from '../base/lru-cache.ts';
+import { type Directory, parseCheckpointName } from '../io/directory.ts';
 import { Damage, ioError, isMissing } from '../io/errors.ts';
+import type { ByteRange } from '../io/files.ts';
 import { readRange } from '../io/files.ts';
 import { OpenFiles } from '../io/open-files.ts';
-import type { FileRecord } from '../manifest/format.ts';
-import { keepFreedMemory } from '../read/keep-freed-memory.ts';
-import { Recent } from '../read/recent.ts';
+import type { FileRecord } from '../stored/manifest.ts';
 import { decodeTail, type Footer } from './footer.ts';
-
-export interface ByteRange {
-  readonly position: number;
-  readonly length: number;
-}
 
 /** A checkpoint is not where its record says. Either the record is out of date, or this is damage. */
 export class MissingFile extends Damage {

@@ -7,14 +7,14 @@ import {
   MessageEncoder,
   type TableSpec,
 } from '@arrow-journal/ipc';
-import { checkpointName, type Directory, temporaryIn } from '../directory.ts';
+import type { Compression } from '../base/options.ts';
+import { checkpointName, type Directory, temporaryIn } from '../io/directory.ts';
 import { readRange, removeQuietly, withFile, writeAll } from '../io/files.ts';
-import type { FileFacts, FileRecord, Head } from '../manifest/format.ts';
-import type { Compression } from '../options.ts';
-import type { SourceRecord } from '../state/source.ts';
+import type { FileFacts, FileRecord, Head } from '../stored/manifest.ts';
+import type { SourceRecord } from '../stored/source.ts';
+import type { WalOffset } from '../stored/wal-position.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
 import { joinRanges, storeTime, type TimeRange, type TimeValue } from '../time/value.ts';
-import type { WalOffset } from '../wal/offset.ts';
 import { type BlockFacts, type Checksums, encodeTail } from './footer.ts';
 import type { FilePlan } from './plan.ts';
 import { MessageSink, type Placed } from './sink.ts';

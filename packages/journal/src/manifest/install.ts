@@ -1,8 +1,8 @@
-import type { Directory } from '../directory.ts';
-import type { WalOffset } from '../wal/offset.ts';
+import type { Directory } from '../io/directory.ts';
+import { type Edit, encodeFrames, type Head } from '../stored/manifest.ts';
+import type { WalOffset } from '../stored/wal-position.ts';
 import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
 import { prepareSegment } from '../wal/segments.ts';
-import { type Edit, encodeFrames, type Head } from './format.ts';
 import { writeCatalog, writeHead } from './writer.ts';
 
 /** The start of a segment with a number that no file in the directory has had. */

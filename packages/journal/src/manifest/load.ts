@@ -1,7 +1,7 @@
-import type { Directory } from '../directory.ts';
+import type { Directory } from '../io/directory.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import { readRange, readWhole, withFile } from '../io/files.ts';
-import { decodeFrames, decodeHead, type Edit, type Head } from './format.ts';
+import { decodeFrames, decodeHead, type Edit, type Head } from '../stored/manifest.ts';
 import { Manifest } from './manifest.ts';
 
 /** Nothing only if the directory holds no journal at all. */

@@ -1,23 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { decodeSchemaMessage, type TableSpec } from '@arrow-journal/ipc';
+import { firstPast } from '../base/first-past.ts';
 import { Damage } from '../io/errors.ts';
 import { asBuffer } from '../io/files.ts';
-import type { Position } from '../state/run.ts';
-import type { SourceRecord } from '../state/source.ts';
+import type { Position } from '../stored/journal-end.ts';
+import type { Edit, FileRecord, Head } from '../stored/manifest.ts';
+import type { SourceRecord } from '../stored/source.ts';
 import { loadTime, storeTime } from '../time/value.ts';
 import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
-import type { Edit, FileRecord, Head } from './format.ts';
-
-/** The first index in a sorted array at which `isPast` holds, or its length. */
-export function firstPast<T>(sorted: readonly T[], isPast: (item: T) => boolean): number {
-  let low = 0;
-  for (let high = sorted.length; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (isPast(sorted[middle]!)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
 
 export function newHead(): Head {
   return {

@@ -1,7 +1,7 @@
-import { type Directory, temporaryIn } from '../directory.ts';
+import { type Directory, temporaryIn } from '../io/directory.ts';
 import { removeQuietly, withFile, writeAll } from '../io/files.ts';
 import { replaceFile } from '../io/replace-file.ts';
-import { type Edit, encodeFrames, encodeHead, type FileRecord, type Head } from './format.ts';
+import { type Edit, encodeFrames, encodeHead, type FileRecord, type Head } from '../stored/manifest.ts';
 import type { Manifest } from './manifest.ts';
 
 export type HeadChanges = Partial<Omit<Head, 'generation' | 'catalog' | 'recent'>>;

@@ -1,14 +1,14 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Batch } from '@arrow-journal/ipc';
-import { onAbort, throwIfAborted } from '../abort.ts';
-import type { Sizes } from '../environment.ts';
+import { onAbort, throwIfAborted } from '../base/abort.ts';
+import { prefetch } from '../base/prefetch.ts';
+import type { Sizes } from '../io/environment.ts';
 import type { FileSystem } from '../io/file-system.ts';
 import { closeQuietly } from '../io/files.ts';
-import { prefetch } from '../read/prefetch.ts';
 import { numbersOf } from '../time/numbers.ts';
 import type { RowOrder } from '../time/order.ts';
 import type { TimeRange } from '../time/value.ts';
-import { type Cursor, Merger, mergeStreams, type Part } from './merger.ts';
+import { type Cursor, Merger, mergeStreams, type Part } from './interleave.ts';
 import { Spill, type SpilledRun } from './spill.ts';
 
 /** Rows whose time range is known before they are loaded. Its parts rank from `rank` up to the next span's. */

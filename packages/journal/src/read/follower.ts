@@ -1,22 +1,22 @@
 import { Remote } from '../archive/remote.ts';
+import type { Settings } from '../base/options.ts';
 import { CheckpointStore } from '../checkpoint/store.ts';
-import type { Directory } from '../directory.ts';
-import type { Environment } from '../environment.ts';
+import { BackgroundErrors } from '../io/background-errors.ts';
+import type { Directory } from '../io/directory.ts';
+import type { Environment } from '../io/environment.ts';
 import { Damage, ioError, systemCode } from '../io/errors.ts';
-import type { Head } from '../manifest/format.ts';
 import { readEdits, readHead } from '../manifest/load.ts';
 import { Manifest, newHead } from '../manifest/manifest.ts';
-import type { Settings } from '../options.ts';
+import { locateDamage, replayEntries } from '../state/replay.ts';
 import { State } from '../state/state.ts';
+import { reconcile } from '../state/stored-settings.ts';
+import type { Head } from '../stored/manifest.ts';
+import { isBefore } from '../stored/wal-position.ts';
 import { endOf, Kind } from '../wal/entry.ts';
-import { isBefore } from '../wal/offset.ts';
-import { locateDamage, replayEntries } from '../wal/replay.ts';
-import { checkTail, findVoucher } from '../wal/tail.ts';
-import { WalWalker } from '../wal/walk.ts';
-import { BackgroundErrors } from '../write/job.ts';
-import { reconcile } from '../write/stored-settings.ts';
+import { checkTail, findVoucher } from '../wal/log-end.ts';
+import { WalWalker } from '../wal/reader.ts';
 import { Notifier } from './notifier.ts';
-import type { Origin } from './origin.ts';
+import type { Origin } from './view.ts';
 
 /** How often to look while subscribers wait, just after news and otherwise; and how often when nobody does. */
 const BUSY_POLL_MS = 1;

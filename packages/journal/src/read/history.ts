@@ -1,19 +1,20 @@
 import { setImmediate } from 'node:timers/promises';
 import { type Batch, JournalError, sliceBatch, type TableSpec } from '@arrow-journal/ipc';
-import { unlessAborted } from '../abort.ts';
+import { unlessAborted } from '../base/abort.ts';
+import { firstPast } from '../base/first-past.ts';
+import { Recent } from '../base/lru-cache.ts';
+import type { OffsetRange } from '../base/offset-range.ts';
+import { prefetch } from '../base/prefetch.ts';
 import { type BlockEntry, CheckpointReader } from '../checkpoint/read.ts';
 import { MissingFile } from '../checkpoint/store.ts';
 import { Damage, ioError } from '../io/errors.ts';
-import type { FileRecord, OffsetRange } from '../manifest/format.ts';
-import { firstPast } from '../manifest/manifest.ts';
-import type { Run } from '../state/run.ts';
+import type { Run } from '../state/memtable.ts';
+import { entriesOf } from '../state/replay.ts';
+import type { FileRecord } from '../stored/manifest.ts';
 import { loadRange, loadTime, type TimeRange, type TimeValue } from '../time/value.ts';
-import { entriesOf } from '../wal/replay.ts';
-import { closed, type Origin } from './origin.ts';
-import { prefetch } from './prefetch.ts';
+import { RunRows } from './memtable-rows.ts';
 import { Projection } from './projection.ts';
-import { Recent } from './recent.ts';
-import { RunRows } from './run-rows.ts';
+import { closed, type Origin } from './view.ts';
 
 /** About one block of rows, named by their offsets alone: where they lie is looked up when they are loaded. */
 export interface Span {

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import type { Position } from '../state/run.ts';
+import type { Position } from '../stored/journal-end.ts';
 
 /** How far a subscriber may read. */
 export type Horizon = Pick<Position, 'endOffset' | 'spec' | 'watermark'>;

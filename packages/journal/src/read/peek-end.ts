@@ -1,10 +1,10 @@
-import type { Directory } from '../directory.ts';
+import type { Directory } from '../io/directory.ts';
 import { ioError, unlessMissing } from '../io/errors.ts';
-import { decodeHead } from '../manifest/format.ts';
+import { decodeHead } from '../stored/manifest.ts';
 import { findHeaders, Window } from '../wal/decode.ts';
 import { type Entry, vouchedBy } from '../wal/entry.ts';
+import { decodeGroups } from '../wal/reader.ts';
 import { saltOf } from '../wal/segment-header.ts';
-import { decodeGroups } from '../wal/walk.ts';
 
 /** The last entry of a segment that recovery would keep. */
 function lastEntry(directory: Directory, segment: number, salt: number): Entry | undefined {

@@ -1,5 +1,5 @@
 import { type Batch, conformer, type Growth, growthOf, matchByName, type TableSpec } from '@arrow-journal/ipc';
-import { invalidOption, suggest } from '../check-options.ts';
+import { invalidOption, suggest } from '../base/check-options.ts';
 
 /** The positions of the named columns, in the order of the names. A name that several columns have gives them all. */
 export function positionsOf(spec: TableSpec, names: readonly string[]): number[] {

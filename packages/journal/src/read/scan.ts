@@ -9,17 +9,17 @@ import {
   takeBatch,
 } from '@arrow-journal/ipc';
 import type { RecordBatch, Table } from 'apache-arrow';
-import { throwIfAborted } from '../abort.ts';
-import { checkChoice, checkInteger, checkKeys, checkNames, checkSignal, invalidOption } from '../check-options.ts';
+import { throwIfAborted } from '../base/abort.ts';
+import { checkChoice, checkInteger, checkKeys, checkNames, checkSignal, invalidOption } from '../base/check-options.ts';
+import { prefetch } from '../base/prefetch.ts';
 import { ioError } from '../io/errors.ts';
 import { inTimeOrder, type TimedSpan } from '../order/time-order.ts';
 import type { Time } from '../time/axis.ts';
 import { RowOrder } from '../time/order.ts';
 import { joinRanges, type TimeRange, type TimeValue } from '../time/value.ts';
 import { History, offsetTruncated, type Piece, type Span } from './history.ts';
-import { closed, type Origin } from './origin.ts';
-import { prefetch } from './prefetch.ts';
 import { positionsOf } from './projection.ts';
+import { closed, type Origin } from './view.ts';
 
 export interface ReadOptions {
   /** The columns to read, in the order to return them. By default all. */

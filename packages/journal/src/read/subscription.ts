@@ -1,16 +1,16 @@
 import { ArrowOutput, type Batch, nullColumn, type TableSpec } from '@arrow-journal/ipc';
 import type { RecordBatch } from 'apache-arrow';
-import { onAbort } from '../abort.ts';
-import { checkInteger, checkKeys, checkNames, checkSignal, checkString } from '../check-options.ts';
-import { readCursor } from '../cursors.ts';
-import { keepAlive } from '../environment.ts';
+import { onAbort } from '../base/abort.ts';
+import { checkInteger, checkKeys, checkNames, checkSignal, checkString } from '../base/check-options.ts';
+import { keepAlive } from '../io/environment.ts';
+import { readCursor } from '../stored/cursors.ts';
 import { RowOrder } from '../time/order.ts';
 import { laterOf, type TimeValue } from '../time/value.ts';
 import { History, offsetTruncated } from './history.ts';
 import { type Horizon, horizonOf } from './notifier.ts';
-import type { Origin } from './origin.ts';
 import { peekEndOffset } from './peek-end.ts';
 import { positionsOf } from './projection.ts';
+import type { Origin } from './view.ts';
 
 export interface SubscribeOptions {
   /** The first offset, or `'end'` for new rows only. By default the oldest that the journal has. */

@@ -1,14 +1,14 @@
 import { CheckpointStore } from '../checkpoint/store.ts';
-import { type Directory, parseCheckpointName } from '../directory.ts';
+import { type Directory, parseCheckpointName } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
-import type { FileRecord, Head } from '../manifest/format.ts';
 import { Manifest, newHead } from '../manifest/manifest.ts';
-import { furthest } from '../wal/offset.ts';
+import type { FileRecord, Head } from '../stored/manifest.ts';
+import { furthest } from '../stored/wal-position.ts';
 import { LenientLog } from './lenient-log.ts';
 import { LogAudit } from './log-audit.ts';
 import { readOwnRecord } from './own-record.ts';
+import { asDamage, type ManifestSurvey, surveyManifest } from './partial-manifest.ts';
 import { SchemaPool } from './schema-pool.ts';
-import { asDamage, type ManifestSurvey, surveyManifest } from './survey.ts';
 
 /** A checkpoint that the manifest lists or the directory holds. */
 export interface FoundFile {

@@ -1,14 +1,14 @@
 import type { Batch, TableSpec } from '@arrow-journal/ipc';
-import type { Directory } from '../directory.ts';
-import { checkVersion } from '../io/envelope.ts';
+import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
-import type { Head } from '../manifest/format.ts';
+import { checkVersion } from '../stored/envelope.ts';
+import type { Head } from '../stored/manifest.ts';
+import { furthest, isBefore, type WalOffset } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { decodeBody, decodeProgress, decodeRows, findHeaders } from '../wal/decode.ts';
 import { ENDS_GROUP, type Entry, HEADER_BYTES, Kind, vouchedBy, Word } from '../wal/entry.ts';
-import { furthest, isBefore, type WalOffset } from '../wal/offset.ts';
+import { readRest } from '../wal/log-end.ts';
 import { decodeSegmentHeader, SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
-import { readRest } from '../wal/tail.ts';
 import type { SchemaPool } from './schema-pool.ts';
 
 /** An entry whose header is intact. */

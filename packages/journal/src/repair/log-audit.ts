@@ -1,15 +1,15 @@
-import type { Directory } from '../directory.ts';
+import type { OffsetRange } from '../base/offset-range.ts';
+import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
-import type { OffsetRange } from '../manifest/format.ts';
+import { furthest, isBefore, type WalOffset } from '../stored/wal-position.ts';
 import { laterOf, loadTime, type TimeValue } from '../time/value.ts';
 import { decodeProgress } from '../wal/decode.ts';
 import { type Entry, endOf, Kind, Word } from '../wal/entry.ts';
-import { furthest, isBefore, type WalOffset } from '../wal/offset.ts';
 import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
+import { Tally } from './latest-metadata.ts';
 import type { FoundEntry, LenientLog } from './lenient-log.ts';
 import { SequenceGaps } from './lost-sequences.ts';
-import type { ManifestSurvey } from './survey.ts';
-import { Tally } from './tally.ts';
+import type { ManifestSurvey } from './partial-manifest.ts';
 
 /** Where the journal stood at one place in the log. */
 interface Mark {

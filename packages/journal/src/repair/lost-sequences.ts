@@ -1,4 +1,4 @@
-import type { SourceRecord } from '../state/source.ts';
+import type { SourceRecord } from '../stored/source.ts';
 
 /** Appends of one source that are gone, by their sequences. The range is half-open. */
 export interface LostSequences {

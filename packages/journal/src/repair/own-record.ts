@@ -1,11 +1,11 @@
 import { footerBytes, TRAILER_BYTES } from '@arrow-journal/ipc';
+import { objectOf } from '../base/parsers.ts';
 import { decodeTail, type Footer } from '../checkpoint/footer.ts';
-import { type Directory, parseCheckpointName } from '../directory.ts';
+import { type Directory, parseCheckpointName } from '../io/directory.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import type { File } from '../io/file-system.ts';
 import { asBuffer, readRange, withFile } from '../io/files.ts';
-import { objectOf } from '../io/shape.ts';
-import { type FileFacts, type FileRecord, fileFactParsers } from '../manifest/format.ts';
+import { type FileFacts, type FileRecord, fileFactParsers } from '../stored/manifest.ts';
 
 /** The end-of-stream mark before a footer belongs to the tail. */
 const END_OF_STREAM_BYTES = 8;

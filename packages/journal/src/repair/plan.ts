@@ -1,8 +1,8 @@
+import type { Compression } from '../base/options.ts';
 import { Damage } from '../io/errors.ts';
-import type { FileRecord } from '../manifest/format.ts';
-import type { Compression } from '../options.ts';
-import { Holes } from './holes.ts';
+import type { FileRecord } from '../stored/manifest.ts';
 import type { FoundFile, Inventory } from './inventory.ts';
+import { Holes } from './missing-ranges.ts';
 
 /** What becomes of each checkpoint, and the offsets that the repaired journal spans. */
 export interface Plan {

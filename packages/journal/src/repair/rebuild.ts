@@ -1,16 +1,16 @@
-import { throwIfAborted } from '../abort.ts';
-import type { Directory } from '../directory.ts';
-import type { Edit, FileRecord, Head } from '../manifest/format.ts';
+import { throwIfAborted } from '../base/abort.ts';
+import { ProgressMeter, type ProgressOptions } from '../base/progress.ts';
+import type { Directory } from '../io/directory.ts';
 import { freshWalOffset, installManifest } from '../manifest/install.ts';
 import { Manifest, storePosition } from '../manifest/manifest.ts';
-import { ProgressMeter, type ProgressOptions } from '../progress.ts';
-import { furthest } from '../wal/offset.ts';
+import type { Edit, FileRecord, Head } from '../stored/manifest.ts';
+import { furthest } from '../stored/wal-position.ts';
 import { removeLeftovers } from '../write/recover.ts';
 import type { Inventory } from './inventory.ts';
-import type { Patcher } from './patcher.ts';
 import type { Plan } from './plan.ts';
-import type { RecoveredProgress } from './recover-progress.ts';
+import type { RecoveredProgress } from './recover-metadata.ts';
 import { type Salvaged, salvageFile, salvageLog } from './salvage.ts';
+import type { Patcher } from './salvage-writer.ts';
 
 /** All the rows that may fill a hole. Files that no manifest vouches for come last. */
 async function* candidates(directory: Directory, inventory: Inventory, plan: Plan): AsyncGenerator<Salvaged> {

@@ -1,18 +1,18 @@
-import { checkBoolean } from '../check-options.ts';
+import { checkBoolean } from '../base/check-options.ts';
+import { checkProgressOptions, type ProgressOptions } from '../base/progress.ts';
 import { CheckpointWriter } from '../checkpoint/write.ts';
-import { listCursors } from '../cursors.ts';
-import { Directory } from '../directory.ts';
-import { type Environment, nodeEnvironment } from '../environment.ts';
+import { Directory } from '../io/directory.ts';
+import { type Environment, nodeEnvironment } from '../io/environment.ts';
 import { attempt } from '../io/errors.ts';
-import { checkProgressOptions, type ProgressOptions } from '../progress.ts';
+import { listCursors } from '../stored/cursors.ts';
 import { takeInventory } from './inventory.ts';
-import { Patcher } from './patcher.ts';
+import { surveyManifest } from './partial-manifest.ts';
 import { planRepair } from './plan.ts';
 import { commitRepair, fillHoles } from './rebuild.ts';
-import { recoverProgress } from './recover-progress.ts';
+import { recoverProgress } from './recover-metadata.ts';
 import { lossesOf, NOTHING_TO_DO, type RepairReport } from './report.ts';
+import { Patcher } from './salvage-writer.ts';
 import { copyAside, replacedFiles, saveReport } from './set-aside.ts';
-import { surveyManifest } from './survey.ts';
 import { type Problem, verifyDirectory } from './verify.ts';
 
 export type { RepairReport };

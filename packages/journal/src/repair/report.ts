@@ -1,11 +1,11 @@
-import type { OffsetRange } from '../manifest/format.ts';
+import type { OffsetRange } from '../base/offset-range.ts';
 import { RowOrder } from '../time/order.ts';
 import { laterOf } from '../time/value.ts';
-import { Holes } from './holes.ts';
 import type { Inventory } from './inventory.ts';
 import type { LostSequences } from './lost-sequences.ts';
+import { Holes } from './missing-ranges.ts';
 import type { Plan } from './plan.ts';
-import type { RecoveredProgress } from './recover-progress.ts';
+import type { RecoveredProgress } from './recover-metadata.ts';
 import type { Problem } from './verify.ts';
 
 export interface RepairReport extends Losses {

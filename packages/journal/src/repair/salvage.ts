@@ -10,16 +10,16 @@ import type { Footer } from '../checkpoint/footer.ts';
 import { readLabelled } from '../checkpoint/message.ts';
 import { CheckpointReader } from '../checkpoint/read.ts';
 import type { CheckpointStore } from '../checkpoint/store.ts';
-import type { Directory } from '../directory.ts';
+import type { Directory } from '../io/directory.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import { asBuffer, readWhole } from '../io/files.ts';
-import type { FileRecord } from '../manifest/format.ts';
+import type { FileRecord } from '../stored/manifest.ts';
 import { loadTime, type TimeValue } from '../time/value.ts';
 import type { FoundFile, Inventory } from './inventory.ts';
 import type { LenientLog } from './lenient-log.ts';
 import { readOwnRecord, WrongFile } from './own-record.ts';
+import { asDamage, unlessDamaged } from './partial-manifest.ts';
 import type { SchemaPool } from './schema-pool.ts';
-import { asDamage, unlessDamaged } from './survey.ts';
 
 /** Intact rows from a place that will not be kept. */
 export interface Salvaged {

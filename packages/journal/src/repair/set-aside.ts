@@ -1,8 +1,8 @@
 import { basename, join } from 'node:path';
-import type { Directory } from '../directory.ts';
+import type { Directory } from '../io/directory.ts';
 import { unlessMissing } from '../io/errors.ts';
 import { listIfAny, readWhole, writeSynced } from '../io/files.ts';
-import type { FileRecord } from '../manifest/format.ts';
+import type { FileRecord } from '../stored/manifest.ts';
 
 /** Every file that a repair replaces or removes, cursors aside. Other means might still save something from them. */
 export async function replacedFiles(directory: Directory, kept: readonly FileRecord[]): Promise<string[]> {

@@ -1,21 +1,21 @@
 import { hasCode } from '@arrow-journal/ipc';
-import { throwIfAborted } from '../abort.ts';
-import type { Archive } from '../archive/archive.ts';
 import { Remote } from '../archive/remote.ts';
+import { throwIfAborted } from '../base/abort.ts';
+import type { Archive } from '../base/archive.ts';
+import { toSettings } from '../base/options.ts';
+import { checkProgressOptions, ProgressMeter, type ProgressOptions } from '../base/progress.ts';
 import { checkFile } from '../checkpoint/check.ts';
 import { CheckpointStore, MissingFile } from '../checkpoint/store.ts';
-import { listCursors, type StoredCursor } from '../cursors.ts';
-import { Directory } from '../directory.ts';
-import { type Environment, nodeEnvironment } from '../environment.ts';
+import { Directory } from '../io/directory.ts';
+import { type Environment, nodeEnvironment } from '../io/environment.ts';
 import { attempt, Damage, unlessMissing } from '../io/errors.ts';
 import { withFile } from '../io/files.ts';
-import type { FileRecord } from '../manifest/format.ts';
-import { toSettings } from '../options.ts';
-import { checkProgressOptions, ProgressMeter, type ProgressOptions } from '../progress.ts';
 import { Follower } from '../read/follower.ts';
 import { History } from '../read/history.ts';
+import { listCursors, type StoredCursor } from '../stored/cursors.ts';
+import type { FileRecord } from '../stored/manifest.ts';
 import { takeInventory } from './inventory.ts';
-import { asDamage } from './survey.ts';
+import { asDamage } from './partial-manifest.ts';
 
 export interface VerifyOptions extends ProgressOptions {
   /** Lets it check the checkpoints that are in the archive alone. */

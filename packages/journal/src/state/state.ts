@@ -1,7 +1,7 @@
 import type { Manifest } from '../manifest/manifest.ts';
+import type { SourceRecord } from '../stored/source.ts';
 import type { Entry } from '../wal/entry.ts';
-import { memoryOf, Run } from './run.ts';
-import type { SourceRecord } from './source.ts';
+import { memoryOf, Run } from './memtable.ts';
 
 export interface RunLimits {
   readonly rows: number;

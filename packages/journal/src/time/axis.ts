@@ -9,7 +9,7 @@ import {
   type TableSpec,
 } from '@arrow-journal/ipc';
 import { Type } from 'apache-arrow';
-import { invalidOption, suggest } from '../check-options.ts';
+import { invalidOption, suggest } from '../base/check-options.ts';
 import { numbersOf } from './numbers.ts';
 import type { TimeValue } from './value.ts';
 

@@ -1,4 +1,4 @@
-import type { Parser } from '../io/shape.ts';
+import type { Parser } from '../base/parsers.ts';
 
 /** A value of the time column in its own unit: a number if the column is a float, and otherwise a bigint. */
 export type TimeValue = bigint | number;

@@ -8,15 +8,15 @@ import {
   type TableSpec,
   viewAs,
 } from '@arrow-journal/ipc';
+import { arrayOf, count, objectOf, optional, text } from '../base/parsers.ts';
 import { checksumOf } from '../io/checksum.ts';
 import { asBuffer } from '../io/files.ts';
-import { arrayOf, count, objectOf, optional, text } from '../io/shape.ts';
-import { type SourceRecord, sourceRecord } from '../state/source.ts';
+import { type SourceRecord, sourceRecord } from '../stored/source.ts';
+import type { WalOffset } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { loadTime, type StoredTime, storedTime } from '../time/value.ts';
 import { checksumWords } from './checksum.ts';
 import { Entry, HEADER_BYTES, Kind, MAGIC, Word } from './entry.ts';
-import type { WalOffset } from './offset.ts';
 
 /** Bytes of a segment, from the place that it names. */
 export class Window implements Memory, WalOffset {

@@ -1,6 +1,6 @@
 import { checkBytes, type Message, NO_BYTES, Output, padded, type TableSpec } from '@arrow-journal/ipc';
 import { checksumOf } from '../io/checksum.ts';
-import type { SourceRecord } from '../state/source.ts';
+import type { SourceRecord } from '../stored/source.ts';
 import type { Ordering } from '../time/order.ts';
 import { storeTime, type TimeValue } from '../time/value.ts';
 import { checksumWords } from './checksum.ts';

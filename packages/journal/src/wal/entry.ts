@@ -1,7 +1,7 @@
 import type { Memory, TableSpec } from '@arrow-journal/ipc';
-import type { SourceRecord } from '../state/source.ts';
+import type { SourceRecord } from '../stored/source.ts';
+import type { WalOffset } from '../stored/wal-position.ts';
 import type { TimeValue } from '../time/value.ts';
-import type { WalOffset } from './offset.ts';
 
 export const Kind = {
   /** One call of `append`. */

@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
-import { FORMAT_VERSION } from '../io/envelope.ts';
 import { asBuffer } from '../io/files.ts';
+import { FORMAT_VERSION } from '../stored/envelope.ts';
 
 export const SEGMENT_HEADER_BYTES = 32;
 const MAGIC = 'AJWL';

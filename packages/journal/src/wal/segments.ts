@@ -1,4 +1,4 @@
-import type { Directory } from '../directory.ts';
+import type { Directory } from '../io/directory.ts';
 import { removeQuietly, withFile, writeAll } from '../io/files.ts';
 import { encodeSegmentHeader } from './segment-header.ts';
 

@@ -1,13 +1,15 @@
 import { JournalError, messageOf } from '@arrow-journal/ipc';
-import type { Directory } from '../directory.ts';
+import type { Durability } from '../base/options.ts';
+import type { Directory } from '../io/directory.ts';
 import { ioError, isDiskFull } from '../io/errors.ts';
 import type { File } from '../io/file-system.ts';
 import { closeQuietly, readRange, removeQuietly, totalBytes, writeAll } from '../io/files.ts';
-import type { Durability } from '../options.ts';
-import type { State } from '../state/state.ts';
+import type { Position } from '../stored/journal-end.ts';
+import type { Head } from '../stored/manifest.ts';
+import type { WalOffset } from '../stored/wal-position.ts';
+import type { Ordering } from '../time/order.ts';
 import { encodeDescription, encodeMark, stampEntry } from './encode.ts';
 import { bytesOfEntries, type Entry, Kind } from './entry.ts';
-import type { WalOffset } from './offset.ts';
 import { SEGMENT_HEADER_BYTES, saltOf } from './segment-header.ts';
 import { prepareSegment, SparePool } from './segments.ts';
 
@@ -28,7 +30,8 @@ export class WalWriter {
   writtenBytes = 0;
   readonly spares: SparePool;
   readonly #directory: Directory;
-  readonly #state: State;
+  readonly #journalId: string;
+  readonly #ordering: Ordering;
   readonly #durability: Durability;
   readonly #salt: number;
   #file: File;
@@ -43,30 +46,31 @@ export class WalWriter {
   #describeEvery = 0;
 
   /** The segment of `end` is synced and ends there. */
-  static async open(directory: Directory, state: State, end: WalOffset, durability: Durability, spareBytes: number) {
+  static async open(directory: Directory, head: Head, end: WalOffset, durability: Durability, spareBytes: number) {
     const file = await directory.fs.open(
       directory.segment(end.segment),
       durability === 'relaxed' ? 'update' : 'durable',
     );
-    return new WalWriter(directory, state, end, durability, spareBytes, file);
+    return new WalWriter(directory, head, end, durability, spareBytes, file);
   }
 
   private constructor(
     directory: Directory,
-    state: State,
+    head: Head,
     end: WalOffset,
     durability: Durability,
     spareBytes: number,
     file: File,
   ) {
     this.#directory = directory;
-    this.#state = state;
+    this.#journalId = head.id;
+    this.#ordering = head;
     this.#durability = durability;
-    this.#salt = saltOf(state.manifest.head.id);
+    this.#salt = saltOf(head.id);
     this.#file = file;
     this.#segment = end.segment;
     this.#position = this.#synced = this.#fileBytes = end.position;
-    this.spares = new SparePool(directory, state.manifest.head.wal.segment, spareBytes);
+    this.spares = new SparePool(directory, head.wal.segment, spareBytes);
   }
 
   get end(): WalOffset {
@@ -78,16 +82,16 @@ export class WalWriter {
   }
 
   /** Writes appends as one group, all or nothing. After `DISK_FULL` the log is as it was; any other error is `failure`. */
-  async append(entries: readonly Entry[]): Promise<void> {
+  async append(entries: readonly Entry[], after: Position): Promise<void> {
     const fullAt = this.#fullAt();
-    if (this.#position >= fullAt) await this.#roll();
+    if (this.#position >= fullAt) await this.#roll(after);
     const bytes = entries.reduce((sum, entry) => sum + entry.length, 0);
     if (this.#position + bytes >= fullAt / 2) this.#prepareNext();
     const newSpec = entries.findLast((entry) => entry.spec)?.spec;
     const isDue = this.writtenBytes + bytes >= this.#describeAt;
     const describes = isDue || newSpec !== undefined || this.#position === SEGMENT_HEADER_BYTES;
-    const description = describes && encodeDescription(newSpec ?? this.#state.active.spec, this.#state.manifest.head);
-    await this.#write(description ? [...entries, description] : entries);
+    const description = describes && encodeDescription(newSpec ?? after.spec, this.#ordering);
+    await this.#write(description ? [...entries, description] : entries, after);
     this.needsVouch = true;
     if (!description) return;
     this.#describeEvery = Math.max(SECTOR_BYTES, description.length, newSpec ? 0 : 2 * this.#describeEvery);
@@ -104,9 +108,9 @@ export class WalWriter {
   }
 
   /** Records that all is synced, which it must be, so that damage to the last group is not taken for a torn tail. */
-  async vouch(): Promise<void> {
+  async vouch(after: Position): Promise<void> {
     if (!this.needsVouch) return;
-    await this.#write([encodeMark(Kind.vouch)]);
+    await this.#write([encodeMark(Kind.vouch)], after);
     this.needsVouch = false;
   }
 
@@ -144,14 +148,14 @@ export class WalWriter {
 
   #prepareNext(): Promise<number> {
     if (!this.#next) {
-      this.#next = prepareSegment(this.#directory, this.#state.manifest.head.id, this.#segment + 1, this.spares.take());
+      this.#next = prepareSegment(this.#directory, this.#journalId, this.#segment + 1, this.spares.take());
       this.#next.catch(() => {});
     }
     return this.#next;
   }
 
   /** The seal promises that the next segment exists, and an entry there vouches for all of this one. */
-  async #roll(): Promise<void> {
+  async #roll(after: Position): Promise<void> {
     if (this.failure) throw this.failure;
     const path = this.#directory.segment(this.#segment + 1);
     let file: File;
@@ -166,7 +170,7 @@ export class WalWriter {
       throw ioError(error, `make ${path}`);
     }
     try {
-      await this.#write([encodeMark(Kind.seal)]);
+      await this.#write([encodeMark(Kind.seal)], after);
       await this.sync();
     } catch (error) {
       await closeQuietly(file);
@@ -180,14 +184,14 @@ export class WalWriter {
     this.#position = this.#synced = SEGMENT_HEADER_BYTES;
   }
 
-  #stamp(entries: readonly Entry[]): void {
+  #stamp(entries: readonly Entry[], after: Position): void {
     const stamp = {
       salt: this.#salt,
       segment: this.#segment,
       synced: this.#synced,
       appendedAt: this.#directory.clock.now(),
     };
-    let { endOffset, appends } = this.#state.active;
+    let { endOffset, appends } = after;
     let position = this.#position;
     for (let at = 0; at < entries.length; at++) {
       const entry = entries[at]!;
@@ -200,9 +204,9 @@ export class WalWriter {
     }
   }
 
-  async #write(entries: readonly Entry[]): Promise<void> {
+  async #write(entries: readonly Entry[], after: Position): Promise<void> {
     if (this.failure) throw this.failure;
-    this.#stamp(entries);
+    this.#stamp(entries, after);
     const chunks = bytesOfEntries(entries);
     const bytes = totalBytes(chunks);
     const position = this.#position;

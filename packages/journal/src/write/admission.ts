@@ -19,8 +19,8 @@ import {
   specForRows,
   type TableSpec,
 } from '@arrow-journal/ipc';
-import { invalidOption } from '../check-options.ts';
-import type { Settings } from '../options.ts';
+import { invalidOption } from '../base/check-options.ts';
+import type { Settings } from '../base/options.ts';
 import type { Time, TimeAxis } from '../time/axis.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
 import { isStorable, type TimeValue } from '../time/value.ts';

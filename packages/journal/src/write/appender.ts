@@ -1,13 +1,13 @@
 import { CodecNotLoaded, type JournalError, loadCodec, type TableSpec } from '@arrow-journal/ipc';
-import type { Directory } from '../directory.ts';
-import type { Settings } from '../options.ts';
-import { isDuplicate, type SourceRecord } from '../state/source.ts';
+import type { Settings } from '../base/options.ts';
+import type { Directory } from '../io/directory.ts';
 import type { State } from '../state/state.ts';
+import { isDuplicate, type SourceRecord } from '../stored/source.ts';
 import type { Time } from '../time/axis.ts';
 import type { TimeValue } from '../time/value.ts';
-import { Arena } from '../wal/arena.ts';
 import { encodeAppend } from '../wal/encode.ts';
 import type { Entry } from '../wal/entry.ts';
+import { Arena } from '../wal/slabs.ts';
 import type { WalWriter } from '../wal/writer.ts';
 import { Admission, type Fitted, rowsOf } from './admission.ts';
 import { type AppendResult, type CommitListener, Committer, type Ticket } from './committer.ts';

@@ -1,10 +1,10 @@
 import type { JournalError } from '@arrow-journal/ipc';
 import { Mutex } from 'async-mutex';
-import type { Directory } from '../directory.ts';
-import { events } from '../events.ts';
+import { events } from '../base/events.ts';
+import type { Durability } from '../base/options.ts';
+import type { Directory } from '../io/directory.ts';
 import { ioError } from '../io/errors.ts';
-import type { Durability } from '../options.ts';
-import { memoryOf } from '../state/run.ts';
+import { memoryOf } from '../state/memtable.ts';
 import type { State } from '../state/state.ts';
 import type { Entry } from '../wal/entry.ts';
 import type { WalWriter } from '../wal/writer.ts';
@@ -123,7 +123,7 @@ export class Committer {
     const startedAt = performance.now();
     const startOffset = this.#state.active.endOffset;
     try {
-      if (entries.length > 0) await this.#wal.append(entries);
+      if (entries.length > 0) await this.#wal.append(entries, this.#state.active);
       else if (this.#wal.failure) throw this.#wal.failure;
     } catch (cause) {
       const error = ioError(cause, `append to ${this.#directory.path}`);

@@ -1,22 +1,23 @@
 import PQueue from 'p-queue';
-import { throwIfAborted } from '../abort.ts';
-import { planRun } from '../checkpoint/from-entries.ts';
-import { planMerge } from '../checkpoint/merge.ts';
+import { throwIfAborted } from '../base/abort.ts';
+import { events } from '../base/events.ts';
+import { firstPast } from '../base/first-past.ts';
+import type { Compression, Settings } from '../base/options.ts';
+import type { ProgressMeter } from '../base/progress.ts';
 import type { FilePlan } from '../checkpoint/plan.ts';
+import { planMerge } from '../checkpoint/plan-compaction.ts';
 import { Scratch } from '../checkpoint/scratch.ts';
 import type { CheckpointStore } from '../checkpoint/store.ts';
 import { CheckpointWriter, type Placement } from '../checkpoint/write.ts';
-import type { Directory } from '../directory.ts';
-import { events } from '../events.ts';
-import type { FileRecord } from '../manifest/format.ts';
-import { firstPast, storePosition } from '../manifest/manifest.ts';
+import type { Directory } from '../io/directory.ts';
+import { storePosition } from '../manifest/manifest.ts';
 import type { ManifestWriter } from '../manifest/writer.ts';
-import type { Compression, Settings } from '../options.ts';
-import type { ProgressMeter } from '../progress.ts';
-import type { Run } from '../state/run.ts';
+import type { Run } from '../state/memtable.ts';
+import { planRun } from '../state/plan-checkpoint.ts';
+import { entriesOf } from '../state/replay.ts';
 import type { State } from '../state/state.ts';
-import { entriesOf } from '../wal/replay.ts';
-import { chooseAnyMerge, chooseTierMerge, type MergeLimits } from './merge-policy.ts';
+import type { FileRecord } from '../stored/manifest.ts';
+import { chooseAnyMerge, chooseTierMerge, type MergeLimits } from './compaction-policy.ts';
 import { retainedFrom } from './retention.ts';
 
 export interface CheckpointFacts {

@@ -1,5 +1,5 @@
-import { aborted, onAbort } from '../abort.ts';
-import { keepAlive } from '../environment.ts';
+import { aborted, onAbort } from '../base/abort.ts';
+import { keepAlive } from '../io/environment.ts';
 
 /** Something that takes its turn among the appends. */
 export interface Turn {

@@ -10,12 +10,12 @@ import {
   type TableSpec,
   withCodecs,
 } from '@arrow-journal/ipc';
-import { throwIfAborted } from '../abort.ts';
+import { throwIfAborted } from '../base/abort.ts';
+import type { ProgressMeter } from '../base/progress.ts';
 import { type FilePlan, Planner, sliceIntoBlocks } from '../checkpoint/plan.ts';
 import type { CheckpointWriter } from '../checkpoint/write.ts';
-import type { Directory } from '../directory.ts';
+import type { Directory } from '../io/directory.ts';
 import { attempt } from '../io/errors.ts';
-import type { ProgressMeter } from '../progress.ts';
 import type { TimeValue } from '../time/value.ts';
 import type { Admission } from './admission.ts';
 

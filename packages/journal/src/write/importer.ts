@@ -1,13 +1,13 @@
 import { JournalError, type TableSpec } from '@arrow-journal/ipc';
+import type { Settings } from '../base/options.ts';
+import { ProgressMeter, type ProgressOptions } from '../base/progress.ts';
 import { CheckpointWriter } from '../checkpoint/write.ts';
-import type { Directory } from '../directory.ts';
+import type { Directory } from '../io/directory.ts';
 import { attempt } from '../io/errors.ts';
 import { storePosition } from '../manifest/manifest.ts';
 import type { ManifestWriter } from '../manifest/writer.ts';
-import type { Settings } from '../options.ts';
-import { ProgressMeter, type ProgressOptions } from '../progress.ts';
-import { isDuplicate, type SourceRecord } from '../state/source.ts';
 import type { State } from '../state/state.ts';
+import { isDuplicate, type SourceRecord } from '../stored/source.ts';
 import type { Time } from '../time/axis.ts';
 import { loadTime, type TimeValue } from '../time/value.ts';
 import type { WalWriter } from '../wal/writer.ts';

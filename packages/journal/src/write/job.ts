@@ -1,44 +1,7 @@
-import type { JournalError, JournalErrorCode } from '@arrow-journal/ipc';
-import type { Directory } from '../directory.ts';
-import { events } from '../events.ts';
+import type { JournalError } from '@arrow-journal/ipc';
+import type { Activity, BackgroundErrors } from '../io/background-errors.ts';
+import type { Directory } from '../io/directory.ts';
 import { ioError } from '../io/errors.ts';
-
-export type Activity = 'checkpoint' | 'compaction' | 'retention' | 'archive' | 'wal' | 'follow' | 'cursors';
-
-export interface BackgroundError {
-  readonly activity: Activity;
-  readonly code: JournalErrorCode;
-  readonly message: string;
-  /** Epoch milliseconds. */
-  readonly at: number;
-}
-
-/** The failures of work that no caller waits for. One stands until its activity next succeeds. */
-export class BackgroundErrors {
-  count = 0;
-  readonly standing = new Map<Activity, BackgroundError>();
-  readonly #directory: Directory;
-
-  constructor(directory: Directory) {
-    this.#directory = directory;
-  }
-
-  get last(): BackgroundError | undefined {
-    return [...this.standing.values()].at(-1);
-  }
-
-  report(activity: Activity, error: JournalError): void {
-    this.count++;
-    this.standing.delete(activity);
-    this.standing.set(activity, {
-      activity,
-      code: error.code,
-      message: error.message,
-      at: this.#directory.clock.now(),
-    });
-    if (events.error.hasSubscribers) events.error.publish({ directory: this.#directory.path, activity, error });
-  }
-}
 
 const FIRST_RETRY_MS = 50;
 const LONGEST_RETRY_MS: Partial<Record<Activity, number>> = { checkpoint: 2000 };

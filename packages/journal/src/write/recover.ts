@@ -1,20 +1,20 @@
 import { dirname, join } from 'node:path';
-import { type Directory, TEMPORARY_NAME } from '../directory.ts';
-import { events } from '../events.ts';
+import { events } from '../base/events.ts';
+import type { Settings } from '../base/options.ts';
+import { type Directory, TEMPORARY_NAME } from '../io/directory.ts';
 import { systemCode } from '../io/errors.ts';
 import { removeQuietly, withFile, writeAll } from '../io/files.ts';
-import type { Head } from '../manifest/format.ts';
 import { checkPresence, loadManifest, readHead } from '../manifest/load.ts';
 import { type Manifest, newHead } from '../manifest/manifest.ts';
 import { writeHead } from '../manifest/writer.ts';
-import type { Settings } from '../options.ts';
+import { locateDamage, replayEntries } from '../state/replay.ts';
 import { State } from '../state/state.ts';
+import type { Head } from '../stored/manifest.ts';
+import { furthest, isBefore, type WalOffset } from '../stored/wal-position.ts';
 import { bytesOfEntries, type Entry, vouchedBy } from '../wal/entry.ts';
-import { furthest, isBefore, type WalOffset } from '../wal/offset.ts';
-import { locateDamage, replayEntries } from '../wal/replay.ts';
+import { checkTail, findVoucher } from '../wal/log-end.ts';
+import { WalWalker } from '../wal/reader.ts';
 import { prepareSegment } from '../wal/segments.ts';
-import { checkTail, findVoucher } from '../wal/tail.ts';
-import { WalWalker } from '../wal/walk.ts';
 
 export interface Recovered {
   readonly state: State;

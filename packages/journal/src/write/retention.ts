@@ -1,5 +1,5 @@
+import type { Settings } from '../base/options.ts';
 import type { Manifest } from '../manifest/manifest.ts';
-import type { Settings } from '../options.ts';
 
 /** Where the journal should start. `maxBytes` never drops the newest checkpoint. */
 export function retainedFrom(

@@ -1,29 +1,29 @@
 import { JournalError } from '@arrow-journal/ipc';
-import { Archiver } from '../archive/archiver.ts';
 import { Remote } from '../archive/remote.ts';
-import { invalidOption } from '../check-options.ts';
+import { invalidOption } from '../base/check-options.ts';
+import type { Settings } from '../base/options.ts';
+import { ProgressMeter, type ProgressOptions } from '../base/progress.ts';
 import { CheckpointStore } from '../checkpoint/store.ts';
-import type { Directory } from '../directory.ts';
-import type { Environment } from '../environment.ts';
+import { BackgroundErrors } from '../io/background-errors.ts';
+import type { Directory } from '../io/directory.ts';
+import type { Environment } from '../io/environment.ts';
 import { attempt, ioError, isDiskFull } from '../io/errors.ts';
 import { ManifestWriter } from '../manifest/writer.ts';
-import type { Settings } from '../options.ts';
-import { ProgressMeter, type ProgressOptions } from '../progress.ts';
 import { Notifier } from '../read/notifier.ts';
-import { closed, type Origin } from '../read/origin.ts';
+import { closed, type Origin } from '../read/view.ts';
 import type { State } from '../state/state.ts';
+import { checkOrdering, reconcile } from '../state/stored-settings.ts';
+import { isBefore } from '../stored/wal-position.ts';
 import { Kind } from '../wal/entry.ts';
-import { isBefore } from '../wal/offset.ts';
 import { WalWriter } from '../wal/writer.ts';
 import { Appender } from './appender.ts';
+import { Archiver } from './archiver.ts';
 import type { AppendResult } from './committer.ts';
 import { Compactor } from './compactor.ts';
 import type { Importable } from './import.ts';
 import { Importer, type ImportHost, type ImportRequest } from './importer.ts';
-import { BackgroundErrors } from './job.ts';
 import { recover, removeLeftovers, secure } from './recover.ts';
-import { checkOrdering, reconcile } from './stored-settings.ts';
-import { Upkeep } from './upkeep.ts';
+import { Upkeep } from './scheduler.ts';
 
 /** A journal that is open for writing: the lock, and the parts that change it. */
 export class Writer implements Origin, ImportHost {
@@ -58,7 +58,13 @@ export class Writer implements Origin, ImportHost {
       const manifestWriter = new ManifestWriter(directory, state.manifest);
       if (Object.keys(changes).length > 0) await manifestWriter.commit(changes);
       for (const run of state.runs) run.spec ??= state.manifest.spec;
-      const wal = await WalWriter.open(directory, state, end, settings.durability, settings.maxBufferedBytes / 2);
+      const wal = await WalWriter.open(
+        directory,
+        state.manifest.head,
+        end,
+        settings.durability,
+        settings.maxBufferedBytes / 2,
+      );
       wal.needsVouch = recovered.unvouched.some((entry) => entry.kind === Kind.append);
       return new Writer(directory, settings, environment, state, wal, manifestWriter, unlock);
     } catch (error) {
@@ -228,7 +234,7 @@ export class Writer implements Origin, ImportHost {
     await this.appender.committer.exclusively(() => wal.sync());
     try {
       if (wal.failure) return;
-      await this.appender.committer.exclusively(() => wal.vouch().then(() => wal.sync()));
+      await this.appender.committer.exclusively(() => wal.vouch(state.active).then(() => wal.sync()));
       const { closedAt } = state.manifest.head;
       const { endOffset, appends } = state.active;
       if (closedAt && !isBefore(closedAt.wal, wal.end)) return;

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Dictionary, Field, Float64, Int8, Schema, Utf8 } from 'apache-arrow';
 import { expect } from 'vitest';
-import { nodeEnvironment } from '../../src/environment.ts';
-import { openJournalIn } from '../../src/journal.ts';
+import { openJournalIn } from '../../src/handle/journal.ts';
+import { nodeEnvironment } from '../../src/io/environment.ts';
 import { repairJournalIn } from '../../src/repair/repair.ts';
 import { verifyJournalIn } from '../../src/repair/verify.ts';
 import { ManualClock } from '../simulation/clock.ts';

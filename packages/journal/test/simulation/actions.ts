@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { setImmediate } from 'node:timers/promises';
 import type { Random } from '../../../ipc/test/support/random.ts';
-import { flushArchive } from '../../src/archive/flush.ts';
-import type { JournalOptions } from '../../src/options.ts';
+import type { JournalOptions } from '../../src/base/options.ts';
+import { flushArchive } from '../../src/tools/flush-archive.ts';
 import { EXTRA_COLUMNS, toTable } from './rows.ts';
 import type { Session } from './session.ts';
 import { JOURNAL } from './world.ts';

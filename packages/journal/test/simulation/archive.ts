@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { JournalError } from '@arrow-journal/ipc';
-import type { Archive, ArchiveConnection, RemoteManifest } from '../../src/archive/archive.ts';
+import type { Archive, ArchiveConnection, RemoteManifest } from '../../src/base/archive.ts';
 
 /** What happens to a request that changes the store. After `lost reply` it has taken effect, and fails all the same. */
 export type Mishap = 'refused' | 'lost reply' | undefined;

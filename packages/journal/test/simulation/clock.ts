@@ -1,4 +1,4 @@
-import type { Clock } from '../../src/environment.ts';
+import type { Clock } from '../../src/io/environment.ts';
 
 /** A clock that moves only when told to. */
 export class ManualClock implements Clock {

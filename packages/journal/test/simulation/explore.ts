@@ -1,6 +1,6 @@
 import { messageOf } from '@arrow-journal/ipc';
 import { seeded } from '../../../ipc/test/support/random.ts';
-import type { JournalOptions } from '../../src/options.ts';
+import type { JournalOptions } from '../../src/base/options.ts';
 import { type Action, live, randomOptions } from './actions.ts';
 import type { Fault, Step } from './disk.ts';
 import { inspect } from './inspect.ts';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import type { Journal } from '../../src/journal.ts';
+import type { Journal } from '../../src/handle/journal.ts';
 import { EXTRA_COLUMNS, idsOf, type Rows } from './rows.ts';
 
 export interface Append extends Rows {

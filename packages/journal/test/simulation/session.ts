@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { hasCode, JournalError } from '@arrow-journal/ipc';
 import type { Random } from '../../../ipc/test/support/random.ts';
-import type { Journal } from '../../src/journal.ts';
-import type { JournalOptions } from '../../src/options.ts';
+import type { JournalOptions } from '../../src/base/options.ts';
+import type { Journal } from '../../src/handle/journal.ts';
 import type { AppendResult } from '../../src/write/committer.ts';
 import type { Mishap } from './archive.ts';
 import type { Fault, SimulatedDisk, Step } from './disk.ts';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { setImmediate } from 'node:timers/promises';
 import { seeded } from '../../../ipc/test/support/random.ts';
-import type { Environment, Sizes } from '../../src/environment.ts';
-import { type Journal, openJournalIn } from '../../src/journal.ts';
-import type { JournalOptions } from '../../src/options.ts';
+import type { JournalOptions } from '../../src/base/options.ts';
+import { type Journal, openJournalIn } from '../../src/handle/journal.ts';
+import type { Environment, Sizes } from '../../src/io/environment.ts';
 import { MemoryStore } from './archive.ts';
 import { ManualClock } from './clock.ts';
 import { SimulatedDisk } from './disk.ts';

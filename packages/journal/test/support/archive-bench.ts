@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { flushArchive } from '../../src/archive/flush.ts';
-import { restoreIn } from '../../src/archive/restore.ts';
+import { flushArchive } from '../../src/tools/flush-archive.ts';
+import { restoreIn } from '../../src/tools/restore.ts';
 import { MemoryArchive } from './memory-archive.ts';
 import { columnOf, counting, SMALL, workbench } from './workbench.ts';
 

@@ -1,5 +1,5 @@
 import { JournalError } from '@arrow-journal/ipc';
-import { aborted } from '../../src/abort.ts';
+import { aborted } from '../../src/base/abort.ts';
 
 export const outage = () => new JournalError('IO_FAILED', 'The archive is out of reach.');
 

@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { tableFromArrays } from 'apache-arrow';
 import { expect, onTestFinished, vi } from 'vitest';
-import { nodeEnvironment } from '../../src/environment.ts';
-import { openJournalIn } from '../../src/journal.ts';
+import { openJournalIn } from '../../src/handle/journal.ts';
+import { nodeEnvironment } from '../../src/io/environment.ts';
 
 /** Sizes at which a few hundred rows make many segments, blocks and files. */
 export const SMALL = {

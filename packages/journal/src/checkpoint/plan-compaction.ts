@@ -1,0 +1,37 @@
+import type { Directory } from '../io/directory.ts';
+import type { FileRecord } from '../stored/manifest.ts';
+import type { SourceRecord } from '../stored/source.ts';
+import { loadTime } from '../time/value.ts';
+import { type Footer, sourcesOf } from './footer.ts';
+import { type FilePlan, Planner } from './plan.ts';
+import { CheckpointReader } from './read.ts';
+import type { CheckpointStore } from './store.ts';
+import type { Placement } from './write.ts';
+
+/** Reads adjacent checkpoints of one schema, and plans the ones that take their place. */
+export async function planMerge(
+  directory: Directory,
+  store: CheckpointStore,
+  files: readonly FileRecord[],
+): Promise<{ plans: FilePlan[]; placement: Placement }> {
+  const sources = new Map<string, SourceRecord>();
+  let planner: Planner | undefined;
+  let footer: Footer | undefined;
+  for (const file of files) {
+    footer = await store.footer(file);
+    planner ??= new Planner(footer.spec, directory.sizes);
+    const reader = new CheckpointReader(store, file, footer);
+    for (const block of reader.blocks) {
+      planner.add(await reader.read(block));
+      planner.advance(loadTime(block.facts.watermark));
+    }
+    for (const source of sourcesOf(footer)) sources.set(source[0], source);
+  }
+  const { wal, lateRows } = footer!.index;
+  const { start, firstAppendedAt } = files[0]!;
+  const lastAppendedAt = Math.max(...files.map((file) => file.lastAppendedAt));
+  return {
+    plans: planner!.finish(),
+    placement: { start, wal, lateRows, firstAppendedAt, lastAppendedAt, sources: [...sources.values()] },
+  };
+}

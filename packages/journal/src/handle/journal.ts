@@ -1,0 +1,266 @@
+import { JournalError, type TableSpec } from '@arrow-journal/ipc';
+import type { RecordBatch, Schema, Table } from 'apache-arrow';
+import { Mutex } from 'async-mutex';
+import {
+  checkFunction,
+  checkInteger,
+  checkKeys,
+  checkSignal,
+  checkString,
+  invalidOption,
+  required,
+} from '../base/check-options.ts';
+import { type JournalOptions, toSettings } from '../base/options.ts';
+import { checkProgressOptions, type ProgressOptions } from '../base/progress.ts';
+import { Directory } from '../io/directory.ts';
+import { type Environment, nodeEnvironment } from '../io/environment.ts';
+import { attempt } from '../io/errors.ts';
+import { Follower } from '../read/follower.ts';
+import { checkReadOptions, JournalScan, type ReadOptions, resolveQuery, type Scan } from '../read/scan.ts';
+import { type Delivery, type SubscribeOptions, subscribe } from '../read/subscription.ts';
+import { closed, type Origin } from '../read/view.ts';
+import { removeCursor, writeCursor } from '../stored/cursors.ts';
+import { type Source, type SourceProgress, toProgress, toRecord } from '../stored/source.ts';
+import type { Time } from '../time/axis.ts';
+import type { AppendRequest, DataKind } from '../write/appender.ts';
+import type { AppendResult } from '../write/committer.ts';
+import { toImportable } from '../write/import.ts';
+import { Writer } from '../write/writer.ts';
+import { type CursorInfo, cursorsOf, type JournalStats, statsOf } from './stats.ts';
+
+/** Arrow data: a batch or table from any copy of apache-arrow, or the bytes of an IPC stream or file. */
+export type ArrowData = RecordBatch | Table | Uint8Array | ArrayBuffer;
+
+export interface AppendOptions {
+  /** Promises that the rows of later appends are strictly after this time. One that would go back is ignored. */
+  watermark?: Time | undefined;
+  /** Stored atomically with the rows, so that a repeat of this append is recognised. */
+  source?: Source | undefined;
+  /** Refuses the append if it is still waiting for memory. Once it is being written, it goes ahead. */
+  signal?: AbortSignal | undefined;
+}
+
+export interface ImportOptions extends AppendOptions, ProgressOptions {}
+
+/** One endless Arrow table in a directory. Every row has an offset, its row number, which never changes. */
+export interface Journal extends AsyncDisposable {
+  /** Not set until the `schema` option or the first append gives one. */
+  readonly schema: Schema | undefined;
+  /** Resolves once the rows are durable. `null` records only a watermark or a source's progress. */
+  append(data: ArrowData | null, options?: AppendOptions): Promise<AppendResult>;
+  /** `append` for plain objects. */
+  appendRows(rows: readonly object[], options?: AppendOptions): Promise<AppendResult>;
+  /** Writes straight into checkpoints, all or nothing. The rows take their offsets when it commits. */
+  import(
+    batches: Iterable<ArrowData> | AsyncIterable<ArrowData> | ArrowData,
+    options?: ImportOptions,
+  ): Promise<AppendResult>;
+  read(options?: ReadOptions): Scan;
+  /** History, and then each new row as it becomes durable. */
+  subscribe(options?: SubscribeOptions): AsyncIterableIterator<Delivery>;
+  /** Durably records the offset of the next row that a consumer wants. A `readOnly` handle may too. */
+  commitCursor(name: string, offset: number): Promise<void>;
+  /** Resolves with whether there was such a cursor. */
+  deleteCursor(name: string): Promise<boolean>;
+  cursors(): CursorInfo[];
+  source(id: string): SourceProgress | undefined;
+  sources(): IterableIterator<SourceProgress>;
+  stats(): JournalStats;
+  /** Resolves once every append called before it is in a checkpoint. */
+  checkpoint(): Promise<void>;
+  /** Checkpoints, and then merges small checkpoints as far as they go. */
+  compact(options?: ProgressOptions): Promise<void>;
+  /** Drops the checkpoints that lie wholly before `offset`. */
+  truncate(offset: number): Promise<void>;
+  /** Finishes the appends called before it, and releases the lock even if it rejects. Later calls just wait for that. */
+  close(): Promise<void>;
+}
+
+const APPEND_KEYS = ['watermark', 'source', 'signal'];
+const PLAIN_APPEND: AppendRequest = { watermark: undefined, source: undefined, signal: undefined };
+
+function toRequest(options: AppendOptions | undefined, keys = APPEND_KEYS): AppendRequest {
+  if (options === undefined) return PLAIN_APPEND;
+  checkKeys(options, keys);
+  const { watermark, source, signal } = options;
+  return { watermark, source: source === undefined ? undefined : toRecord(source), signal: checkSignal(signal) };
+}
+
+/** Checks arguments and hands each call to the part that owns it. */
+export class OpenJournal implements Journal {
+  readonly #origin: Origin;
+  /** Keeps this handle's changes to cursors in the order of their calls. */
+  readonly #cursorWrites = new Mutex();
+  #schema: { spec: TableSpec; schema: Schema } | undefined;
+  #closing: Promise<void> | undefined;
+
+  constructor(origin: Origin) {
+    this.#origin = origin;
+  }
+
+  /** For the other parts of this package. */
+  static originOf(journal: Journal): Origin {
+    if (#origin in journal) return journal.#origin;
+    throw invalidOption('The journal must come from openJournal.');
+  }
+
+  get schema(): Schema | undefined {
+    const { spec } = this.#origin.state.active;
+    if (spec && this.#schema?.spec.checksum !== spec.checksum) this.#schema = { spec, schema: spec.toSchema() };
+    return this.#schema?.schema;
+  }
+
+  append(data: ArrowData | null, options?: AppendOptions): Promise<AppendResult> {
+    return this.#append('arrow', data, options);
+  }
+
+  appendRows(rows: readonly object[], options?: AppendOptions): Promise<AppendResult> {
+    return this.#append('rows', rows, options);
+  }
+
+  async import(batches: unknown, options: ImportOptions = {}): Promise<AppendResult> {
+    const writer = this.#writer();
+    const { watermark, source, signal } = toRequest(options, [...APPEND_KEYS, 'onProgress']);
+    return writer.import(
+      toImportable(batches),
+      { watermark, source, onProgress: checkFunction('onProgress', options.onProgress) },
+      signal,
+    );
+  }
+
+  read(options: ReadOptions = {}): Scan {
+    const origin = this.#origin;
+    const resolve = async () => {
+      const checked = checkReadOptions(options);
+      if (this.#open().settings.readOnly) await origin.refresh();
+      return resolveQuery(origin, checked);
+    };
+    return new JournalScan(origin, resolve());
+  }
+
+  subscribe(options: SubscribeOptions = {}): AsyncIterableIterator<Delivery> {
+    return subscribe(this.#open(), options);
+  }
+
+  async commitCursor(name: string, offset: number): Promise<void> {
+    const origin = this.#open();
+    const cursor = {
+      name: required('name', checkString('name', name)),
+      offset: required('offset', checkInteger('offset', offset)),
+    };
+    await this.#cursorWrites.runExclusive(async () => {
+      if (offset > origin.state.active.endOffset) await origin.refresh();
+      const { endOffset } = origin.state.active;
+      if (offset > endOffset)
+        throw invalidOption(`Cannot commit the cursor "${name}" at ${offset}: the journal ends at ${endOffset}.`);
+      // After a power cut, a cursor past the last synced row would skip the rows that then get those offsets.
+      if (origin instanceof Writer) await origin.syncWal();
+      await writeCursor(origin.directory, cursor);
+    });
+  }
+
+  async deleteCursor(name: string): Promise<boolean> {
+    const { directory } = this.#open();
+    required('name', checkString('name', name));
+    return this.#cursorWrites.runExclusive(() => removeCursor(directory, name));
+  }
+
+  cursors(): CursorInfo[] {
+    return cursorsOf(this.#origin, (damage) => {
+      throw damage;
+    });
+  }
+
+  source(id: string): SourceProgress | undefined {
+    const record = this.#origin.state.source(required('id', checkString('id', id)));
+    return record && toProgress(record);
+  }
+
+  *sources(): IterableIterator<SourceProgress> {
+    for (const record of this.#origin.state.sources()) yield toProgress(record);
+  }
+
+  stats(): JournalStats {
+    return statsOf(this.#origin);
+  }
+
+  async checkpoint(): Promise<void> {
+    await this.#writer().checkpoint();
+  }
+
+  async compact(options: ProgressOptions = {}): Promise<void> {
+    await this.#writer().compact(checkProgressOptions(options));
+  }
+
+  async truncate(offset: number): Promise<void> {
+    await this.#writer().truncate(required('offset', checkInteger('offset', offset)));
+  }
+
+  close(): Promise<void> {
+    if (this.#closing) return this.#closing;
+    const closing = this.#cursorWrites.isLocked()
+      ? this.#cursorWrites.waitForUnlock().then(() => this.#origin.close())
+      : this.#origin.close();
+    this.#closing = closing.catch(() => {});
+    return closing;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #append(kind: DataKind, data: unknown, options: AppendOptions | undefined): Promise<AppendResult> {
+    try {
+      return this.#writer().appender.append(kind, data, toRequest(options));
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  #open(): Origin {
+    if (this.#closing) throw closed(this.#origin.directory);
+    return this.#origin;
+  }
+
+  #writer(): Writer {
+    const origin = this.#open();
+    if (origin instanceof Writer) return origin;
+    throw new JournalError(
+      'READ_ONLY',
+      `The journal in ${origin.directory.path} is open with readOnly. Open it without to change it.`,
+    );
+  }
+}
+
+export function evolvesSchema(journal: Journal): boolean {
+  return journal instanceof OpenJournal && OpenJournal.originOf(journal).settings.evolveSchema;
+}
+
+/** `openJournal` on any file system and clock. */
+export async function openJournalIn(
+  environment: Environment,
+  location: string | URL,
+  options: JournalOptions = {},
+): Promise<Journal> {
+  const settings = toSettings(options);
+  const directory = new Directory(location, environment);
+  const open = async (): Promise<Origin> =>
+    (settings.readOnly ? Follower : Writer).open(directory, settings, environment);
+  return new OpenJournal(await attempt(`open the journal in ${directory.path}`, open));
+}
+
+/** Opens the journal in a directory, recovering it after a crash, or makes one there. */
+export function openJournal(directory: string | URL, options?: JournalOptions): Promise<Journal> {
+  return openJournalIn(nodeEnvironment, directory, options);
+}
+
+/** Aborts when the journal closes. */
+export function closingOf(journal: Journal): AbortSignal {
+  return OpenJournal.originOf(journal).notifier.closing;
+}
+
+/** For a producer that keeps the thread busy, and would otherwise starve the compactor until the buffer is full. */
+export async function letCheckpointsCatchUp(journal: Journal): Promise<void> {
+  const origin = journal instanceof OpenJournal && OpenJournal.originOf(journal);
+  if (origin instanceof Writer) await origin.catchUp();
+}

@@ -1,0 +1,144 @@
+import type { JournalError } from '@arrow-journal/ipc';
+import type { OffsetRange } from '../base/offset-range.ts';
+import type { BackgroundError } from '../io/background-errors.ts';
+import { ioError } from '../io/errors.ts';
+import type { Origin } from '../read/view.ts';
+import { listCursors } from '../stored/cursors.ts';
+import { RowOrder } from '../time/order.ts';
+import type { CheckpointFacts } from '../write/compactor.ts';
+import { Writer } from '../write/writer.ts';
+
+export interface CursorInfo {
+  readonly name: string;
+  readonly offset: number;
+  /** The rows from its offset to the end of the journal. */
+  readonly lag: number;
+}
+
+export interface ArchiveStats {
+  readonly url: string;
+  /** The rows that the archive does not have yet, those outside any checkpoint too. */
+  readonly lagRows: number;
+  /** The checkpoints that it does not have yet, in bytes. */
+  readonly lagBytes: number;
+  readonly lastError: BackgroundError | undefined;
+}
+
+/** docs/operations.md says what each field means and which to alert on. Counters start at 0 with each handle. */
+export interface JournalStats {
+  readonly id: string;
+  readonly startOffset: number;
+  readonly endOffset: number;
+  readonly rows: number;
+  readonly lostRanges: readonly OffsetRange[];
+  readonly timeColumn: string | undefined;
+  readonly tieBreakers: readonly string[];
+  readonly watermark: bigint | number | undefined;
+  readonly lateRows: number;
+  readonly checkpointFiles: number;
+  readonly checkpointBytes: number;
+  readonly localBytes: number;
+  readonly pendingCheckpoints: number;
+  readonly walBytes: number;
+  readonly bufferedBytes: number;
+  readonly waitingAppends: number;
+  readonly appends: number;
+  readonly appendedRows: number;
+  readonly appendedBytes: number;
+  readonly duplicates: number;
+  readonly syncs: number;
+  readonly syncMs: number;
+  readonly writtenBytes: number;
+  readonly readBytes: number;
+  readonly checkpoints: number;
+  readonly compactions: number;
+  readonly lastCheckpoint: CheckpointFacts | undefined;
+  readonly backgroundErrors: number;
+  readonly lastError: BackgroundError | undefined;
+  readonly cursors: readonly CursorInfo[];
+  readonly archive: ArchiveStats | undefined;
+}
+
+function sum<T>(items: readonly T[], sizeOf: (item: T) => number): number {
+  return items.reduce((total, item) => total + sizeOf(item), 0);
+}
+
+/** The cursors that can be read. `onDamage` is told if there are others. */
+export function cursorsOf({ directory, state }: Origin, onDamage: (damage: JournalError) => void): CursorInfo[] {
+  try {
+    const { cursors, damage } = listCursors(directory);
+    if (damage[0]) onDamage(damage[0]);
+    return cursors.map(({ name, offset }) => ({ name, offset, lag: Math.max(0, state.active.endOffset - offset) }));
+  } catch (error) {
+    onDamage(ioError(error, `list the cursors of ${directory.path}`));
+    return [];
+  }
+}
+
+function archiveOf({ state, errors }: Origin): ArchiveStats | undefined {
+  const { head, files } = state.manifest;
+  const waiting = files.filter((file) => !file.isArchived);
+  const lagRows = sum(waiting, (file) => file.end - file.start) + state.active.endOffset - head.endOffset;
+  return (
+    head.archive && {
+      url: head.archive.url,
+      lagRows,
+      lagBytes: sum(waiting, (file) => file.bytes),
+      lastError: errors.standing.get('archive'),
+    }
+  );
+}
+
+export function statsOf(origin: Origin): JournalStats {
+  const { state, store, errors, directory } = origin;
+  const { head, files, bytes } = state.manifest;
+  const { endOffset, spec, watermark, lateRows } = state.active;
+  const { appender, compactor, wal } = origin instanceof Writer ? origin : ({} as Partial<Writer>);
+  // A read of a restored journal may have found that the archive's own writer has dropped rows since.
+  const droppedTo = files[0]?.isLocal === false ? (store.remote?.latest?.head.startOffset ?? 0) : 0;
+  const startOffset = Math.max(head.startOffset, Math.min(droppedTo, head.endOffset));
+  const lost = head.lost.filter((range) => range.to > startOffset);
+  let cursorError: BackgroundError | undefined;
+  const cursors = cursorsOf(origin, ({ code, message }) => {
+    cursorError = { activity: 'cursors', code, message, at: directory.clock.now() };
+  });
+  const walError = wal?.failure && {
+    activity: 'wal' as const,
+    code: wal.failure.code,
+    message: wal.failure.message,
+    at: wal.failedAt,
+  };
+  return {
+    id: head.id,
+    startOffset,
+    endOffset,
+    rows: endOffset - startOffset - sum(lost, ({ from, to }) => to - from),
+    lostRanges: lost.map(({ from, to }) => ({ from, to })),
+    timeColumn: head.timeColumn,
+    tieBreakers: [...head.tieBreakers],
+    watermark: watermark === undefined ? undefined : RowOrder.of(spec, head)?.axis.present(watermark),
+    lateRows,
+    checkpointFiles: files.length,
+    checkpointBytes: bytes,
+    localBytes: head.archive ? sum(files, (file) => (file.isLocal ? file.bytes : 0)) : bytes,
+    pendingCheckpoints: state.pending.length,
+    walBytes: sum(state.runs, (run) => run.walBytes),
+    bufferedBytes: appender?.bufferedBytes ?? state.memoryBytes,
+    waitingAppends: appender?.gate.waiting ?? 0,
+    appends: appender?.appends ?? 0,
+    appendedRows: appender?.rows ?? 0,
+    appendedBytes: appender?.bytes ?? 0,
+    duplicates: appender?.duplicates ?? 0,
+    syncs: wal?.syncs ?? 0,
+    syncMs: wal?.syncMs ?? 0,
+    writtenBytes: (wal?.writtenBytes ?? 0) + (compactor?.writtenBytes ?? 0),
+    readBytes: store.readBytes,
+    checkpoints: compactor?.checkpoints ?? 0,
+    compactions: compactor?.compactions ?? 0,
+    lastCheckpoint: compactor?.lastCheckpoint,
+    backgroundErrors: errors.count,
+    lastError: walError ?? errors.last ?? cursorError,
+    cursors,
+    archive: head.archive && archiveOf(origin),
+  };
+}

@@ -1,0 +1,40 @@
+import type { JournalError, JournalErrorCode } from '@arrow-journal/ipc';
+import { events } from '../base/events.ts';
+import type { Directory } from './directory.ts';
+
+export type Activity = 'checkpoint' | 'compaction' | 'retention' | 'archive' | 'wal' | 'follow' | 'cursors';
+
+export interface BackgroundError {
+  readonly activity: Activity;
+  readonly code: JournalErrorCode;
+  readonly message: string;
+  /** Epoch milliseconds. */
+  readonly at: number;
+}
+
+/** The failures of work that no caller waits for. One stands until its activity next succeeds. */
+export class BackgroundErrors {
+  count = 0;
+  readonly standing = new Map<Activity, BackgroundError>();
+  readonly #directory: Directory;
+
+  constructor(directory: Directory) {
+    this.#directory = directory;
+  }
+
+  get last(): BackgroundError | undefined {
+    return [...this.standing.values()].at(-1);
+  }
+
+  report(activity: Activity, error: JournalError): void {
+    this.count++;
+    this.standing.delete(activity);
+    this.standing.set(activity, {
+      activity,
+      code: error.code,
+      message: error.message,
+      at: this.#directory.clock.now(),
+    });
+    if (events.error.hasSubscribers) events.error.publish({ directory: this.#directory.path, activity, error });
+  }
+}

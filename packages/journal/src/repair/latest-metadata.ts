@@ -1,0 +1,16 @@
+import type { SourceRecord } from '../stored/source.ts';
+import { laterOf, type TimeValue } from '../time/value.ts';
+
+/** Source progress and a watermark, gathered from places of any age: the furthest wins. */
+export class Tally {
+  readonly sources = new Map<string, SourceRecord>();
+  watermark: TimeValue | undefined;
+
+  add(records: Iterable<SourceRecord>, watermark?: TimeValue): void {
+    for (const record of records) {
+      const [id, sequence] = record;
+      if (sequence >= (this.sources.get(id)?.[1] ?? 0)) this.sources.set(id, record);
+    }
+    this.watermark = laterOf(this.watermark, watermark);
+  }
+}

@@ -1,0 +1,70 @@
+import { sliceBatch } from '@arrow-journal/ipc';
+import type { OffsetRange } from '../base/offset-range.ts';
+import { Planner } from '../checkpoint/plan.ts';
+import type { CheckpointWriter } from '../checkpoint/write.ts';
+import type { Directory } from '../io/directory.ts';
+import type { FileRecord } from '../stored/manifest.ts';
+import type { RecoveredProgress } from './recover-metadata.ts';
+import type { Salvaged } from './salvage.ts';
+
+/** Consecutive rows of one schema. */
+interface Stretch {
+  readonly planner: Planner;
+  readonly start: number;
+  end: number;
+  readonly firstAppendedAt: number;
+  lastAppendedAt: number;
+}
+
+/** A patch does not take the place of the log, which may be damaged further on, so its footer claims none of it. */
+const NO_WAL = { segment: 0, position: 0 };
+
+/** Writes each unbroken stretch of salvaged rows as checkpoints, which no manifest names yet. */
+export class Patcher {
+  readonly #files: FileRecord[] = [];
+  readonly #directory: Directory;
+  readonly #writer: CheckpointWriter;
+  #stretch: Stretch | undefined;
+
+  constructor(directory: Directory, writer: CheckpointWriter) {
+    this.#directory = directory;
+    this.#writer = writer;
+  }
+
+  /** Takes a range of `salvaged`. Rows of no known age count as new, so that retention does not drop them early. */
+  async add(salvaged: Salvaged, { from, to }: OffsetRange): Promise<void> {
+    const { sizes, clock } = this.#directory;
+    const { offset, spec, batch, watermark, appendedAt = clock.now() } = salvaged;
+    if (this.#stretch?.end !== from || this.#stretch.planner.spec.checksum !== spec.checksum) await this.#flush();
+    this.#stretch ??= {
+      planner: new Planner(spec, sizes, undefined, sizes.fileBytes),
+      start: from,
+      end: from,
+      firstAppendedAt: appendedAt,
+      lastAppendedAt: appendedAt,
+    };
+    const stretch = this.#stretch;
+    stretch.planner.add(sliceBatch(spec, batch, from - offset, to - from));
+    if (to === offset + batch.rows) stretch.planner.advance(watermark);
+    stretch.end = to;
+    stretch.lastAppendedAt = Math.max(stretch.lastAppendedAt, appendedAt);
+    await this.#writer.write(stretch.planner.takeFinished());
+  }
+
+  /** The last file takes the journal's progress along, so that it outlives a manifest that is lost later. */
+  async finish({ sources, watermark, lateRows }: RecoveredProgress, endOffset: number): Promise<FileRecord[]> {
+    await this.#flush({ sources, lateRows, watermark: this.#stretch?.end === endOffset ? watermark : undefined });
+    return this.#files;
+  }
+
+  async #flush(
+    progress: Omit<RecoveredProgress, 'inFiles'> = { sources: [], watermark: undefined, lateRows: 0 },
+  ): Promise<void> {
+    if (!this.#stretch) return;
+    const { planner, start, firstAppendedAt, lastAppendedAt } = this.#stretch;
+    this.#stretch = undefined;
+    await this.#writer.write(planner.finish());
+    const placement = { start, wal: NO_WAL, firstAppendedAt, lastAppendedAt, ...progress };
+    this.#files.push(...(await this.#writer.finish(placement)));
+  }
+}

@@ -1,0 +1,109 @@
+import { setImmediate } from 'node:timers/promises';
+import { type Allocate, DirectJoiner } from '@arrow-journal/ipc';
+import { type FilePlan, Planner } from '../checkpoint/plan.ts';
+import type { Directory } from '../io/directory.ts';
+import { Damage } from '../io/errors.ts';
+import { decodeRows } from '../wal/decode.ts';
+import type { Entry } from '../wal/entry.ts';
+import type { Run } from './memtable.ts';
+
+/** The most work between two turns of the event loop, so that commits go on while a run is drained. */
+const SLICE_ENTRIES = 32;
+const SLICE_HELD_ENTRIES = 256;
+const SLICE_BYTES = 2 ** 19;
+
+/** `decodeRows`, for an entry whose checksum matched: a failure is then damage that the checksum missed. */
+export function rowsOfEntry(directory: Directory, entry: Entry, run: Run): ReturnType<typeof decodeRows> {
+  try {
+    return entry.rows === 0 ? [] : decodeRows(entry, run.spec!);
+  } catch (cause) {
+    const problem = `the entry at byte ${entry.position} is not what the format allows`;
+    throw new Damage(
+      directory.segment(entry.segment),
+      problem,
+      { from: entry.offset, to: entry.offset + entry.rows },
+      cause,
+    );
+  }
+}
+
+/** Feeds the entries of a run to a planner, joining those that allow it on the way. */
+class RunPlanner {
+  readonly planner: Planner;
+  readonly #directory: Directory;
+  readonly #run: Run;
+  readonly #allocate: Allocate;
+  readonly #joiner: DirectJoiner | undefined;
+  /** The entries that the joiner holds, and any without rows among them. */
+  readonly #held: Entry[] = [];
+
+  constructor(directory: Directory, run: Run, allocate: Allocate) {
+    this.planner = new Planner(run.spec!, directory.sizes, run.start.watermark);
+    this.#directory = directory;
+    this.#run = run;
+    this.#allocate = allocate;
+    this.#joiner = DirectJoiner.for(run.spec!);
+  }
+
+  /** False if it takes a `flush` first, or cannot be joined at all. */
+  hold(entry: Entry): boolean {
+    const joiner = this.#joiner;
+    const { memory, start, messagesAt, length, rows } = entry;
+    const { blockRows, blockBytes } = this.#directory.sizes;
+    if (!joiner || joiner.rows + rows > blockRows || joiner.bytes + length > blockBytes) return false;
+    if (rows > 0 && !joiner.add(memory, start + messagesAt, start + length, rows)) return false;
+    this.#held.push(entry);
+    return true;
+  }
+
+  add(entry: Entry): void {
+    for (const batch of rowsOfEntry(this.#directory, entry, this.#run)) this.planner.add(batch);
+    this.planner.advance(entry.watermark);
+  }
+
+  /** Returns a promise only if there is much to do. */
+  flush(): Promise<void> | undefined {
+    const held = this.#held.splice(0);
+    const first = held.find((entry) => entry.rows > 0);
+    if (first && first.rows < this.#joiner!.rows) return this.#join(first, held);
+    this.#joiner?.clear();
+    for (const entry of held) this.add(entry);
+    return undefined;
+  }
+
+  async #join(first: Entry, held: readonly Entry[]): Promise<void> {
+    // The joiner takes the dictionaries from this entry, so they must decode.
+    rowsOfEntry(this.#directory, first, this.#run);
+    const steps = this.#joiner!.take(this.#allocate);
+    let step = steps.next();
+    for (; !step.done; step = steps.next()) await setImmediate();
+    this.planner.add(step.value);
+    this.planner.advance(held.findLast((entry) => entry.watermark !== undefined)?.watermark);
+  }
+}
+
+/** The checkpoints that hold exactly the rows of a run. They use the memory of its entries, and of `allocate`. */
+export async function planRun(
+  directory: Directory,
+  run: Run,
+  entries: readonly Entry[],
+  allocate: Allocate,
+): Promise<FilePlan[]> {
+  if (run.rows === 0) return [];
+  const feeder = new RunPlanner(directory, run, allocate);
+  let work = 0;
+  for (const entry of entries) {
+    if (feeder.hold(entry)) work += SLICE_BYTES / SLICE_HELD_ENTRIES;
+    else {
+      const joining = feeder.flush();
+      if (joining) await joining;
+      if (!feeder.hold(entry)) feeder.add(entry);
+      work += Math.max(entry.length, SLICE_BYTES / SLICE_ENTRIES);
+    }
+    if (work < SLICE_BYTES) continue;
+    work = 0;
+    await setImmediate();
+  }
+  await feeder.flush();
+  return feeder.planner.finish();
+}

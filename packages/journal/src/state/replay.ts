@@ -1,0 +1,47 @@
+import type { Directory } from '../io/directory.ts';
+import { Damage } from '../io/errors.ts';
+import type { State } from '../state/state.ts';
+import { isBefore } from '../stored/wal-position.ts';
+import { type Entry, Kind, Word } from '../wal/entry.ts';
+import { WalWalker } from '../wal/reader.ts';
+import type { Run } from './memtable.ts';
+
+/** Applies the appends among `entries`, which must go on exactly where `state` ends, within `maxBytes` of memory. */
+export function replayEntries(directory: Directory, state: State, entries: readonly Entry[], maxBytes: number): void {
+  for (const entry of entries) {
+    const { endOffset, appends, spec } = state.active;
+    if (entry.offset > endOffset) {
+      const problem = `it lacks rows that the entry at byte ${entry.position} of ${directory.segment(entry.segment)} follows`;
+      throw new Damage(directory.manifest, problem, { from: endOffset, to: entry.offset });
+    }
+    if (entry.kind !== Kind.append) continue;
+    const follows = entry.offset === endOffset && entry.word(Word.ordinal) === appends >>> 0;
+    const checksum = (entry.spec ?? spec)?.checksum;
+    if (!follows || (entry.rows > 0 && entry.word(Word.schemaChecksum) !== checksum)) {
+      const problem = `the entry at byte ${entry.position} does not follow from the one before it`;
+      throw new Damage(directory.segment(entry.segment), problem, { from: endOffset });
+    }
+    state.apply(entry);
+  }
+  state.evictDownTo(maxBytes);
+}
+
+/** Adds the offsets to damage that a walk found, since a walker does not know them. */
+export function locateDamage(error: unknown, state: State): unknown {
+  if (!(error instanceof Damage) || error.offsets) return error;
+  return new Damage(error.file, error.problem, { from: state.active.endOffset });
+}
+
+/** The entries of a run, read back from the log if it was left there. */
+export async function entriesOf(directory: Directory, journalId: string, run: Run): Promise<readonly Entry[]> {
+  if (run.entries) return run.entries;
+  const appends: Entry[] = [];
+  const until = run.wal;
+  const walker = new WalWalker(directory, journalId, run.start.wal);
+  await walker.walk((entries) => {
+    for (const entry of entries) if (entry.kind === Kind.append && isBefore(entry, until)) appends.push(entry);
+  }, until);
+  if (appends.length === run.appends - run.start.appends) return appends;
+  const problem = `the entries from byte ${walker.end.position} can no longer be read`;
+  throw new Damage(directory.segment(walker.end.segment), problem, { from: run.start.endOffset, to: run.endOffset });
+}

@@ -1,0 +1,64 @@
+import { descendsFrom, describeType, JournalError, matchByName, type TableSpec } from '@arrow-journal/ipc';
+import { invalidOption } from '../base/check-options.ts';
+import type { Settings } from '../base/options.ts';
+import { storeSpec } from '../manifest/manifest.ts';
+import type { HeadChanges } from '../manifest/writer.ts';
+import type { State } from '../state/state.ts';
+import { RowOrder } from '../time/order.ts';
+
+/** Checks that the options fit each other, before a journal is made with them. */
+export function checkOrdering(
+  spec: TableSpec | undefined,
+  timeColumn: string | undefined,
+  tieBreakers: readonly string[],
+): void {
+  if (timeColumn === undefined && tieBreakers.length > 0)
+    throw invalidOption('The option "tieBreakers" needs a timeColumn.');
+  RowOrder.of(spec, { timeColumn, tieBreakers });
+}
+
+/** The stored schema may have evolved from the given one, so it may have more columns and allow more nulls. */
+function checkSchema(given: TableSpec, stored: TableSpec): void {
+  const matches = matchByName(given.columns, stored.columns);
+  for (const [at, column] of given.columns.entries()) {
+    const successor = stored.columns[matches[at]!];
+    if (successor && descendsFrom(successor, column)) continue;
+    const found = successor ? `is ${describeType(successor.type)} in the journal` : 'is not in the journal';
+    throw new JournalError(
+      'SCHEMA_MISMATCH',
+      `Column "${column.name}" is ${describeType(column.type)} in the option "schema", but ${found}. ` +
+        'Leave the option out to open an existing journal; appends add columns with evolveSchema.',
+    );
+  }
+}
+
+/** What the options add to what the journal has stored. It throws where they disagree with it. */
+export function reconcile(settings: Settings, { manifest: { head }, active }: State): HeadChanges {
+  const { spec, timeColumn = head.timeColumn, tieBreakers = head.tieBreakers, archive } = settings;
+  const changes: { -readonly [Key in keyof HeadChanges]: HeadChanges[Key] } = {};
+  if (spec && active.spec) checkSchema(spec, active.spec);
+  else if (spec) changes.schema = storeSpec(spec);
+  if (timeColumn !== head.timeColumn || JSON.stringify(tieBreakers) !== JSON.stringify(head.tieBreakers)) {
+    // Checkpoints record the time ranges of their blocks, so the ordering is open to change only until the first row.
+    if (active.endOffset > 0 || active.watermark !== undefined || settings.readOnly) {
+      const stored =
+        head.timeColumn === undefined
+          ? 'no time column'
+          : `the time column "${head.timeColumn}" and the tie-breakers [${head.tieBreakers}]`;
+      throw invalidOption(
+        `The journal has ${stored}, which cannot change. Leave out "timeColumn" and "tieBreakers", or copy it to a new journal.`,
+      );
+    }
+    Object.assign(changes, { timeColumn, tieBreakers });
+  }
+  checkOrdering(active.spec ?? spec, timeColumn, tieBreakers);
+  if (archive && archive.url !== head.archive?.url && !settings.readOnly) {
+    if (head.archive?.committed !== undefined || head.archive?.intended !== undefined) {
+      throw invalidOption(
+        `The journal is archived at ${head.archive.url}, so it cannot be archived at ${archive.url}.`,
+      );
+    }
+    changes.archive = { url: archive.url, committed: undefined, intended: undefined };
+  }
+  return changes;
+}

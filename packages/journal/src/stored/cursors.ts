@@ -1,0 +1,74 @@
+import { createHash } from 'node:crypto';
+import { join } from 'node:path';
+import { count, objectOf, text } from '../base/parsers.ts';
+import { type Directory, temporaryIn } from '../io/directory.ts';
+import { attempt, Damage, isMissing, unlessMissing } from '../io/errors.ts';
+import { readWhole } from '../io/files.ts';
+import { replaceFile } from '../io/replace-file.ts';
+import { openEnvelope, sealEnvelope } from './envelope.ts';
+
+export interface StoredCursor {
+  readonly name: string;
+  readonly offset: number;
+}
+
+const MAGIC = 'ARROWCUR';
+const CURSOR_NAME = /^[0-9a-f]{64}\.cursor$/;
+const storedCursor = objectOf<StoredCursor>({ name: text, offset: count });
+
+/** A hash makes any string a safe file name. UTF-16 keeps apart even names with lone surrogates. */
+function pathOf(directory: Directory, name: string): string {
+  return join(directory.cursors, `${createHash('sha256').update(name, 'utf16le').digest('hex')}.cursor`);
+}
+
+function decodeCursor(directory: Directory, bytes: Uint8Array, path: string): StoredCursor {
+  const cursor = openEnvelope(MAGIC, bytes, path, storedCursor);
+  if (pathOf(directory, cursor.name) !== path) throw new Damage(path, 'it holds another cursor');
+  return cursor;
+}
+
+export function readCursor(directory: Directory, name: string): Promise<number | undefined> {
+  const path = pathOf(directory, name);
+  return attempt(`read the cursor "${name}"`, async () => {
+    const bytes = await readWhole(directory.fs, path).catch(unlessMissing);
+    return bytes && decodeCursor(directory, bytes, path).offset;
+  });
+}
+
+/** Each cursor is a file of its own that is replaced whole, so any process may commit one without a lock. */
+export function writeCursor(directory: Directory, { name, offset }: StoredCursor): Promise<void> {
+  const bytes = sealEnvelope(MAGIC, { name, offset });
+  return attempt(`commit the cursor "${name}"`, () =>
+    replaceFile(directory.fs, pathOf(directory, name), [bytes], { temporary: temporaryIn(directory.cursors) }),
+  );
+}
+
+/** Whether there was such a cursor. */
+export function removeCursor(directory: Directory, name: string): Promise<boolean> {
+  return attempt(`delete the cursor "${name}"`, async () => {
+    const existed = await directory.fs.remove(pathOf(directory, name)).then(() => true, unlessMissing);
+    await directory.fs.syncDirectory(directory.cursors).catch(unlessMissing);
+    return existed ?? false;
+  });
+}
+
+/** Every cursor by name, and the files that should hold one and do not. It blocks on a few small reads. */
+export function listCursors(directory: Directory): { cursors: StoredCursor[]; damage: Damage[] } {
+  const cursors: StoredCursor[] = [];
+  const damage: Damage[] = [];
+  const tolerating = (action: () => void) => {
+    try {
+      action();
+    } catch (error) {
+      if (error instanceof Damage) damage.push(error);
+      else if (!isMissing(error)) throw error;
+    }
+  };
+  tolerating(() => {
+    for (const name of directory.fs.listBlocking(directory.cursors).filter((each) => CURSOR_NAME.test(each))) {
+      const path = join(directory.cursors, name);
+      tolerating(() => cursors.push(decodeCursor(directory, directory.fs.readBlocking(path), path)));
+    }
+  });
+  return { cursors: cursors.sort((a, b) => (a.name < b.name ? -1 : 1)), damage };
+}

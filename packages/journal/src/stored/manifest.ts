@@ -1,0 +1,198 @@
+import { crc32 } from 'node:zlib';
+import type { OffsetRange } from '../base/offset-range.ts';
+import type { Compression } from '../base/options.ts';
+import { arrayOf, count, flag, matching, objectOf, oneOf, optional, text } from '../base/parsers.ts';
+import { CHECKPOINT_NAME } from '../io/directory.ts';
+import { Damage } from '../io/errors.ts';
+import { asBuffer } from '../io/files.ts';
+import type { Ordering } from '../time/order.ts';
+import { type StoredTime, storedTime } from '../time/value.ts';
+import { openEnvelope, sealEnvelope } from './envelope.ts';
+import { type SourceRecord, sourceRecord } from './source.ts';
+import { type WalOffset, walOffset } from './wal-position.ts';
+
+/** What the footer of a checkpoint and the manifest both say about it. */
+export interface FileFacts {
+  readonly start: number;
+  readonly end: number;
+  /** The checksum of its schema. */
+  readonly schema: number;
+  readonly min: StoredTime | undefined;
+  readonly max: StoredTime | undefined;
+  readonly firstAppendedAt: number;
+  readonly lastAppendedAt: number;
+  readonly compression: Compression;
+  /** The bytes of its rows and dictionaries, uncompressed. */
+  readonly dataBytes: number;
+  /** Its dictionaries had no room for the rows after it, so merging would gain nothing. */
+  readonly isFull: boolean;
+}
+
+export interface FileRecord extends FileFacts {
+  readonly name: string;
+  readonly bytes: number;
+  /** The bytes after its last block. */
+  readonly tailBytes: number;
+  readonly isLocal: boolean;
+  readonly isArchived: boolean;
+}
+
+/** Each file replaces those that it overlaps, and each source the record with its id. */
+export interface Edit {
+  readonly files: readonly FileRecord[];
+  readonly sources: readonly SourceRecord[];
+}
+
+export interface ArchiveLink {
+  readonly url: string;
+  /** The token of the remote manifest that this journal last knew to be its own. */
+  readonly committed: string | undefined;
+  /** The token of one that it set out to write, and may have. */
+  readonly intended: string | undefined;
+  /** The limit that the journal was last given. */
+  readonly keepLocalBytes?: number | undefined;
+}
+
+/** The part of the manifest that every commit rewrites. Its size does not grow with history. */
+export interface Head extends Ordering {
+  readonly id: string;
+  /** Counts commits. 0 is a journal that is still being made, and has no WAL yet. */
+  readonly generation: number;
+  /** An IPC schema message in base64. */
+  readonly schema: string | undefined;
+  readonly startOffset: number;
+  /** This and the next four are where the journal stood at the end of the last checkpoint. */
+  readonly endOffset: number;
+  readonly appends: number;
+  readonly wal: WalOffset;
+  readonly watermark: StoredTime | undefined;
+  readonly lateRows: number;
+  /** Where the log ended when the journal was last closed. */
+  readonly closedAt: { readonly wal: WalOffset; readonly endOffset: number; readonly appends: number } | undefined;
+  /** Offsets whose rows `repair` could not save. */
+  readonly lost: readonly OffsetRange[];
+  readonly archive: ArchiveLink | undefined;
+  /** The file of older edits: how much of it counts, and how many files and sources that names. */
+  readonly catalog: { readonly number: number; readonly bytes: number; readonly records: number };
+  /** The edits after those in the catalog. */
+  readonly recent: readonly Edit[];
+}
+
+const MAGIC = 'ARROWJNL';
+export const journalId = matching(/^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/);
+
+export const fileFactParsers = {
+  start: count,
+  end: count,
+  schema: count,
+  min: optional(storedTime),
+  max: optional(storedTime),
+  firstAppendedAt: count,
+  lastAppendedAt: count,
+  compression: oneOf('none', 'lz4', 'zstd'),
+  dataBytes: count,
+  isFull: flag,
+};
+
+const fileRecord = objectOf<FileRecord>({
+  ...fileFactParsers,
+  name: matching(CHECKPOINT_NAME),
+  bytes: count,
+  tailBytes: count,
+  isLocal: flag,
+  isArchived: flag,
+});
+
+const edit = objectOf<Edit>({ files: arrayOf(fileRecord), sources: arrayOf(sourceRecord) });
+
+const head = objectOf<Head>({
+  id: journalId,
+  generation: count,
+  timeColumn: optional(text),
+  tieBreakers: arrayOf(text),
+  schema: optional(text),
+  startOffset: count,
+  endOffset: count,
+  appends: count,
+  wal: walOffset,
+  watermark: optional(storedTime),
+  lateRows: count,
+  closedAt: optional(objectOf({ wal: walOffset, endOffset: count, appends: count })),
+  lost: arrayOf(objectOf({ from: count, to: count })),
+  archive: optional(
+    objectOf<ArchiveLink>({
+      url: text,
+      committed: optional(text),
+      intended: optional(text),
+      keepLocalBytes: optional(count),
+    }),
+  ),
+  catalog: objectOf({ number: count, bytes: count, records: count }),
+  recent: arrayOf(edit),
+});
+
+export function encodeHead(value: Head): Buffer {
+  return sealEnvelope(MAGIC, value);
+}
+
+export function decodeHead(bytes: Uint8Array, path: string): Head {
+  return openEnvelope(MAGIC, bytes, path, head);
+}
+
+/** Keeps each frame quick to encode. */
+const RECORDS_PER_FRAME = 2000;
+
+function frame(content: Edit): Buffer {
+  const bytes = Buffer.concat([Buffer.alloc(8), Buffer.from(JSON.stringify(content))]);
+  bytes.writeUInt32LE(bytes.length - 8);
+  bytes.writeUInt32LE(crc32(bytes.subarray(8)), 4);
+  return bytes;
+}
+
+function* inChunks<T>(items: Iterable<T>): Generator<T[]> {
+  let chunk: T[] = [];
+  for (const item of items) {
+    if (chunk.push(item) < RECORDS_PER_FRAME) continue;
+    yield chunk;
+    chunk = [];
+  }
+  if (chunk.length > 0) yield chunk;
+}
+
+/** The frames of a catalog: each a length, a checksum and an edit as JSON. */
+export function* encodeFrames(files: Iterable<FileRecord>, sources: Iterable<SourceRecord>): Generator<Buffer> {
+  for (const chunk of inChunks(files)) yield frame({ files: chunk, sources: [] });
+  for (const chunk of inChunks(sources)) yield frame({ files: [], sources: chunk });
+}
+
+/** The edit in the frame at `position`, and where that frame ends. Nothing if it is damaged. */
+function decodeFrame(bytes: Buffer, position: number): { edit: Edit; end: number } | undefined {
+  try {
+    const end = position + 8 + bytes.readUInt32LE(position);
+    const json = bytes.subarray(position + 8, end);
+    const isIntact = end <= bytes.length && crc32(json) === bytes.readUInt32LE(position + 4);
+    return isIntact ? { edit: edit(JSON.parse(json.toString())), end } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function* decodeFrames(stored: Uint8Array, path: string): Generator<Edit> {
+  const bytes = asBuffer(stored);
+  for (let position = 0; position < bytes.length; ) {
+    const decoded = decodeFrame(bytes, position);
+    if (!decoded) throw new Damage(path, `the frame at byte ${position} cannot be read`);
+    yield decoded.edit;
+    position = decoded.end;
+  }
+}
+
+/** The frames that are intact, found by how their JSON starts. */
+export function* salvageFrames(stored: Uint8Array): Generator<Edit> {
+  const bytes = asBuffer(stored);
+  const opening = '{"files":';
+  for (let found = bytes.indexOf(opening, 8); found >= 0; found = bytes.indexOf(opening, found + 1)) {
+    const decoded = decodeFrame(bytes, found - 8);
+    if (decoded) yield decoded.edit;
+  }
+}

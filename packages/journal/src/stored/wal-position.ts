@@ -1,0 +1,22 @@
+import { count, objectOf } from '../base/parsers.ts';
+
+/** A place in the log: a byte of a segment. */
+export interface WalOffset {
+  readonly segment: number;
+  readonly position: number;
+}
+
+function segment(value: unknown): number {
+  if (count(value) < 2 ** 32 - 1) return value as number;
+  throw new RangeError('Expected a segment number of 32 bits.');
+}
+
+export const walOffset = objectOf<WalOffset>({ segment, position: count });
+
+export function isBefore(left: WalOffset, right: WalOffset): boolean {
+  return left.segment < right.segment || (left.segment === right.segment && left.position < right.position);
+}
+
+export function furthest(left: WalOffset, right: WalOffset): WalOffset {
+  return isBefore(left, right) ? right : left;
+}

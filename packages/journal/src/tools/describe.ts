@@ -1,0 +1,56 @@
+import { type Journal, OpenJournal } from '../handle/journal.ts';
+import { History } from '../read/history.ts';
+import { positionsOf } from '../read/projection.ts';
+import type { Origin } from '../read/view.ts';
+import type { Run } from '../state/memtable.ts';
+import { RowOrder } from '../time/order.ts';
+import { joinRanges, loadRange, type TimeRange } from '../time/value.ts';
+
+/** A stretch of a journal's rows, and where it lies. */
+export interface Stretch {
+  readonly kind: 'checkpoint' | 'pending' | 'active';
+  readonly from: number;
+  readonly to: number;
+  readonly bytes: number;
+  /** In the unit of the time column. */
+  readonly times: TimeRange | undefined;
+  /** Set for a checkpoint on the local disk. */
+  readonly path: string | undefined;
+  readonly isArchived: boolean;
+}
+
+async function timesOf(origin: Origin, run: Run, from: number, to: number): Promise<TimeRange | undefined> {
+  const { timeColumn } = origin.state.manifest.head;
+  if (timeColumn === undefined || !run.spec) return undefined;
+  const spec = run.spec.select(positionsOf(run.spec, [timeColumn]));
+  const order = RowOrder.of(spec, { timeColumn, tieBreakers: [] })!;
+  let range: TimeRange | undefined;
+  for await (const { batch } of new History(origin, spec).pieces(from, to))
+    range = joinRanges(range, order.summarize(batch));
+  return range;
+}
+
+/** Where the rows of a journal lie at the moment of this call, in offset order. */
+export async function describeJournal(journal: Journal): Promise<Stretch[]> {
+  const origin = OpenJournal.originOf(journal);
+  const { state, directory } = origin;
+  const stretches = state.manifest.files.map((file): Stretch => {
+    const { start: from, end: to, bytes, isArchived } = file;
+    const path = file.isLocal ? directory.checkpoint(file.name) : undefined;
+    return { kind: 'checkpoint', from, to, bytes, times: loadRange(file), path, isArchived };
+  });
+  const runs = state.runs.map((run) => ({ run, from: run.start.endOffset, to: run.endOffset, bytes: run.walBytes }));
+  for (const [at, { run, from, to, bytes }] of runs.entries()) {
+    const kind = at === runs.length - 1 ? 'active' : 'pending';
+    stretches.push({
+      kind,
+      from,
+      to,
+      bytes,
+      times: await timesOf(origin, run, from, to),
+      path: undefined,
+      isArchived: false,
+    });
+  }
+  return stretches;
+}

@@ -1,0 +1,228 @@
+import {
+  ArrowOutput,
+  type Batch,
+  describeType,
+  hasCode,
+  JournalError,
+  messageOf,
+  type TableSpec,
+  uniteSpecs,
+} from '@arrow-journal/ipc';
+import { DataType } from 'apache-arrow';
+import { checkChoice, invalidOption } from '../base/check-options.ts';
+import type { Compression } from '../base/options.ts';
+import { checkProgressOptions, type ProgressOptions } from '../base/progress.ts';
+import { type Journal, OpenJournal, openJournalIn } from '../handle/journal.ts';
+import { Directory } from '../io/directory.ts';
+import { type Environment, nodeEnvironment } from '../io/environment.ts';
+import { mergeStreams } from '../order/interleave.ts';
+import { batchesOf, type Query, resolveQuery } from '../read/scan.ts';
+import type { Origin } from '../read/view.ts';
+import type { SourceRecord } from '../stored/source.ts';
+import { type Ordering, RowOrder } from '../time/order.ts';
+import type { TimeValue } from '../time/value.ts';
+import type { Writer } from '../write/writer.ts';
+
+export interface MergeOptions extends ProgressOptions {
+  /** Of the new journal's checkpoints. By default none. */
+  compression?: Compression | undefined;
+}
+
+export interface MergeResult {
+  readonly rows: number;
+  readonly sources: number;
+}
+
+/** An input as it stood at one moment. */
+interface Input {
+  readonly origin: Origin;
+  readonly path: string;
+  readonly id: string;
+  readonly spec: TableSpec | undefined;
+  readonly ordering: Ordering;
+  readonly rows: number;
+  readonly query: Query;
+  readonly sources: readonly SourceRecord[];
+  readonly watermark: TimeValue | undefined;
+}
+
+const conflict = (message: string) => new JournalError('CONFLICT', `${message} Nothing was merged.`);
+
+function snapshot(journal: Journal, signal: AbortSignal | undefined): Input {
+  const origin = OpenJournal.originOf(journal);
+  const { id, timeColumn, tieBreakers, rows } = journal.stats();
+  const { spec, watermark } = origin.state.active;
+  const query = resolveQuery(origin, { order: timeColumn === undefined ? 'append' : 'time', signal });
+  const ordering = { timeColumn, tieBreakers };
+  return {
+    origin,
+    path: origin.directory.path,
+    id,
+    spec,
+    ordering,
+    rows,
+    query,
+    sources: origin.state.sources(),
+    watermark,
+  };
+}
+
+/** Rows that two journals both took from one source would come twice, so even equal progress is a conflict. */
+function uniteSources(inputs: readonly Input[]): SourceRecord[] {
+  const owners = new Map<string, { input: Input; record: SourceRecord }>();
+  const clashes: string[] = [];
+  for (const input of inputs) {
+    const twin = inputs.find((other) => other.id === input.id)!;
+    if (twin !== input) throw conflict(`${twin.path} and ${input.path} are copies of one journal.`);
+    for (const record of input.sources) {
+      const owner = owners.get(record[0]);
+      if (!owner) owners.set(record[0], { input, record });
+      else
+        clashes.push(
+          `"${record[0]}" is at sequence ${owner.record[1]} in ${owner.input.path} and ${record[1]} in ${input.path}`,
+        );
+    }
+  }
+  const more = clashes.length > 10 ? `; and ${clashes.length - 10} more` : '';
+  if (clashes.length > 0)
+    throw conflict(`Some sources appended to more than one input: ${clashes.slice(0, 10).join('; ')}${more}.`);
+  return Array.from(owners.values(), ({ record }) => record);
+}
+
+function uniteOrdering([first, ...rest]: readonly Input[]): Ordering {
+  const show = ({ ordering: { timeColumn, tieBreakers } }: Input) =>
+    JSON.stringify(timeColumn === undefined ? [] : [timeColumn, ...tieBreakers]);
+  const other = rest.find((input) => show(input) !== show(first!));
+  if (other) throw conflict(`${first!.path} is ordered by ${show(first!)} and ${other.path} by ${show(other)}.`);
+  return first?.ordering ?? { timeColumn: undefined, tieBreakers: [] };
+}
+
+function doesNotFit({ path }: Input, problem: string, cause?: unknown): JournalError {
+  return new JournalError('SCHEMA_MISMATCH', `${path} does not fit the inputs before it. ${problem}`, { cause });
+}
+
+/** Watermarks and time ranges are plain numbers, which compare only if their columns have one unit. */
+function checkTimeTypes(inputs: readonly Input[]): void {
+  const [first, ...types] = inputs.map(({ query }) => query.order?.axis.column.type);
+  const at = types.findIndex(
+    (type) =>
+      first && type && !(DataType.isInt(first) && DataType.isInt(type)) && describeType(type) !== describeType(first),
+  );
+  if (at < 0) return;
+  throw doesNotFit(inputs[at + 1]!, `Its time column is ${describeType(types[at]!)}, not ${describeType(first!)}.`);
+}
+
+/** The rows of an input, read in the schema of the new journal. */
+async function* conformed(input: Input, spec: TableSpec, order: RowOrder | undefined): AsyncGenerator<Batch> {
+  try {
+    yield* batchesOf(input.origin, { ...input.query, output: spec, loaded: spec, order });
+  } catch (error) {
+    throw hasCode(error, 'SCHEMA_MISMATCH') ? doesNotFit(input, messageOf(error), error) : error;
+  }
+}
+
+async function* mergedRows(inputs: readonly Input[], spec: TableSpec, ordering: Ordering, blockRows: number) {
+  const output = new ArrowOutput(spec);
+  const order = RowOrder.of(spec, ordering);
+  const streams = inputs.map((input) => conformed(input, spec, order));
+  for (const stream of order ? [mergeStreams(streams, order, blockRows)] : streams) {
+    for await (const batch of stream) yield output.recordBatch(batch);
+  }
+}
+
+/** The promise of a watermark holds for the union only as far as every input made it. */
+function lowestWatermark(inputs: readonly Input[]): TimeValue | undefined {
+  const watermarks = inputs.map((input) => input.watermark);
+  if (watermarks.includes(undefined)) return undefined;
+  return watermarks.reduce((lowest, watermark) => (watermark! < lowest! ? watermark : lowest), watermarks[0]);
+}
+
+async function writeMerged(
+  environment: Environment,
+  target: Directory,
+  all: readonly Input[],
+  options: MergeOptions,
+): Promise<MergeResult> {
+  const inputs = all.filter((input) => input.spec);
+  const adopted = uniteSources(all);
+  const ordering = uniteOrdering(all.filter((input) => input.spec || input.ordering.timeColumn !== undefined));
+  checkTimeTypes(inputs);
+  const spec = inputs.length > 0 ? inputs.map((input) => input.spec!).reduce(uniteSpecs) : undefined;
+  // The import gives the schema, so a merge that fails leaves an empty journal that another may go into.
+  const journal = await openJournalIn(environment, target.path, {
+    compression: options.compression,
+    evolveSchema: true,
+  });
+  const isEmpty = journal.stats().endOffset === 0 && !journal.schema && journal.sources().next().done;
+  const isOrderable = ordering.timeColumn !== undefined || journal.stats().timeColumn === undefined;
+  await journal.close();
+  if (!isEmpty || !isOrderable) throw conflict(`${target.path} holds a journal already.`);
+  const merged = await openJournalIn(environment, target.path, {
+    ...ordering,
+    compression: options.compression,
+    evolveSchema: true,
+  });
+  try {
+    const batches = spec ? withSchema(spec, mergedRows(inputs, spec, ordering, environment.sizes.blockRows)) : [];
+    const totalRows = inputs.reduce((sum, input) => sum + input.rows, 0);
+    const request = {
+      source: undefined,
+      adopted,
+      watermark: lowestWatermark(all),
+      onProgress: options.onProgress,
+      totalRows,
+    };
+    const { rows } = await (OpenJournal.originOf(merged) as Writer).import(batches, request, options.signal);
+    return { rows, sources: adopted.length };
+  } finally {
+    await merged.close();
+  }
+}
+
+async function* withSchema(spec: TableSpec, batches: AsyncIterable<unknown>): AsyncGenerator<unknown> {
+  yield new ArrowOutput(spec).table([]);
+  yield* batches;
+}
+
+export async function mergeJournalsIn(
+  environment: Environment,
+  output: string | URL,
+  inputs: readonly (Journal | string | URL)[],
+  options: MergeOptions = {},
+): Promise<MergeResult> {
+  const { signal } = checkProgressOptions(options, ['compression']);
+  checkChoice('compression', options.compression, ['none', 'lz4', 'zstd']);
+  if (!Array.isArray(inputs) || inputs.length === 0)
+    throw invalidOption('mergeJournals takes an array of one or more directories or open journals.');
+  const target = new Directory(output, environment);
+  const journals: Journal[] = [];
+  try {
+    // The inputs share the memory that one journal would have.
+    const reading = { readOnly: true, maxBufferedBytes: Math.max(2 ** 23, Math.floor(2 ** 27 / inputs.length)) };
+    for (const input of inputs) {
+      // A read brings a read-only handle up to date, and refuses a closed one.
+      if (input instanceof OpenJournal) await input.read({ to: 0 }).toTable();
+      journals.push(
+        input instanceof OpenJournal ? input : await openJournalIn(environment, input as string | URL, reading),
+      );
+    }
+    const snapshots = journals.map((journal) => snapshot(journal, signal));
+    if (snapshots.some(({ path }) => path === target.path))
+      throw conflict(`${target.path} is both an input and the output.`);
+    return await writeMerged(environment, target, snapshots, options);
+  } finally {
+    for (const journal of journals) if (!inputs.includes(journal)) await journal.close();
+  }
+}
+
+/**
+ * Combines journals into a new one, in time order if they have a time column, with the progress of all their sources.
+ * It is all or nothing, and only reads the inputs.
+ */
+export function mergeJournals(
+  output: string | URL,
+  inputs: readonly (Journal | string | URL)[],
+  options?: MergeOptions,
+): Promise<MergeResult> {
+  return mergeJournalsIn(nodeEnvironment, output, inputs, options);
+}

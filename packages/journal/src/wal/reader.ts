@@ -1,0 +1,108 @@
+import type { Directory } from '../io/directory.ts';
+import { Damage, unlessMissing } from '../io/errors.ts';
+import type { File } from '../io/file-system.ts';
+import { closeQuietly, readRange } from '../io/files.ts';
+import { checkVersion } from '../stored/envelope.ts';
+import { isBefore, type WalOffset } from '../stored/wal-position.ts';
+import { decodeBody, decodeHeader, Window } from './decode.ts';
+import { ENDS_GROUP, type Entry, endOf, HEADER_BYTES, Kind, Word } from './entry.ts';
+import { decodeSegmentHeader, SEGMENT_HEADER_BYTES, saltOf } from './segment-header.ts';
+
+const FIRST_WINDOW_BYTES = 2 ** 14;
+const LARGEST_WINDOW_BYTES = 2 ** 22;
+
+interface Groups {
+  /** The entries of the whole groups at the start of a window. */
+  readonly entries: Entry[];
+  /** The window size that would hold more, or 0 if what follows is not an entry. */
+  readonly wantedBytes: number;
+}
+
+export function decodeGroups(window: Window): Groups {
+  const entries: Entry[] = [];
+  let whole = 0;
+  let wantedBytes = 0;
+  for (let start = 0; ; ) {
+    const entry = decodeHeader(window, start);
+    const end = start + (entry?.length ?? HEADER_BYTES);
+    if (end > window.bytes.length) wantedBytes = end;
+    if (!entry || wantedBytes > 0 || !decodeBody(entry)) break;
+    entries.push(entry);
+    start = end;
+    if (entry.word(Word.tag) & ENDS_GROUP) whole = entries.length;
+    if (entry.kind === Kind.seal) break;
+  }
+  entries.length = whole;
+  const last = entries.at(-1);
+  const used = last ? last.start + last.length : 0;
+  if (used < window.bytes.buffer.byteLength / 2) {
+    // A few entries must not keep a large window alive.
+    const trimmed = new Window(window.bytes.slice(0, used), window, window.salt);
+    for (const entry of entries) entry.memory = trimmed;
+  }
+  return { entries, wantedBytes: wantedBytes && wantedBytes - used };
+}
+
+/** Reads the log forwards, a whole commit group at a time, for as long as it is intact. */
+export class WalWalker {
+  /** The end of the last whole group. */
+  end: WalOffset;
+  readonly #directory: Directory;
+  readonly #journalId: string;
+  /** The last segment whose header and length were checked. */
+  #checked = 0;
+
+  constructor(directory: Directory, journalId: string, from: WalOffset) {
+    this.#directory = directory;
+    this.#journalId = journalId;
+    this.end = from;
+  }
+
+  /** Hands `visit` the entries from `end` on, of every kind, until `until` is reached or none is left. */
+  async walk(visit: (entries: Entry[], file: File) => void | Promise<void>, until?: WalOffset): Promise<void> {
+    for (let isSealed = true; isSealed; ) {
+      const path = this.#directory.segment(this.end.segment);
+      const file = await this.#directory.fs.open(path, 'read').catch(unlessMissing);
+      if (!file) throw new Damage(path, 'it is missing');
+      try {
+        if (this.#checked !== this.end.segment) await this.#check(file, path);
+        isSealed = await this.#walkSegment(file, visit, until);
+      } finally {
+        await closeQuietly(file);
+      }
+    }
+  }
+
+  async #check(file: File, path: string): Promise<void> {
+    const header = decodeSegmentHeader(await readRange(file, 0, SEGMENT_HEADER_BYTES));
+    if (header?.segment !== this.end.segment) throw new Damage(path, 'its header does not match');
+    checkVersion(header.version, path);
+    if (header.journalId !== this.#journalId) throw new Damage(path, 'it belongs to another journal');
+    if ((await file.size()) < this.end.position) throw new Damage(path, `it ends before byte ${this.end.position}`);
+    this.#checked = this.end.segment;
+  }
+
+  async #walkSegment(
+    file: File,
+    visit: (entries: Entry[], file: File) => void | Promise<void>,
+    until?: WalOffset,
+  ): Promise<boolean> {
+    const salt = saltOf(this.#journalId);
+    for (let size = FIRST_WINDOW_BYTES; !until || isBefore(this.end, until); ) {
+      const length = size > LARGEST_WINDOW_BYTES ? Math.min(size, (await file.size()) - this.end.position) : size;
+      const bytes = await readRange(file, this.end.position, length);
+      const { entries, wantedBytes } = decodeGroups(new Window(bytes, this.end, salt));
+      const last = entries.at(-1);
+      if (last) {
+        await visit(entries, file);
+        this.end =
+          last.kind === Kind.seal ? { segment: last.segment + 1, position: SEGMENT_HEADER_BYTES } : endOf(last);
+        if (last.kind === Kind.seal) return true;
+      }
+      if (wantedBytes === 0 || bytes.length < size) break;
+      // A group that fills its window may go on, so leave room: each try reads the group from its start.
+      size = Math.max(wantedBytes + (last ? HEADER_BYTES : size), Math.min(size * 16, LARGEST_WINDOW_BYTES));
+    }
+    return false;
+  }
+}

@@ -1,0 +1,199 @@
+import { randomUUID } from 'node:crypto';
+import { JournalError } from '@arrow-journal/ipc';
+import type { Remote } from '../archive/remote.ts';
+import { encodeSnapshot, loadSnapshot, type Snapshot, snapshotOf, summaryOf } from '../archive/snapshot.ts';
+import { throwIfAborted } from '../base/abort.ts';
+import type { Archive, ArchiveConnection } from '../base/archive.ts';
+import { events } from '../base/events.ts';
+import { type CheckpointStore, MissingFile } from '../checkpoint/store.ts';
+import type { BackgroundErrors } from '../io/background-errors.ts';
+import { type Directory, parseCheckpointName } from '../io/directory.ts';
+import type { Manifest } from '../manifest/manifest.ts';
+import type { FileRecord, Head } from '../stored/manifest.ts';
+import type { Compactor } from '../write/compactor.ts';
+import { Ledger } from './archive-link.ts';
+import { Job } from './job.ts';
+import { uploadFiles } from './upload.ts';
+
+/** What the archive holds, as far as this handle knows. */
+interface Holdings {
+  readonly connection: ArchiveConnection;
+  readonly sizes: Map<string, number>;
+  /** These two are of the remote manifest. */
+  tag: string | undefined;
+  summary: string | undefined;
+  mayHaveUnfinishedUploads: boolean;
+}
+
+/**
+ * What can go once `snapshot` is committed, among the names that were there before it was. A successor adds only
+ * later offsets, so this stays true however late the deletion arrives. Rows that a repair gave up may be intact here.
+ */
+function obsoleteAmong(names: Iterable<string>, { head, files }: Snapshot): string[] {
+  const needed = new Set(files.map((file) => file.name));
+  return [...names].filter((name) => {
+    const range = parseCheckpointName(name);
+    if (!range || needed.has(name) || range.end > head.endOffset) return false;
+    return !head.lost.some(({ from, to }) => from < range.end && to > range.start);
+  });
+}
+
+function isAhead(remote: Head, local: Head): boolean {
+  return remote.appends > local.appends || remote.endOffset > local.endOffset;
+}
+
+/**
+ * Copies checkpoints to the archive, then the manifest, and only then lets local copies go. Appends never wait for it.
+ *
+ * The archive belongs to the journal that knows the token of the remote manifest. The next token is recorded as
+ * `intended` before it is sent, and is kept until the remote manifest has changed: every attempt with it has the same
+ * condition, so at most one lands, and this journal knows it for its own however late that is.
+ */
+export class Archiver {
+  readonly job: Job;
+  readonly ledger: Ledger;
+  /** Callers that wait for the archive to catch up. Each is told of every upload. */
+  readonly waiters = new Set<(file: FileRecord) => void>();
+  /** The archive reaches at least this far. */
+  endOffset = 0;
+  readonly #directory: Directory;
+  readonly #manifest: Manifest;
+  readonly #compactor: Compactor;
+  readonly #store: CheckpointStore;
+  readonly #remote: Remote;
+  /** Forgotten at any failure, since a write that failed may have happened. */
+  #holdings: Holdings | undefined;
+
+  constructor(
+    directory: Directory,
+    manifest: Manifest,
+    compactor: Compactor,
+    store: CheckpointStore,
+    archive: Archive,
+    errors: BackgroundErrors,
+  ) {
+    this.#directory = directory;
+    this.#manifest = manifest;
+    this.#compactor = compactor;
+    this.#store = store;
+    this.#remote = store.remote!;
+    this.ledger = new Ledger(manifest, compactor, archive.keepLocalBytes);
+    this.job = new Job('archive', directory, errors, () => this.#catchUp());
+  }
+
+  async #catchUp(): Promise<void> {
+    throwIfAborted(this.#remote.signal);
+    await this.ledger.record({});
+    const isAwaited = this.waiters.size > 0;
+    if (isAwaited) {
+      // A merge that is due would leave a waiter with a file to archive. Its failure is the merge job's to report.
+      await this.#compactor.mergeTiers().catch(() => {});
+      // A waiter is promised that the archive has the rows now, and with nothing new no commit would find that out.
+      this.#holdings = undefined;
+    }
+    try {
+      do this.#holdings ??= await this.#survey();
+      while (!(await this.#archive(this.#holdings)));
+      if (isAwaited) this.#checkPresence(this.#holdings);
+    } catch (error) {
+      this.#holdings = undefined;
+      throw error;
+    }
+  }
+
+  /** Only a waiter is told, since nothing here can mend it and later rows must still be archived. */
+  #checkPresence({ sizes }: Holdings): void {
+    const file = this.#manifest.files.find(({ isLocal, name, bytes }) => !isLocal && sizes.get(name) !== bytes);
+    if (!file) return;
+    const cause = `The archive at ${this.#remote.url} lacks ${file.name}, the only copy of its rows, or has it changed.`;
+    throw new JournalError('CORRUPT', `${cause} Put that object back, or truncate the journal at offset ${file.end}.`);
+  }
+
+  /** Finds out what became of the last commit, and refuses an archive that is another's. */
+  async #survey(): Promise<Holdings> {
+    const { url, signal } = this.#remote;
+    const connection = await this.#remote.connect();
+    const stored = await loadSnapshot(connection, url, signal);
+    const { committed, intended } = this.ledger.link;
+    if (stored?.token !== committed) {
+      if (!stored) throw lostManifest(url);
+      // A copy of this directory has the same intention, and may have gone further.
+      const isOwn = stored.token === intended && !isAhead(stored.manifest.head, this.#manifest.head);
+      await this.ledger.record(isOwn ? { committed: intended, intended: randomUUID() } : { intended: undefined });
+      if (!isOwn) throw takenOver(url, stored.manifest.head.id === this.#manifest.head.id);
+    }
+    const sizes = await connection.list(signal);
+    const summary = stored && summaryOf(stored.manifest);
+    return { connection, sizes, tag: stored?.tag, summary, mayHaveUnfinishedUploads: true };
+  }
+
+  /** Archives the journal as it is now. False if it must start again. Later changes ask for a run of their own. */
+  async #archive(holdings: Holdings): Promise<boolean> {
+    // With nothing new there is no commit, so merely opening a restored copy does not take the archive over.
+    const isNew = holdings.summary !== summaryOf(this.#manifest) || this.ledger.link.intended !== undefined;
+    const snapshot = isNew ? snapshotOf(this.#manifest) : undefined;
+    const files = snapshot?.files ?? [...this.#manifest.files];
+    const { endOffset } = this.#manifest.head;
+    if (!(await this.#upload(holdings, files))) return false;
+    if (!snapshot) await this.ledger.record({}, files);
+    else if (!(await this.#commit(holdings, snapshot))) return false;
+    this.endOffset = endOffset;
+    if (holdings.mayHaveUnfinishedUploads) await holdings.connection.abortUnfinishedUploads(this.#remote.signal);
+    holdings.mayHaveUnfinishedUploads = false;
+    return true;
+  }
+
+  /** False if a file was merged or dropped before its turn. */
+  async #upload({ connection, sizes }: Holdings, files: readonly FileRecord[]): Promise<boolean> {
+    const missing = files.filter((file) => file.isLocal && sizes.get(file.name) !== file.bytes);
+    try {
+      await uploadFiles(this.#store, connection, missing, (file) => {
+        sizes.set(file.name, file.bytes);
+        for (const waiter of this.waiters) waiter(file);
+      });
+      return true;
+    } catch (error) {
+      if (error instanceof MissingFile && !this.#manifest.current(error.record)) return false;
+      throw error;
+    }
+  }
+
+  /** False if an earlier attempt of this journal landed first. */
+  async #commit(holdings: Holdings, snapshot: Snapshot): Promise<boolean> {
+    const { connection, sizes } = holdings;
+    const { url, signal } = this.#remote;
+    const token = this.ledger.link.intended ?? randomUUID();
+    await this.ledger.record({ intended: token });
+    const tag = await connection.commitManifest(await encodeSnapshot(snapshot, token), holdings.tag, signal);
+    if (tag === undefined) {
+      this.#holdings = await this.#survey();
+      if (this.#holdings.tag !== holdings.tag) return false;
+      throw new JournalError('IO_FAILED', `The server of ${url} refused a write whose condition held. Try again.`);
+    }
+    Object.assign(holdings, { tag, summary: summaryOf(snapshot) });
+    const obsolete = obsoleteAmong(sizes.keys(), snapshot);
+    // Only a commit gives the right to delete, so an intention stands until the deleting is done.
+    const intended = obsolete.length > 0 ? randomUUID() : undefined;
+    await this.ledger.record({ committed: token, intended }, snapshot.files);
+    if (events.archive.hasSubscribers)
+      events.archive.publish({ directory: this.#directory.path, endOffset: snapshot.head.endOffset });
+    for (const name of obsolete) {
+      await connection.remove(name, signal);
+      sizes.delete(name);
+    }
+    await this.ledger.record({ intended: undefined });
+    return true;
+  }
+}
+
+function takenOver(url: string, isSameJournal: boolean): JournalError {
+  const cause = isSameJournal
+    ? 'was written by another copy of this journal. Stop this writer, and restore from the archive to go on.'
+    : 'belongs to another journal. Give each journal a prefix of its own.';
+  return new JournalError('CONFLICT', `The archive at ${url} ${cause}`);
+}
+
+function lostManifest(url: string): JournalError {
+  const advice = 'Check the endpoint, or put back the latest version of that object.';
+  return new JournalError('CONFLICT', `${url}/MANIFEST is gone, so this may not be its latest writer. ${advice}`);
+}

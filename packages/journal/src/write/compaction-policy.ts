@@ -1,0 +1,65 @@
+import type { FileRecord } from '../stored/manifest.ts';
+
+export interface MergeLimits {
+  readonly maxBytes: number;
+  /** The longest time between the first and last append of a merged file. */
+  readonly maxSpanMs: number;
+}
+
+const FAN_IN = 8;
+/** A merged file has this many times the rows of its largest input, so a row is rewritten O(log n) times. */
+const GROWTH = 3;
+const MAX_INPUTS = 256;
+
+/** What merging must hold in memory. */
+const weightOf = (file: FileRecord) => Math.max(file.bytes, file.dataBytes);
+
+/** The longest group of adjacent files from `first` that can become one file and that `accepts`. */
+function longestGroup(
+  files: readonly FileRecord[],
+  first: number,
+  { maxBytes, maxSpanMs }: MergeLimits,
+  maxFileBytes: number,
+  accepts: (count: number, growth: number) => boolean,
+): FileRecord[] | undefined {
+  const { schema, firstAppendedAt, start } = files[first]!;
+  let count = 0;
+  let bytes = 0;
+  let largestRows = 0;
+  for (let at = first; at < Math.min(files.length, first + MAX_INPUTS); at++) {
+    const file = files[at]!;
+    bytes += weightOf(file);
+    const follows = file.schema === schema && (at === first || file.start === files[at - 1]!.end);
+    const fits =
+      weightOf(file) < maxFileBytes && bytes <= maxBytes && file.lastAppendedAt - firstAppendedAt <= maxSpanMs;
+    if (!follows || !fits || file.isFull || !file.isLocal) break;
+    largestRows = Math.max(largestRows, file.end - file.start);
+    if (accepts(at - first + 1, (file.end - start) / largestRows)) count = at - first + 1;
+  }
+  return count > 0 ? files.slice(first, first + count) : undefined;
+}
+
+/** The next merge worth its cost in the background: many small files, of which none dominates. */
+export function chooseTierMerge(files: readonly FileRecord[], limits: MergeLimits): FileRecord[] | undefined {
+  const small = limits.maxBytes / FAN_IN;
+  for (let first = 0; first + FAN_IN <= files.length; first++) {
+    if (weightOf(files[first]!) >= small) continue;
+    const group = longestGroup(files, first, limits, small, (count, growth) => count >= FAN_IN && growth >= GROWTH);
+    if (group) return group;
+  }
+  return undefined;
+}
+
+/** The next merge of any kind among the files that end by `endOffset`, for `compact()`. */
+export function chooseAnyMerge(
+  all: readonly FileRecord[],
+  limits: MergeLimits,
+  endOffset: number,
+): FileRecord[] | undefined {
+  const files = all.filter((file) => file.end <= endOffset);
+  for (let first = 0; first < files.length; first++) {
+    const group = longestGroup(files, first, limits, limits.maxBytes, (count) => count >= 2);
+    if (group) return group;
+  }
+  return undefined;
+}
