@@ -122,7 +122,7 @@ export function statsOf(origin: Origin): JournalStats {
     checkpointBytes: bytes,
     localBytes: head.archive ? sum(files, (file) => (file.isLocal ? file.bytes : 0)) : bytes,
     pendingCheckpoints: state.pending.length,
-    walBytes: sum(state.runs, (run) => run.walBytes),
+    walBytes: sum(state.memtables, (memtable) => memtable.walBytes),
     bufferedBytes: appender?.bufferedBytes ?? state.memoryBytes,
     waitingAppends: appender?.gate.waiting ?? 0,
     appends: appender?.appends ?? 0,

@@ -8,11 +8,11 @@ import { prefetch } from '../base/prefetch.ts';
 import { type BlockEntry, CheckpointReader } from '../checkpoint/read.ts';
 import { MissingFile } from '../checkpoint/store.ts';
 import { Damage, ioError } from '../io/errors.ts';
-import type { Run } from '../state/memtable.ts';
+import type { Memtable } from '../state/memtable.ts';
 import { entriesOf } from '../state/replay.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 import { loadRange, loadTime, type TimeRange, type TimeValue } from '../time/value.ts';
-import { RunRows } from './memtable-rows.ts';
+import { MemtableRows } from './memtable-rows.ts';
 import { Projection } from './projection.ts';
 import { closed, type Origin } from './view.ts';
 
@@ -39,7 +39,9 @@ export interface Piece {
 
 /** A file holds this journal's rows up to `end`. Another copy of the journal may have merged later ones into it. */
 type Place =
-  { readonly file: FileRecord; readonly end: number } | { readonly run: Run } | { readonly nextOffset: number };
+  | { readonly file: FileRecord; readonly end: number }
+  | { readonly memtable: Memtable }
+  | { readonly nextOffset: number };
 
 interface OpenFile {
   readonly reader: CheckpointReader;
@@ -69,7 +71,7 @@ export class History {
   readonly #sharesJoins: boolean;
   readonly #projections = new Recent<number, Projection>(8);
   readonly #readers = new Recent<string, Promise<OpenFile>>(4);
-  readonly #evicted = new Recent<Run, Promise<RunRows>>(1);
+  readonly #evicted = new Recent<Memtable, Promise<MemtableRows>>(1);
   readonly #splitBlocks = new Recent<BlockEntry, Promise<Batch>>(2);
 
   /** `signal` cuts short the wait for the archive. */
@@ -91,8 +93,8 @@ export class History {
     for (let offset = from; offset < to; ) {
       const [spans, next] = await this.#at(offset, async (place): Promise<[Span[], number]> => {
         if ('nextOffset' in place) return [[], place.nextOffset];
-        if ('run' in place) {
-          const span = await this.#spanOfRun(place.run, offset, to);
+        if ('memtable' in place) {
+          const span = await this.#spanOfMemtable(place.memtable, offset, to);
           // Rows in memory need no I/O, so a long read of them must make room for the event loop itself.
           if (offset > from) await setImmediate();
           return [[span], span.to];
@@ -111,7 +113,7 @@ export class History {
     for (let offset = from; offset < to; ) {
       const [batches, next, watermark] = await this.#at(offset, async (place): Promise<Loaded> => {
         if ('nextOffset' in place) return [[], place.nextOffset, undefined];
-        if ('run' in place) return this.#loadRun(place.run, offset, to);
+        if ('memtable' in place) return this.#loadMemtable(place.memtable, offset, to);
         return this.#loadBlock(place.file, offset, Math.min(to, place.end));
       });
       for (const batch of batches) {
@@ -146,9 +148,9 @@ export class History {
     if (isClosed) throw closed(directory);
     const { head } = state.manifest;
     if (offset >= head.endOffset) {
-      const run = state.pending.find((each) => each.endOffset > offset) ?? state.active;
-      if (run.entries) this.#evicted.clear();
-      if (run.endOffset > offset) return { run };
+      const memtable = state.pending.find((each) => each.endOffset > offset) ?? state.active;
+      if (memtable.entries) this.#evicted.clear();
+      if (memtable.endOffset > offset) return { memtable };
       throw new Damage(directory.manifest, 'it lost rows while they were being read', { from: offset });
     }
     this.#evicted.clear();
@@ -176,14 +178,15 @@ export class History {
     });
   }
 
-  #residentRows(run: Run): RunRows | undefined {
-    return run.entries && new RunRows(this.#origin.directory, run, run.entries);
+  #residentRows(memtable: Memtable): MemtableRows | undefined {
+    return memtable.entries && new MemtableRows(this.#origin.directory, memtable, memtable.entries);
   }
 
-  #readBack(run: Run): Promise<RunRows> {
+  #readBack(memtable: Memtable): Promise<MemtableRows> {
     const { directory, state } = this.#origin;
-    const read = async () => new RunRows(directory, run, await entriesOf(directory, state.manifest.head.id, run));
-    return this.#evicted.get(run, read);
+    const read = async () =>
+      new MemtableRows(directory, memtable, await entriesOf(directory, state.manifest.head.id, memtable));
+    return this.#evicted.get(memtable, read);
   }
 
   /** How many rows a span may have, if the fields of a later schema add so many bytes to each. */
@@ -191,10 +194,13 @@ export class History {
     return Math.ceil((MOST_ADDED_BLOCKS * this.#origin.directory.sizes.blockBytes) / addedBytes);
   }
 
-  async #spanOfRun(run: Run, from: number, limit: number): Promise<Span> {
-    const { to, bytes } = (this.#residentRows(run) ?? (await this.#readBack(run))).measure({ from, to: limit });
+  async #spanOfMemtable(memtable: Memtable, from: number, limit: number): Promise<Span> {
+    const { to, bytes } = (this.#residentRows(memtable) ?? (await this.#readBack(memtable))).measure({
+      from,
+      to: limit,
+    });
     const rowBytes = bytes / (to - from);
-    const addedBytes = this.#projection(run.spec!, run.spec!.checksum).addedBytes(rowBytes);
+    const addedBytes = this.#projection(memtable.spec!, memtable.spec!.checksum).addedBytes(rowBytes);
     const rows = Math.min(to - from, this.#mostRows(addedBytes));
     const size = rows * (rowBytes + addedBytes);
     return { from, to: from + rows, range: undefined, isSorted: false, bytes: size, readAhead: 0 };
@@ -236,10 +242,10 @@ export class History {
     return [projection.conform(batch), to, to === block.to ? loadTime(block.facts.watermark) : undefined];
   }
 
-  async #loadRun(run: Run, from: number, limit: number): Promise<Loaded> {
-    const rows = this.#residentRows(run) ?? (await this.#readBack(run));
-    const range = { from, to: Math.min(limit, run.endOffset) };
-    const projection = this.#projection(run.spec!, run.spec!.checksum);
+  async #loadMemtable(memtable: Memtable, from: number, limit: number): Promise<Loaded> {
+    const rows = this.#residentRows(memtable) ?? (await this.#readBack(memtable));
+    const range = { from, to: Math.min(limit, memtable.endOffset) };
+    const projection = this.#projection(memtable.spec!, memtable.spec!.checksum);
     return [rows.copy(range, projection, this.#sharesJoins), range.to, rows.watermarkAfter(range)];
   }
 }
@@ -248,7 +254,7 @@ export class History {
 type Loaded = [Batch[], number, TimeValue | undefined];
 
 function isSamePlace(before: Place, now: Place): boolean {
-  if ('run' in before) return 'run' in now && now.run === before.run;
+  if ('memtable' in before) return 'memtable' in now && now.memtable === before.memtable;
   return (
     'file' in before && 'file' in now && now.file.name === before.file.name && now.file.isLocal === before.file.isLocal
   );

@@ -4,7 +4,7 @@ import { Recent } from '../base/lru-cache.ts';
 import type { OffsetRange } from '../base/offset-range.ts';
 import { sliceIntoBlocks } from '../checkpoint/plan.ts';
 import type { Directory } from '../io/directory.ts';
-import type { Run } from '../state/memtable.ts';
+import type { Memtable } from '../state/memtable.ts';
 import { rowsOfEntry } from '../state/plan-checkpoint.ts';
 import type { TimeValue } from '../time/value.ts';
 import type { Entry } from '../wal/entry.ts';
@@ -13,19 +13,19 @@ import type { Projection } from './projection.ts';
 /** Bounds the time that joining one span of small entries takes. */
 const MAX_ENTRIES_PER_SPAN = 512;
 /** Subscribers that keep up all want the same rows, so the last few joins are kept for each run. */
-const sharedJoins = new WeakMap<Run, Recent<string, Batch[]>>();
+const sharedJoins = new WeakMap<Memtable, Recent<string, Batch[]>>();
 /** A large entry is read a block at a time, and decoded once for all of them. */
 const decodedEntries = new WeakMap<Entry, Batch[]>();
 
 /** The rows of a run that no checkpoint holds yet. Use it in the turn in which the run was found: its memory is reused. */
-export class RunRows {
+export class MemtableRows {
   readonly #directory: Directory;
-  readonly #run: Run;
+  readonly #memtable: Memtable;
   readonly #entries: readonly Entry[];
 
-  constructor(directory: Directory, run: Run, entries: readonly Entry[]) {
+  constructor(directory: Directory, memtable: Memtable, entries: readonly Entry[]) {
     this.#directory = directory;
-    this.#run = run;
+    this.#memtable = memtable;
     this.#entries = entries;
   }
 
@@ -53,10 +53,10 @@ export class RunRows {
     const { spec } = projection;
     const entries = this.#entriesOf(range);
     const join = () => this.#join(entries, range, projection);
-    const isWorthSharing = isShared && spec === this.#run.spec && entries.length > 1;
-    if (isWorthSharing && !sharedJoins.has(this.#run)) sharedJoins.set(this.#run, new Recent(4));
+    const isWorthSharing = isShared && spec === this.#memtable.spec && entries.length > 1;
+    if (isWorthSharing && !sharedJoins.has(this.#memtable)) sharedJoins.set(this.#memtable, new Recent(4));
     const joined = isWorthSharing
-      ? joinBatches(spec, sharedJoins.get(this.#run)!.get(`${range.from}-${range.to}`, join))
+      ? joinBatches(spec, sharedJoins.get(this.#memtable)!.get(`${range.from}-${range.to}`, join))
       : join();
     return joined.flatMap((batch) => sliceIntoBlocks(spec, batch, this.#directory.sizes)).flatMap(projection.conform);
   }
@@ -64,7 +64,7 @@ export class RunRows {
   /** A watermark that holds at the end of a range. Entries before the range may have set a later one. */
   watermarkAfter(range: OffsetRange): TimeValue | undefined {
     const isWithin = (entry: Entry) => entry.watermark !== undefined && entry.offset + entry.rows <= range.to;
-    return this.#entriesOf(range).findLast(isWithin)?.watermark ?? this.#run.start.watermark;
+    return this.#entriesOf(range).findLast(isWithin)?.watermark ?? this.#memtable.start.watermark;
   }
 
   #isLarge({ length, rows }: Entry): boolean {
@@ -72,7 +72,7 @@ export class RunRows {
   }
 
   #batchesOf(entry: Entry): Batch[] {
-    const batches = decodedEntries.get(entry) ?? rowsOfEntry(this.#directory, entry, this.#run);
+    const batches = decodedEntries.get(entry) ?? rowsOfEntry(this.#directory, entry, this.#memtable);
     if (this.#isLarge(entry)) decodedEntries.set(entry, batches);
     return batches;
   }

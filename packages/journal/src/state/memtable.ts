@@ -16,7 +16,7 @@ export function memoryOf(entry: Entry): number {
  * Consecutive appends that are in the WAL and in no checkpoint yet; all their rows have one schema. The active run
  * grows. Once sealed it is pending, and becomes one checkpoint.
  */
-export class Run implements Position {
+export class Memtable implements Position {
   readonly start: Position;
   endOffset: number;
   appends: number;

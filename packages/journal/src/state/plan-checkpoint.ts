@@ -5,7 +5,7 @@ import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
 import { decodeRows } from '../wal/decode.ts';
 import type { Entry } from '../wal/entry.ts';
-import type { Run } from './memtable.ts';
+import type { Memtable } from './memtable.ts';
 
 /** The most work between two turns of the event loop, so that commits go on while a run is drained. */
 const SLICE_ENTRIES = 32;
@@ -13,9 +13,9 @@ const SLICE_HELD_ENTRIES = 256;
 const SLICE_BYTES = 2 ** 19;
 
 /** `decodeRows`, for an entry whose checksum matched: a failure is then damage that the checksum missed. */
-export function rowsOfEntry(directory: Directory, entry: Entry, run: Run): ReturnType<typeof decodeRows> {
+export function rowsOfEntry(directory: Directory, entry: Entry, memtable: Memtable): ReturnType<typeof decodeRows> {
   try {
-    return entry.rows === 0 ? [] : decodeRows(entry, run.spec!);
+    return entry.rows === 0 ? [] : decodeRows(entry, memtable.spec!);
   } catch (cause) {
     const problem = `the entry at byte ${entry.position} is not what the format allows`;
     throw new Damage(
@@ -28,21 +28,21 @@ export function rowsOfEntry(directory: Directory, entry: Entry, run: Run): Retur
 }
 
 /** Feeds the entries of a run to a planner, joining those that allow it on the way. */
-class RunPlanner {
+class MemtablePlanner {
   readonly planner: Planner;
   readonly #directory: Directory;
-  readonly #run: Run;
+  readonly #memtable: Memtable;
   readonly #allocate: Allocate;
   readonly #joiner: DirectJoiner | undefined;
   /** The entries that the joiner holds, and any without rows among them. */
   readonly #held: Entry[] = [];
 
-  constructor(directory: Directory, run: Run, allocate: Allocate) {
-    this.planner = new Planner(run.spec!, directory.sizes, run.start.watermark);
+  constructor(directory: Directory, memtable: Memtable, allocate: Allocate) {
+    this.planner = new Planner(memtable.spec!, directory.sizes, memtable.start.watermark);
     this.#directory = directory;
-    this.#run = run;
+    this.#memtable = memtable;
     this.#allocate = allocate;
-    this.#joiner = DirectJoiner.for(run.spec!);
+    this.#joiner = DirectJoiner.for(memtable.spec!);
   }
 
   /** False if it takes a `flush` first, or cannot be joined at all. */
@@ -57,7 +57,7 @@ class RunPlanner {
   }
 
   add(entry: Entry): void {
-    for (const batch of rowsOfEntry(this.#directory, entry, this.#run)) this.planner.add(batch);
+    for (const batch of rowsOfEntry(this.#directory, entry, this.#memtable)) this.planner.add(batch);
     this.planner.advance(entry.watermark);
   }
 
@@ -73,7 +73,7 @@ class RunPlanner {
 
   async #join(first: Entry, held: readonly Entry[]): Promise<void> {
     // The joiner takes the dictionaries from this entry, so they must decode.
-    rowsOfEntry(this.#directory, first, this.#run);
+    rowsOfEntry(this.#directory, first, this.#memtable);
     const steps = this.#joiner!.take(this.#allocate);
     let step = steps.next();
     for (; !step.done; step = steps.next()) await setImmediate();
@@ -83,14 +83,14 @@ class RunPlanner {
 }
 
 /** The checkpoints that hold exactly the rows of a run. They use the memory of its entries, and of `allocate`. */
-export async function planRun(
+export async function planCheckpoints(
   directory: Directory,
-  run: Run,
+  memtable: Memtable,
   entries: readonly Entry[],
   allocate: Allocate,
 ): Promise<FilePlan[]> {
-  if (run.rows === 0) return [];
-  const feeder = new RunPlanner(directory, run, allocate);
+  if (memtable.rows === 0) return [];
+  const feeder = new MemtablePlanner(directory, memtable, allocate);
   let work = 0;
   for (const entry of entries) {
     if (feeder.hold(entry)) work += SLICE_BYTES / SLICE_HELD_ENTRIES;

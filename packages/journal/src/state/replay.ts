@@ -4,7 +4,7 @@ import type { State } from '../state/state.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import { type Entry, Kind, Word } from '../wal/entry.ts';
 import { WalWalker } from '../wal/reader.ts';
-import type { Run } from './memtable.ts';
+import type { Memtable } from './memtable.ts';
 
 /** Applies the appends among `entries`, which must go on exactly where `state` ends, within `maxBytes` of memory. */
 export function replayEntries(directory: Directory, state: State, entries: readonly Entry[], maxBytes: number): void {
@@ -33,15 +33,22 @@ export function locateDamage(error: unknown, state: State): unknown {
 }
 
 /** The entries of a run, read back from the log if it was left there. */
-export async function entriesOf(directory: Directory, journalId: string, run: Run): Promise<readonly Entry[]> {
-  if (run.entries) return run.entries;
+export async function entriesOf(
+  directory: Directory,
+  journalId: string,
+  memtable: Memtable,
+): Promise<readonly Entry[]> {
+  if (memtable.entries) return memtable.entries;
   const appends: Entry[] = [];
-  const until = run.wal;
-  const walker = new WalWalker(directory, journalId, run.start.wal);
+  const until = memtable.wal;
+  const walker = new WalWalker(directory, journalId, memtable.start.wal);
   await walker.walk((entries) => {
     for (const entry of entries) if (entry.kind === Kind.append && isBefore(entry, until)) appends.push(entry);
   }, until);
-  if (appends.length === run.appends - run.start.appends) return appends;
+  if (appends.length === memtable.appends - memtable.start.appends) return appends;
   const problem = `the entries from byte ${walker.end.position} can no longer be read`;
-  throw new Damage(directory.segment(walker.end.segment), problem, { from: run.start.endOffset, to: run.endOffset });
+  throw new Damage(directory.segment(walker.end.segment), problem, {
+    from: memtable.start.endOffset,
+    to: memtable.endOffset,
+  });
 }

@@ -1,49 +1,49 @@
 import type { Manifest } from '../manifest/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import type { Entry } from '../wal/entry.ts';
-import { memoryOf, Run } from './memtable.ts';
+import { Memtable, memoryOf } from './memtable.ts';
 
-export interface RunLimits {
+export interface MemtableLimits {
   readonly rows: number;
   readonly bytes: number;
 }
 
 /** Bounds the time that one checkpoint spends encoding source progress. */
-const MAX_SOURCES_PER_RUN = 4096;
+const MAX_SOURCES_PER_MEMTABLE = 4096;
 
 /** Everything acknowledged: the manifest's checkpoints, then the pending runs, then the active one. */
 export class State {
   manifest: Manifest;
-  readonly pending: Run[] = [];
+  readonly pending: Memtable[] = [];
   /** Its position is the journal's. */
-  active: Run;
+  active: Memtable;
   /** What the runs hold in memory. */
   memoryBytes = 0;
-  readonly #limits: RunLimits;
+  readonly #limits: MemtableLimits;
 
-  constructor(manifest: Manifest, limits: RunLimits) {
+  constructor(manifest: Manifest, limits: MemtableLimits) {
     this.manifest = manifest;
     this.#limits = limits;
-    this.active = new Run(manifest.position);
+    this.active = new Memtable(manifest.position);
   }
 
-  get runs(): Run[] {
+  get memtables(): Memtable[] {
     return [...this.pending, this.active];
   }
 
   apply(entry: Entry): void {
-    if (entry.spec && this.active.rows > 0) this.seal();
+    if (entry.spec && this.active.rows > 0) this.freeze();
     const { active } = this;
     active.add(entry);
     this.memoryBytes += memoryOf(entry);
     const isFull = active.rows >= this.#limits.rows || active.memoryBytes >= this.#limits.bytes;
-    if (isFull || active.sources.size >= MAX_SOURCES_PER_RUN) this.seal();
+    if (isFull || active.sources.size >= MAX_SOURCES_PER_MEMTABLE) this.freeze();
   }
 
-  seal(): void {
+  freeze(): void {
     if (this.active.isEmpty) return;
     this.pending.push(this.active);
-    this.active = new Run(this.active);
+    this.active = new Memtable(this.active);
   }
 
   /** Forgets the oldest pending run, which the manifest now covers. */
@@ -54,7 +54,7 @@ export class State {
   /** Starts again from the manifest, which has moved on by other means than our runs. */
   reset(): void {
     this.pending.length = 0;
-    this.active = new Run(this.manifest.position);
+    this.active = new Memtable(this.manifest.position);
     this.memoryBytes = 0;
   }
 
@@ -74,7 +74,7 @@ export class State {
 
   /** A snapshot of every source. */
   sources(): SourceRecord[] {
-    const recent = new Map(this.runs.flatMap((run) => [...run.sources]));
+    const recent = new Map(this.memtables.flatMap((memtable) => [...memtable.sources]));
     const older = Array.from(this.manifest.sources.values()).filter(([id]) => !recent.has(id));
     return [...older, ...recent.values()];
   }

@@ -2,7 +2,7 @@ import { type Journal, OpenJournal } from '../handle/journal.ts';
 import { History } from '../read/history.ts';
 import { positionsOf } from '../read/projection.ts';
 import type { Origin } from '../read/view.ts';
-import type { Run } from '../state/memtable.ts';
+import type { Memtable } from '../state/memtable.ts';
 import { RowOrder } from '../time/order.ts';
 import { joinRanges, loadRange, type TimeRange } from '../time/value.ts';
 
@@ -19,10 +19,10 @@ export interface Stretch {
   readonly isArchived: boolean;
 }
 
-async function timesOf(origin: Origin, run: Run, from: number, to: number): Promise<TimeRange | undefined> {
+async function timesOf(origin: Origin, memtable: Memtable, from: number, to: number): Promise<TimeRange | undefined> {
   const { timeColumn } = origin.state.manifest.head;
-  if (timeColumn === undefined || !run.spec) return undefined;
-  const spec = run.spec.select(positionsOf(run.spec, [timeColumn]));
+  if (timeColumn === undefined || !memtable.spec) return undefined;
+  const spec = memtable.spec.select(positionsOf(memtable.spec, [timeColumn]));
   const order = RowOrder.of(spec, { timeColumn, tieBreakers: [] })!;
   let range: TimeRange | undefined;
   for await (const { batch } of new History(origin, spec).pieces(from, to))
@@ -39,15 +39,20 @@ export async function describeJournal(journal: Journal): Promise<Stretch[]> {
     const path = file.isLocal ? directory.checkpoint(file.name) : undefined;
     return { kind: 'checkpoint', from, to, bytes, times: loadRange(file), path, isArchived };
   });
-  const runs = state.runs.map((run) => ({ run, from: run.start.endOffset, to: run.endOffset, bytes: run.walBytes }));
-  for (const [at, { run, from, to, bytes }] of runs.entries()) {
-    const kind = at === runs.length - 1 ? 'active' : 'pending';
+  const memtables = state.memtables.map((memtable) => ({
+    memtable,
+    from: memtable.start.endOffset,
+    to: memtable.endOffset,
+    bytes: memtable.walBytes,
+  }));
+  for (const [at, { memtable, from, to, bytes }] of memtables.entries()) {
+    const kind = at === memtables.length - 1 ? 'active' : 'pending';
     stretches.push({
       kind,
       from,
       to,
       bytes,
-      times: await timesOf(origin, run, from, to),
+      times: await timesOf(origin, memtable, from, to),
       path: undefined,
       isArchived: false,
     });

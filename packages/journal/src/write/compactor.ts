@@ -12,8 +12,8 @@ import { CheckpointWriter, type Placement } from '../checkpoint/write.ts';
 import type { Directory } from '../io/directory.ts';
 import { storePosition } from '../manifest/manifest.ts';
 import type { ManifestWriter } from '../manifest/writer.ts';
-import type { Run } from '../state/memtable.ts';
-import { planRun } from '../state/plan-checkpoint.ts';
+import type { Memtable } from '../state/memtable.ts';
+import { planCheckpoints } from '../state/plan-checkpoint.ts';
 import { entriesOf } from '../state/replay.ts';
 import type { State } from '../state/state.ts';
 import type { FileRecord } from '../stored/manifest.ts';
@@ -34,7 +34,7 @@ export interface RunOwner {
   /** Makes the WAL durable up to its end. */
   syncWal(): Promise<void>;
   /** The run is durably in checkpoints, and out of the state. */
-  release(run: Run): Promise<void>;
+  release(memtable: Memtable): Promise<void>;
 }
 
 const bytesOf = (files: readonly FileRecord[]) => files.reduce((sum, file) => sum + file.bytes, 0);
@@ -81,8 +81,8 @@ export class Compactor {
 
   /** Turns the runs that are pending now into checkpoints, oldest first. */
   async drain(onCheckpoint: () => void): Promise<void> {
-    for (const run of [...this.#state.pending]) {
-      await this.exclusively(() => this.#checkpoint(run));
+    for (const memtable of [...this.#state.pending]) {
+      await this.exclusively(() => this.#checkpoint(memtable));
       onCheckpoint();
     }
   }
@@ -124,19 +124,19 @@ export class Compactor {
   }
 
   /** The file, its name and the manifest are durable, in that order, before the WAL and the memory are freed. */
-  async #checkpoint(run: Run): Promise<void> {
+  async #checkpoint(memtable: Memtable): Promise<void> {
     const startedAt = performance.now();
     const directory = this.#directory;
-    const { wal, lateRows, firstAppendedAt, lastAppendedAt, endOffset, rows } = run;
-    const sources = [...run.sources.values()];
+    const { wal, lateRows, firstAppendedAt, lastAppendedAt, endOffset, rows } = memtable;
+    const sources = [...memtable.sources.values()];
     await this.#owner.syncWal();
-    const entries = await entriesOf(directory, this.#state.manifest.head.id, run);
+    const entries = await entriesOf(directory, this.#state.manifest.head.id, memtable);
     this.scratch.reuse();
-    const plans = await planRun(directory, run, entries, this.scratch.allocate);
-    const placement = { start: run.start.endOffset, wal, lateRows, firstAppendedAt, lastAppendedAt, sources };
+    const plans = await planCheckpoints(directory, memtable, entries, this.scratch.allocate);
+    const placement = { start: memtable.start.endOffset, wal, lateRows, firstAppendedAt, lastAppendedAt, sources };
     const files = await this.#write(plans, placement, this.#settings.compression ?? 'none');
-    await this.#writer.commit(storePosition(run), { files, sources }, () => this.#state.dropOldest());
-    await this.#owner.release(run);
+    await this.#writer.commit(storePosition(memtable), { files, sources }, () => this.#state.dropOldest());
+    await this.#owner.release(memtable);
     this.checkpoints++;
     this.lastCheckpoint = {
       at: directory.clock.now(),

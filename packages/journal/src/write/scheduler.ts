@@ -92,7 +92,7 @@ export class Upkeep {
       const { intervalMs } = settings.checkpoint;
       const ageMs = directory.clock.now() - state.active.firstAppendedAt;
       // An age below zero is a clock that was set back.
-      if (ageMs >= intervalMs || ageMs < -intervalMs) state.seal();
+      if (ageMs >= intervalMs || ageMs < -intervalMs) state.freeze();
       else this.#setTimer('seal', intervalMs - ageMs, this.#scheduleCheckpoints);
     }
     if (state.pending.length > 0) this.drain.request();

@@ -57,7 +57,7 @@ export class Writer implements Origin, ImportHost {
       await removeLeftovers(directory, state.manifest, end);
       const manifestWriter = new ManifestWriter(directory, state.manifest);
       if (Object.keys(changes).length > 0) await manifestWriter.commit(changes);
-      for (const run of state.runs) run.spec ??= state.manifest.spec;
+      for (const memtable of state.memtables) memtable.spec ??= state.manifest.spec;
       const wal = await WalWriter.open(
         directory,
         state.manifest.head,
@@ -96,10 +96,10 @@ export class Writer implements Origin, ImportHost {
     });
     this.compactor = new Compactor(directory, settings, state, manifestWriter, this.store, {
       syncWal: () => this.syncWal(),
-      release: (run) => {
-        for (const entry of run.entries ?? []) this.appender.arena.release(entry);
+      release: (memtable) => {
+        for (const entry of memtable.entries ?? []) this.appender.arena.release(entry);
         this.appender.gate.advance();
-        return wal.spares.freeBefore(run.wal.segment);
+        return wal.spares.freeBefore(memtable.wal.segment);
       },
     });
     this.archiver =
@@ -129,7 +129,7 @@ export class Writer implements Origin, ImportHost {
   checkpoint(): Promise<void> {
     return this.#track(async () => {
       await this.#settleAndDrain();
-      this.state.seal();
+      this.state.freeze();
       await this.#upkeep.drain.run();
       await this.#upkeep.retain();
     });
@@ -192,7 +192,7 @@ export class Writer implements Origin, ImportHost {
 
   async whileDrained<T>(work: (writer: ManifestWriter) => Promise<T>, signal: AbortSignal): Promise<T> {
     const drainAll = () => {
-      this.state.seal();
+      this.state.freeze();
       return this.#upkeep.drain.run();
     };
     // The first round leaves little for the one that appends wait for.
