@@ -6,21 +6,21 @@ import { invalidOption } from '../base/check-options.ts';
 import type { Environment } from '../io/environment.ts';
 import type { ByteRange } from '../io/files.ts';
 import type { Manifest } from '../manifest/manifest.ts';
-import type { FileRecord, Head } from '../stored/manifest.ts';
+import type { FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import { loadSnapshot } from './snapshot.ts';
 
 /** One handle's way to its archive. It connects on first use, so a journal without one never does. */
 export class Remote {
   /** The remote manifest, if a read found the local one out of date. */
   latest: Manifest | undefined;
-  readonly #head: () => Head;
+  readonly #root: () => ManifestRoot;
   readonly #archive: Archive | undefined;
   readonly #findArchive: Environment['findArchive'];
   readonly #closing = new AbortController();
   #connection: Promise<ArchiveConnection> | undefined;
 
-  constructor(head: () => Head, archive: Archive | undefined, { findArchive }: Environment) {
-    this.#head = head;
+  constructor(root: () => ManifestRoot, archive: Archive | undefined, { findArchive }: Environment) {
+    this.#root = root;
     this.#archive = archive;
     this.#findArchive = findArchive;
     setMaxListeners(0, this.#closing.signal);
@@ -28,7 +28,7 @@ export class Remote {
 
   /** The option wins over the stored location, so that a copy of the bucket can be read. */
   get url(): string {
-    return this.#archive?.url ?? this.#head().archive?.url ?? '';
+    return this.#archive?.url ?? this.#root().archive?.url ?? '';
   }
 
   get signal(): AbortSignal {
@@ -59,7 +59,7 @@ export class Remote {
    */
   async reload(): Promise<void> {
     const manifest = (await loadSnapshot(await this.connect(), this.url, this.signal))?.manifest;
-    this.latest = manifest?.head.id === this.#head().id ? manifest : undefined;
+    this.latest = manifest?.root.id === this.#root().id ? manifest : undefined;
   }
 
   /** Ends the requests under way. */

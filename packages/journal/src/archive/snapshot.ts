@@ -6,11 +6,18 @@ import { JournalError, messageOf } from '@arrow-journal/ipc';
 import type { ArchiveConnection } from '../base/archive.ts';
 import { Damage } from '../io/errors.ts';
 import { Manifest } from '../manifest/manifest.ts';
-import { decodeFrames, decodeHead, type Edit, encodeFrames, encodeHead, type Head } from '../stored/manifest.ts';
+import {
+  decodeFrames,
+  decodeRoot,
+  type Edit,
+  encodeFrames,
+  encodeRoot,
+  type ManifestRoot,
+} from '../stored/manifest.ts';
 
 /** A manifest as it stood at one moment. */
 export interface Snapshot extends Edit {
-  readonly head: Head;
+  readonly root: ManifestRoot;
 }
 
 export interface StoredSnapshot {
@@ -21,22 +28,22 @@ export interface StoredSnapshot {
   readonly tag: string;
 }
 
-export function snapshotOf({ head, files, sources }: Manifest): Snapshot {
-  return { head, files: [...files], sources: [...sources.values()] };
+export function snapshotOf({ root, files, sources }: Manifest): Snapshot {
+  return { root, files: [...files], sources: [...sources.values()] };
 }
 
 /** Differs between two moments of a journal if the archive should know of the change. Sources move with `appends`. */
-export function summaryOf({ head, files }: Pick<Snapshot, 'head' | 'files'>): string {
-  const { startOffset, endOffset, appends, watermark, schema, timeColumn, tieBreakers } = head;
+export function summaryOf({ root, files }: Pick<Snapshot, 'root' | 'files'>): string {
+  const { startOffset, endOffset, appends, watermark, schema, timeColumn, tieBreakers } = root;
   const names = files.map((file) => file.name);
   return JSON.stringify([startOffset, endOffset, appends, watermark, schema, timeColumn, tieBreakers, names]);
 }
 
 /** Gzip of: the length of a head, the head, and the frames of a catalog. */
-export async function encodeSnapshot({ head, files, sources }: Snapshot, token: string): Promise<Uint8Array> {
+export async function encodeSnapshot({ root, files, sources }: Snapshot, token: string): Promise<Uint8Array> {
   const archive = { url: '', committed: token, intended: undefined };
   const catalog = { number: 0, bytes: 0, records: files.length + sources.length };
-  const encoded = encodeHead({ ...head, closedAt: undefined, archive, catalog, recent: [] });
+  const encoded = encodeRoot({ ...root, closedAt: undefined, archive, catalog, recent: [] });
   const length = Buffer.alloc(4);
   length.writeUInt32LE(encoded.length);
   const archived = files.map((file) => ({ ...file, isLocal: false, isArchived: true }));
@@ -54,12 +61,12 @@ async function decodeSnapshot(stored: Uint8Array, path: string): Promise<Omit<St
   const bytes = await promisify(gunzip)(stored).catch((cause) => {
     throw new Damage(path, `it cannot be unpacked (${messageOf(cause)})`, undefined, cause);
   });
-  const headEnd = bytes.length < 4 ? 4 : 4 + bytes.readUInt32LE();
-  const head = decodeHead(bytes.subarray(4, headEnd), path);
-  const manifest = new Manifest(head);
-  manifest.apply(head, decodeFrames(bytes.subarray(headEnd), path));
-  const token = head.archive?.committed;
-  if (token === undefined || manifest.files.length + manifest.sources.size !== head.catalog.records)
+  const rootEnd = bytes.length < 4 ? 4 : 4 + bytes.readUInt32LE();
+  const root = decodeRoot(bytes.subarray(4, rootEnd), path);
+  const manifest = new Manifest(root);
+  manifest.apply(root, decodeFrames(bytes.subarray(rootEnd), path));
+  const token = root.archive?.committed;
+  if (token === undefined || manifest.files.length + manifest.sources.size !== root.catalog.records)
     throw new Damage(path, 'it is incomplete');
   manifest.check(path);
   return { manifest, token };

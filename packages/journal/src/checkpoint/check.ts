@@ -10,8 +10,8 @@ async function checkFrame(store: CheckpointStore, file: FileRecord, footer: Foot
   const damage = (problem: string, cause?: unknown) =>
     new Damage(store.pathOf(file), problem, { from: file.start, to: file.end }, cause);
   const firstMessage = footer.dictionaries[0] ?? footer.batches[0];
-  const [head] = await store.read(file, [{ position: 0, length: firstMessage?.position ?? 0 }]);
-  if (crc32(head!) !== footer.index.headChecksum) throw damage('the checksum of its schema does not match');
+  const [preamble] = await store.read(file, [{ position: 0, length: firstMessage?.position ?? 0 }]);
+  if (crc32(preamble!) !== footer.index.headChecksum) throw damage('the checksum of its schema does not match');
   try {
     sourcesOf(footer);
   } catch (cause) {

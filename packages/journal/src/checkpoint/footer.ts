@@ -78,37 +78,37 @@ const index = objectOf<Index>({
 });
 
 /** The checksum of a tail leaves out its own eight digits, which are the first thing in it to follow the prefix. */
-function checksumOf(tail: Buffer): { checksum: number; digitsAt: number } {
-  const digitsAt = tail.indexOf(CHECKSUM_PREFIX) + CHECKSUM_PREFIX.length;
-  return { checksum: crc32(tail.subarray(digitsAt + 8), crc32(tail.subarray(0, digitsAt))), digitsAt };
+function checksumOf(trailer: Buffer): { checksum: number; digitsAt: number } {
+  const digitsAt = trailer.indexOf(CHECKSUM_PREFIX) + CHECKSUM_PREFIX.length;
+  return { checksum: crc32(trailer.subarray(digitsAt + 8), crc32(trailer.subarray(0, digitsAt))), digitsAt };
 }
 
-export function encodeTail(
+export function encodeTrailer(
   footer: Omit<Footer, 'index'>,
   facts: Omit<Index, 'version'>,
-): { tail: Buffer; checksum: number } {
+): { trailer: Buffer; checksum: number } {
   // A flatbuffer is built back to front, so the last value here lies before any text of the user's.
   const metadata = new Map([
     [INDEX_KEY, JSON.stringify({ version: FORMAT_VERSION, ...facts })],
     [SOURCES_KEY, footer.sources],
     [CHECKSUM_KEY, CHECKSUM_PREFIX + hex(0)],
   ]);
-  const tail = encodeFileTail({ ...footer, metadata });
-  const { checksum, digitsAt } = checksumOf(tail);
-  tail.write(hex(checksum), digitsAt, 'latin1');
-  return { tail, checksum };
+  const trailer = encodeFileTail({ ...footer, metadata });
+  const { checksum, digitsAt } = checksumOf(trailer);
+  trailer.write(hex(checksum), digitsAt, 'latin1');
+  return { trailer, checksum };
 }
 
 /** `tail` is all that follows the last block. `expected` is the checksum in the file's name. */
-export function decodeTail(stored: Uint8Array, expected: number, path: string, offsets: Extent): Footer {
-  const tail = asBuffer(stored);
-  const { checksum, digitsAt } = checksumOf(tail);
-  if (checksum !== expected || tail.toString('latin1', digitsAt, digitsAt + 8) !== hex(checksum)) {
+export function decodeTrailer(stored: Uint8Array, expected: number, path: string, offsets: Extent): Footer {
+  const trailer = asBuffer(stored);
+  const { checksum, digitsAt } = checksumOf(trailer);
+  if (checksum !== expected || trailer.toString('latin1', digitsAt, digitsAt + 8) !== hex(checksum)) {
     throw new Damage(path, 'the checksum of its footer does not match', offsets);
   }
   let footer: Footer;
   try {
-    const { spec, dictionaries, batches, metadata } = decodeFileFooter(tail);
+    const { spec, dictionaries, batches, metadata } = decodeFileFooter(trailer);
     const sources = text(metadata.get(SOURCES_KEY));
     footer = { spec, dictionaries, batches, sources, index: index(JSON.parse(text(metadata.get(INDEX_KEY)))) };
     const { blocks, start, end } = footer.index;

@@ -8,7 +8,7 @@ import type { ByteRange } from '../io/files.ts';
 import { readRange } from '../io/files.ts';
 import { OpenFiles } from '../io/open-files.ts';
 import type { FileRecord } from '../stored/manifest.ts';
-import { decodeTail, type Footer } from './footer.ts';
+import { decodeTrailer, type Footer } from './footer.ts';
 
 /** A checkpoint is not where its record says. Either the record is out of date, or this is damage. */
 export class MissingFile extends Damage {
@@ -67,9 +67,9 @@ export class CheckpointStore {
   footer(file: FileRecord): Promise<Footer> {
     // By place, since a read of a local copy that has just been dropped must not fail one of the archived file.
     return this.#footers.get(`${file.name} ${file.isLocal}`, async () => {
-      const [tail] = await this.read(file, [{ position: file.bytes - file.tailBytes, length: file.tailBytes }]);
+      const [trailer] = await this.read(file, [{ position: file.bytes - file.tailBytes, length: file.tailBytes }]);
       const extent = { from: file.start, to: file.end };
-      const footer = decodeTail(tail!, parseCheckpointName(file.name)!.checksum, this.pathOf(file), extent);
+      const footer = decodeTrailer(trailer!, parseCheckpointName(file.name)!.checksum, this.pathOf(file), extent);
       const { start, end, compression } = footer.index;
       if (start !== file.start || end !== file.end)
         throw new Damage(this.pathOf(file), 'it holds other offsets', extent);

@@ -10,12 +10,12 @@ import {
 import type { Compression } from '../base/options.ts';
 import { checkpointName, type Directory, temporaryIn } from '../io/directory.ts';
 import { readRange, removeQuietly, withFile, writeAll } from '../io/files.ts';
-import type { FileFacts, FileRecord, Head } from '../stored/manifest.ts';
+import type { FileFacts, FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import type { WalOffset } from '../stored/wal-position.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
 import { joinRanges, storeTime, type TimeRange, type TimeValue } from '../time/value.ts';
-import { type BlockFacts, type Checksums, encodeTail } from './footer.ts';
+import { type BlockFacts, type Checksums, encodeTrailer } from './footer.ts';
 import type { FilePlan } from './plan.ts';
 import { MessageSink, type Placed } from './sink.ts';
 
@@ -54,8 +54,8 @@ async function writeBody(
   const { spec, rows, dataBytes, isFull } = plan;
   const encoder = new MessageEncoder(spec, codecOf(compression));
   const order = RowOrder.of(spec, ordering);
-  const head = encodeFileHead(spec);
-  sink.addBytes([head]);
+  const preamble = encodeFileHead(spec);
+  sink.addBytes([preamble]);
   const dictionaries: Placed<Checksums>[] = [];
   for (const [id, values] of encoder.dictionariesOf(plan.blocks[0]!.batch).entries()) {
     dictionaries.push(await sink.add(encoder.dictionary(id, values), 0));
@@ -73,20 +73,20 @@ async function writeBody(
   }
   await sink.finish();
   const facts = { min: storeTime(range?.min), max: storeTime(range?.max), compression, dataBytes, isFull };
-  return { spec, rows, bytes: sink.position, facts, headChecksum: crc32(head), dictionaries, blocks };
+  return { spec, rows, bytes: sink.position, facts, headChecksum: crc32(preamble), dictionaries, blocks };
 }
 
 /** Writes checkpoints in two steps, so that an import can take its offsets last. `discard` removes what is unfinished. */
 export class CheckpointWriter {
   readonly drafts: Draft[] = [];
   readonly #directory: Directory;
-  readonly #head: Head;
+  readonly #root: ManifestRoot;
   readonly #compression: Compression;
   readonly #temporaries = new Set<string>();
 
-  constructor(directory: Directory, head: Head, compression: Compression) {
+  constructor(directory: Directory, root: ManifestRoot, compression: Compression) {
     this.#directory = directory;
-    this.#head = head;
+    this.#root = root;
     this.#compression = compression;
   }
 
@@ -101,7 +101,7 @@ export class CheckpointWriter {
           plan.spec.checksum,
           this.#directory.sizes.syncBytes,
         );
-        return writeBody(sink, plan, this.#head, this.#compression).finally(() => sink.settle());
+        return writeBody(sink, plan, this.#root, this.#compression).finally(() => sink.settle());
       });
       this.drafts.push({ path, ...body });
     }
@@ -146,7 +146,7 @@ export class CheckpointWriter {
     const { spec, headChecksum, dictionaries, blocks } = draft;
     const last = blocks.at(-1)!.facts;
     const watermark = storeTime(placement.watermark) ?? last.watermark;
-    const { id, timeColumn, tieBreakers } = this.#head;
+    const { id, timeColumn, tieBreakers } = this.#root;
     const facts: FileFacts = {
       start,
       end: start + draft.rows,
@@ -155,7 +155,7 @@ export class CheckpointWriter {
       lastAppendedAt,
       ...draft.facts,
     };
-    const { tail, checksum } = encodeTail(
+    const { trailer, checksum } = encodeTrailer(
       {
         spec,
         dictionaries: dictionaries.map(({ place }) => place),
@@ -170,9 +170,9 @@ export class CheckpointWriter {
       },
     );
     const bytes = await withFile(this.#directory.fs, draft.path, 'durable', (file) =>
-      writeAll(file, [tail], draft.bytes),
+      writeAll(file, [trailer], draft.bytes),
     );
     const name = checkpointName(facts.start, facts.end, checksum);
-    return { name, bytes, tailBytes: tail.length, ...facts, isLocal: true, isArchived: false };
+    return { name, bytes, tailBytes: trailer.length, ...facts, isLocal: true, isArchived: false };
   }
 }

@@ -76,12 +76,12 @@ export function cursorsOf({ directory, state }: Origin, onDamage: (damage: Journ
 }
 
 function archiveOf({ state, errors }: Origin): ArchiveStats | undefined {
-  const { head, files } = state.manifest;
+  const { root, files } = state.manifest;
   const waiting = files.filter((file) => !file.isArchived);
-  const lagRows = sum(waiting, (file) => file.end - file.start) + state.active.endOffset - head.endOffset;
+  const lagRows = sum(waiting, (file) => file.end - file.start) + state.active.endOffset - root.endOffset;
   return (
-    head.archive && {
-      url: head.archive.url,
+    root.archive && {
+      url: root.archive.url,
       lagRows,
       lagBytes: sum(waiting, (file) => file.bytes),
       lastError: errors.standing.get('archive'),
@@ -91,13 +91,13 @@ function archiveOf({ state, errors }: Origin): ArchiveStats | undefined {
 
 export function statsOf(origin: Origin): JournalStats {
   const { state, store, errors, directory } = origin;
-  const { head, files, bytes } = state.manifest;
+  const { root, files, bytes } = state.manifest;
   const { endOffset, spec, watermark, lateRows } = state.active;
   const { appender, compactor, wal } = origin instanceof Writer ? origin : ({} as Partial<Writer>);
   // A read of a restored journal may have found that the archive's own writer has dropped rows since.
-  const droppedTo = files[0]?.isLocal === false ? (store.remote?.latest?.head.startOffset ?? 0) : 0;
-  const startOffset = Math.max(head.startOffset, Math.min(droppedTo, head.endOffset));
-  const lost = head.lost.filter((range) => range.to > startOffset);
+  const droppedTo = files[0]?.isLocal === false ? (store.remote?.latest?.root.startOffset ?? 0) : 0;
+  const startOffset = Math.max(root.startOffset, Math.min(droppedTo, root.endOffset));
+  const lost = root.lost.filter((range) => range.to > startOffset);
   let cursorError: BackgroundError | undefined;
   const cursors = cursorsOf(origin, ({ code, message }) => {
     cursorError = { activity: 'cursors', code, message, at: directory.clock.now() };
@@ -109,18 +109,18 @@ export function statsOf(origin: Origin): JournalStats {
     at: wal.failedAt,
   };
   return {
-    id: head.id,
+    id: root.id,
     startOffset,
     endOffset,
     rows: endOffset - startOffset - sum(lost, ({ from, to }) => to - from),
     lostRanges: lost.map(({ from, to }) => ({ from, to })),
-    timeColumn: head.timeColumn,
-    tieBreakers: [...head.tieBreakers],
-    watermark: watermark === undefined ? undefined : RowOrder.of(spec, head)?.axis.present(watermark),
+    timeColumn: root.timeColumn,
+    tieBreakers: [...root.tieBreakers],
+    watermark: watermark === undefined ? undefined : RowOrder.of(spec, root)?.axis.present(watermark),
     lateRows,
     checkpointFiles: files.length,
     checkpointBytes: bytes,
-    localBytes: head.archive ? sum(files, (file) => (file.isLocal ? file.bytes : 0)) : bytes,
+    localBytes: root.archive ? sum(files, (file) => (file.isLocal ? file.bytes : 0)) : bytes,
     pendingCheckpoints: state.pending.length,
     walBytes: sum(state.memtables, (memtable) => memtable.walBytes),
     bufferedBytes: appender?.bufferedBytes ?? state.memoryBytes,
@@ -139,6 +139,6 @@ export function statsOf(origin: Origin): JournalStats {
     backgroundErrors: errors.count,
     lastError: walError ?? errors.last ?? cursorError,
     cursors,
-    archive: head.archive && archiveOf(origin),
+    archive: root.archive && archiveOf(origin),
   };
 }

@@ -1,16 +1,16 @@
 import type { Directory } from '../io/directory.ts';
-import { type Edit, encodeFrames, type Head } from '../stored/manifest.ts';
+import { type Edit, encodeFrames, type ManifestRoot } from '../stored/manifest.ts';
 import type { WalOffset } from '../stored/wal-position.ts';
 import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
 import { prepareSegment } from '../wal/segments.ts';
-import { writeCatalog, writeHead } from './writer.ts';
+import { writeCatalog, writeRoot } from './writer.ts';
 
 /** The start of a segment with a number that no file in the directory has had. */
-export async function freshWalOffset(directory: Directory, head: Head | undefined): Promise<WalOffset> {
+export async function freshWalOffset(directory: Directory, root: ManifestRoot | undefined): Promise<WalOffset> {
   const last = Math.max(
     (await directory.listSegments()).at(-1) ?? 0,
-    head?.wal.segment ?? 0,
-    head?.closedAt?.wal.segment ?? 0,
+    root?.wal.segment ?? 0,
+    root?.closedAt?.wal.segment ?? 0,
   );
   return { segment: last + 1, position: SEGMENT_HEADER_BYTES };
 }
@@ -19,13 +19,17 @@ export async function freshWalOffset(directory: Directory, head: Head | undefine
  * Commits a whole new manifest with an empty log, in place of whatever is there. `head.wal` is fresh, and `content`
  * names durable files. Until the last step, the journal is as it was.
  */
-export async function installManifest(directory: Directory, head: Head, { files, sources }: Edit): Promise<Head> {
-  const generation = Math.max(head.generation, (await directory.listCatalogs()).at(-1) ?? 0) + 1;
-  await prepareSegment(directory, head.id, head.wal.segment);
+export async function installManifest(
+  directory: Directory,
+  root: ManifestRoot,
+  { files, sources }: Edit,
+): Promise<ManifestRoot> {
+  const generation = Math.max(root.generation, (await directory.listCatalogs()).at(-1) ?? 0) + 1;
+  await prepareSegment(directory, root.id, root.wal.segment);
   const bytes = await writeCatalog(directory, generation, 0, encodeFrames(files, sources));
   const catalog = { number: generation, bytes, records: files.length + sources.length };
-  const closedAt = { wal: head.wal, endOffset: head.endOffset, appends: head.appends };
-  const installed = { ...head, generation, catalog, closedAt, recent: [] };
-  await writeHead(directory, installed);
+  const closedAt = { wal: root.wal, endOffset: root.endOffset, appends: root.appends };
+  const installed = { ...root, generation, catalog, closedAt, recent: [] };
+  await writeRoot(directory, installed);
   return installed;
 }

@@ -1,11 +1,11 @@
 import type { Directory } from '../io/directory.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import { readRange, readWhole, withFile } from '../io/files.ts';
-import { decodeFrames, decodeHead, type Edit, type Head } from '../stored/manifest.ts';
+import { decodeFrames, decodeRoot, type Edit, type ManifestRoot } from '../stored/manifest.ts';
 import { Manifest } from './manifest.ts';
 
 /** Nothing only if the directory holds no journal at all. */
-export async function readHead(directory: Directory): Promise<Head | undefined> {
+export async function readRoot(directory: Directory): Promise<ManifestRoot | undefined> {
   const read = () => readWhole(directory.fs, directory.manifest).catch(unlessMissing);
   let bytes = await read();
   if (!bytes && (await directory.hasData())) {
@@ -13,24 +13,24 @@ export async function readHead(directory: Directory): Promise<Head | undefined> 
     bytes = await read();
     if (!bytes) throw new Damage(directory.manifest, 'it is missing, though the directory holds journal data');
   }
-  return bytes && decodeHead(bytes, directory.manifest);
+  return bytes && decodeRoot(bytes, directory.manifest);
 }
 
 /** The edits of `head`, leaving out the first `skippedBytes` of its catalog. */
-export async function readEdits(directory: Directory, head: Head, skippedBytes = 0): Promise<Edit[]> {
-  const { number, bytes } = head.catalog;
-  if (bytes <= skippedBytes) return [...head.recent];
+export async function readEdits(directory: Directory, root: ManifestRoot, skippedBytes = 0): Promise<Edit[]> {
+  const { number, bytes } = root.catalog;
+  if (bytes <= skippedBytes) return [...root.recent];
   const path = directory.catalog(number);
   const frames = await withFile(directory.fs, path, 'read', async (file) =>
     (await file.size()) < bytes ? undefined : readRange(file, skippedBytes, bytes - skippedBytes),
   ).catch(unlessMissing);
   if (frames?.length !== bytes - skippedBytes) throw new Damage(path, 'it is missing or cut short');
-  return [...decodeFrames(frames, path), ...head.recent];
+  return [...decodeFrames(frames, path), ...root.recent];
 }
 
-export async function loadManifest(directory: Directory, head: Head): Promise<Manifest> {
-  const manifest = new Manifest(head);
-  manifest.apply(head, await readEdits(directory, head));
+export async function loadManifest(directory: Directory, root: ManifestRoot): Promise<Manifest> {
+  const manifest = new Manifest(root);
+  manifest.apply(root, await readEdits(directory, root));
   manifest.check(directory.manifest);
   return manifest;
 }

@@ -4,12 +4,12 @@ import { firstPast } from '../base/first-past.ts';
 import { Damage } from '../io/errors.ts';
 import { asBuffer } from '../io/files.ts';
 import type { Position } from '../stored/journal-end.ts';
-import type { Edit, FileRecord, Head } from '../stored/manifest.ts';
+import type { Edit, FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import { loadTime, storeTime } from '../time/value.ts';
 import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
 
-export function newHead(): Head {
+export function newRoot(): ManifestRoot {
   return {
     id: randomUUID(),
     generation: 0,
@@ -41,7 +41,7 @@ export function storePosition({ endOffset, appends, wal, spec, watermark, lateRo
 
 /** What is committed: the head, and the checkpoints and sources that its edits add up to. */
 export class Manifest {
-  head: Head;
+  root: ManifestRoot;
   /** In offset order. */
   readonly files: FileRecord[] = [];
   readonly sources = new Map<string, SourceRecord>();
@@ -49,12 +49,12 @@ export class Manifest {
   bytes = 0;
   #decoded: { schema: string; spec: TableSpec } | undefined;
 
-  constructor(head: Head) {
-    this.head = head;
+  constructor(root: ManifestRoot) {
+    this.root = root;
   }
 
   get spec(): TableSpec | undefined {
-    const { schema } = this.head;
+    const { schema } = this.root;
     if (schema === undefined) return undefined;
     if (this.#decoded?.schema !== schema)
       this.#decoded = { schema, spec: decodeSchemaMessage(Buffer.from(schema, 'base64')) };
@@ -62,7 +62,7 @@ export class Manifest {
   }
 
   get position(): Position {
-    const { endOffset, appends, wal, watermark, lateRows } = this.head;
+    const { endOffset, appends, wal, watermark, lateRows } = this.root;
     return { endOffset, appends, wal, spec: this.spec, watermark: loadTime(watermark), lateRows };
   }
 
@@ -78,7 +78,7 @@ export class Manifest {
   }
 
   /** Moves on to `head`, and returns the records that this displaced. Applying edits again, in order, changes nothing. */
-  apply(head: Head, edits: Iterable<Edit>): FileRecord[] {
+  apply(root: ManifestRoot, edits: Iterable<Edit>): FileRecord[] {
     const displaced: FileRecord[] = [];
     const remove = (from: number, to: number, ...added: FileRecord[]) => {
       for (const file of this.files.splice(from, to - from, ...added)) {
@@ -100,15 +100,15 @@ export class Manifest {
     }
     remove(
       0,
-      firstPast(this.files, ({ end }) => end > head.startOffset),
+      firstPast(this.files, ({ end }) => end > root.startOffset),
     );
-    this.head = head;
+    this.root = root;
     return displaced;
   }
 
   /** Throws unless the files and the lost ranges together hold every offset once. */
   check(path: string): void {
-    const { startOffset, endOffset, lost, wal } = this.head;
+    const { startOffset, endOffset, lost, wal } = this.root;
     const ranges = [...this.files.map(({ start, end }) => ({ from: start, to: end })), ...lost].sort(
       (a, b) => a.from - b.from,
     );

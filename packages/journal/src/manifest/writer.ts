@@ -1,23 +1,23 @@
 import { type Directory, temporaryIn } from '../io/directory.ts';
 import { removeQuietly, withFile, writeAll } from '../io/files.ts';
 import { replaceFile } from '../io/replace-file.ts';
-import { type Edit, encodeFrames, encodeHead, type FileRecord, type Head } from '../stored/manifest.ts';
+import { type Edit, encodeFrames, encodeRoot, type FileRecord, type ManifestRoot } from '../stored/manifest.ts';
 import type { Manifest } from './manifest.ts';
 
-export type HeadChanges = Partial<Omit<Head, 'generation' | 'catalog' | 'recent'>>;
+export type RootChanges = Partial<Omit<ManifestRoot, 'generation' | 'catalog' | 'recent'>>;
 
 const NO_EDIT: Edit = { files: [], sources: [] };
 const recordsOf = ({ files, sources }: Edit) => files.length + sources.length;
 
 /** Replaces the manifest file in one atomic, durable step. */
-export async function writeHead(directory: Directory, head: Head, beforeRename?: () => void): Promise<void> {
+export async function writeRoot(directory: Directory, root: ManifestRoot, beforeRename?: () => void): Promise<void> {
   const { fs } = directory;
   const temporary = temporaryIn(directory.path);
   const publish = () => {
     beforeRename?.();
     return fs.rename(temporary, directory.manifest);
   };
-  await replaceFile(fs, directory.manifest, [encodeHead(head)], { temporary, publish });
+  await replaceFile(fs, directory.manifest, [encodeRoot(root)], { temporary, publish });
 }
 
 /** Writes frames to a catalog from `position`, durably, and returns where they end. Position 0 makes the file. */
@@ -62,18 +62,18 @@ export class ManifestWriter {
   constructor(directory: Directory, manifest: Manifest) {
     this.#directory = directory;
     this.#manifest = manifest;
-    this.#generation = manifest.head.generation;
-    this.#catalogs = new Set(manifest.head.catalog.bytes > 0 ? [manifest.head.catalog.number] : []);
+    this.#generation = manifest.root.generation;
+    this.#catalogs = new Set(manifest.root.catalog.bytes > 0 ? [manifest.root.catalog.number] : []);
   }
 
   /** `onCommit` runs in the same turn as the change becomes visible. If this throws, the manifest in memory is unchanged. */
-  async commit(changes: HeadChanges, edit = NO_EDIT, onCommit?: () => void): Promise<void> {
+  async commit(changes: RootChanges, edit = NO_EDIT, onCommit?: () => void): Promise<void> {
     if (this.failure) throw this.failure;
     const generation = ++this.#generation;
-    let head: Head;
+    let root: ManifestRoot;
     try {
-      head = { ...this.#manifest.head, ...changes, ...(await this.#place(edit, generation)), generation };
-      await writeHead(this.#directory, head, () => {
+      root = { ...this.#manifest.root, ...changes, ...(await this.#place(edit, generation)), generation };
+      await writeRoot(this.#directory, root, () => {
         this.isInDoubt = true;
       });
     } catch (error) {
@@ -82,16 +82,16 @@ export class ManifestWriter {
       throw error;
     }
     this.isInDoubt = false;
-    const displaced = this.#manifest.apply(head, [edit]);
+    const displaced = this.#manifest.apply(root, [edit]);
     onCommit?.();
     await this.#removeUnused(displaced);
   }
 
   /** Finds the edit a place: in the head, at the end of the catalog, or in a new catalog without dead records. */
-  async #place(edit: Edit, generation: number): Promise<Pick<Head, 'catalog' | 'recent'>> {
-    const { head, files, sources } = this.#manifest;
-    const { catalog } = head;
-    const recent = recordsOf(edit) > 0 ? [...head.recent, edit] : head.recent;
+  async #place(edit: Edit, generation: number): Promise<Pick<ManifestRoot, 'catalog' | 'recent'>> {
+    const { root, files, sources } = this.#manifest;
+    const { catalog } = root;
+    const recent = recordsOf(edit) > 0 ? [...root.recent, edit] : root.recent;
     const added = recent.reduce((sum, each) => sum + recordsOf(each), 0);
     const { recentEditBytes } = this.#directory.sizes;
     const isSmall = added < recentEditBytes / 16 && JSON.stringify(recent).length < recentEditBytes;
@@ -119,7 +119,7 @@ export class ManifestWriter {
         await removeQuietly(directory.fs, directory.checkpoint(file.name));
     }
     for (const number of this.#catalogs) {
-      if (number === this.#manifest.head.catalog.number) continue;
+      if (number === this.#manifest.root.catalog.number) continue;
       this.#catalogs.delete(number);
       await removeQuietly(directory.fs, directory.catalog(number));
     }

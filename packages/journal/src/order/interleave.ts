@@ -151,16 +151,16 @@ export async function* mergeStreams(
   blockRows: number,
 ): AsyncGenerator<Batch> {
   const merger = new Merger(order, blockRows);
-  const heads = new Map<number, Cursor | undefined>(streams.map((_, rank) => [rank, undefined]));
+  const currents = new Map<number, Cursor | undefined>(streams.map((_, rank) => [rank, undefined]));
   try {
     for (;;) {
-      for (const [rank, head] of heads) {
-        if (head && head.next < head.length) continue;
+      for (const [rank, current] of currents) {
+        if (current && current.next < current.length) continue;
         const { done, value } = await streams[rank]!.next();
-        if (done) heads.delete(rank);
-        else heads.set(rank, merger.add({ batch: value, rank, isSorted: true }));
+        if (done) currents.delete(rank);
+        else currents.set(rank, merger.add({ batch: value, rank, isSorted: true }));
       }
-      if (heads.size === 0) return;
+      if (currents.size === 0) return;
       // Whatever a stream has yet to give comes after the last row that it has given.
       const first = merger.cursors.reduce((best, cursor) =>
         merger.compare(cursor, cursor.length - 1, best, best.length - 1) < 0 ? cursor : best,

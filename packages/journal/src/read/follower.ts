@@ -5,12 +5,12 @@ import { BackgroundErrors } from '../io/background-errors.ts';
 import type { Directory } from '../io/directory.ts';
 import type { Environment } from '../io/environment.ts';
 import { Damage, ioError, systemCode } from '../io/errors.ts';
-import { readEdits, readHead } from '../manifest/load.ts';
-import { Manifest, newHead } from '../manifest/manifest.ts';
+import { readEdits, readRoot } from '../manifest/load.ts';
+import { Manifest, newRoot } from '../manifest/manifest.ts';
 import { locateDamage, replayEntries } from '../state/replay.ts';
 import { State } from '../state/state.ts';
 import { reconcile } from '../state/stored-settings.ts';
-import type { Head } from '../stored/manifest.ts';
+import type { ManifestRoot } from '../stored/manifest.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import { endOf, Kind } from '../wal/entry.ts';
 import { checkTail, findVoucher } from '../wal/log-end.ts';
@@ -25,8 +25,8 @@ const IDLE_POLL_MS = 1000;
 /** The first entry of a later segment vouches for the one before, so a refresh need not read all of it. */
 const LATER_SEGMENT_BYTES = 2 ** 16;
 
-function samePosition(left: Head, right: Head): boolean {
-  const summary = ({ id, generation, wal, endOffset, appends, schema, watermark }: Head) =>
+function samePosition(left: ManifestRoot, right: ManifestRoot): boolean {
+  const summary = ({ id, generation, wal, endOffset, appends, schema, watermark }: ManifestRoot) =>
     [id, generation === 0, wal.segment, wal.position, endOffset, appends, schema, watermark].join();
   return summary(left) === summary(right);
 }
@@ -60,10 +60,10 @@ export class Follower implements Origin {
   private constructor(directory: Directory, settings: Settings, environment: Environment) {
     this.directory = directory;
     this.settings = settings;
-    this.state = new State(new Manifest(newHead()), settings.checkpoint);
+    this.state = new State(new Manifest(newRoot()), settings.checkpoint);
     this.store = new CheckpointStore(
       directory,
-      new Remote(() => this.state.manifest.head, settings.archive, environment),
+      new Remote(() => this.state.manifest.root, settings.archive, environment),
     );
     this.errors = new BackgroundErrors(directory);
     this.notifier = new Notifier(() => this.state.active);
@@ -118,47 +118,47 @@ export class Follower implements Origin {
 
   /** With `laterBytes` it also makes sure that the log ends where it seems to, which means reading on past that. */
   async #catchUp(laterBytes: number | undefined): Promise<void> {
-    let { head } = this.state.manifest;
+    let { root } = this.state.manifest;
     for (let isFirst = true; ; isFirst = false) {
       let damage: Damage | undefined;
       try {
-        if (head !== this.state.manifest.head) await this.#adopt(head, laterBytes);
+        if (root !== this.state.manifest.root) await this.#adopt(root, laterBytes);
         else if (this.#walker) await this.#walk(this.state, this.#walker, laterBytes);
       } catch (error) {
         if (!(error instanceof Damage)) throw error;
         damage = error;
       }
-      const latest = await readHead(this.directory);
+      const latest = await readRoot(this.directory);
       if (!latest) throw this.directory.notFound();
-      if (latest.id === head.id && latest.generation === head.generation) {
+      if (latest.id === root.id && latest.generation === root.generation) {
         if (damage) throw damage;
         return;
       }
       // A commit since this call began matters only if it let the writer recycle the segment that was being read.
       if (!isFirst && !damage && this.#walker && latest.wal.segment <= this.#walker.end.segment) return;
-      head = latest;
+      root = latest;
     }
   }
 
   /** Moves to a new manifest. Readers keep the old state until the new one has caught up with it. */
-  async #adopt(head: Head, laterBytes: number | undefined): Promise<void> {
+  async #adopt(root: ManifestRoot, laterBytes: number | undefined): Promise<void> {
     const { directory, state } = this;
-    const known = state.manifest.head;
-    if (this.#walker && head.id !== known.id) throw new Damage(directory.manifest, 'it now belongs to another journal');
+    const known = state.manifest.root;
+    if (this.#walker && root.id !== known.id) throw new Damage(directory.manifest, 'it now belongs to another journal');
     const extendsKnown =
-      head.id === known.id && head.catalog.number === known.catalog.number && head.catalog.bytes >= known.catalog.bytes;
-    const edits = await readEdits(directory, head, extendsKnown ? known.catalog.bytes : 0);
+      root.id === known.id && root.catalog.number === known.catalog.number && root.catalog.bytes >= known.catalog.bytes;
+    const edits = await readEdits(directory, root, extendsKnown ? known.catalog.bytes : 0);
     await directory.fs.syncDirectory(directory.path).catch((error) => {
       if (systemCode(error) !== 'EROFS') throw error;
     });
-    const isSame = samePosition(head, known);
-    const next = isSame ? state : new State(new Manifest(head), this.settings.checkpoint);
+    const isSame = samePosition(root, known);
+    const next = isSame ? state : new State(new Manifest(root), this.settings.checkpoint);
     const walker = isSame
       ? this.#walker
-      : head.generation === 0
+      : root.generation === 0
         ? undefined
-        : new WalWalker(directory, head.id, head.wal);
-    if (walker) await this.#walk(next, walker, laterBytes, head);
+        : new WalWalker(directory, root.id, root.wal);
+    if (walker) await this.#walk(next, walker, laterBytes, root);
     if (next.active.endOffset < state.active.endOffset) {
       // A segment was recycled under the walk, unless the manifest turns out not to have moved.
       throw new Damage(directory.manifest, 'it has fewer rows than it had', {
@@ -166,8 +166,8 @@ export class Follower implements Origin {
         to: state.active.endOffset,
       });
     }
-    const manifest = extendsKnown ? state.manifest : new Manifest(head);
-    manifest.apply(head, edits);
+    const manifest = extendsKnown ? state.manifest : new Manifest(root);
+    manifest.apply(root, edits);
     if (!extendsKnown) manifest.check(directory.manifest);
     next.manifest = manifest;
     this.state = next;
@@ -178,21 +178,21 @@ export class Follower implements Origin {
     state: State,
     walker: WalWalker,
     laterBytes: number | undefined,
-    head = state.manifest.head,
+    root = state.manifest.root,
   ): Promise<void> {
     const { directory } = this;
     const walk = () =>
       walker.walk(async (entries, file) => {
         // The writer may not have synced these yet, and a read must not show a row that a crash could take back.
         const last = entries.at(-1)!;
-        const isVouched = last.kind === Kind.vouch || (head.closedAt && !isBefore(head.closedAt.wal, endOf(last)));
+        const isVouched = last.kind === Kind.vouch || (root.closedAt && !isBefore(root.closedAt.wal, endOf(last)));
         if (!isVouched) await file.sync();
         replayEntries(directory, state, entries, this.settings.maxBufferedBytes);
       });
     try {
       await walk();
       if (laterBytes === undefined) return;
-      const voucher = await findVoucher(directory, head, walker.end, laterBytes);
+      const voucher = await findVoucher(directory, root, walker.end, laterBytes);
       // The writer may simply have gone on since the walk.
       if (voucher && isBefore(walker.end, voucher.wal)) await walk();
       checkTail(directory, walker.end, state.active.endOffset, voucher);

@@ -146,20 +146,20 @@ export class History {
   #locate(offset: number): Place {
     const { state, store, isClosed, directory } = this.#origin;
     if (isClosed) throw closed(directory);
-    const { head } = state.manifest;
-    if (offset >= head.endOffset) {
+    const { root } = state.manifest;
+    if (offset >= root.endOffset) {
       const memtable = state.pending.find((each) => each.endOffset > offset) ?? state.active;
       if (memtable.entries) this.#evicted.clear();
       if (memtable.endOffset > offset) return { memtable };
       throw new Damage(directory.manifest, 'it lost rows while they were being read', { from: offset });
     }
     this.#evicted.clear();
-    if (offset < head.startOffset) throw offsetTruncated(offset, head.startOffset);
+    if (offset < root.startOffset) throw offsetTruncated(offset, root.startOffset);
     const file = state.manifest.fileFrom(offset);
-    if (!file || file.start > offset) return { nextOffset: file?.start ?? head.endOffset };
+    if (!file || file.start > offset) return { nextOffset: file?.start ?? root.endOffset };
     const latest = file.isLocal ? undefined : store.remote?.latest;
     if (!latest) return { file, end: file.end };
-    if (offset < latest.head.startOffset) throw offsetTruncated(offset, latest.head.startOffset);
+    if (offset < latest.root.startOffset) throw offsetTruncated(offset, latest.root.startOffset);
     const moved = latest.fileFrom(offset);
     const holder = moved && moved.start <= offset ? moved : file;
     return { file: holder, end: Math.min(holder.end, file.end) };
@@ -185,7 +185,7 @@ export class History {
   #readBack(memtable: Memtable): Promise<MemtableRows> {
     const { directory, state } = this.#origin;
     const read = async () =>
-      new MemtableRows(directory, memtable, await entriesOf(directory, state.manifest.head.id, memtable));
+      new MemtableRows(directory, memtable, await entriesOf(directory, state.manifest.root.id, memtable));
     return this.#evicted.get(memtable, read);
   }
 

@@ -1,6 +1,6 @@
 import type { Directory } from '../io/directory.ts';
 import { ioError, unlessMissing } from '../io/errors.ts';
-import { decodeHead } from '../stored/manifest.ts';
+import { decodeRoot } from '../stored/manifest.ts';
 import { findHeaders, Window } from '../wal/decode.ts';
 import { type Entry, vouchedBy } from '../wal/entry.ts';
 import { decodeGroups } from '../wal/reader.ts';
@@ -31,7 +31,7 @@ export function peekEndOffset(directory: Directory, journalId: string): number {
     for (const segment of directory.listSegmentsBlocking().reverse())
       last ??= lastEntry(directory, segment, saltOf(journalId));
     // Read last, the manifest covers any segment that was recycled meanwhile.
-    const { endOffset } = decodeHead(directory.fs.readBlocking(directory.manifest), directory.manifest);
+    const { endOffset } = decodeRoot(directory.fs.readBlocking(directory.manifest), directory.manifest);
     return Math.max(endOffset, last ? last.offset + last.rows : 0);
   } catch (error) {
     throw ioError(error, `read ${directory.path}`);

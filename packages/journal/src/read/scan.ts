@@ -74,23 +74,23 @@ export function checkReadOptions(options: ReadOptions): ReadOptions {
 }
 
 export function resolveQuery({ state }: Origin, options: ReadOptions): Query {
-  const { head } = state.manifest;
+  const { root } = state.manifest;
   const { spec, endOffset } = state.active;
-  const { from = head.startOffset, columns, since, until, signal } = options;
+  const { from = root.startOffset, columns, since, until, signal } = options;
   const to = Math.min(options.to ?? endOffset, endOffset);
   const sorts = options.order === 'time';
   const usesTime = sorts || since !== undefined || until !== undefined;
-  if (usesTime && head.timeColumn === undefined) {
+  if (usesTime && root.timeColumn === undefined) {
     throw invalidOption('Reading by time needs a journal that was made with a timeColumn, and this one has none.');
   }
-  if (options.from !== undefined && from < head.startOffset) throw offsetTruncated(from, head.startOffset);
+  if (options.from !== undefined && from < root.startOffset) throw offsetTruncated(from, root.startOffset);
   if (options.from === undefined && to > 0 && to < from) throw offsetTruncated(to - 1, from);
-  const tieBreakers = sorts ? head.tieBreakers : [];
-  const keys = new Set(usesTime ? [head.timeColumn!, ...tieBreakers].filter((name) => !columns?.includes(name)) : []);
+  const tieBreakers = sorts ? root.tieBreakers : [];
+  const keys = new Set(usesTime ? [root.timeColumn!, ...tieBreakers].filter((name) => !columns?.includes(name)) : []);
   const select = (names: readonly string[]) => spec!.select(positionsOf(spec!, names));
   const output = spec && columns ? select(columns) : (spec ?? new TableSpec([]));
   const loaded = spec && columns && keys.size > 0 ? select([...columns, ...keys]) : output;
-  const order = spec && usesTime ? RowOrder.of(loaded, { timeColumn: head.timeColumn, tieBreakers }) : undefined;
+  const order = spec && usesTime ? RowOrder.of(loaded, { timeColumn: root.timeColumn, tieBreakers }) : undefined;
   const parse = (name: string, time: Time | undefined) =>
     time === undefined ? undefined : order?.axis.parse(name, time, 'up');
   return { from, to, output, loaded, order, sorts, since: parse('since', since), until: parse('until', until), signal };

@@ -42,7 +42,7 @@ class View {
     this.stored = stored;
     this.history = new History(origin, columns ? stored.select(positionsOf(stored, columns)) : stored, signal, true);
     this.#output = new ArrowOutput(this.history.spec);
-    this.#order = RowOrder.of(stored, origin.state.manifest.head);
+    this.#order = RowOrder.of(stored, origin.state.manifest.root);
   }
 
   deliver(batch: Batch | undefined, offset: number, watermark: TimeValue | undefined): Delivery {
@@ -88,7 +88,7 @@ async function* follow(
 }
 
 function endOffsetNow({ settings, directory, state }: Origin): number {
-  return settings.readOnly ? peekEndOffset(directory, state.manifest.head.id) : state.active.endOffset;
+  return settings.readOnly ? peekEndOffset(directory, state.manifest.root.id) : state.active.endOffset;
 }
 
 /** The start is fixed by this call, not by the first step of the iterator, so `'end'` misses no row appended after it. */
@@ -104,7 +104,7 @@ export function subscribe(origin: Origin, options: SubscribeOptions): AsyncItera
   const start = (async () => {
     const end = from === 'end' ? endOffsetNow(origin) : undefined;
     if (origin.settings.readOnly) await origin.refresh();
-    const { startOffset } = origin.state.manifest.head;
+    const { startOffset } = origin.state.manifest.root;
     const fallback = from === 'end' ? end! : (from ?? startOffset);
     const offset = (cursor === undefined ? undefined : await readCursor(origin.directory, cursor)) ?? fallback;
     if (offset < startOffset) throw offsetTruncated(offset, startOffset);

@@ -1,8 +1,8 @@
 import { CheckpointStore } from '../checkpoint/store.ts';
 import { type Directory, parseCheckpointName } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
-import { Manifest, newHead } from '../manifest/manifest.ts';
-import type { FileRecord, Head } from '../stored/manifest.ts';
+import { Manifest, newRoot } from '../manifest/manifest.ts';
+import type { FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import { furthest } from '../stored/wal-position.ts';
 import { LenientLog } from './lenient-log.ts';
 import { LogAudit } from './log-audit.ts';
@@ -23,7 +23,7 @@ export interface FoundFile {
 /** What can still be read of a journal, short of the rows in its checkpoints. */
 export interface Inventory extends ManifestSurvey {
   /** The head, or a new one with the id and the ordering that the other files give. */
-  readonly base: Head;
+  readonly base: ManifestRoot;
   /** In offset order. Of those that start together the larger comes first: it took the smaller in. */
   readonly files: readonly FoundFile[];
   readonly schemas: SchemaPool;
@@ -33,7 +33,7 @@ export interface Inventory extends ManifestSurvey {
 }
 
 /** What the footers say in place of a lost head. `wal` is where the log goes on from them. */
-type FooterFacts = Partial<Pick<Head, 'id' | 'timeColumn' | 'tieBreakers' | 'wal'>>;
+type FooterFacts = Partial<Pick<ManifestRoot, 'id' | 'timeColumn' | 'tieBreakers' | 'wal'>>;
 
 /** Reads the footer of every local checkpoint, and leaves out those of other journals. */
 async function findFiles(
@@ -61,17 +61,17 @@ async function findFiles(
 
 /** It changes nothing. */
 export async function takeInventory(directory: Directory): Promise<Inventory> {
-  const { head, manifest } = await surveyManifest(directory);
+  const { root, manifest } = await surveyManifest(directory);
   const schemas = new SchemaPool();
-  const spec = head && new Manifest(head).spec;
+  const spec = root && new Manifest(root).spec;
   if (spec) schemas.add(spec);
   schemas.use(spec);
-  const journalId = head?.id ?? (await LenientLog.journalIdIn(directory));
+  const journalId = root?.id ?? (await LenientLog.journalIdIn(directory));
   const { files, facts } = await findFiles(directory, manifest, journalId, schemas);
-  const guessed = { ...newHead(), ...facts };
-  const log = await LenientLog.open(directory, head ?? guessed, head !== undefined, schemas);
-  const audit = await LogAudit.of(directory, log, { head, manifest });
+  const guessed = { ...newRoot(), ...facts };
+  const log = await LenientLog.open(directory, root ?? guessed, root !== undefined, schemas);
+  const audit = await LogAudit.of(directory, log, { root, manifest });
   // The ordering can change until the first row, so a footer's is final where the log's may not be.
-  const base = head ?? { ...guessed, ...log.ordering, ...facts };
-  return { head, manifest, base, files, schemas, store: new CheckpointStore(directory), log, audit };
+  const base = root ?? { ...guessed, ...log.ordering, ...facts };
+  return { root, manifest, base, files, schemas, store: new CheckpointStore(directory), log, audit };
 }

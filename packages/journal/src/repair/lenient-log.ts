@@ -2,7 +2,7 @@ import type { Batch, TableSpec } from '@arrow-journal/ipc';
 import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
 import { checkVersion } from '../stored/envelope.ts';
-import type { Head } from '../stored/manifest.ts';
+import type { ManifestRoot } from '../stored/manifest.ts';
 import { furthest, isBefore, type WalOffset } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { decodeBody, decodeProgress, decodeRows, findHeaders } from '../wal/decode.ts';
@@ -57,13 +57,23 @@ export class LenientLog {
   }
 
   /** Reads the log once, for its vouchers and its schemas. A head that was guessed vouches for nothing. */
-  static async open(directory: Directory, head: Head, isStored: boolean, schemas: SchemaPool): Promise<LenientLog> {
-    const log = new LenientLog(directory, head, isStored, schemas);
+  static async open(
+    directory: Directory,
+    root: ManifestRoot,
+    isStored: boolean,
+    schemas: SchemaPool,
+  ): Promise<LenientLog> {
+    const log = new LenientLog(directory, root, isStored, schemas);
     for (const segment of await directory.listSegments()) await log.#survey(segment);
     return log;
   }
 
-  private constructor(directory: Directory, { id, wal, closedAt }: Head, isStored: boolean, schemas: SchemaPool) {
+  private constructor(
+    directory: Directory,
+    { id, wal, closedAt }: ManifestRoot,
+    isStored: boolean,
+    schemas: SchemaPool,
+  ) {
     this.#directory = directory;
     this.#journalId = id;
     this.#schemas = schemas;

@@ -61,7 +61,7 @@ export class LogAudit {
   static async of(directory: Directory, log: LenientLog, survey: ManifestSurvey): Promise<LogAudit> {
     const audit = new LogAudit(directory, log, survey);
     for await (const found of log.entries()) audit.#add(found);
-    const closedAt = survey.head?.closedAt;
+    const closedAt = survey.root?.closedAt;
     if (closedAt && isBefore(audit.end!.wal, closedAt.wal)) audit.#skipTo(closedAt);
     if (log.isCutBeforeStart) audit.#hasLastEntry = false;
     for (const [segment, damage] of log.badHeaders)
@@ -69,10 +69,10 @@ export class LogAudit {
     return audit;
   }
 
-  private constructor(directory: Directory, log: LenientLog, { head, manifest }: ManifestSurvey) {
+  private constructor(directory: Directory, log: LenientLog, { root, manifest }: ManifestSurvey) {
     this.#directory = directory;
     this.#log = log;
-    this.end = head;
+    this.end = root;
     this.lostSequences = new SequenceGaps(manifest?.sources);
   }
 

@@ -1,6 +1,6 @@
 import { footerBytes, TRAILER_BYTES } from '@arrow-journal/ipc';
 import { objectOf } from '../base/parsers.ts';
-import { decodeTail, type Footer } from '../checkpoint/footer.ts';
+import { decodeTrailer, type Footer } from '../checkpoint/footer.ts';
 import { type Directory, parseCheckpointName } from '../io/directory.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import type { File } from '../io/file-system.ts';
@@ -12,11 +12,11 @@ const END_OF_STREAM_BYTES = 8;
 const pickFacts = objectOf<FileFacts>(fileFactParsers);
 
 /** All that follows the last block, if the file ends like an Arrow file. */
-async function readTail(file: File, size: number): Promise<Uint8Array | undefined> {
-  const trailer = await readRange(file, Math.max(0, size - TRAILER_BYTES), TRAILER_BYTES);
+async function readTrailer(file: File, size: number): Promise<Uint8Array | undefined> {
+  const ending = await readRange(file, Math.max(0, size - TRAILER_BYTES), TRAILER_BYTES);
   let length: number;
   try {
-    length = Math.min(size, footerBytes(trailer) + END_OF_STREAM_BYTES);
+    length = Math.min(size, footerBytes(ending) + END_OF_STREAM_BYTES);
   } catch {
     return undefined;
   }
@@ -36,14 +36,21 @@ export async function readOwnRecord(
   const extent = { from: start, to: end };
   const found = await withFile(directory.fs, path, 'read', async (file) => {
     const bytes = await file.size();
-    return { bytes, tail: await readTail(file, bytes) };
+    return { bytes, trailer: await readTrailer(file, bytes) };
   }).catch(unlessMissing);
-  if (!found?.tail) throw new Damage(path, found ? 'it does not end with a footer' : 'it is missing', extent);
-  const { bytes, tail } = found;
-  const stated = Number.parseInt(/crc32=(.{8})/.exec(asBuffer(tail).toString('latin1'))?.[1] ?? '', 16);
-  const footer = decodeTail(tail, stated, path, extent);
+  if (!found?.trailer) throw new Damage(path, found ? 'it does not end with a footer' : 'it is missing', extent);
+  const { bytes, trailer } = found;
+  const stated = Number.parseInt(/crc32=(.{8})/.exec(asBuffer(trailer).toString('latin1'))?.[1] ?? '', 16);
+  const footer = decodeTrailer(trailer, stated, path, extent);
   if (stated !== checksum || footer.index.start !== start || footer.index.end !== end)
     throw new WrongFile(path, 'it holds another checkpoint', extent);
-  const record = { name, bytes, tailBytes: tail.length, ...pickFacts(footer.index), isLocal: true, isArchived: false };
+  const record = {
+    name,
+    bytes,
+    tailBytes: trailer.length,
+    ...pickFacts(footer.index),
+    isLocal: true,
+    isArchived: false,
+  };
   return { record, footer };
 }

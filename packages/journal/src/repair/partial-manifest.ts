@@ -1,8 +1,8 @@
 import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
-import { loadManifest, readHead } from '../manifest/load.ts';
+import { loadManifest, readRoot } from '../manifest/load.ts';
 import type { Manifest } from '../manifest/manifest.ts';
-import type { Head } from '../stored/manifest.ts';
+import type { ManifestRoot } from '../stored/manifest.ts';
 
 /** For `catch`: damage becomes a value. */
 export function asDamage(error: unknown): Damage {
@@ -17,18 +17,18 @@ export function unlessDamaged(error: unknown): undefined {
 
 /** As much of the manifest as can be read. */
 export interface ManifestSurvey {
-  readonly head: Head | undefined;
+  readonly root: ManifestRoot | undefined;
   /** Not set if the head or its catalog is damaged. */
   readonly manifest: Manifest | undefined;
 }
 
 /** It throws if there is no journal at all, or one of a newer format. */
 export async function surveyManifest(directory: Directory): Promise<ManifestSurvey> {
-  const head = await readHead(directory).catch(asDamage);
-  if (!head) throw directory.notFound();
-  const manifest = head instanceof Damage ? head : await loadManifest(directory, head).catch(asDamage);
-  if (!(manifest instanceof Damage)) return { head: manifest.head, manifest };
+  const root = await readRoot(directory).catch(asDamage);
+  if (!root) throw directory.notFound();
+  const manifest = root instanceof Damage ? root : await loadManifest(directory, root).catch(asDamage);
+  if (!(manifest instanceof Damage)) return { root: manifest.root, manifest };
   // A head that contradicts itself is no better than one that cannot be read.
-  const isHeadSound = !(head instanceof Damage) && manifest.file !== directory.manifest;
-  return { head: isHeadSound ? head : undefined, manifest: undefined };
+  const isRootSound = !(root instanceof Damage) && manifest.file !== directory.manifest;
+  return { root: isRootSound ? root : undefined, manifest: undefined };
 }

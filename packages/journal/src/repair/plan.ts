@@ -21,12 +21,12 @@ export interface Plan {
 }
 
 /** A cursor never passes the end, so it shows how far a log went that is gone. No offset is then given out twice. */
-function extentOf({ head, files, audit }: Inventory, cursorOffsets: readonly number[]) {
-  const unlisted = head ? [] : files;
+function extentOf({ root, files, audit }: Inventory, cursorOffsets: readonly number[]) {
+  const unlisted = root ? [] : files;
   const ends = [audit.end?.endOffset ?? 0, ...unlisted.map((file) => file.end), ...cursorOffsets];
   const endOffset = ends.reduce((left, right) => Math.max(left, right));
   const firstOffset = Math.min(files[0]?.start ?? endOffset, audit.firstOffset ?? endOffset);
-  return { startOffset: head?.startOffset ?? firstOffset, endOffset };
+  return { startOffset: root?.startOffset ?? firstOffset, endOffset };
 }
 
 /**

@@ -3,7 +3,7 @@ import { ProgressMeter, type ProgressOptions } from '../base/progress.ts';
 import type { Directory } from '../io/directory.ts';
 import { freshWalOffset, installManifest } from '../manifest/install.ts';
 import { Manifest, storePosition } from '../manifest/manifest.ts';
-import type { Edit, FileRecord, Head } from '../stored/manifest.ts';
+import type { Edit, FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import { furthest } from '../stored/wal-position.ts';
 import { removeLeftovers } from '../write/recover.ts';
 import type { Inventory } from './inventory.ts';
@@ -58,7 +58,7 @@ export async function commitRepair(
   const fresh = await freshWalOffset(directory, base);
   const wal = furthest(fresh, { ...fresh, segment: audit.lastSegment + 1 });
   const appends = audit.end?.appends ?? 0;
-  const head: Head = {
+  const root: ManifestRoot = {
     ...base,
     ...storePosition({ endOffset, appends, wal, spec: schemas.latest, watermark, lateRows }),
     startOffset,
@@ -67,9 +67,9 @@ export async function commitRepair(
     archive: manifest || holes.ranges.length === 0 ? base.archive : undefined,
   };
   const content: Edit = { files: [...kept, ...patches].sort((a, b) => a.start - b.start), sources };
-  const repaired = new Manifest(head);
-  repaired.apply(head, [content]);
+  const repaired = new Manifest(root);
+  repaired.apply(root, [content]);
   repaired.check(directory.manifest);
-  repaired.head = await installManifest(directory, head, content);
+  repaired.root = await installManifest(directory, root, content);
   await removeLeftovers(directory, repaired, wal);
 }

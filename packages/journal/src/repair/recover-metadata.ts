@@ -2,7 +2,7 @@ import { sourcesOf } from '../checkpoint/footer.ts';
 import type { Directory } from '../io/directory.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import { readWhole } from '../io/files.ts';
-import { type Edit, type Head, salvageFrames } from '../stored/manifest.ts';
+import { type Edit, type ManifestRoot, salvageFrames } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import { loadTime, type TimeValue } from '../time/value.ts';
 import type { FoundFile, Inventory } from './inventory.ts';
@@ -18,7 +18,7 @@ export interface RecoveredProgress {
   readonly inFiles: ReadonlyMap<string, SourceRecord>;
 }
 
-async function intactEdits(directory: Directory, { catalog, recent }: Head): Promise<Edit[]> {
+async function intactEdits(directory: Directory, { catalog, recent }: ManifestRoot): Promise<Edit[]> {
   const bytes = await readWhole(directory.fs, directory.catalog(catalog.number)).catch(unlessMissing);
   return [...(bytes ? salvageFrames(bytes.subarray(0, catalog.bytes)) : []), ...recent];
 }
@@ -26,14 +26,14 @@ async function intactEdits(directory: Directory, { catalog, recent }: Head): Pro
 /** The furthest progress in the manifest, in the footers of the `files` that stand in for it, and in the log. */
 export async function recoverProgress(
   directory: Directory,
-  { head, manifest, store, schemas, audit }: Inventory,
+  { root, manifest, store, schemas, audit }: Inventory,
   files: readonly FoundFile[],
 ): Promise<RecoveredProgress> {
   const tally = new Tally();
   const footers = new Tally();
   let lateInFiles = 0;
-  tally.add(manifest?.sources.values() ?? [], loadTime(head?.watermark));
-  if (head && !manifest) for (const edit of await intactEdits(directory, head)) tally.add(edit.sources);
+  tally.add(manifest?.sources.values() ?? [], loadTime(root?.watermark));
+  if (root && !manifest) for (const edit of await intactEdits(directory, root)) tally.add(edit.sources);
   const fillsGap = ({ start, end }: FoundFile) => audit.gaps.some(({ from, to }) => from < end && to > start);
   for (const { record } of manifest ? files.filter(fillsGap) : files) {
     if (record instanceof Damage) continue;
@@ -49,6 +49,6 @@ export async function recoverProgress(
   }
   for (const { sources, watermark } of [footers, audit.tally]) tally.add(sources.values(), watermark);
   // The log goes on from the head, so a footer past that may count the same rows.
-  const lateRows = Math.max(lateInFiles, (head?.lateRows ?? lateInFiles) + audit.lateRows);
+  const lateRows = Math.max(lateInFiles, (root?.lateRows ?? lateInFiles) + audit.lateRows);
   return { sources: [...tally.sources.values()], watermark: tally.watermark, lateRows, inFiles: footers.sources };
 }

@@ -50,11 +50,11 @@ export const NOTHING_TO_DO: RepairReport = {
 
 /** What is gone once the holes of `plan` are filled and `progress` holds, less what an earlier repair gave up. */
 export function lossesOf(inventory: Inventory, plan: Plan, { watermark, inFiles }: RecoveredProgress): Losses {
-  const { head, manifest, base, schemas, audit } = inventory;
+  const { root, manifest, base, schemas, audit } = inventory;
   const notLostBefore = new Holes(plan.startOffset, plan.endOffset);
   for (const { from, to } of base.lost) notLostBefore.fill(from, to);
   const lostWatermark = laterOf(watermark, audit.lostWatermark) === watermark ? undefined : audit.lostWatermark;
-  const endCertain = head !== undefined && audit.isEndIntact && audit.end?.endOffset === plan.endOffset;
+  const endCertain = root !== undefined && audit.isEndIntact && audit.end?.endOffset === plan.endOffset;
   const lostRanges = plan.holes.ranges.flatMap(({ from, to }) => notLostBefore.within(from, to));
   // If no row is lost, a sequence that the log lacks and a checkpoint has reached is in that checkpoint.
   const firstLost = (source: string) => (lostRanges.length > 0 ? 0 : (inFiles.get(source)?.[1] ?? -1) + 1);

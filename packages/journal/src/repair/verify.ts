@@ -51,7 +51,7 @@ async function holderNow(follower: Follower, missing: FileRecord, offset: number
   const holder = manifest.fileFrom(offset);
   if (holder?.name === missing.name && holder.isLocal === missing.isLocal) return missing;
   if (holder && holder.start < missing.end) return holder;
-  return manifest.head.startOffset >= missing.end ? undefined : missing;
+  return manifest.root.startOffset >= missing.end ? undefined : missing;
 }
 
 /** One run of `verify`. */
@@ -90,7 +90,7 @@ class Verifier {
 
   async #checkOpen(follower: Follower, cursors: readonly StoredCursor[]): Promise<void> {
     const { manifest, active } = follower.state;
-    const { startOffset, endOffset: walStart } = manifest.head;
+    const { startOffset, endOffset: walStart } = manifest.root;
     const { endOffset } = active;
     this.#meter.totalRows = this.#reachableRows(manifest.files) + endOffset - walStart;
     await this.#checkWalRows(follower, walStart, endOffset);

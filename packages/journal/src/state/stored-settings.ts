@@ -2,7 +2,7 @@ import { descendsFrom, describeType, JournalError, matchByName, type TableSpec }
 import { invalidOption } from '../base/check-options.ts';
 import type { Settings } from '../base/options.ts';
 import { storeSpec } from '../manifest/manifest.ts';
-import type { HeadChanges } from '../manifest/writer.ts';
+import type { RootChanges } from '../manifest/writer.ts';
 import type { State } from '../state/state.ts';
 import { RowOrder } from '../time/order.ts';
 
@@ -33,18 +33,18 @@ function checkSchema(given: TableSpec, stored: TableSpec): void {
 }
 
 /** What the options add to what the journal has stored. It throws where they disagree with it. */
-export function reconcile(settings: Settings, { manifest: { head }, active }: State): HeadChanges {
-  const { spec, timeColumn = head.timeColumn, tieBreakers = head.tieBreakers, archive } = settings;
-  const changes: { -readonly [Key in keyof HeadChanges]: HeadChanges[Key] } = {};
+export function reconcile(settings: Settings, { manifest: { root }, active }: State): RootChanges {
+  const { spec, timeColumn = root.timeColumn, tieBreakers = root.tieBreakers, archive } = settings;
+  const changes: { -readonly [Key in keyof RootChanges]: RootChanges[Key] } = {};
   if (spec && active.spec) checkSchema(spec, active.spec);
   else if (spec) changes.schema = storeSpec(spec);
-  if (timeColumn !== head.timeColumn || JSON.stringify(tieBreakers) !== JSON.stringify(head.tieBreakers)) {
+  if (timeColumn !== root.timeColumn || JSON.stringify(tieBreakers) !== JSON.stringify(root.tieBreakers)) {
     // Checkpoints record the time ranges of their blocks, so the ordering is open to change only until the first row.
     if (active.endOffset > 0 || active.watermark !== undefined || settings.readOnly) {
       const stored =
-        head.timeColumn === undefined
+        root.timeColumn === undefined
           ? 'no time column'
-          : `the time column "${head.timeColumn}" and the tie-breakers [${head.tieBreakers}]`;
+          : `the time column "${root.timeColumn}" and the tie-breakers [${root.tieBreakers}]`;
       throw invalidOption(
         `The journal has ${stored}, which cannot change. Leave out "timeColumn" and "tieBreakers", or copy it to a new journal.`,
       );
@@ -52,10 +52,10 @@ export function reconcile(settings: Settings, { manifest: { head }, active }: St
     Object.assign(changes, { timeColumn, tieBreakers });
   }
   checkOrdering(active.spec ?? spec, timeColumn, tieBreakers);
-  if (archive && archive.url !== head.archive?.url && !settings.readOnly) {
-    if (head.archive?.committed !== undefined || head.archive?.intended !== undefined) {
+  if (archive && archive.url !== root.archive?.url && !settings.readOnly) {
+    if (root.archive?.committed !== undefined || root.archive?.intended !== undefined) {
       throw invalidOption(
-        `The journal is archived at ${head.archive.url}, so it cannot be archived at ${archive.url}.`,
+        `The journal is archived at ${root.archive.url}, so it cannot be archived at ${archive.url}.`,
       );
     }
     changes.archive = { url: archive.url, committed: undefined, intended: undefined };

@@ -5,7 +5,7 @@ import { type Directory, temporaryIn } from '../io/directory.ts';
 import { attempt, Damage, isMissing, unlessMissing } from '../io/errors.ts';
 import { readWhole } from '../io/files.ts';
 import { replaceFile } from '../io/replace-file.ts';
-import { openEnvelope, sealEnvelope } from './envelope.ts';
+import { decodeEnvelope, encodeEnvelope } from './envelope.ts';
 
 export interface StoredCursor {
   readonly name: string;
@@ -22,7 +22,7 @@ function pathOf(directory: Directory, name: string): string {
 }
 
 function decodeCursor(directory: Directory, bytes: Uint8Array, path: string): StoredCursor {
-  const cursor = openEnvelope(MAGIC, bytes, path, storedCursor);
+  const cursor = decodeEnvelope(MAGIC, bytes, path, storedCursor);
   if (pathOf(directory, cursor.name) !== path) throw new Damage(path, 'it holds another cursor');
   return cursor;
 }
@@ -37,7 +37,7 @@ export function readCursor(directory: Directory, name: string): Promise<number |
 
 /** Each cursor is a file of its own that is replaced whole, so any process may commit one without a lock. */
 export function writeCursor(directory: Directory, { name, offset }: StoredCursor): Promise<void> {
-  const bytes = sealEnvelope(MAGIC, { name, offset });
+  const bytes = encodeEnvelope(MAGIC, { name, offset });
   return attempt(`commit the cursor "${name}"`, () =>
     replaceFile(directory.fs, pathOf(directory, name), [bytes], { temporary: temporaryIn(directory.cursors) }),
   );

@@ -19,7 +19,7 @@ export function checkVersion(version: number, path: string): void {
 }
 
 /** A small file: 8 bytes of magic, the format version, a checksum, and JSON. */
-export function sealEnvelope(magic: string, content: unknown): Buffer {
+export function encodeEnvelope(magic: string, content: unknown): Buffer {
   const bytes = Buffer.concat([Buffer.alloc(HEADER_BYTES), Buffer.from(JSON.stringify(content))]);
   bytes.write(magic, 0, 8, 'latin1');
   bytes.writeUInt32LE(FORMAT_VERSION, 8);
@@ -28,7 +28,7 @@ export function sealEnvelope(magic: string, content: unknown): Buffer {
 }
 
 /** `parse` throws if the JSON has the wrong shape. */
-export function openEnvelope<T>(magic: string, stored: Uint8Array, path: string, parse: (content: unknown) => T): T {
+export function decodeEnvelope<T>(magic: string, stored: Uint8Array, path: string, parse: (content: unknown) => T): T {
   const bytes = asBuffer(stored);
   if (
     bytes.length < HEADER_BYTES ||

@@ -7,7 +7,7 @@ import { Damage } from '../io/errors.ts';
 import { asBuffer } from '../io/files.ts';
 import type { Ordering } from '../time/order.ts';
 import { type StoredTime, storedTime } from '../time/value.ts';
-import { openEnvelope, sealEnvelope } from './envelope.ts';
+import { decodeEnvelope, encodeEnvelope } from './envelope.ts';
 import { type SourceRecord, sourceRecord } from './source.ts';
 import { type WalOffset, walOffset } from './wal-position.ts';
 
@@ -54,7 +54,7 @@ export interface ArchiveLink {
 }
 
 /** The part of the manifest that every commit rewrites. Its size does not grow with history. */
-export interface Head extends Ordering {
+export interface ManifestRoot extends Ordering {
   readonly id: string;
   /** Counts commits. 0 is a journal that is still being made, and has no WAL yet. */
   readonly generation: number;
@@ -105,7 +105,7 @@ const fileRecord = objectOf<FileRecord>({
 
 const edit = objectOf<Edit>({ files: arrayOf(fileRecord), sources: arrayOf(sourceRecord) });
 
-const head = objectOf<Head>({
+const root = objectOf<ManifestRoot>({
   id: journalId,
   generation: count,
   timeColumn: optional(text),
@@ -131,12 +131,12 @@ const head = objectOf<Head>({
   recent: arrayOf(edit),
 });
 
-export function encodeHead(value: Head): Buffer {
-  return sealEnvelope(MAGIC, value);
+export function encodeRoot(value: ManifestRoot): Buffer {
+  return encodeEnvelope(MAGIC, value);
 }
 
-export function decodeHead(bytes: Uint8Array, path: string): Head {
-  return openEnvelope(MAGIC, bytes, path, head);
+export function decodeRoot(bytes: Uint8Array, path: string): ManifestRoot {
+  return decodeEnvelope(MAGIC, bytes, path, root);
 }
 
 /** Keeps each frame quick to encode. */

@@ -20,7 +20,7 @@ export interface Stretch {
 }
 
 async function timesOf(origin: Origin, memtable: Memtable, from: number, to: number): Promise<TimeRange | undefined> {
-  const { timeColumn } = origin.state.manifest.head;
+  const { timeColumn } = origin.state.manifest.root;
   if (timeColumn === undefined || !memtable.spec) return undefined;
   const spec = memtable.spec.select(positionsOf(memtable.spec, [timeColumn]));
   const order = RowOrder.of(spec, { timeColumn, tieBreakers: [] })!;

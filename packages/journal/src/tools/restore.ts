@@ -6,9 +6,9 @@ import { Directory } from '../io/directory.ts';
 import type { Environment } from '../io/environment.ts';
 import { attempt } from '../io/errors.ts';
 import { freshWalOffset, installManifest } from '../manifest/install.ts';
-import { readHead } from '../manifest/load.ts';
-import { newHead } from '../manifest/manifest.ts';
-import { writeHead } from '../manifest/writer.ts';
+import { readRoot } from '../manifest/load.ts';
+import { newRoot } from '../manifest/manifest.ts';
+import { writeRoot } from '../manifest/writer.ts';
 import { syncAncestors } from '../write/recover.ts';
 
 export interface RestoreResult {
@@ -29,24 +29,24 @@ export async function restoreIn(
   const connection = await connectTo(archive);
   const remote = await loadSnapshot(connection, archive.url, signal).finally(() => connection.close());
   if (!remote) throw new JournalError('NOT_FOUND', `There is no archived journal at ${archive.url}. Check the URL.`);
-  const { head, files, sources } = remote.manifest;
+  const { root, files, sources } = remote.manifest;
   await attempt(`restore into ${directory.path}`, async () => {
     await directory.fs.makeDirectory(directory.path);
     const unlock = await directory.lock();
     try {
       // Generation 0 is a journal still being made, as a restore that was cut short leaves it.
-      if ((await readHead(directory))?.generation) {
+      if ((await readRoot(directory))?.generation) {
         throw new JournalError('CONFLICT', `${directory.path} holds a journal already. Restore into a new directory.`);
       }
       await directory.makeSubdirectories();
       await syncAncestors(directory);
-      await writeHead(directory, newHead());
+      await writeRoot(directory, newRoot());
       const link = { url: archive.url, committed: remote.token, intended: undefined };
-      const restored = { ...head, wal: await freshWalOffset(directory, head), archive: link };
+      const restored = { ...root, wal: await freshWalOffset(directory, root), archive: link };
       await installManifest(directory, restored, { files, sources: [...sources.values()] });
     } finally {
       await unlock();
     }
   });
-  return { startOffset: head.startOffset, endOffset: head.endOffset, checkpointFiles: files.length };
+  return { startOffset: root.startOffset, endOffset: root.endOffset, checkpointFiles: files.length };
 }

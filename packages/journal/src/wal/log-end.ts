@@ -1,7 +1,7 @@
 import type { Directory } from '../io/directory.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import { readRange, withFile } from '../io/files.ts';
-import type { Head } from '../stored/manifest.ts';
+import type { ManifestRoot } from '../stored/manifest.ts';
 import { isBefore, type WalOffset } from '../stored/wal-position.ts';
 import { findHeaders, Window } from './decode.ts';
 import { vouchedBy } from './entry.ts';
@@ -32,20 +32,20 @@ export async function readRest(
  */
 export async function findVoucher(
   directory: Directory,
-  head: Head,
+  root: ManifestRoot,
   end: WalOffset,
   laterBytes?: number,
 ): Promise<Voucher | undefined> {
   for (const segment of await directory.listSegments()) {
     if (segment < end.segment) continue;
     const window = await (segment === end.segment
-      ? readRest(directory, head.id, end)
-      : readRest(directory, head.id, { segment, position: 0 }, laterBytes));
+      ? readRest(directory, root.id, end)
+      : readRest(directory, root.id, { segment, position: 0 }, laterBytes));
     for (const entry of findHeaders(window)) {
       if (isBefore(end, vouchedBy(entry))) return { wal: vouchedBy(entry), endOffset: entry.offset };
     }
   }
-  return head.closedAt;
+  return root.closedAt;
 }
 
 /**

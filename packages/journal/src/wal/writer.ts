@@ -5,7 +5,7 @@ import { ioError, isDiskFull } from '../io/errors.ts';
 import type { File } from '../io/file-system.ts';
 import { closeQuietly, readRange, removeQuietly, totalBytes, writeAll } from '../io/files.ts';
 import type { Position } from '../stored/journal-end.ts';
-import type { Head } from '../stored/manifest.ts';
+import type { ManifestRoot } from '../stored/manifest.ts';
 import type { WalOffset } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { encodeDescription, encodeMark, stampEntry } from './encode.ts';
@@ -46,31 +46,37 @@ export class WalWriter {
   #describeEvery = 0;
 
   /** The segment of `end` is synced and ends there. */
-  static async open(directory: Directory, head: Head, end: WalOffset, durability: Durability, spareBytes: number) {
+  static async open(
+    directory: Directory,
+    root: ManifestRoot,
+    end: WalOffset,
+    durability: Durability,
+    spareBytes: number,
+  ) {
     const file = await directory.fs.open(
       directory.segment(end.segment),
       durability === 'relaxed' ? 'update' : 'durable',
     );
-    return new WalWriter(directory, head, end, durability, spareBytes, file);
+    return new WalWriter(directory, root, end, durability, spareBytes, file);
   }
 
   private constructor(
     directory: Directory,
-    head: Head,
+    root: ManifestRoot,
     end: WalOffset,
     durability: Durability,
     spareBytes: number,
     file: File,
   ) {
     this.#directory = directory;
-    this.#journalId = head.id;
-    this.#ordering = head;
+    this.#journalId = root.id;
+    this.#ordering = root;
     this.#durability = durability;
-    this.#salt = saltOf(head.id);
+    this.#salt = saltOf(root.id);
     this.#file = file;
     this.#segment = end.segment;
     this.#position = this.#synced = this.#fileBytes = end.position;
-    this.spares = new SparePool(directory, head.wal.segment, spareBytes);
+    this.spares = new SparePool(directory, root.wal.segment, spareBytes);
   }
 
   get end(): WalOffset {

@@ -84,7 +84,7 @@ export class Appender implements CommitListener {
     this.#state = state;
     this.#wal = wal;
     this.#onCommit = onCommit;
-    this.#admission = new Admission(settings, state.manifest.head);
+    this.#admission = new Admission(settings, state.manifest.root);
     this.arena = new Arena(settings.maxBufferedBytes);
     this.gate = new Gate(() => this.bufferedBytes < settings.maxBufferedBytes);
     this.committer = new Committer(directory, wal, state, settings.durability, this);

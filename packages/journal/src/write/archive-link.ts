@@ -18,7 +18,7 @@ export class Ledger {
   }
 
   get link(): ArchiveLink {
-    return this.#manifest.head.archive!;
+    return this.#manifest.root.archive!;
   }
 
   /**

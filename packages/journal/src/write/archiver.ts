@@ -9,7 +9,7 @@ import { type CheckpointStore, MissingFile } from '../checkpoint/store.ts';
 import type { BackgroundErrors } from '../io/background-errors.ts';
 import { type Directory, parseCheckpointName } from '../io/directory.ts';
 import type { Manifest } from '../manifest/manifest.ts';
-import type { FileRecord, Head } from '../stored/manifest.ts';
+import type { FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import type { Compactor } from '../write/compactor.ts';
 import { Ledger } from './archive-link.ts';
 import { Job } from './job.ts';
@@ -29,16 +29,16 @@ interface Holdings {
  * What can go once `snapshot` is committed, among the names that were there before it was. A successor adds only
  * later offsets, so this stays true however late the deletion arrives. Rows that a repair gave up may be intact here.
  */
-function obsoleteAmong(names: Iterable<string>, { head, files }: Snapshot): string[] {
+function obsoleteAmong(names: Iterable<string>, { root, files }: Snapshot): string[] {
   const needed = new Set(files.map((file) => file.name));
   return [...names].filter((name) => {
     const range = parseCheckpointName(name);
-    if (!range || needed.has(name) || range.end > head.endOffset) return false;
-    return !head.lost.some(({ from, to }) => from < range.end && to > range.start);
+    if (!range || needed.has(name) || range.end > root.endOffset) return false;
+    return !root.lost.some(({ from, to }) => from < range.end && to > range.start);
   });
 }
 
-function isAhead(remote: Head, local: Head): boolean {
+function isAhead(remote: ManifestRoot, local: ManifestRoot): boolean {
   return remote.appends > local.appends || remote.endOffset > local.endOffset;
 }
 
@@ -118,9 +118,9 @@ export class Archiver {
     if (stored?.token !== committed) {
       if (!stored) throw lostManifest(url);
       // A copy of this directory has the same intention, and may have gone further.
-      const isOwn = stored.token === intended && !isAhead(stored.manifest.head, this.#manifest.head);
+      const isOwn = stored.token === intended && !isAhead(stored.manifest.root, this.#manifest.root);
       await this.ledger.record(isOwn ? { committed: intended, intended: randomUUID() } : { intended: undefined });
-      if (!isOwn) throw takenOver(url, stored.manifest.head.id === this.#manifest.head.id);
+      if (!isOwn) throw takenOver(url, stored.manifest.root.id === this.#manifest.root.id);
     }
     const sizes = await connection.list(signal);
     const summary = stored && summaryOf(stored.manifest);
@@ -133,7 +133,7 @@ export class Archiver {
     const isNew = holdings.summary !== summaryOf(this.#manifest) || this.ledger.link.intended !== undefined;
     const snapshot = isNew ? snapshotOf(this.#manifest) : undefined;
     const files = snapshot?.files ?? [...this.#manifest.files];
-    const { endOffset } = this.#manifest.head;
+    const { endOffset } = this.#manifest.root;
     if (!(await this.#upload(holdings, files))) return false;
     if (!snapshot) await this.ledger.record({}, files);
     else if (!(await this.#commit(holdings, snapshot))) return false;
@@ -176,7 +176,7 @@ export class Archiver {
     const intended = obsolete.length > 0 ? randomUUID() : undefined;
     await this.ledger.record({ committed: token, intended }, snapshot.files);
     if (events.archive.hasSubscribers)
-      events.archive.publish({ directory: this.#directory.path, endOffset: snapshot.head.endOffset });
+      events.archive.publish({ directory: this.#directory.path, endOffset: snapshot.root.endOffset });
     for (const name of obsolete) {
       await connection.remove(name, signal);
       sizes.delete(name);

@@ -94,7 +94,7 @@ export class Compactor {
 
   async mergeAll(meter: ProgressMeter, signal: AbortSignal | undefined): Promise<void> {
     const { manifest } = this.#state;
-    const { endOffset } = manifest.head;
+    const { endOffset } = manifest.root;
     const step = () => this.#merge(chooseAnyMerge(manifest.files, this.#limits, endOffset), meter);
     do throwIfAborted(signal);
     while (await this.exclusively(step, 0));
@@ -112,7 +112,7 @@ export class Compactor {
   }
 
   async #write(plans: readonly FilePlan[], placement: Placement, compression: Compression): Promise<FileRecord[]> {
-    const writer = new CheckpointWriter(this.#directory, this.#state.manifest.head, compression);
+    const writer = new CheckpointWriter(this.#directory, this.#state.manifest.root, compression);
     try {
       await writer.write(plans);
       const files = await writer.finish(placement);
@@ -130,7 +130,7 @@ export class Compactor {
     const { wal, lateRows, firstAppendedAt, lastAppendedAt, endOffset, rows } = memtable;
     const sources = [...memtable.sources.values()];
     await this.#owner.syncWal();
-    const entries = await entriesOf(directory, this.#state.manifest.head.id, memtable);
+    const entries = await entriesOf(directory, this.#state.manifest.root.id, memtable);
     this.scratch.reuse();
     const plans = await planCheckpoints(directory, memtable, entries, this.scratch.allocate);
     const placement = { start: memtable.start.endOffset, wal, lateRows, firstAppendedAt, lastAppendedAt, sources };
@@ -171,11 +171,11 @@ export class Compactor {
   }
 
   async #dropBefore(startOffset: number): Promise<void> {
-    const { head } = this.#state.manifest;
-    if (startOffset <= head.startOffset) return;
-    await this.#writer.commit({ startOffset, lost: head.lost.filter((range) => range.to > startOffset) });
+    const { root } = this.#state.manifest;
+    if (startOffset <= root.startOffset) return;
+    await this.#writer.commit({ startOffset, lost: root.lost.filter((range) => range.to > startOffset) });
     if (events.retention.hasSubscribers) {
-      events.retention.publish({ directory: this.#directory.path, startOffset, rows: startOffset - head.startOffset });
+      events.retention.publish({ directory: this.#directory.path, startOffset, rows: startOffset - root.startOffset });
     }
   }
 }

@@ -56,11 +56,11 @@ export class Importer {
   readonly #writer: CheckpointWriter;
 
   constructor(host: ImportHost, request: ImportRequest) {
-    const { head } = host.state.manifest;
+    const { root } = host.state.manifest;
     this.#host = host;
     this.#request = request;
-    this.#admission = new Admission(host.settings, head);
-    this.#writer = new CheckpointWriter(host.directory, head, host.settings.compression ?? 'none');
+    this.#admission = new Admission(host.settings, root);
+    this.#writer = new CheckpointWriter(host.directory, root, host.settings.compression ?? 'none');
   }
 
   async run(input: Importable): Promise<AppendResult> {

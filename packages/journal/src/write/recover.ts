@@ -4,12 +4,12 @@ import type { Settings } from '../base/options.ts';
 import { type Directory, TEMPORARY_NAME } from '../io/directory.ts';
 import { systemCode } from '../io/errors.ts';
 import { removeQuietly, withFile, writeAll } from '../io/files.ts';
-import { checkPresence, loadManifest, readHead } from '../manifest/load.ts';
-import { type Manifest, newHead } from '../manifest/manifest.ts';
-import { writeHead } from '../manifest/writer.ts';
+import { checkPresence, loadManifest, readRoot } from '../manifest/load.ts';
+import { type Manifest, newRoot } from '../manifest/manifest.ts';
+import { writeRoot } from '../manifest/writer.ts';
 import { locateDamage, replayEntries } from '../state/replay.ts';
 import { State } from '../state/state.ts';
-import type { Head } from '../stored/manifest.ts';
+import type { ManifestRoot } from '../stored/manifest.ts';
 import { furthest, isBefore, type WalOffset } from '../stored/wal-position.ts';
 import { bytesOfEntries, type Entry, vouchedBy } from '../wal/entry.ts';
 import { checkTail, findVoucher } from '../wal/log-end.ts';
@@ -35,14 +35,14 @@ export async function syncAncestors({ fs, path }: Directory): Promise<void> {
 }
 
 /** The manifest comes first, so that a log without one is always damage and never a journal half made. */
-async function create(directory: Directory, started: Head | undefined): Promise<Head> {
-  const head = started ?? newHead();
+async function create(directory: Directory, started: ManifestRoot | undefined): Promise<ManifestRoot> {
+  const root = started ?? newRoot();
   await directory.makeSubdirectories();
   await syncAncestors(directory);
-  await writeHead(directory, head);
-  await prepareSegment(directory, head.id, head.wal.segment);
-  const created = { ...head, generation: 1 };
-  await writeHead(directory, created);
+  await writeRoot(directory, root);
+  await prepareSegment(directory, root.id, root.wal.segment);
+  const created = { ...root, generation: 1 };
+  await writeRoot(directory, created);
   return created;
 }
 
@@ -52,10 +52,10 @@ export async function replay(
   settings: Pick<Settings, 'checkpoint' | 'maxBufferedBytes'>,
   manifest: Manifest,
 ): Promise<Recovered> {
-  const { head } = manifest;
+  const { root } = manifest;
   const state = new State(manifest, settings.checkpoint);
-  const walker = new WalWalker(directory, head.id, head.wal);
-  let vouched = furthest(head.wal, head.closedAt?.wal ?? head.wal);
+  const walker = new WalWalker(directory, root.id, root.wal);
+  let vouched = furthest(root.wal, root.closedAt?.wal ?? root.wal);
   let unvouched: Entry[] = [];
   try {
     await walker.walk((entries) => {
@@ -66,20 +66,20 @@ export async function replay(
   } catch (error) {
     throw locateDamage(error, state);
   }
-  checkTail(directory, walker.end, state.active.endOffset, await findVoucher(directory, head, walker.end));
+  checkTail(directory, walker.end, state.active.endOffset, await findVoucher(directory, root, walker.end));
   return { state, end: walker.end, unvouched };
 }
 
 /** Reads a journal, or makes one. The caller holds the lock. Damage is found before anything is changed. */
 export async function recover(directory: Directory, settings: Settings): Promise<Recovered> {
   const startedAt = performance.now();
-  const stored = await readHead(directory);
+  const stored = await readRoot(directory);
   const manifest = await loadManifest(directory, stored?.generation ? stored : await create(directory, stored));
   await checkPresence(directory, manifest);
   const recovered = await replay(directory, settings, manifest);
   if (events.recovery.hasSubscribers) {
     const { endOffset, appends } = recovered.state.active;
-    const replayed = { rows: endOffset - manifest.head.endOffset, appends: appends - manifest.head.appends };
+    const replayed = { rows: endOffset - manifest.root.endOffset, appends: appends - manifest.root.appends };
     events.recovery.publish({ directory: directory.path, ...replayed, durationMs: performance.now() - startedAt });
   }
   return recovered;
@@ -103,17 +103,17 @@ export async function secure(directory: Directory, { end, unvouched }: Recovered
 }
 
 /** Removes our own files that a crash left unused. The manifest must be durable, and the log up to `end` intact. */
-export async function removeLeftovers(directory: Directory, { head, files }: Manifest, end: WalOffset): Promise<void> {
+export async function removeLeftovers(directory: Directory, { root, files }: Manifest, end: WalOffset): Promise<void> {
   const { fs } = directory;
   const inUse = new Set(files.filter((file) => file.isLocal).map((file) => file.name));
-  const isLive = (segment: number) => segment >= head.wal.segment && segment <= end.segment;
+  const isLive = (segment: number) => segment >= root.wal.segment && segment <= end.segment;
   const paths = [
     ...(await directory.listCheckpoints()).filter((name) => !inUse.has(name)).map((name) => directory.checkpoint(name)),
     ...(await directory.listSegments())
       .filter((segment) => !isLive(segment))
       .map((segment) => directory.segment(segment)),
     ...(await directory.listCatalogs())
-      .filter((number) => number !== head.catalog.number)
+      .filter((number) => number !== root.catalog.number)
       .map((number) => directory.catalog(number)),
   ];
   for (const folder of [directory.path, directory.checkpoints]) {

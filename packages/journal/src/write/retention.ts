@@ -3,11 +3,11 @@ import type { Manifest } from '../manifest/manifest.ts';
 
 /** Where the journal should start. `maxBytes` never drops the newest checkpoint. */
 export function retainedFrom(
-  { head, files, bytes }: Manifest,
+  { root, files, bytes }: Manifest,
   { maxBytes, maxAgeMs }: Settings['retention'],
   now: number,
 ): number {
-  let startOffset = head.startOffset;
+  let startOffset = root.startOffset;
   let left = bytes;
   for (const file of files) {
     const isTooMuch = left > maxBytes && file !== files.at(-1);

@@ -60,7 +60,7 @@ export class Writer implements Origin, ImportHost {
       for (const memtable of state.memtables) memtable.spec ??= state.manifest.spec;
       const wal = await WalWriter.open(
         directory,
-        state.manifest.head,
+        state.manifest.root,
         end,
         settings.durability,
         settings.maxBufferedBytes / 2,
@@ -87,7 +87,7 @@ export class Writer implements Origin, ImportHost {
     this.state = state;
     this.wal = wal;
     this.#unlock = unlock;
-    this.store = new CheckpointStore(directory, new Remote(() => state.manifest.head, settings.archive, environment));
+    this.store = new CheckpointStore(directory, new Remote(() => state.manifest.root, settings.archive, environment));
     this.notifier = new Notifier(() => state.active);
     this.errors = new BackgroundErrors(directory);
     this.appender = new Appender(directory, settings, state, wal, () => {
@@ -235,7 +235,7 @@ export class Writer implements Origin, ImportHost {
     try {
       if (wal.failure) return;
       await this.appender.committer.exclusively(() => wal.vouch(state.active).then(() => wal.sync()));
-      const { closedAt } = state.manifest.head;
+      const { closedAt } = state.manifest.root;
       const { endOffset, appends } = state.active;
       if (closedAt && !isBefore(closedAt.wal, wal.end)) return;
       await this.compactor.exclusively((writer) => writer.commit({ closedAt: { wal: wal.end, endOffset, appends } }));
