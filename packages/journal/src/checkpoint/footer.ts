@@ -7,7 +7,7 @@ import { asBuffer } from '../io/files.ts';
 import { checkVersion, FORMAT_VERSION } from '../stored/envelope.ts';
 import { type FileFacts, fileFactParsers, journalId } from '../stored/manifest.ts';
 import { type SourceRecord, sourceRecord } from '../stored/source.ts';
-import { type WalOffset, walOffset } from '../stored/wal-position.ts';
+import { type WalPosition, walPosition } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { type StoredTime, storedTime } from '../time/value.ts';
 
@@ -33,7 +33,7 @@ export interface Index extends FileFacts, Ordering {
   readonly version: number;
   readonly id: string;
   /** The WAL offset up to which it and the checkpoints before it hold every entry. */
-  readonly wal: WalOffset;
+  readonly wal: WalPosition;
   readonly lateRows: number;
   readonly headChecksum: number;
   readonly dictionaries: readonly Checksums[];
@@ -61,7 +61,7 @@ const index = objectOf<Index>({
   id: journalId,
   timeColumn: optional(text),
   tieBreakers: arrayOf(text),
-  wal: walOffset,
+  wal: walPosition,
   lateRows: count,
   headChecksum: count,
   dictionaries: arrayOf(objectOf<Checksums>(checksumParsers)),

@@ -52,7 +52,7 @@ export class CheckpointReader {
   readonly #store: CheckpointStore;
   readonly #file: FileRecord;
   readonly #footer: Footer;
-  readonly #positions: readonly number[];
+  readonly #columnIndices: readonly number[];
   readonly #stretches: Stretch[] = [];
   readonly #dictionaryIds: readonly number[];
   /** By how much decompression enlarges the file. */
@@ -64,20 +64,22 @@ export class CheckpointReader {
     store: CheckpointStore,
     file: FileRecord,
     footer: Footer,
-    positions: readonly number[] = [...footer.spec.columns.keys()],
+    columnIndices: readonly number[] = [...footer.spec.columns.keys()],
   ) {
     this.blocks = blocksOf(footer);
     this.#store = store;
     this.#file = file;
     this.#footer = footer;
-    this.#positions = positions;
-    this.#dictionaryIds = positions.flatMap((at) => dictionaryIdsOf(footer.spec.columns[at]!)).sort((a, b) => a - b);
+    this.#columnIndices = columnIndices;
+    this.#dictionaryIds = columnIndices
+      .flatMap((at) => dictionaryIdsOf(footer.spec.columns[at]!))
+      .sort((a, b) => a - b);
     const storedBytes = bodyBytesOf(footer.batches) + bodyBytesOf(footer.dictionaries);
     this.#expansion = Math.max(1, footer.index.dataBytes / (storedBytes + 1));
-    for (const position of positions.toSorted((a, b) => a - b)) {
+    for (const column of columnIndices.toSorted((a, b) => a - b)) {
       const last = this.#stretches.at(-1);
-      if (last?.last === position - 1) last.last = position;
-      else this.#stretches.push({ first: position, last: position });
+      if (last?.last === column - 1) last.last = column;
+      else this.#stretches.push({ first: column, last: column });
     }
   }
 
@@ -103,13 +105,13 @@ export class CheckpointReader {
           decoded[column] = decodeColumn(specs[column]!, cursor, dictionaries, facts.rows);
         skipFrom = last + 1;
       }
-      return { rows: facts.rows, columns: this.#positions.map((position) => decoded[position]!) };
+      return { rows: facts.rows, columns: this.#columnIndices.map((column) => decoded[column]!) };
     });
   }
 
   /** About what a block takes in memory with dictionaries of its own, which at worst are those of the whole file. */
   bytesOf({ facts }: BlockEntry): number {
-    const columnBytes = this.#positions.reduce((sum, position) => sum + facts.columnBytes[position]!, 0);
+    const columnBytes = this.#columnIndices.reduce((sum, column) => sum + facts.columnBytes[column]!, 0);
     const dictionaries = this.#dictionaryIds.map((id) => this.#footer.dictionaries[id]!);
     return (columnBytes + bodyBytesOf(dictionaries)) * this.#expansion;
   }

@@ -12,7 +12,7 @@ import { checkpointName, type Directory, temporaryIn } from '../io/directory.ts'
 import { readRange, removeQuietly, withFile, writeAll } from '../io/files.ts';
 import type { FileFacts, FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
-import type { WalOffset } from '../stored/wal-position.ts';
+import type { WalPosition } from '../stored/wal-position.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
 import { joinRanges, storeTime, type TimeRange, type TimeValue } from '../time/value.ts';
 import { type BlockFacts, type Checksums, encodeTrailer } from './footer.ts';
@@ -34,7 +34,7 @@ export interface Draft {
 /** Where consecutive drafts go in the journal. */
 export interface Placement {
   readonly start: number;
-  readonly wal: WalOffset;
+  readonly wal: WalPosition;
   readonly lateRows: number;
   readonly firstAppendedAt: number;
   readonly lastAppendedAt: number;

@@ -1,12 +1,12 @@
 import type { Directory } from '../io/directory.ts';
 import { type Edit, encodeFrames, type ManifestRoot } from '../stored/manifest.ts';
-import type { WalOffset } from '../stored/wal-position.ts';
+import type { WalPosition } from '../stored/wal-position.ts';
 import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
 import { prepareSegment } from '../wal/segments.ts';
 import { writeCatalog, writeRoot } from './writer.ts';
 
 /** The start of a segment with a number that no file in the directory has had. */
-export async function freshWalOffset(directory: Directory, root: ManifestRoot | undefined): Promise<WalOffset> {
+export async function freshWalPosition(directory: Directory, root: ManifestRoot | undefined): Promise<WalPosition> {
   const last = Math.max(
     (await directory.listSegments()).at(-1) ?? 0,
     root?.wal.segment ?? 0,

@@ -3,7 +3,7 @@ import { decodeSchemaMessage, type TableSpec } from '@arrow-journal/ipc';
 import { firstPast } from '../base/first-past.ts';
 import { Damage } from '../io/errors.ts';
 import { asBuffer } from '../io/files.ts';
-import type { Position } from '../stored/journal-end.ts';
+import type { JournalEnd } from '../stored/journal-end.ts';
 import type { Edit, FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import { loadTime, storeTime } from '../time/value.ts';
@@ -35,7 +35,7 @@ export function storeSpec(spec: TableSpec | undefined): string | undefined {
 }
 
 /** The fields of a head that record a position. */
-export function storePosition({ endOffset, appends, wal, spec, watermark, lateRows }: Position) {
+export function storeJournalEnd({ endOffset, appends, wal, spec, watermark, lateRows }: JournalEnd) {
   return { endOffset, appends, wal, schema: storeSpec(spec), watermark: storeTime(watermark), lateRows };
 }
 
@@ -61,7 +61,7 @@ export class Manifest {
     return this.#decoded.spec;
   }
 
-  get position(): Position {
+  get end(): JournalEnd {
     const { endOffset, appends, wal, watermark, lateRows } = this.root;
     return { endOffset, appends, wal, spec: this.spec, watermark: loadTime(watermark), lateRows };
   }

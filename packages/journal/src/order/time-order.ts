@@ -49,14 +49,14 @@ async function* sweep(
   { sizes, signal }: SortContext,
 ): AsyncGenerator<Batch> {
   const merger = new Merger(order, sizes.blockRows);
-  const { column, position } = order.axis;
+  const { column, columnIndex } = order.axis;
   let loaded = 0;
   for await (const parts of prefetch(spans, (span) => span.load())) {
     for (const part of parts) merger.add(part);
     const next = spans[++loaded];
     const endOf = (cursor: Cursor) => {
       if (!next) return cursor.length;
-      const times = numbersOf(column, cursor.keyed.batch.columns[position]!);
+      const times = numbersOf(column, cursor.keyed.batch.columns[columnIndex]!);
       const winsTies = !order.hasTieBreakers && cursor.rank < next.rank;
       return cursor.find((row) => (winsTies ? times[row]! > next.min : times[row]! >= next.min));
     };

@@ -25,7 +25,7 @@ const IDLE_POLL_MS = 1000;
 /** The first entry of a later segment vouches for the one before, so a refresh need not read all of it. */
 const LATER_SEGMENT_BYTES = 2 ** 16;
 
-function samePosition(left: ManifestRoot, right: ManifestRoot): boolean {
+function hasSameEnd(left: ManifestRoot, right: ManifestRoot): boolean {
   const summary = ({ id, generation, wal, endOffset, appends, schema, watermark }: ManifestRoot) =>
     [id, generation === 0, wal.segment, wal.position, endOffset, appends, schema, watermark].join();
   return summary(left) === summary(right);
@@ -151,7 +151,7 @@ export class Follower implements Origin {
     await directory.fs.syncDirectory(directory.path).catch((error) => {
       if (systemCode(error) !== 'EROFS') throw error;
     });
-    const isSame = samePosition(root, known);
+    const isSame = hasSameEnd(root, known);
     const next = isSame ? state : new State(new Manifest(root), this.settings.checkpoint);
     const walker = isSame
       ? this.#walker

@@ -174,7 +174,7 @@ export class History {
     return this.#readers.get(`${file.name} ${file.isLocal}`, async () => {
       const footer = await store.footer(file);
       const projection = this.#projection(footer.spec, footer.index.schema);
-      return { reader: new CheckpointReader(store, file, footer, projection.positions), projection };
+      return { reader: new CheckpointReader(store, file, footer, projection.columnIndices), projection };
     });
   }
 

@@ -1,16 +1,16 @@
 import { setMaxListeners } from 'node:events';
-import type { Position } from '../stored/journal-end.ts';
+import type { JournalEnd } from '../stored/journal-end.ts';
 
 /** How far a subscriber may read. */
-export type Horizon = Pick<Position, 'endOffset' | 'spec' | 'watermark'>;
+export type VisibleEnd = Pick<JournalEnd, 'endOffset' | 'spec' | 'watermark'>;
 
-export function horizonOf({ endOffset, spec, watermark }: Horizon): Horizon {
+export function visibleEndOf({ endOffset, spec, watermark }: VisibleEnd): VisibleEnd {
   return { endOffset, spec, watermark };
 }
 
 interface Waiter {
-  readonly seen: Horizon;
-  readonly resolve: (horizon: Horizon | undefined) => void;
+  readonly seen: VisibleEnd;
+  readonly resolve: (visible: VisibleEnd | undefined) => void;
   readonly reject: (error: unknown) => void;
 }
 
@@ -24,12 +24,12 @@ const WAKES_PER_TURN = 4;
 export class Notifier {
   /** Told when the first subscriber starts to wait. */
   onWait: (() => void) | undefined;
-  readonly #current: () => Horizon;
+  readonly #current: () => VisibleEnd;
   readonly #waiters = new Set<Waiter>();
   #isWaking = false;
   readonly #closing = new AbortController();
 
-  constructor(current: () => Horizon) {
+  constructor(current: () => VisibleEnd) {
     this.#current = current;
     setMaxListeners(0, this.#closing.signal);
   }
@@ -44,7 +44,7 @@ export class Notifier {
   }
 
   /** The next horizon past `seen`, or nothing once `signal` aborts. */
-  wait(seen: Horizon, signal: AbortSignal): Promise<Horizon | undefined> {
+  wait(seen: VisibleEnd, signal: AbortSignal): Promise<VisibleEnd | undefined> {
     if (signal.aborted) return Promise.resolve(undefined);
     return new Promise((resolve, reject) => {
       const leave = () => {
@@ -54,9 +54,9 @@ export class Notifier {
       const abort = () => waiter.resolve(undefined);
       const waiter: Waiter = {
         seen,
-        resolve(horizon) {
+        resolve(visible) {
           leave();
-          resolve(horizon);
+          resolve(visible);
         },
         reject(error) {
           leave();
@@ -85,18 +85,18 @@ export class Notifier {
   }
 
   #startRound(): void {
-    const horizon = horizonOf(this.#current());
-    const due = [...this.#waiters].filter((waiter) => isNews(horizon, waiter.seen));
+    const visible = visibleEndOf(this.#current());
+    const due = [...this.#waiters].filter((waiter) => isNews(visible, waiter.seen));
     this.#isWaking = due.length > 0;
-    if (this.#isWaking) this.#wake(due, horizon);
+    if (this.#isWaking) this.#wake(due, visible);
   }
 
-  #wake(due: Waiter[], horizon: Horizon): void {
-    for (const waiter of due.splice(0, WAKES_PER_TURN)) waiter.resolve(horizon);
-    setImmediate(() => (due.length > 0 ? this.#wake(due, horizon) : this.#startRound()));
+  #wake(due: Waiter[], visible: VisibleEnd): void {
+    for (const waiter of due.splice(0, WAKES_PER_TURN)) waiter.resolve(visible);
+    setImmediate(() => (due.length > 0 ? this.#wake(due, visible) : this.#startRound()));
   }
 }
 
-function isNews(current: Horizon, seen: Horizon): boolean {
+function isNews(current: VisibleEnd, seen: VisibleEnd): boolean {
   return current.endOffset > seen.endOffset || current.watermark !== seen.watermark;
 }

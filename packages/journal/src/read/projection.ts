@@ -2,20 +2,20 @@ import { type Batch, conformer, type Growth, growthOf, matchByName, type TableSp
 import { invalidOption, suggest } from '../base/check-options.ts';
 
 /** The positions of the named columns, in the order of the names. A name that several columns have gives them all. */
-export function positionsOf(spec: TableSpec, names: readonly string[]): number[] {
+export function columnIndicesOf(spec: TableSpec, names: readonly string[]): number[] {
   const known = spec.columns.map((column) => column.name);
   return names.flatMap((name, at) => {
     if (names.indexOf(name) !== at) throw invalidOption(`The option "columns" names "${name}" twice.`);
-    const positions = known.flatMap((each, position) => (each === name ? [position] : []));
-    if (positions.length === 0) throw invalidOption(`The journal has no column "${name}". ${suggest(name, known)}`);
-    return positions;
+    const columnIndices = known.flatMap((each, columnIndex) => (each === name ? [columnIndex] : []));
+    if (columnIndices.length === 0) throw invalidOption(`The journal has no column "${name}". ${suggest(name, known)}`);
+    return columnIndices;
   });
 }
 
 /** How rows stored under one schema, perhaps an older one, become rows of the schema that a read wants. */
 export class Projection {
   /** The stored columns that the read needs. */
-  readonly positions: readonly number[];
+  readonly columnIndices: readonly number[];
   /** Those columns as a schema. */
   readonly spec: TableSpec;
   readonly conform: (batch: Batch) => Batch[];
@@ -23,10 +23,10 @@ export class Projection {
 
   constructor(stored: TableSpec, wanted: TableSpec) {
     const isSame = stored === wanted || Buffer.compare(stored.message, wanted.message) === 0;
-    this.positions = isSame
+    this.columnIndices = isSame
       ? [...stored.columns.keys()]
       : matchByName(wanted.columns, stored.columns).filter((at) => at >= 0);
-    this.spec = isSame ? stored : stored.select(this.positions);
+    this.spec = isSame ? stored : stored.select(this.columnIndices);
     this.conform = conformer(this.spec, wanted);
     this.#growth = growthOf(this.spec.columns, wanted.columns);
   }
@@ -37,6 +37,6 @@ export class Projection {
   }
 
   pick({ rows, columns }: Batch): Batch {
-    return { rows, columns: this.positions.map((position) => columns[position]!) };
+    return { rows, columns: this.columnIndices.map((columnIndex) => columns[columnIndex]!) };
   }
 }

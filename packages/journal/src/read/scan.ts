@@ -18,7 +18,7 @@ import type { Time } from '../time/axis.ts';
 import { RowOrder } from '../time/order.ts';
 import { joinRanges, type TimeRange, type TimeValue } from '../time/value.ts';
 import { History, offsetTruncated, type Piece, type Span } from './history.ts';
-import { positionsOf } from './projection.ts';
+import { columnIndicesOf } from './projection.ts';
 import { closed, type Origin } from './view.ts';
 
 export interface ReadOptions {
@@ -87,7 +87,7 @@ export function resolveQuery({ state }: Origin, options: ReadOptions): Query {
   if (options.from === undefined && to > 0 && to < from) throw offsetTruncated(to - 1, from);
   const tieBreakers = sorts ? root.tieBreakers : [];
   const keys = new Set(usesTime ? [root.timeColumn!, ...tieBreakers].filter((name) => !columns?.includes(name)) : []);
-  const select = (names: readonly string[]) => spec!.select(positionsOf(spec!, names));
+  const select = (names: readonly string[]) => spec!.select(columnIndicesOf(spec!, names));
   const output = spec && columns ? select(columns) : (spec ?? new TableSpec([]));
   const loaded = spec && columns && keys.size > 0 ? select([...columns, ...keys]) : output;
   const order = spec && usesTime ? RowOrder.of(loaded, { timeColumn: root.timeColumn, tieBreakers }) : undefined;

@@ -7,9 +7,9 @@ import { readCursor } from '../stored/cursors.ts';
 import { RowOrder } from '../time/order.ts';
 import { laterOf, type TimeValue } from '../time/value.ts';
 import { History, offsetTruncated } from './history.ts';
-import { type Horizon, horizonOf } from './notifier.ts';
+import { type VisibleEnd, visibleEndOf } from './notifier.ts';
 import { peekEndOffset } from './peek-end.ts';
-import { positionsOf } from './projection.ts';
+import { columnIndicesOf } from './projection.ts';
 import type { Origin } from './view.ts';
 
 export interface SubscribeOptions {
@@ -40,7 +40,12 @@ class View {
 
   constructor(origin: Origin, stored: TableSpec, columns: readonly string[] | undefined, signal: AbortSignal) {
     this.stored = stored;
-    this.history = new History(origin, columns ? stored.select(positionsOf(stored, columns)) : stored, signal, true);
+    this.history = new History(
+      origin,
+      columns ? stored.select(columnIndicesOf(stored, columns)) : stored,
+      signal,
+      true,
+    );
     this.#output = new ArrowOutput(this.history.spec);
     this.#order = RowOrder.of(stored, origin.state.manifest.root);
   }
@@ -65,9 +70,9 @@ async function* follow(
     let offset = await start;
     let delivered: TimeValue | undefined;
     let view: View | undefined;
-    let horizon: Horizon | undefined = horizonOf(origin.state.active);
-    for (; horizon && !hasEnded(); horizon = await origin.notifier.wait(horizon, signal)) {
-      const { spec, endOffset, watermark } = horizon;
+    let visible: VisibleEnd | undefined = visibleEndOf(origin.state.active);
+    for (; visible && !hasEnded(); visible = await origin.notifier.wait(visible, signal)) {
+      const { spec, endOffset, watermark } = visible;
       if (!spec || offset > endOffset) continue;
       if (view?.stored.checksum !== spec.checksum) view = new View(origin, spec, columns, signal);
       for await (const piece of view.history.pieces(offset, endOffset)) {

@@ -3,7 +3,7 @@ import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
 import { checkVersion } from '../stored/envelope.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
-import { furthest, isBefore, type WalOffset } from '../stored/wal-position.ts';
+import { furthest, isBefore, type WalPosition } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { decodeBody, decodeProgress, decodeRows, findHeaders } from '../wal/decode.ts';
 import { ENDS_GROUP, type Entry, HEADER_BYTES, Kind, vouchedBy, Word } from '../wal/entry.ts';
@@ -32,9 +32,9 @@ function batchesOf(entry: Entry, spec: TableSpec | undefined): Batch[] | undefin
 /** Finds the entries of a log by their headers, whatever lies between them. It holds one segment at a time. */
 export class LenientLog {
   /** The entries before this are in checkpoints. */
-  readonly start: WalOffset;
+  readonly start: WalPosition;
   /** How far the log is known to have been synced. */
-  vouched: WalOffset;
+  vouched: WalPosition;
   /** What the last description says. */
   ordering: Ordering | undefined;
   readonly segments: number[] = [];

@@ -1,7 +1,7 @@
 import type { OffsetRange } from '../base/offset-range.ts';
 import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
-import { furthest, isBefore, type WalOffset } from '../stored/wal-position.ts';
+import { furthest, isBefore, type WalPosition } from '../stored/wal-position.ts';
 import { laterOf, loadTime, type TimeValue } from '../time/value.ts';
 import { decodeProgress } from '../wal/decode.ts';
 import { type Entry, endOf, Kind, Word } from '../wal/entry.ts';
@@ -13,7 +13,7 @@ import type { ManifestSurvey } from './partial-manifest.ts';
 
 /** Where the journal stood at one place in the log. */
 interface Mark {
-  readonly wal: WalOffset;
+  readonly wal: WalPosition;
   readonly endOffset: number;
   readonly appends: number;
 }
@@ -143,7 +143,7 @@ export class LogAudit {
     this.lostWatermark = laterOf(this.lostWatermark, loadTime(progress?.watermark));
   }
 
-  #report({ segment }: WalOffset, problem: string, from: number, to: number): void {
+  #report({ segment }: WalPosition, problem: string, from: number, to: number): void {
     this.damage.push(new Damage(this.#directory.segment(segment), problem, { from, to }));
   }
 }

@@ -1,8 +1,8 @@
 import { throwIfAborted } from '../base/abort.ts';
 import { ProgressMeter, type ProgressOptions } from '../base/progress.ts';
 import type { Directory } from '../io/directory.ts';
-import { freshWalOffset, installManifest } from '../manifest/install.ts';
-import { Manifest, storePosition } from '../manifest/manifest.ts';
+import { freshWalPosition, installManifest } from '../manifest/install.ts';
+import { Manifest, storeJournalEnd } from '../manifest/manifest.ts';
 import type { Edit, FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import { furthest } from '../stored/wal-position.ts';
 import { removeLeftovers } from '../write/recover.ts';
@@ -55,12 +55,12 @@ export async function commitRepair(
   { sources, watermark, lateRows }: RecoveredProgress,
 ): Promise<void> {
   // An empty segment in the place of a missing one would hide the damage if this were cut short.
-  const fresh = await freshWalOffset(directory, base);
+  const fresh = await freshWalPosition(directory, base);
   const wal = furthest(fresh, { ...fresh, segment: audit.lastSegment + 1 });
   const appends = audit.end?.appends ?? 0;
   const root: ManifestRoot = {
     ...base,
-    ...storePosition({ endOffset, appends, wal, spec: schemas.latest, watermark, lateRows }),
+    ...storeJournalEnd({ endOffset, appends, wal, spec: schemas.latest, watermark, lateRows }),
     startOffset,
     lost: holes.ranges,
     // A list of files that may lack archived ones must not replace the archive's.

@@ -1,7 +1,7 @@
 import type { TableSpec } from '@arrow-journal/ipc';
-import type { Position } from '../stored/journal-end.ts';
+import type { JournalEnd } from '../stored/journal-end.ts';
 import type { SourceRecord } from '../stored/source.ts';
-import type { WalOffset } from '../stored/wal-position.ts';
+import type { WalPosition } from '../stored/wal-position.ts';
 import type { TimeValue } from '../time/value.ts';
 import { type Entry, endOf } from '../wal/entry.ts';
 
@@ -16,8 +16,8 @@ export function memoryOf(entry: Entry): number {
  * Consecutive appends that are in the WAL and in no checkpoint yet; all their rows have one schema. The active run
  * grows. Once sealed it is pending, and becomes one checkpoint.
  */
-export class Memtable implements Position {
-  readonly start: Position;
+export class Memtable implements JournalEnd {
+  readonly start: JournalEnd;
   endOffset: number;
   appends: number;
   spec: TableSpec | undefined;
@@ -31,9 +31,9 @@ export class Memtable implements Position {
   readonly sources = new Map<string, SourceRecord>();
   /** Not set if the run was left in the WAL to bound memory; it is then read back when needed. */
   entries: Entry[] | undefined = [];
-  #walEnd: WalOffset;
+  #walEnd: WalPosition;
 
-  constructor({ endOffset, appends, wal, spec, watermark, lateRows }: Position) {
+  constructor({ endOffset, appends, wal, spec, watermark, lateRows }: JournalEnd) {
     this.start = { endOffset, appends, wal, spec, watermark, lateRows };
     this.endOffset = endOffset;
     this.appends = appends;
@@ -51,7 +51,7 @@ export class Memtable implements Position {
     return this.appends === this.start.appends;
   }
 
-  get wal(): WalOffset {
+  get wal(): WalPosition {
     const last = this.entries?.at(-1);
     return last ? endOf(last) : this.#walEnd;
   }

@@ -24,7 +24,7 @@ export class State {
   constructor(manifest: Manifest, limits: MemtableLimits) {
     this.manifest = manifest;
     this.#limits = limits;
-    this.active = new Memtable(manifest.position);
+    this.active = new Memtable(manifest.end);
   }
 
   get memtables(): Memtable[] {
@@ -54,7 +54,7 @@ export class State {
   /** Starts again from the manifest, which has moved on by other means than our runs. */
   reset(): void {
     this.pending.length = 0;
-    this.active = new Memtable(this.manifest.position);
+    this.active = new Memtable(this.manifest.end);
     this.memoryBytes = 0;
   }
 

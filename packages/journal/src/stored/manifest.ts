@@ -9,7 +9,7 @@ import type { Ordering } from '../time/order.ts';
 import { type StoredTime, storedTime } from '../time/value.ts';
 import { decodeEnvelope, encodeEnvelope } from './envelope.ts';
 import { type SourceRecord, sourceRecord } from './source.ts';
-import { type WalOffset, walOffset } from './wal-position.ts';
+import { type WalPosition, walPosition } from './wal-position.ts';
 
 /** What the footer of a checkpoint and the manifest both say about it. */
 export interface FileFacts {
@@ -64,11 +64,11 @@ export interface ManifestRoot extends Ordering {
   /** This and the next four are where the journal stood at the end of the last checkpoint. */
   readonly endOffset: number;
   readonly appends: number;
-  readonly wal: WalOffset;
+  readonly wal: WalPosition;
   readonly watermark: StoredTime | undefined;
   readonly lateRows: number;
   /** Where the log ended when the journal was last closed. */
-  readonly closedAt: { readonly wal: WalOffset; readonly endOffset: number; readonly appends: number } | undefined;
+  readonly closedAt: { readonly wal: WalPosition; readonly endOffset: number; readonly appends: number } | undefined;
   /** Offsets whose rows `repair` could not save. */
   readonly lost: readonly OffsetRange[];
   readonly archive: ArchiveLink | undefined;
@@ -114,10 +114,10 @@ const root = objectOf<ManifestRoot>({
   startOffset: count,
   endOffset: count,
   appends: count,
-  wal: walOffset,
+  wal: walPosition,
   watermark: optional(storedTime),
   lateRows: count,
-  closedAt: optional(objectOf({ wal: walOffset, endOffset: count, appends: count })),
+  closedAt: optional(objectOf({ wal: walPosition, endOffset: count, appends: count })),
   lost: arrayOf(objectOf({ from: count, to: count })),
   archive: optional(
     objectOf<ArchiveLink>({

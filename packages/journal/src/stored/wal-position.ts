@@ -1,7 +1,7 @@
 import { count, objectOf } from '../base/parsers.ts';
 
 /** A place in the log: a byte of a segment. */
-export interface WalOffset {
+export interface WalPosition {
   readonly segment: number;
   readonly position: number;
 }
@@ -11,12 +11,12 @@ function segment(value: unknown): number {
   throw new RangeError('Expected a segment number of 32 bits.');
 }
 
-export const walOffset = objectOf<WalOffset>({ segment, position: count });
+export const walPosition = objectOf<WalPosition>({ segment, position: count });
 
-export function isBefore(left: WalOffset, right: WalOffset): boolean {
+export function isBefore(left: WalPosition, right: WalPosition): boolean {
   return left.segment < right.segment || (left.segment === right.segment && left.position < right.position);
 }
 
-export function furthest(left: WalOffset, right: WalOffset): WalOffset {
+export function furthest(left: WalPosition, right: WalPosition): WalPosition {
   return isBefore(left, right) ? right : left;
 }

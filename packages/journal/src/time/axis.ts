@@ -47,23 +47,23 @@ function toNanoseconds(time: Exclude<Time, bigint>): bigint | undefined {
 /** The position of the one column with this name. `role` says what the name was given as. */
 export function findColumn(spec: TableSpec, name: string, role: string): number {
   const names = spec.columns.map((column) => column.name);
-  const position = names.indexOf(name);
-  if (position >= 0 && position === names.lastIndexOf(name)) return position;
-  const cause = position < 0 ? `is not in the schema. ${suggest(name, names)}` : 'is the name of several columns.';
+  const columnIndex = names.indexOf(name);
+  if (columnIndex >= 0 && columnIndex === names.lastIndexOf(name)) return columnIndex;
+  const cause = columnIndex < 0 ? `is not in the schema. ${suggest(name, names)}` : 'is the name of several columns.';
   throw new JournalError('SCHEMA_MISMATCH', `The ${role} "${name}" ${cause}`);
 }
 
 /** The time column of one schema. */
 export class TimeAxis {
-  readonly position: number;
+  readonly columnIndex: number;
   readonly column: ColumnSpec;
   readonly isFloat: boolean;
   /** Not set for a numeric column. */
   readonly #unit: bigint | undefined;
 
   constructor(spec: TableSpec, name: string) {
-    this.position = findColumn(spec, name, 'time column');
-    this.column = spec.columns[this.position]!;
+    this.columnIndex = findColumn(spec, name, 'time column');
+    this.column = spec.columns[this.columnIndex]!;
     this.isFloat = this.column.type.typeId === Type.Float;
     this.#unit = nanosecondsPerUnit(this.column);
     if (this.#unit === undefined && !this.isFloat && this.column.type.typeId !== Type.Int) {
@@ -98,13 +98,13 @@ export class TimeAxis {
   }
 
   valueAt(batch: Batch, row: number): TimeValue {
-    const value = numbersOf(this.column, batch.columns[this.position]!)[row]!;
+    const value = numbersOf(this.column, batch.columns[this.columnIndex]!)[row]!;
     return this.isFloat ? value : BigInt(value);
   }
 
   /** Refuses a batch with a row that has no place in time. The message counts rows from `firstRow`. */
   check(batch: Batch, firstRow = 0): void {
-    const column = batch.columns[this.position]!;
+    const column = batch.columns[this.columnIndex]!;
     if (column.nullCount === 0 && !this.isFloat) return;
     const values = numbersOf(this.column, column);
     for (let row = 0; row < batch.rows; row++) {
@@ -118,7 +118,7 @@ export class TimeAxis {
   }
 
   countAtOrBefore(batch: Batch, limit: TimeValue): number {
-    const values = numbersOf(this.column, batch.columns[this.position]!);
+    const values = numbersOf(this.column, batch.columns[this.columnIndex]!);
     let count = 0;
     for (let row = 0; row < batch.rows; row++) if (values[row]! <= limit) count++;
     return count;
@@ -126,7 +126,7 @@ export class TimeAxis {
 
   /** The rows from `since` and before `until`. */
   rowsWithin(batch: Batch, since: TimeValue | undefined, until: TimeValue | undefined): Int32Array {
-    const values = numbersOf(this.column, batch.columns[this.position]!);
+    const values = numbersOf(this.column, batch.columns[this.columnIndex]!);
     const rows = new Int32Array(batch.rows);
     let count = 0;
     for (let row = 0; row < batch.rows; row++) {

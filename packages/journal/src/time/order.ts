@@ -31,7 +31,7 @@ export function compareKeys(left: Int32Array, leftRow: number, right: Int32Array
 export class RowOrder {
   readonly spec: TableSpec;
   readonly axis: TimeAxis;
-  readonly #ties: readonly { position: number; tieBreaker: TieBreaker }[];
+  readonly #ties: readonly { columnIndex: number; tieBreaker: TieBreaker }[];
 
   /** Nothing for a journal with no time column or no schema yet. It throws if the schema lacks the columns. */
   static of(spec: TableSpec | undefined, { timeColumn, tieBreakers }: Ordering): RowOrder | undefined {
@@ -42,8 +42,8 @@ export class RowOrder {
     this.spec = spec;
     this.axis = new TimeAxis(spec, timeColumn);
     this.#ties = tieBreakers.map((name) => {
-      const position = findColumn(spec, name, 'tie-breaker');
-      return { position, tieBreaker: tieBreakerFor(spec.columns[position]!) };
+      const columnIndex = findColumn(spec, name, 'tie-breaker');
+      return { columnIndex, tieBreaker: tieBreakerFor(spec.columns[columnIndex]!) };
     });
   }
 
@@ -52,7 +52,7 @@ export class RowOrder {
   }
 
   key(batch: Batch): Keyed {
-    const ties = this.#ties.map(({ position, tieBreaker }) => tieBreaker.prepare(batch.columns[position]!));
+    const ties = this.#ties.map(({ columnIndex, tieBreaker }) => tieBreaker.prepare(batch.columns[columnIndex]!));
     return { batch, keys: this.#timeKeys(batch), ties };
   }
 
@@ -84,8 +84,8 @@ export class RowOrder {
   }
 
   #timeKeys(batch: Batch): Int32Array {
-    const { column: spec, position, isFloat } = this.axis;
-    const column = batch.columns[position]!;
+    const { column: spec, columnIndex, isFloat } = this.axis;
+    const column = batch.columns[columnIndex]!;
     if (spec.width === 8 && !isFloat) {
       const words = viewAs(Int32Array, column.values);
       return isUnsigned(spec) ? words.map((word, at) => (at & 1 ? word ^ 0x80000000 : word)) : words;

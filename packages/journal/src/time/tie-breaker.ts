@@ -74,8 +74,8 @@ export function tieBreakerFor(spec: ColumnSpec): TieBreaker {
     return { column, values, indices: spec.dictionary && indicesOf(spec, column), prepared: inner.prepare(values) };
   };
   const locate = ({ column, values, indices }: ReturnType<typeof prepare>, row: number) => {
-    const position = indices ? indices[row]! : row;
-    return column.isValid(row) && values.isValid(position) ? position : -1;
+    const columnIndex = indices ? indices[row]! : row;
+    return column.isValid(row) && values.isValid(columnIndex) ? columnIndex : -1;
   };
   return tieBreaker(prepare, (left, leftRow, right, rightRow) => {
     const from = locate(left, leftRow);

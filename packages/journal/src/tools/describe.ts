@@ -1,6 +1,6 @@
 import { type Journal, OpenJournal } from '../handle/journal.ts';
 import { History } from '../read/history.ts';
-import { positionsOf } from '../read/projection.ts';
+import { columnIndicesOf } from '../read/projection.ts';
 import type { Origin } from '../read/view.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { RowOrder } from '../time/order.ts';
@@ -22,7 +22,7 @@ export interface Stretch {
 async function timesOf(origin: Origin, memtable: Memtable, from: number, to: number): Promise<TimeRange | undefined> {
   const { timeColumn } = origin.state.manifest.root;
   if (timeColumn === undefined || !memtable.spec) return undefined;
-  const spec = memtable.spec.select(positionsOf(memtable.spec, [timeColumn]));
+  const spec = memtable.spec.select(columnIndicesOf(memtable.spec, [timeColumn]));
   const order = RowOrder.of(spec, { timeColumn, tieBreakers: [] })!;
   let range: TimeRange | undefined;
   for await (const { batch } of new History(origin, spec).pieces(from, to))

@@ -5,7 +5,7 @@ import { type Archive, connectTo } from '../base/archive.ts';
 import { Directory } from '../io/directory.ts';
 import type { Environment } from '../io/environment.ts';
 import { attempt } from '../io/errors.ts';
-import { freshWalOffset, installManifest } from '../manifest/install.ts';
+import { freshWalPosition, installManifest } from '../manifest/install.ts';
 import { readRoot } from '../manifest/load.ts';
 import { newRoot } from '../manifest/manifest.ts';
 import { writeRoot } from '../manifest/writer.ts';
@@ -42,7 +42,7 @@ export async function restoreIn(
       await syncAncestors(directory);
       await writeRoot(directory, newRoot());
       const link = { url: archive.url, committed: remote.token, intended: undefined };
-      const restored = { ...root, wal: await freshWalOffset(directory, root), archive: link };
+      const restored = { ...root, wal: await freshWalPosition(directory, root), archive: link };
       await installManifest(directory, restored, { files, sources: [...sources.values()] });
     } finally {
       await unlock();

@@ -12,21 +12,21 @@ import { arrayOf, count, objectOf, optional, text } from '../base/parsers.ts';
 import { checksumOf } from '../io/checksum.ts';
 import { asBuffer } from '../io/files.ts';
 import { type SourceRecord, sourceRecord } from '../stored/source.ts';
-import type { WalOffset } from '../stored/wal-position.ts';
+import type { WalPosition } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { loadTime, type StoredTime, storedTime } from '../time/value.ts';
 import { checksumWords } from './checksum.ts';
 import { Entry, HEADER_BYTES, Kind, MAGIC, Word } from './entry.ts';
 
 /** Bytes of a segment, from the place that it names. */
-export class Window implements Memory, WalOffset {
+export class Window implements Memory, WalPosition {
   readonly bytes: Uint8Array;
   readonly words: Int32Array;
   readonly segment: number;
   readonly position: number;
   readonly salt: number;
 
-  constructor(bytes: Uint8Array, { segment, position }: WalOffset, salt: number) {
+  constructor(bytes: Uint8Array, { segment, position }: WalPosition, salt: number) {
     this.bytes = bytes;
     this.words = viewAs(Int32Array, bytes);
     this.segment = segment;

@@ -1,6 +1,6 @@
 import type { Memory, TableSpec } from '@arrow-journal/ipc';
 import type { SourceRecord } from '../stored/source.ts';
-import type { WalOffset } from '../stored/wal-position.ts';
+import type { WalPosition } from '../stored/wal-position.ts';
 import type { TimeValue } from '../time/value.ts';
 
 export const Kind = {
@@ -72,12 +72,12 @@ export class Entry {
   }
 }
 
-export function endOf(entry: Entry): WalOffset {
+export function endOf(entry: Entry): WalPosition {
   return { segment: entry.segment, position: entry.position + entry.length };
 }
 
 /** How far the log was synced when this entry was written. */
-export function vouchedBy(entry: Entry): WalOffset {
+export function vouchedBy(entry: Entry): WalPosition {
   return { segment: entry.segment, position: entry.word(Word.synced) };
 }
 

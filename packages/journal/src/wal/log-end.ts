@@ -2,14 +2,14 @@ import type { Directory } from '../io/directory.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import { readRange, withFile } from '../io/files.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
-import { isBefore, type WalOffset } from '../stored/wal-position.ts';
+import { isBefore, type WalPosition } from '../stored/wal-position.ts';
 import { findHeaders, Window } from './decode.ts';
 import { vouchedBy } from './entry.ts';
 import { saltOf } from './segment-header.ts';
 
 /** A statement that the log was synced up to `wal`, made when the journal had `endOffset` rows. */
 export interface Voucher {
-  readonly wal: WalOffset;
+  readonly wal: WalPosition;
   readonly endOffset: number;
 }
 
@@ -17,7 +17,7 @@ export interface Voucher {
 export async function readRest(
   directory: Directory,
   journalId: string,
-  from: WalOffset,
+  from: WalPosition,
   maxBytes = Number.POSITIVE_INFINITY,
 ): Promise<Window> {
   const bytes = await withFile(directory.fs, directory.segment(from.segment), 'read', async (file) =>
@@ -33,7 +33,7 @@ export async function readRest(
 export async function findVoucher(
   directory: Directory,
   root: ManifestRoot,
-  end: WalOffset,
+  end: WalPosition,
   laterBytes?: number,
 ): Promise<Voucher | undefined> {
   for (const segment of await directory.listSegments()) {
@@ -57,7 +57,12 @@ export async function findVoucher(
  * | says that more than `end` was synced        | damage, and this throws    |
  * | says no more, or there is none              | a torn tail, or nothing    |
  */
-export function checkTail(directory: Directory, end: WalOffset, endOffset: number, voucher: Voucher | undefined): void {
+export function checkTail(
+  directory: Directory,
+  end: WalPosition,
+  endOffset: number,
+  voucher: Voucher | undefined,
+): void {
   if (!voucher || !isBefore(end, voucher.wal)) return;
   const problem = `the entries from byte ${end.position} were synced and cannot be read`;
   throw new Damage(directory.segment(end.segment), problem, { from: endOffset, to: voucher.endOffset });

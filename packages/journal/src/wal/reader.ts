@@ -3,7 +3,7 @@ import { Damage, unlessMissing } from '../io/errors.ts';
 import type { File } from '../io/file-system.ts';
 import { closeQuietly, readRange } from '../io/files.ts';
 import { checkVersion } from '../stored/envelope.ts';
-import { isBefore, type WalOffset } from '../stored/wal-position.ts';
+import { isBefore, type WalPosition } from '../stored/wal-position.ts';
 import { decodeBody, decodeHeader, Window } from './decode.ts';
 import { ENDS_GROUP, type Entry, endOf, HEADER_BYTES, Kind, Word } from './entry.ts';
 import { decodeSegmentHeader, SEGMENT_HEADER_BYTES, saltOf } from './segment-header.ts';
@@ -46,20 +46,20 @@ export function decodeGroups(window: Window): Groups {
 /** Reads the log forwards, a whole commit group at a time, for as long as it is intact. */
 export class WalWalker {
   /** The end of the last whole group. */
-  end: WalOffset;
+  end: WalPosition;
   readonly #directory: Directory;
   readonly #journalId: string;
   /** The last segment whose header and length were checked. */
   #checked = 0;
 
-  constructor(directory: Directory, journalId: string, from: WalOffset) {
+  constructor(directory: Directory, journalId: string, from: WalPosition) {
     this.#directory = directory;
     this.#journalId = journalId;
     this.end = from;
   }
 
   /** Hands `visit` the entries from `end` on, of every kind, until `until` is reached or none is left. */
-  async walk(visit: (entries: Entry[], file: File) => void | Promise<void>, until?: WalOffset): Promise<void> {
+  async walk(visit: (entries: Entry[], file: File) => void | Promise<void>, until?: WalPosition): Promise<void> {
     for (let isSealed = true; isSealed; ) {
       const path = this.#directory.segment(this.end.segment);
       const file = await this.#directory.fs.open(path, 'read').catch(unlessMissing);
@@ -85,7 +85,7 @@ export class WalWalker {
   async #walkSegment(
     file: File,
     visit: (entries: Entry[], file: File) => void | Promise<void>,
-    until?: WalOffset,
+    until?: WalPosition,
   ): Promise<boolean> {
     const salt = saltOf(this.#journalId);
     for (let size = FIRST_WINDOW_BYTES; !until || isBefore(this.end, until); ) {

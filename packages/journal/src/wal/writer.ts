@@ -4,9 +4,9 @@ import type { Directory } from '../io/directory.ts';
 import { ioError, isDiskFull } from '../io/errors.ts';
 import type { File } from '../io/file-system.ts';
 import { closeQuietly, readRange, removeQuietly, totalBytes, writeAll } from '../io/files.ts';
-import type { Position } from '../stored/journal-end.ts';
+import type { JournalEnd } from '../stored/journal-end.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
-import type { WalOffset } from '../stored/wal-position.ts';
+import type { WalPosition } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { encodeDescription, encodeMark, stampEntry } from './encode.ts';
 import { bytesOfEntries, type Entry, Kind } from './entry.ts';
@@ -49,7 +49,7 @@ export class WalWriter {
   static async open(
     directory: Directory,
     root: ManifestRoot,
-    end: WalOffset,
+    end: WalPosition,
     durability: Durability,
     spareBytes: number,
   ) {
@@ -63,7 +63,7 @@ export class WalWriter {
   private constructor(
     directory: Directory,
     root: ManifestRoot,
-    end: WalOffset,
+    end: WalPosition,
     durability: Durability,
     spareBytes: number,
     file: File,
@@ -79,7 +79,7 @@ export class WalWriter {
     this.spares = new SparePool(directory, root.wal.segment, spareBytes);
   }
 
-  get end(): WalOffset {
+  get end(): WalPosition {
     return { segment: this.#segment, position: this.#position };
   }
 
@@ -88,7 +88,7 @@ export class WalWriter {
   }
 
   /** Writes appends as one group, all or nothing. After `DISK_FULL` the log is as it was; any other error is `failure`. */
-  async append(entries: readonly Entry[], after: Position): Promise<void> {
+  async append(entries: readonly Entry[], after: JournalEnd): Promise<void> {
     const fullAt = this.#fullAt();
     if (this.#position >= fullAt) await this.#roll(after);
     const bytes = entries.reduce((sum, entry) => sum + entry.length, 0);
@@ -114,7 +114,7 @@ export class WalWriter {
   }
 
   /** Records that all is synced, which it must be, so that damage to the last group is not taken for a torn tail. */
-  async vouch(after: Position): Promise<void> {
+  async vouch(after: JournalEnd): Promise<void> {
     if (!this.needsVouch) return;
     await this.#write([encodeMark(Kind.vouch)], after);
     this.needsVouch = false;
@@ -161,7 +161,7 @@ export class WalWriter {
   }
 
   /** The seal promises that the next segment exists, and an entry there vouches for all of this one. */
-  async #roll(after: Position): Promise<void> {
+  async #roll(after: JournalEnd): Promise<void> {
     if (this.failure) throw this.failure;
     const path = this.#directory.segment(this.#segment + 1);
     let file: File;
@@ -190,7 +190,7 @@ export class WalWriter {
     this.#position = this.#synced = SEGMENT_HEADER_BYTES;
   }
 
-  #stamp(entries: readonly Entry[], after: Position): void {
+  #stamp(entries: readonly Entry[], after: JournalEnd): void {
     const stamp = {
       salt: this.#salt,
       segment: this.#segment,
@@ -210,7 +210,7 @@ export class WalWriter {
     }
   }
 
-  async #write(entries: readonly Entry[], after: Position): Promise<void> {
+  async #write(entries: readonly Entry[], after: JournalEnd): Promise<void> {
     if (this.failure) throw this.failure;
     this.#stamp(entries, after);
     const chunks = bytesOfEntries(entries);

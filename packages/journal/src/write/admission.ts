@@ -46,7 +46,7 @@ class Shape {
     this.spec = spec;
     this.axis = RowOrder.of(spec, ordering)?.axis;
     this.encoder = new MessageEncoder(spec);
-    this.direct = DirectEncoder.for(spec, this.axis?.position ?? -1);
+    this.direct = DirectEncoder.for(spec, this.axis?.columnIndex ?? -1);
   }
 
   conform(parts: readonly InputPart[]): Batch[] {

@@ -10,7 +10,7 @@ import { Scratch } from '../checkpoint/scratch.ts';
 import type { CheckpointStore } from '../checkpoint/store.ts';
 import { CheckpointWriter, type Placement } from '../checkpoint/write.ts';
 import type { Directory } from '../io/directory.ts';
-import { storePosition } from '../manifest/manifest.ts';
+import { storeJournalEnd } from '../manifest/manifest.ts';
 import type { ManifestWriter } from '../manifest/writer.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { planCheckpoints } from '../state/plan-checkpoint.ts';
@@ -135,7 +135,7 @@ export class Compactor {
     const plans = await planCheckpoints(directory, memtable, entries, this.scratch.allocate);
     const placement = { start: memtable.start.endOffset, wal, lateRows, firstAppendedAt, lastAppendedAt, sources };
     const files = await this.#write(plans, placement, this.#settings.compression ?? 'none');
-    await this.#writer.commit(storePosition(memtable), { files, sources }, () => this.#state.dropOldest());
+    await this.#writer.commit(storeJournalEnd(memtable), { files, sources }, () => this.#state.dropOldest());
     await this.#owner.release(memtable);
     this.checkpoints++;
     this.lastCheckpoint = {

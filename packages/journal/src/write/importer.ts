@@ -4,7 +4,7 @@ import { ProgressMeter, type ProgressOptions } from '../base/progress.ts';
 import { CheckpointWriter } from '../checkpoint/write.ts';
 import type { Directory } from '../io/directory.ts';
 import { attempt } from '../io/errors.ts';
-import { storePosition } from '../manifest/manifest.ts';
+import { storeJournalEnd } from '../manifest/manifest.ts';
 import type { ManifestWriter } from '../manifest/writer.ts';
 import type { State } from '../state/state.ts';
 import { isDuplicate, type SourceRecord } from '../stored/source.ts';
@@ -126,9 +126,9 @@ export class Importer {
       sources,
       watermark,
     });
-    const position = storePosition({ endOffset: offset + staged.rows, appends, wal, spec, watermark, lateRows });
+    const end = storeJournalEnd({ endOffset: offset + staged.rows, appends, wal, spec, watermark, lateRows });
     await writer
-      .commit(position, { files, sources }, () => state.reset())
+      .commit(end, { files, sources }, () => state.reset())
       .catch((error) => {
         // The next append's offset depends on whether this commit took effect, and only a reopening can tell.
         if (writer.isInDoubt) writer.failure = walWriter.fail(error, directory.manifest);

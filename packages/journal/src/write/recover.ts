@@ -10,7 +10,7 @@ import { writeRoot } from '../manifest/writer.ts';
 import { locateDamage, replayEntries } from '../state/replay.ts';
 import { State } from '../state/state.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
-import { furthest, isBefore, type WalOffset } from '../stored/wal-position.ts';
+import { furthest, isBefore, type WalPosition } from '../stored/wal-position.ts';
 import { bytesOfEntries, type Entry, vouchedBy } from '../wal/entry.ts';
 import { checkTail, findVoucher } from '../wal/log-end.ts';
 import { WalWalker } from '../wal/reader.ts';
@@ -19,7 +19,7 @@ import { prepareSegment } from '../wal/segments.ts';
 export interface Recovered {
   readonly state: State;
   /** Where the log ends. */
-  readonly end: WalOffset;
+  readonly end: WalPosition;
   /** The last entries, which nothing vouches for: they may be in the page cache alone. */
   readonly unvouched: readonly Entry[];
 }
@@ -103,7 +103,11 @@ export async function secure(directory: Directory, { end, unvouched }: Recovered
 }
 
 /** Removes our own files that a crash left unused. The manifest must be durable, and the log up to `end` intact. */
-export async function removeLeftovers(directory: Directory, { root, files }: Manifest, end: WalOffset): Promise<void> {
+export async function removeLeftovers(
+  directory: Directory,
+  { root, files }: Manifest,
+  end: WalPosition,
+): Promise<void> {
   const { fs } = directory;
   const inUse = new Set(files.filter((file) => file.isLocal).map((file) => file.name));
   const isLive = (segment: number) => segment >= root.wal.segment && segment <= end.segment;
