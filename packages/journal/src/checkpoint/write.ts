@@ -112,9 +112,9 @@ export class CheckpointWriter {
     const { fs, checkpoints } = this.#directory;
     const files: FileRecord[] = [];
     for (const draft of this.drafts) {
-      const progress = draft === this.drafts.at(-1) ? {} : { sources: [], watermark: undefined };
+      const metadata = draft === this.drafts.at(-1) ? {} : { sources: [], watermark: undefined };
       files.push(
-        await this.#addFooter(draft, { ...placement, ...progress, start: files.at(-1)?.end ?? placement.start }),
+        await this.#addFooter(draft, { ...placement, ...metadata, start: files.at(-1)?.end ?? placement.start }),
       );
     }
     for (const [at, { path }] of this.drafts.entries()) {

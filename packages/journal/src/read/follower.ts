@@ -13,8 +13,8 @@ import { reconcile } from '../state/stored-settings.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import { endOf, Kind } from '../wal/entry.ts';
-import { checkTail, findVoucher } from '../wal/log-end.ts';
-import { WalWalker } from '../wal/reader.ts';
+import { checkTail, findConfirmation } from '../wal/log-end.ts';
+import { WalReader } from '../wal/reader.ts';
 import { Notifier } from './notifier.ts';
 import type { Origin } from './view.ts';
 
@@ -43,7 +43,7 @@ export class Follower implements Origin {
   readonly errors: BackgroundErrors;
   state: State;
   isClosed = false;
-  #walker: WalWalker | undefined;
+  #reader: WalReader | undefined;
   #running: Promise<unknown> = Promise.resolve();
   #next: Promise<void> | undefined;
   #cancelPoll: (() => void) | undefined;
@@ -123,7 +123,7 @@ export class Follower implements Origin {
       let damage: Damage | undefined;
       try {
         if (root !== this.state.manifest.root) await this.#adopt(root, laterBytes);
-        else if (this.#walker) await this.#walk(this.state, this.#walker, laterBytes);
+        else if (this.#reader) await this.#walk(this.state, this.#reader, laterBytes);
       } catch (error) {
         if (!(error instanceof Damage)) throw error;
         damage = error;
@@ -135,7 +135,7 @@ export class Follower implements Origin {
         return;
       }
       // A commit since this call began matters only if it let the writer recycle the segment that was being read.
-      if (!isFirst && !damage && this.#walker && latest.wal.segment <= this.#walker.end.segment) return;
+      if (!isFirst && !damage && this.#reader && latest.wal.segment <= this.#reader.end.segment) return;
       root = latest;
     }
   }
@@ -144,7 +144,7 @@ export class Follower implements Origin {
   async #adopt(root: ManifestRoot, laterBytes: number | undefined): Promise<void> {
     const { directory, state } = this;
     const known = state.manifest.root;
-    if (this.#walker && root.id !== known.id) throw new Damage(directory.manifest, 'it now belongs to another journal');
+    if (this.#reader && root.id !== known.id) throw new Damage(directory.manifest, 'it now belongs to another journal');
     const extendsKnown =
       root.id === known.id && root.catalog.number === known.catalog.number && root.catalog.bytes >= known.catalog.bytes;
     const edits = await readEdits(directory, root, extendsKnown ? known.catalog.bytes : 0);
@@ -153,12 +153,12 @@ export class Follower implements Origin {
     });
     const isSame = hasSameEnd(root, known);
     const next = isSame ? state : new State(new Manifest(root), this.settings.checkpoint);
-    const walker = isSame
-      ? this.#walker
+    const reader = isSame
+      ? this.#reader
       : root.generation === 0
         ? undefined
-        : new WalWalker(directory, root.id, root.wal);
-    if (walker) await this.#walk(next, walker, laterBytes, root);
+        : new WalReader(directory, root.id, root.wal);
+    if (reader) await this.#walk(next, reader, laterBytes, root);
     if (next.active.endOffset < state.active.endOffset) {
       // A segment was recycled under the walk, unless the manifest turns out not to have moved.
       throw new Damage(directory.manifest, 'it has fewer rows than it had', {
@@ -171,31 +171,31 @@ export class Follower implements Origin {
     if (!extendsKnown) manifest.check(directory.manifest);
     next.manifest = manifest;
     this.state = next;
-    this.#walker = walker;
+    this.#reader = reader;
   }
 
   async #walk(
     state: State,
-    walker: WalWalker,
+    reader: WalReader,
     laterBytes: number | undefined,
     root = state.manifest.root,
   ): Promise<void> {
     const { directory } = this;
     const walk = () =>
-      walker.walk(async (entries, file) => {
+      reader.walk(async (entries, file) => {
         // The writer may not have synced these yet, and a read must not show a row that a crash could take back.
         const last = entries.at(-1)!;
-        const isVouched = last.kind === Kind.vouch || (root.closedAt && !isBefore(root.closedAt.wal, endOf(last)));
-        if (!isVouched) await file.sync();
+        const isConfirmed = last.kind === Kind.syncMark || (root.closedAt && !isBefore(root.closedAt.wal, endOf(last)));
+        if (!isConfirmed) await file.sync();
         replayEntries(directory, state, entries, this.settings.maxBufferedBytes);
       });
     try {
       await walk();
       if (laterBytes === undefined) return;
-      const voucher = await findVoucher(directory, root, walker.end, laterBytes);
+      const confirmation = await findConfirmation(directory, root, reader.end, laterBytes);
       // The writer may simply have gone on since the walk.
-      if (voucher && isBefore(walker.end, voucher.wal)) await walk();
-      checkTail(directory, walker.end, state.active.endOffset, voucher);
+      if (confirmation && isBefore(reader.end, confirmation.wal)) await walk();
+      checkTail(directory, reader.end, state.active.endOffset, confirmation);
       this.#checkedAt = directory.clock.now();
     } catch (error) {
       throw locateDamage(error, state);

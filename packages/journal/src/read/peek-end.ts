@@ -1,8 +1,8 @@
 import type { Directory } from '../io/directory.ts';
 import { ioError, unlessMissing } from '../io/errors.ts';
 import { decodeRoot } from '../stored/manifest.ts';
-import { findHeaders, Window } from '../wal/decode.ts';
-import { type Entry, vouchedBy } from '../wal/entry.ts';
+import { findHeaders, SegmentSlice } from '../wal/decode.ts';
+import { confirmedBy, type Entry } from '../wal/entry.ts';
 import { decodeGroups } from '../wal/reader.ts';
 import { saltOf } from '../wal/segment-header.ts';
 
@@ -14,11 +14,11 @@ function lastEntry(directory: Directory, segment: number, salt: number): Entry |
   } catch (error) {
     return unlessMissing(error);
   }
-  const headers = [...findHeaders(new Window(bytes, { segment, position: 0 }, salt))];
-  const vouched = headers.at(-1) && vouchedBy(headers.at(-1)!);
-  if (!vouched) return undefined;
-  const unvouched = decodeGroups(new Window(bytes.subarray(vouched.position), vouched, salt)).entries;
-  return unvouched.at(-1) ?? headers.findLast((entry) => entry.position < vouched.position);
+  const headers = [...findHeaders(new SegmentSlice(bytes, { segment, position: 0 }, salt))];
+  const confirmed = headers.at(-1) && confirmedBy(headers.at(-1)!);
+  if (!confirmed) return undefined;
+  const unconfirmed = decodeGroups(new SegmentSlice(bytes.subarray(confirmed.position), confirmed, salt)).entries;
+  return unconfirmed.at(-1) ?? headers.findLast((entry) => entry.position < confirmed.position);
 }
 
 /**

@@ -5,8 +5,8 @@ import { checkVersion } from '../stored/envelope.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import { furthest, isBefore, type WalPosition } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
-import { decodeBody, decodeProgress, decodeRows, findHeaders } from '../wal/decode.ts';
-import { ENDS_GROUP, type Entry, HEADER_BYTES, Kind, vouchedBy, Word } from '../wal/entry.ts';
+import { decodeBody, decodeMetadata, decodeRows, findHeaders } from '../wal/decode.ts';
+import { confirmedBy, ENDS_GROUP, type Entry, HEADER_BYTES, Kind, Word } from '../wal/entry.ts';
 import { readRest } from '../wal/log-end.ts';
 import { decodeSegmentHeader, SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
 import type { SchemaPool } from './schema-pool.ts';
@@ -34,7 +34,7 @@ export class LenientLog {
   /** The entries before this are in checkpoints. */
   readonly start: WalPosition;
   /** How far the log is known to have been synced. */
-  vouched: WalPosition;
+  confirmed: WalPosition;
   /** What the last description says. */
   ordering: Ordering | undefined;
   readonly segments: number[] = [];
@@ -78,7 +78,7 @@ export class LenientLog {
     this.#journalId = id;
     this.#schemas = schemas;
     this.start = wal;
-    this.vouched = isStored ? furthest(wal, closedAt?.wal ?? wal) : { segment: 0, position: 0 };
+    this.confirmed = isStored ? furthest(wal, closedAt?.wal ?? wal) : { segment: 0, position: 0 };
   }
 
   /** Whether a segment is cut off from the log by others that were freed, and so only waits for reuse. */
@@ -90,8 +90,8 @@ export class LenientLog {
   /** Every acknowledged entry in order, also those before `start`: they may stand in for a lost block. */
   async *entries(): AsyncGenerator<FoundEntry> {
     for (const segment of this.segments) {
-      const window = await readRest(this.#directory, this.#journalId, { segment, position: 0 });
-      for (const entry of this.#withoutTornTail([...findHeaders(window)])) {
+      const slice = await readRest(this.#directory, this.#journalId, { segment, position: 0 });
+      for (const entry of this.#withoutTornTail([...findHeaders(slice)])) {
         const spec = this.#schemas.get(entry.word(Word.schemaChecksum));
         if (!isBefore(entry, this.start)) this.#schemas.use(spec);
         yield { entry, spec, batches: batchesOf(entry, spec) };
@@ -101,27 +101,27 @@ export class LenientLog {
 
   async #survey(segment: number): Promise<void> {
     const path = this.#directory.segment(segment);
-    const window = await readRest(this.#directory, this.#journalId, { segment, position: 0 });
-    const header = decodeSegmentHeader(window.bytes);
+    const slice = await readRest(this.#directory, this.#journalId, { segment, position: 0 });
+    const header = decodeSegmentHeader(slice.bytes);
     if (header) checkVersion(header.version, path);
     if (header?.segment !== segment || header.journalId !== this.#journalId)
       this.badHeaders.set(segment, new Damage(path, 'its header does not match'));
     this.segments.push(segment);
-    this.isCutBeforeStart = isBefore({ segment, position: window.bytes.length }, this.start);
-    for (const entry of findHeaders(window)) {
-      this.vouched = furthest(this.vouched, vouchedBy(entry));
-      if (entry.kind === Kind.description) this.ordering = decodeProgress(entry)?.ordering ?? this.ordering;
-      if (entry.word(Word.schemaBytes) > 0) this.#schemas.addMessage(window.bytes.subarray(entry.start + HEADER_BYTES));
+    this.isCutBeforeStart = isBefore({ segment, position: slice.bytes.length }, this.start);
+    for (const entry of findHeaders(slice)) {
+      this.confirmed = furthest(this.confirmed, confirmedBy(entry));
+      if (entry.kind === Kind.schema) this.ordering = decodeMetadata(entry)?.ordering ?? this.ordering;
+      if (entry.word(Word.schemaBytes) > 0) this.#schemas.addMessage(slice.bytes.subarray(entry.start + HEADER_BYTES));
     }
   }
 
   /** Every entry that is vouched for, and after those only what opening would keep: whole groups without a gap. */
   #withoutTornTail(entries: readonly Entry[]): Entry[] {
-    const kept = entries.filter((entry) => isBefore(entry, this.vouched));
+    const kept = entries.filter((entry) => isBefore(entry, this.confirmed));
     let whole = kept.length;
-    let { position } = this.vouched;
+    let { position } = this.confirmed;
     for (const entry of entries.slice(kept.length)) {
-      if (entry.segment !== this.vouched.segment || entry.position !== position || !decodeBody(entry)) break;
+      if (entry.segment !== this.confirmed.segment || entry.position !== position || !decodeBody(entry)) break;
       kept.push(entry);
       position += entry.length;
       if (entry.word(Word.tag) & ENDS_GROUP) whole = kept.length;

@@ -3,7 +3,7 @@ import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
 import { furthest, isBefore, type WalPosition } from '../stored/wal-position.ts';
 import { laterOf, loadTime, type TimeValue } from '../time/value.ts';
-import { decodeProgress } from '../wal/decode.ts';
+import { decodeMetadata } from '../wal/decode.ts';
 import { type Entry, endOf, Kind, Word } from '../wal/entry.ts';
 import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
 import { Tally } from './latest-metadata.ts';
@@ -78,7 +78,7 @@ export class LogAudit {
 
   /** The last segment that the log is known to have had. */
   get lastSegment(): number {
-    return furthest(this.#log.vouched, (this.end ?? ORIGIN).wal).segment;
+    return furthest(this.#log.confirmed, (this.end ?? ORIGIN).wal).segment;
   }
 
   /** Whether the damage spares the end of the log. If not, the log may have gone on past the last thing known of it. */
@@ -136,11 +136,11 @@ export class LogAudit {
   #lose(entry: Entry): void {
     this.#report(entry, `the entry at byte ${entry.position} cannot be read`, entry.offset, entry.offset + entry.rows);
     if (entry.kind !== Kind.append) return;
-    const progress = decodeProgress(entry);
+    const metadata = decodeMetadata(entry);
     this.badEntries++;
-    if (!progress && entry.word(Word.progressBytes) > 0) this.opaqueEntries++;
-    if (progress?.source) this.lostSequences.add(progress.source, true);
-    this.lostWatermark = laterOf(this.lostWatermark, loadTime(progress?.watermark));
+    if (!metadata && entry.word(Word.metadataBytes) > 0) this.opaqueEntries++;
+    if (metadata?.source) this.lostSequences.add(metadata.source, true);
+    this.lostWatermark = laterOf(this.lostWatermark, loadTime(metadata?.watermark));
   }
 
   #report({ segment }: WalPosition, problem: string, from: number, to: number): void {

@@ -8,7 +8,7 @@ import { furthest } from '../stored/wal-position.ts';
 import { removeLeftovers } from '../write/recover.ts';
 import type { Inventory } from './inventory.ts';
 import type { Plan } from './plan.ts';
-import type { RecoveredProgress } from './recover-metadata.ts';
+import type { RecoveredMetadata } from './recover-metadata.ts';
 import { type Salvaged, salvageFile, salvageLog } from './salvage.ts';
 import type { Patcher } from './salvage-writer.ts';
 
@@ -52,7 +52,7 @@ export async function commitRepair(
   { base, manifest, schemas, audit }: Inventory,
   { startOffset, endOffset, kept, holes }: Plan,
   patches: readonly FileRecord[],
-  { sources, watermark, lateRows }: RecoveredProgress,
+  { sources, watermark, lateRows }: RecoveredMetadata,
 ): Promise<void> {
   // An empty segment in the place of a missing one would hide the damage if this were cut short.
   const fresh = await freshWalPosition(directory, base);

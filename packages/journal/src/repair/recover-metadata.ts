@@ -10,7 +10,7 @@ import { Tally } from './latest-metadata.ts';
 import { unlessDamaged } from './partial-manifest.ts';
 
 /** What a journal knows besides its rows. */
-export interface RecoveredProgress {
+export interface RecoveredMetadata {
   readonly sources: readonly SourceRecord[];
   readonly watermark: TimeValue | undefined;
   readonly lateRows: number;
@@ -24,11 +24,11 @@ async function intactEdits(directory: Directory, { catalog, recent }: ManifestRo
 }
 
 /** The furthest progress in the manifest, in the footers of the `files` that stand in for it, and in the log. */
-export async function recoverProgress(
+export async function recoverMetadata(
   directory: Directory,
   { root, manifest, store, schemas, audit }: Inventory,
   files: readonly FoundFile[],
-): Promise<RecoveredProgress> {
+): Promise<RecoveredMetadata> {
   const tally = new Tally();
   const footers = new Tally();
   let lateInFiles = 0;

@@ -9,7 +9,7 @@ import { takeInventory } from './inventory.ts';
 import { surveyManifest } from './partial-manifest.ts';
 import { planRepair } from './plan.ts';
 import { commitRepair, fillHoles } from './rebuild.ts';
-import { recoverProgress } from './recover-metadata.ts';
+import { recoverMetadata } from './recover-metadata.ts';
 import { lossesOf, NOTHING_TO_DO, type RepairReport } from './report.ts';
 import { Patcher } from './salvage-writer.ts';
 import { copyAside, replacedFiles, saveReport } from './set-aside.ts';
@@ -35,13 +35,13 @@ async function mend(
   const badCursors = damage.map(({ file }) => file);
   const cursorOffsets = cursors.map((cursor) => cursor.offset);
   const plan = planRepair(inventory, (name) => damaged.has(directory.checkpoint(name)), cursorOffsets);
-  const progress = await recoverProgress(directory, inventory, plan.files);
+  const metadata = await recoverMetadata(directory, inventory, plan.files);
   const salvage = async (patcher?: Patcher, movedTo?: string): Promise<RepairReport> => ({
     problems,
     repaired: !isDryRun,
     manifestRebuilt: !inventory.manifest,
     salvagedRows: await fillHoles(directory, inventory, plan, patcher, options),
-    ...lossesOf(inventory, plan, progress),
+    ...lossesOf(inventory, plan, metadata),
     movedTo,
   });
   if (isDryRun) return salvage();
@@ -52,9 +52,9 @@ async function mend(
   try {
     const patcher = new Patcher(directory, writer);
     const report = await salvage(patcher, folder);
-    const patches = await patcher.finish(progress, plan.endOffset);
+    const patches = await patcher.finish(metadata, plan.endOffset);
     await saveReport(directory, folder, report);
-    await commitRepair(directory, inventory, plan, patches, progress);
+    await commitRepair(directory, inventory, plan, patches, metadata);
     for (const path of badCursors) await directory.fs.remove(path);
     await directory.fs.syncDirectory(directory.cursors);
     return report;

@@ -5,7 +5,7 @@ import type { Inventory } from './inventory.ts';
 import type { LostSequences } from './lost-sequences.ts';
 import { Holes } from './missing-ranges.ts';
 import type { Plan } from './plan.ts';
-import type { RecoveredProgress } from './recover-metadata.ts';
+import type { RecoveredMetadata } from './recover-metadata.ts';
 import type { Problem } from './verify.ts';
 
 export interface RepairReport extends Losses {
@@ -49,7 +49,7 @@ export const NOTHING_TO_DO: RepairReport = {
 };
 
 /** What is gone once the holes of `plan` are filled and `progress` holds, less what an earlier repair gave up. */
-export function lossesOf(inventory: Inventory, plan: Plan, { watermark, inFiles }: RecoveredProgress): Losses {
+export function lossesOf(inventory: Inventory, plan: Plan, { watermark, inFiles }: RecoveredMetadata): Losses {
   const { root, manifest, base, schemas, audit } = inventory;
   const notLostBefore = new Holes(plan.startOffset, plan.endOffset);
   for (const { from, to } of base.lost) notLostBefore.fill(from, to);

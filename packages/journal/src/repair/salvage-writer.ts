@@ -4,7 +4,7 @@ import { Planner } from '../checkpoint/plan.ts';
 import type { CheckpointWriter } from '../checkpoint/write.ts';
 import type { Directory } from '../io/directory.ts';
 import type { FileRecord } from '../stored/manifest.ts';
-import type { RecoveredProgress } from './recover-metadata.ts';
+import type { RecoveredMetadata } from './recover-metadata.ts';
 import type { Salvaged } from './salvage.ts';
 
 /** Consecutive rows of one schema. */
@@ -52,19 +52,19 @@ export class Patcher {
   }
 
   /** The last file takes the journal's progress along, so that it outlives a manifest that is lost later. */
-  async finish({ sources, watermark, lateRows }: RecoveredProgress, endOffset: number): Promise<FileRecord[]> {
+  async finish({ sources, watermark, lateRows }: RecoveredMetadata, endOffset: number): Promise<FileRecord[]> {
     await this.#flush({ sources, lateRows, watermark: this.#stretch?.end === endOffset ? watermark : undefined });
     return this.#files;
   }
 
   async #flush(
-    progress: Omit<RecoveredProgress, 'inFiles'> = { sources: [], watermark: undefined, lateRows: 0 },
+    metadata: Omit<RecoveredMetadata, 'inFiles'> = { sources: [], watermark: undefined, lateRows: 0 },
   ): Promise<void> {
     if (!this.#stretch) return;
     const { planner, start, firstAppendedAt, lastAppendedAt } = this.#stretch;
     this.#stretch = undefined;
     await this.#writer.write(planner.finish());
-    const placement = { start, wal: NO_WAL, firstAppendedAt, lastAppendedAt, ...progress };
+    const placement = { start, wal: NO_WAL, firstAppendedAt, lastAppendedAt, ...metadata };
     this.#files.push(...(await this.#writer.finish(placement)));
   }
 }

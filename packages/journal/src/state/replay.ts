@@ -3,7 +3,7 @@ import { Damage } from '../io/errors.ts';
 import type { State } from '../state/state.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import { type Entry, Kind, Word } from '../wal/entry.ts';
-import { WalWalker } from '../wal/reader.ts';
+import { WalReader } from '../wal/reader.ts';
 import type { Memtable } from './memtable.ts';
 
 /** Applies the appends among `entries`, which must go on exactly where `state` ends, within `maxBytes` of memory. */
@@ -41,13 +41,13 @@ export async function entriesOf(
   if (memtable.entries) return memtable.entries;
   const appends: Entry[] = [];
   const until = memtable.wal;
-  const walker = new WalWalker(directory, journalId, memtable.start.wal);
-  await walker.walk((entries) => {
+  const reader = new WalReader(directory, journalId, memtable.start.wal);
+  await reader.walk((entries) => {
     for (const entry of entries) if (entry.kind === Kind.append && isBefore(entry, until)) appends.push(entry);
   }, until);
   if (appends.length === memtable.appends - memtable.start.appends) return appends;
-  const problem = `the entries from byte ${walker.end.position} can no longer be read`;
-  throw new Damage(directory.segment(walker.end.segment), problem, {
+  const problem = `the entries from byte ${reader.end.position} can no longer be read`;
+  throw new Damage(directory.segment(reader.end.segment), problem, {
     from: memtable.start.endOffset,
     to: memtable.endOffset,
   });

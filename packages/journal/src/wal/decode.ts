@@ -19,7 +19,7 @@ import { checksumWords } from './checksum.ts';
 import { Entry, HEADER_BYTES, Kind, MAGIC, Word } from './entry.ts';
 
 /** Bytes of a segment, from the place that it names. */
-export class Window implements Memory, WalPosition {
+export class SegmentSlice implements Memory, WalPosition {
   readonly bytes: Uint8Array;
   readonly words: Int32Array;
   readonly segment: number;
@@ -35,14 +35,14 @@ export class Window implements Memory, WalPosition {
   }
 }
 
-interface StoredProgress {
+interface EntryMetadata {
   source: SourceRecord | undefined;
   watermark: StoredTime | undefined;
   lateRows: number | undefined;
   ordering: Ordering | undefined;
 }
 
-const storedProgress = objectOf<StoredProgress>({
+const entryMetadata = objectOf<EntryMetadata>({
   source: optional(sourceRecord),
   watermark: optional(storedTime),
   lateRows: optional(count),
@@ -50,30 +50,30 @@ const storedProgress = objectOf<StoredProgress>({
 });
 
 /** The entry whose header lies at `start`, if that is intact and was written for this very place. Its body is unread. */
-export function decodeHeader(window: Window, start: number): Entry | undefined {
-  const { words } = window;
+export function decodeHeader(slice: SegmentSlice, start: number): Entry | undefined {
+  const { words } = slice;
   const header = start / 4;
-  const position = window.position + start;
-  if (start + HEADER_BYTES > window.bytes.length || words[header + Word.segment]! >>> 0 !== window.segment)
+  const position = slice.position + start;
+  if (start + HEADER_BYTES > slice.bytes.length || words[header + Word.segment]! >>> 0 !== slice.segment)
     return undefined;
-  const checksum = checksumWords(words, header, header + Word.headerChecksum, window.salt ^ position);
+  const checksum = checksumWords(words, header, header + Word.headerChecksum, slice.salt ^ position);
   if (checksum !== words[header + Word.headerChecksum] || words[header]! >>> 16 !== MAGIC) return undefined;
   const kind = words[header]! & 0xff;
   const length = words[header + Word.length]!;
   const messagesAt =
-    HEADER_BYTES + (words[header + Word.schemaBytes]! >>> 0) + padded(words[header + Word.progressBytes]! >>> 0);
+    HEADER_BYTES + (words[header + Word.schemaBytes]! >>> 0) + padded(words[header + Word.metadataBytes]! >>> 0);
   if (
     kind < Kind.append ||
-    kind > Kind.description ||
+    kind > Kind.schema ||
     length % 8 !== 0 ||
     length < messagesAt ||
     length > MAX_APPEND_BYTES
   ) {
     return undefined;
   }
-  const entry = new Entry(kind as Kind, window, start, length);
+  const entry = new Entry(kind as Kind, slice, start, length);
   entry.messagesAt = messagesAt;
-  entry.segment = window.segment;
+  entry.segment = slice.segment;
   entry.position = position;
   entry.rows = entry.word(Word.rows);
   entry.offset = entry.word(Word.offset) + entry.word(Word.offset + 1) * 2 ** 32;
@@ -83,12 +83,12 @@ export function decodeHeader(window: Window, start: number): Entry | undefined {
 }
 
 /** The progress of an entry, which has a checksum of its own so that it can outlive damage to the rows. */
-export function decodeProgress(entry: Entry): StoredProgress | undefined {
+export function decodeMetadata(entry: Entry): EntryMetadata | undefined {
   const start = entry.start + HEADER_BYTES + entry.word(Word.schemaBytes);
-  const bytes = asBuffer(entry.memory.bytes.subarray(start, start + entry.word(Word.progressBytes)));
+  const bytes = asBuffer(entry.memory.bytes.subarray(start, start + entry.word(Word.metadataBytes)));
   try {
-    return checksumOf(bytes) === entry.word(Word.progressChecksum)
-      ? storedProgress(JSON.parse(bytes.toString()))
+    return checksumOf(bytes) === entry.word(Word.metadataChecksum)
+      ? entryMetadata(JSON.parse(bytes.toString()))
       : undefined;
   } catch {
     return undefined;
@@ -100,12 +100,12 @@ export function decodeBody(entry: Entry): boolean {
   if (entry.length === HEADER_BYTES) return true;
   const body = entry.memory.bytes.subarray(entry.start + HEADER_BYTES, entry.start + entry.length);
   if (body.length !== entry.length - HEADER_BYTES || checksumOf(body) !== entry.word(Word.bodyChecksum)) return false;
-  if (entry.word(Word.progressBytes) > 0) {
-    const progress = decodeProgress(entry);
-    if (!progress) return false;
-    entry.source = progress.source;
-    entry.watermark = loadTime(progress.watermark);
-    entry.lateRows = progress.lateRows ?? 0;
+  if (entry.word(Word.metadataBytes) > 0) {
+    const metadata = decodeMetadata(entry);
+    if (!metadata) return false;
+    entry.source = metadata.source;
+    entry.watermark = loadTime(metadata.watermark);
+    entry.lateRows = metadata.lateRows ?? 0;
   }
   try {
     if (entry.word(Word.schemaBytes) > 0) entry.spec = decodeSchemaMessage(body);
@@ -125,13 +125,13 @@ export function decodeRows(entry: Entry, spec: TableSpec): Batch[] {
 }
 
 /** Every intact header in a window, whatever lies between them. */
-export function* findHeaders(window: Window): Generator<Entry> {
+export function* findHeaders(slice: SegmentSlice): Generator<Entry> {
   const pattern = Buffer.alloc(6);
   pattern.writeUInt16LE(MAGIC);
-  pattern.writeUInt32LE(window.segment, 2);
-  const bytes = asBuffer(window.bytes);
+  pattern.writeUInt32LE(slice.segment, 2);
+  const bytes = asBuffer(slice.bytes);
   for (let found = bytes.indexOf(pattern); found >= 0; found = bytes.indexOf(pattern, found + 1)) {
-    const entry = found % 8 === 2 ? decodeHeader(window, found - 2) : undefined;
+    const entry = found % 8 === 2 ? decodeHeader(slice, found - 2) : undefined;
     if (entry) yield entry;
   }
 }

@@ -37,10 +37,10 @@ function encode(
   kind: Kind,
   spec: TableSpec | undefined,
   schema: Uint8Array,
-  progress: Uint8Array,
+  metadata: Uint8Array,
   messages: readonly Message[],
 ): Entry {
-  const messagesAt = HEADER_BYTES + schema.length + padded(progress.length);
+  const messagesAt = HEADER_BYTES + schema.length + padded(metadata.length);
   let length = messagesAt;
   for (const message of messages) length += message.byteLength;
   const entry = allocator.allocate(kind, checkBytes(length));
@@ -50,7 +50,7 @@ function encode(
   if (messagesAt > HEADER_BYTES) {
     bytes.fill(0, start + messagesAt - 8, start + messagesAt);
     bytes.set(schema, start + HEADER_BYTES);
-    bytes.set(progress, start + HEADER_BYTES + schema.length);
+    bytes.set(metadata, start + HEADER_BYTES + schema.length);
   }
   let position = start + messagesAt;
   for (const message of messages) position = message.writeTo(memory as Output, position);
@@ -58,8 +58,8 @@ function encode(
   words[header + Word.length] = length;
   words[header + Word.schemaChecksum] = spec?.checksum ?? 0;
   words[header + Word.schemaBytes] = schema.length;
-  words[header + Word.progressBytes] = progress.length;
-  words[header + Word.progressChecksum] = checksumOf(progress);
+  words[header + Word.metadataBytes] = metadata.length;
+  words[header + Word.metadataChecksum] = checksumOf(metadata);
   words[header + Word.bodyChecksum] = checksumOf(bytes.subarray(start + HEADER_BYTES, position));
   return entry;
 }
@@ -67,11 +67,11 @@ function encode(
 /** Copies an append into the memory that it is written from and then read from. `stampEntry` completes its header. */
 export function encodeAppend(allocator: Allocator, content: AppendContent): Entry {
   const { spec, isNewSpec, source, watermark, lateRows } = content;
-  const hasProgress = source !== undefined || watermark !== undefined || lateRows > 0;
-  const progress = hasProgress
+  const hasMetadata = source !== undefined || watermark !== undefined || lateRows > 0;
+  const metadata = hasMetadata
     ? Buffer.from(JSON.stringify({ source, watermark: storeTime(watermark), lateRows: lateRows || undefined }))
     : NO_BYTES;
-  const entry = encode(allocator, Kind.append, spec, isNewSpec ? spec!.message : NO_BYTES, progress, content.messages);
+  const entry = encode(allocator, Kind.append, spec, isNewSpec ? spec!.message : NO_BYTES, metadata, content.messages);
   entry.rows = content.rows;
   entry.spec = isNewSpec ? spec : undefined;
   entry.source = source;
@@ -80,13 +80,13 @@ export function encodeAppend(allocator: Allocator, content: AppendContent): Entr
   return entry;
 }
 
-export function encodeMark(kind: typeof Kind.vouch | typeof Kind.seal): Entry {
+export function encodeMark(kind: typeof Kind.syncMark | typeof Kind.seal): Entry {
   return encode(ownMemory, kind, undefined, NO_BYTES, NO_BYTES, []);
 }
 
-export function encodeDescription(spec: TableSpec | undefined, { timeColumn, tieBreakers }: Ordering): Entry {
+export function encodeSchemaEntry(spec: TableSpec | undefined, { timeColumn, tieBreakers }: Ordering): Entry {
   const ordering = Buffer.from(JSON.stringify({ ordering: { timeColumn, tieBreakers } }));
-  return encode(ownMemory, Kind.description, spec, spec?.message ?? NO_BYTES, ordering, []);
+  return encode(ownMemory, Kind.schema, spec, spec?.message ?? NO_BYTES, ordering, []);
 }
 
 function write64(words: Int32Array, at: number, value: number): void {

@@ -7,11 +7,11 @@ export const Kind = {
   /** One call of `append`. */
   append: 1,
   /** Nothing but its header, which vouches for what came before. */
-  vouch: 2,
+  syncMark: 2,
   /** Ends a segment. The next one exists, durably. */
   seal: 3,
   /** Repeats the schema and the ordering, for `repair`. */
-  description: 4,
+  schema: 4,
 } as const;
 export type Kind = (typeof Kind)[keyof typeof Kind];
 
@@ -26,13 +26,13 @@ export const Word = {
   ordinal: 2,
   synced: 3,
   length: 4,
-  progressChecksum: 5,
+  metadataChecksum: 5,
   offset: 6,
   appendedAt: 8,
   rows: 10,
   schemaChecksum: 11,
   schemaBytes: 12,
-  progressBytes: 13,
+  metadataBytes: 13,
   bodyChecksum: 14,
   headerChecksum: 15,
 } as const;
@@ -77,7 +77,7 @@ export function endOf(entry: Entry): WalPosition {
 }
 
 /** How far the log was synced when this entry was written. */
-export function vouchedBy(entry: Entry): WalPosition {
+export function confirmedBy(entry: Entry): WalPosition {
   return { segment: entry.segment, position: entry.word(Word.synced) };
 }
 

@@ -3,12 +3,12 @@ import { Damage, unlessMissing } from '../io/errors.ts';
 import { readRange, withFile } from '../io/files.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import { isBefore, type WalPosition } from '../stored/wal-position.ts';
-import { findHeaders, Window } from './decode.ts';
-import { vouchedBy } from './entry.ts';
+import { findHeaders, SegmentSlice } from './decode.ts';
+import { confirmedBy } from './entry.ts';
 import { saltOf } from './segment-header.ts';
 
 /** A statement that the log was synced up to `wal`, made when the journal had `endOffset` rows. */
-export interface Voucher {
+export interface Confirmation {
   readonly wal: WalPosition;
   readonly endOffset: number;
 }
@@ -19,30 +19,30 @@ export async function readRest(
   journalId: string,
   from: WalPosition,
   maxBytes = Number.POSITIVE_INFINITY,
-): Promise<Window> {
+): Promise<SegmentSlice> {
   const bytes = await withFile(directory.fs, directory.segment(from.segment), 'read', async (file) =>
     readRange(file, from.position, Math.min(maxBytes, (await file.size()) - from.position)),
   ).catch(unlessMissing);
-  return new Window(bytes ?? new Uint8Array(0), from, saltOf(journalId));
+  return new SegmentSlice(bytes ?? new Uint8Array(0), from, saltOf(journalId));
 }
 
 /**
  * The first header past `end` that vouches for more than `end`, or else what the manifest recorded at the last close.
  * It looks at `laterBytes` of each later segment.
  */
-export async function findVoucher(
+export async function findConfirmation(
   directory: Directory,
   root: ManifestRoot,
   end: WalPosition,
   laterBytes?: number,
-): Promise<Voucher | undefined> {
+): Promise<Confirmation | undefined> {
   for (const segment of await directory.listSegments()) {
     if (segment < end.segment) continue;
-    const window = await (segment === end.segment
+    const slice = await (segment === end.segment
       ? readRest(directory, root.id, end)
       : readRest(directory, root.id, { segment, position: 0 }, laterBytes));
-    for (const entry of findHeaders(window)) {
-      if (isBefore(end, vouchedBy(entry))) return { wal: vouchedBy(entry), endOffset: entry.offset };
+    for (const entry of findHeaders(slice)) {
+      if (isBefore(end, confirmedBy(entry))) return { wal: confirmedBy(entry), endOffset: entry.offset };
     }
   }
   return root.closedAt;
@@ -61,9 +61,9 @@ export function checkTail(
   directory: Directory,
   end: WalPosition,
   endOffset: number,
-  voucher: Voucher | undefined,
+  confirmation: Confirmation | undefined,
 ): void {
-  if (!voucher || !isBefore(end, voucher.wal)) return;
+  if (!confirmation || !isBefore(end, confirmation.wal)) return;
   const problem = `the entries from byte ${end.position} were synced and cannot be read`;
-  throw new Damage(directory.segment(end.segment), problem, { from: endOffset, to: voucher.endOffset });
+  throw new Damage(directory.segment(end.segment), problem, { from: endOffset, to: confirmation.endOffset });
 }

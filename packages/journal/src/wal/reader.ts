@@ -4,12 +4,12 @@ import type { File } from '../io/file-system.ts';
 import { closeQuietly, readRange } from '../io/files.ts';
 import { checkVersion } from '../stored/envelope.ts';
 import { isBefore, type WalPosition } from '../stored/wal-position.ts';
-import { decodeBody, decodeHeader, Window } from './decode.ts';
+import { decodeBody, decodeHeader, SegmentSlice } from './decode.ts';
 import { ENDS_GROUP, type Entry, endOf, HEADER_BYTES, Kind, Word } from './entry.ts';
 import { decodeSegmentHeader, SEGMENT_HEADER_BYTES, saltOf } from './segment-header.ts';
 
-const FIRST_WINDOW_BYTES = 2 ** 14;
-const LARGEST_WINDOW_BYTES = 2 ** 22;
+const FIRST_SLICE_BYTES = 2 ** 14;
+const LARGEST_SLICE_BYTES = 2 ** 22;
 
 interface Groups {
   /** The entries of the whole groups at the start of a window. */
@@ -18,14 +18,14 @@ interface Groups {
   readonly wantedBytes: number;
 }
 
-export function decodeGroups(window: Window): Groups {
+export function decodeGroups(slice: SegmentSlice): Groups {
   const entries: Entry[] = [];
   let whole = 0;
   let wantedBytes = 0;
   for (let start = 0; ; ) {
-    const entry = decodeHeader(window, start);
+    const entry = decodeHeader(slice, start);
     const end = start + (entry?.length ?? HEADER_BYTES);
-    if (end > window.bytes.length) wantedBytes = end;
+    if (end > slice.bytes.length) wantedBytes = end;
     if (!entry || wantedBytes > 0 || !decodeBody(entry)) break;
     entries.push(entry);
     start = end;
@@ -35,16 +35,16 @@ export function decodeGroups(window: Window): Groups {
   entries.length = whole;
   const last = entries.at(-1);
   const used = last ? last.start + last.length : 0;
-  if (used < window.bytes.buffer.byteLength / 2) {
+  if (used < slice.bytes.buffer.byteLength / 2) {
     // A few entries must not keep a large window alive.
-    const trimmed = new Window(window.bytes.slice(0, used), window, window.salt);
+    const trimmed = new SegmentSlice(slice.bytes.slice(0, used), slice, slice.salt);
     for (const entry of entries) entry.memory = trimmed;
   }
   return { entries, wantedBytes: wantedBytes && wantedBytes - used };
 }
 
 /** Reads the log forwards, a whole commit group at a time, for as long as it is intact. */
-export class WalWalker {
+export class WalReader {
   /** The end of the last whole group. */
   end: WalPosition;
   readonly #directory: Directory;
@@ -88,10 +88,10 @@ export class WalWalker {
     until?: WalPosition,
   ): Promise<boolean> {
     const salt = saltOf(this.#journalId);
-    for (let size = FIRST_WINDOW_BYTES; !until || isBefore(this.end, until); ) {
-      const length = size > LARGEST_WINDOW_BYTES ? Math.min(size, (await file.size()) - this.end.position) : size;
+    for (let size = FIRST_SLICE_BYTES; !until || isBefore(this.end, until); ) {
+      const length = size > LARGEST_SLICE_BYTES ? Math.min(size, (await file.size()) - this.end.position) : size;
       const bytes = await readRange(file, this.end.position, length);
-      const { entries, wantedBytes } = decodeGroups(new Window(bytes, this.end, salt));
+      const { entries, wantedBytes } = decodeGroups(new SegmentSlice(bytes, this.end, salt));
       const last = entries.at(-1);
       if (last) {
         await visit(entries, file);
@@ -101,7 +101,7 @@ export class WalWalker {
       }
       if (wantedBytes === 0 || bytes.length < size) break;
       // A group that fills its window may go on, so leave room: each try reads the group from its start.
-      size = Math.max(wantedBytes + (last ? HEADER_BYTES : size), Math.min(size * 16, LARGEST_WINDOW_BYTES));
+      size = Math.max(wantedBytes + (last ? HEADER_BYTES : size), Math.min(size * 16, LARGEST_SLICE_BYTES));
     }
     return false;
   }

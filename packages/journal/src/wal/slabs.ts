@@ -14,7 +14,7 @@ class Slab extends Output {
  * The memory of entries, from their encoding until their checkpoint. Slabs are reused, because fresh memory costs a
  * page fault every 4 KiB, which is slower than the copy into it.
  */
-export class Arena implements Allocator {
+export class SlabAllocator implements Allocator {
   readonly #slabBytes: number;
   readonly #free: Slab[] = [];
   #current: Slab | undefined;

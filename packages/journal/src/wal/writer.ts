@@ -8,7 +8,7 @@ import type { JournalEnd } from '../stored/journal-end.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import type { WalPosition } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
-import { encodeDescription, encodeMark, stampEntry } from './encode.ts';
+import { encodeMark, encodeSchemaEntry, stampEntry } from './encode.ts';
 import { bytesOfEntries, type Entry, Kind } from './entry.ts';
 import { SEGMENT_HEADER_BYTES, saltOf } from './segment-header.ts';
 import { prepareSegment, SparePool } from './segments.ts';
@@ -24,7 +24,7 @@ export class WalWriter {
   failure: JournalError | undefined;
   failedAt = 0;
   /** Whether appends were written, or an import committed, that no later entry vouches for. */
-  needsVouch = false;
+  needsSyncMark = false;
   syncs = 0;
   syncMs = 0;
   writtenBytes = 0;
@@ -42,8 +42,8 @@ export class WalWriter {
   /** The size of the next segment's file, once it is ready. */
   #next: Promise<number> | undefined;
   /** No rows can be repaired without their schema, so it is repeated at doubling distances, in `writtenBytes`. */
-  #describeAt = 0;
-  #describeEvery = 0;
+  #repeatSchemaAt = 0;
+  #repeatSchemaEvery = 0;
 
   /** The segment of `end` is synced and ends there. */
   static async open(
@@ -94,14 +94,14 @@ export class WalWriter {
     const bytes = entries.reduce((sum, entry) => sum + entry.length, 0);
     if (this.#position + bytes >= fullAt / 2) this.#prepareNext();
     const newSpec = entries.findLast((entry) => entry.spec)?.spec;
-    const isDue = this.writtenBytes + bytes >= this.#describeAt;
-    const describes = isDue || newSpec !== undefined || this.#position === SEGMENT_HEADER_BYTES;
-    const description = describes && encodeDescription(newSpec ?? after.spec, this.#ordering);
-    await this.#write(description ? [...entries, description] : entries, after);
-    this.needsVouch = true;
-    if (!description) return;
-    this.#describeEvery = Math.max(SECTOR_BYTES, description.length, newSpec ? 0 : 2 * this.#describeEvery);
-    this.#describeAt = this.writtenBytes + this.#describeEvery;
+    const isDue = this.writtenBytes + bytes >= this.#repeatSchemaAt;
+    const repeatsSchema = isDue || newSpec !== undefined || this.#position === SEGMENT_HEADER_BYTES;
+    const schemaEntry = repeatsSchema && encodeSchemaEntry(newSpec ?? after.spec, this.#ordering);
+    await this.#write(schemaEntry ? [...entries, schemaEntry] : entries, after);
+    this.needsSyncMark = true;
+    if (!schemaEntry) return;
+    this.#repeatSchemaEvery = Math.max(SECTOR_BYTES, schemaEntry.length, newSpec ? 0 : 2 * this.#repeatSchemaEvery);
+    this.#repeatSchemaAt = this.writtenBytes + this.#repeatSchemaEvery;
   }
 
   /** Has work to do only with relaxed durability. */
@@ -114,10 +114,10 @@ export class WalWriter {
   }
 
   /** Records that all is synced, which it must be, so that damage to the last group is not taken for a torn tail. */
-  async vouch(after: JournalEnd): Promise<void> {
-    if (!this.needsVouch) return;
-    await this.#write([encodeMark(Kind.vouch)], after);
-    this.needsVouch = false;
+  async syncMark(after: JournalEnd): Promise<void> {
+    if (!this.needsSyncMark) return;
+    await this.#write([encodeMark(Kind.syncMark)], after);
+    this.needsSyncMark = false;
   }
 
   /**

@@ -7,7 +7,7 @@ import type { Time } from '../time/axis.ts';
 import type { TimeValue } from '../time/value.ts';
 import { encodeAppend } from '../wal/encode.ts';
 import type { Entry } from '../wal/entry.ts';
-import { Arena } from '../wal/slabs.ts';
+import { SlabAllocator } from '../wal/slabs.ts';
 import type { WalWriter } from '../wal/writer.ts';
 import { Admission, type Fitted, rowsOf } from './admission.ts';
 import { type AppendResult, type CommitListener, Committer, type Ticket } from './committer.ts';
@@ -64,7 +64,7 @@ class Append implements Turn, Ticket {
 
 /** Takes appends in call order: checks each against those accepted before it, encodes it, and has it committed. */
 export class Appender implements CommitListener {
-  readonly arena: Arena;
+  readonly slabs: SlabAllocator;
   readonly gate: Gate;
   readonly committer: Committer;
   appends = 0;
@@ -85,7 +85,7 @@ export class Appender implements CommitListener {
     this.#wal = wal;
     this.#onCommit = onCommit;
     this.#admission = new Admission(settings, state.manifest.root);
-    this.arena = new Arena(settings.maxBufferedBytes);
+    this.slabs = new SlabAllocator(settings.maxBufferedBytes);
     this.gate = new Gate(() => this.bufferedBytes < settings.maxBufferedBytes);
     this.committer = new Committer(directory, wal, state, settings.durability, this);
     this.#startFromState();
@@ -127,7 +127,7 @@ export class Appender implements CommitListener {
 
   /** Lets go of spare slabs, and of the caller's last batch, which the encoder still refers to. */
   trim(): void {
-    this.arena.trim();
+    this.slabs.trim();
     this.#admission.forget();
   }
 
@@ -159,7 +159,7 @@ export class Appender implements CommitListener {
   }
 
   failed(error: JournalError, entries: readonly Entry[]): void {
-    for (const entry of entries) this.arena.release(entry);
+    for (const entry of entries) this.slabs.release(entry);
     this.#startFromState();
     this.gate.rejectAll(error);
   }
@@ -180,7 +180,7 @@ export class Appender implements CommitListener {
     const lateRows = admission.countLate(fitted, this.#watermark);
     const isNewSpec = spec !== this.#spec;
     if (rows === 0 && !isNewSpec && !source && watermark === undefined) return undefined;
-    return encodeAppend(this.arena, {
+    return encodeAppend(this.slabs, {
       spec,
       isNewSpec,
       messages: admission.messagesOf(fitted),

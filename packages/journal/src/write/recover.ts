@@ -11,9 +11,9 @@ import { locateDamage, replayEntries } from '../state/replay.ts';
 import { State } from '../state/state.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import { furthest, isBefore, type WalPosition } from '../stored/wal-position.ts';
-import { bytesOfEntries, type Entry, vouchedBy } from '../wal/entry.ts';
-import { checkTail, findVoucher } from '../wal/log-end.ts';
-import { WalWalker } from '../wal/reader.ts';
+import { bytesOfEntries, confirmedBy, type Entry } from '../wal/entry.ts';
+import { checkTail, findConfirmation } from '../wal/log-end.ts';
+import { WalReader } from '../wal/reader.ts';
 import { prepareSegment } from '../wal/segments.ts';
 
 export interface Recovered {
@@ -21,7 +21,7 @@ export interface Recovered {
   /** Where the log ends. */
   readonly end: WalPosition;
   /** The last entries, which nothing vouches for: they may be in the page cache alone. */
-  readonly unvouched: readonly Entry[];
+  readonly unconfirmed: readonly Entry[];
 }
 
 /** Any directory on the way to the journal may be new. */
@@ -54,20 +54,20 @@ export async function replay(
 ): Promise<Recovered> {
   const { root } = manifest;
   const state = new State(manifest, settings.checkpoint);
-  const walker = new WalWalker(directory, root.id, root.wal);
-  let vouched = furthest(root.wal, root.closedAt?.wal ?? root.wal);
-  let unvouched: Entry[] = [];
+  const reader = new WalReader(directory, root.id, root.wal);
+  let confirmed = furthest(root.wal, root.closedAt?.wal ?? root.wal);
+  let unconfirmed: Entry[] = [];
   try {
-    await walker.walk((entries) => {
+    await reader.walk((entries) => {
       replayEntries(directory, state, entries, settings.maxBufferedBytes);
-      vouched = furthest(vouched, vouchedBy(entries.at(-1)!));
-      unvouched = [...unvouched, ...entries].filter((entry) => !isBefore(entry, vouched));
+      confirmed = furthest(confirmed, confirmedBy(entries.at(-1)!));
+      unconfirmed = [...unconfirmed, ...entries].filter((entry) => !isBefore(entry, confirmed));
     });
   } catch (error) {
     throw locateDamage(error, state);
   }
-  checkTail(directory, walker.end, state.active.endOffset, await findVoucher(directory, root, walker.end));
-  return { state, end: walker.end, unvouched };
+  checkTail(directory, reader.end, state.active.endOffset, await findConfirmation(directory, root, reader.end));
+  return { state, end: reader.end, unconfirmed };
 }
 
 /** Reads a journal, or makes one. The caller holds the lock. Damage is found before anything is changed. */
@@ -89,11 +89,11 @@ export async function recover(directory: Directory, settings: Settings): Promise
  * Makes what was recovered durable, and cuts off what was not. After a failed sync the page cache can hold bytes that
  * it no longer means to write, so a sync alone is not enough: they are written again.
  */
-export async function secure(directory: Directory, { end, unvouched }: Recovered): Promise<void> {
+export async function secure(directory: Directory, { end, unconfirmed }: Recovered): Promise<void> {
   await directory.makeSubdirectories();
   await directory.fs.syncDirectory(directory.path);
-  for (const segment of new Set([...unvouched.map((entry) => entry.segment), end.segment])) {
-    const entries = unvouched.filter((entry) => entry.segment === segment);
+  for (const segment of new Set([...unconfirmed.map((entry) => entry.segment), end.segment])) {
+    const entries = unconfirmed.filter((entry) => entry.segment === segment);
     await withFile(directory.fs, directory.segment(segment), 'update', async (file) => {
       if (entries[0]) await writeAll(file, bytesOfEntries(entries), entries[0].position);
       if (segment === end.segment) await file.truncate(end.position);

@@ -32,7 +32,7 @@ export class Upkeep {
       const isHopeless = error.code === 'DISK_FULL' || failingMs >= PATIENCE_MS || this.isClosing || writer.wal.failure;
       if (isHopeless) appender.gate.rejectAll(error);
     };
-    if (writer.wal.needsVouch) this.#setTimer('tick', TICK_MS, this.#tick);
+    if (writer.wal.needsSyncMark) this.#setTimer('tick', TICK_MS, this.#tick);
     this.#scheduleCheckpoints();
     if (this.#hasRetention()) this.#retention.request();
     archiver?.job.request();
@@ -107,7 +107,7 @@ export class Upkeep {
     else this.#trimWhenIdle();
     if (!isIdle && this.#writer.settings.durability !== 'relaxed') return;
     appender.committer
-      .exclusively(() => wal.sync().then(() => (isIdle ? wal.vouch(this.#writer.state.active) : undefined)))
+      .exclusively(() => wal.sync().then(() => (isIdle ? wal.syncMark(this.#writer.state.active) : undefined)))
       .then(
         () => wal.failure || errors.standing.delete('wal'),
         (error) => errors.report('wal', ioError(error, `sync the log of ${directory.path}`)),

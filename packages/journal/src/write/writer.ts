@@ -65,7 +65,7 @@ export class Writer implements Origin, ImportHost {
         settings.durability,
         settings.maxBufferedBytes / 2,
       );
-      wal.needsVouch = recovered.unvouched.some((entry) => entry.kind === Kind.append);
+      wal.needsSyncMark = recovered.unconfirmed.some((entry) => entry.kind === Kind.append);
       return new Writer(directory, settings, environment, state, wal, manifestWriter, unlock);
     } catch (error) {
       await unlock().catch(() => {});
@@ -97,7 +97,7 @@ export class Writer implements Origin, ImportHost {
     this.compactor = new Compactor(directory, settings, state, manifestWriter, this.store, {
       syncWal: () => this.syncWal(),
       release: (memtable) => {
-        for (const entry of memtable.entries ?? []) this.appender.arena.release(entry);
+        for (const entry of memtable.entries ?? []) this.appender.slabs.release(entry);
         this.appender.gate.advance();
         return wal.spares.freeBefore(memtable.wal.segment);
       },
@@ -177,7 +177,7 @@ export class Writer implements Origin, ImportHost {
       this.compactor.writtenBytes += importer.writtenBytes;
       this.notifier.notify();
       // The log learns of the new offsets, so that an older manifest cannot pass for this one.
-      this.wal.needsVouch ||= result.rows > 0;
+      this.wal.needsSyncMark ||= result.rows > 0;
       this.#upkeep.afterCommit();
       this.#upkeep.afterCheckpoint();
       return result;
@@ -234,7 +234,7 @@ export class Writer implements Origin, ImportHost {
     await this.appender.committer.exclusively(() => wal.sync());
     try {
       if (wal.failure) return;
-      await this.appender.committer.exclusively(() => wal.vouch(state.active).then(() => wal.sync()));
+      await this.appender.committer.exclusively(() => wal.syncMark(state.active).then(() => wal.sync()));
       const { closedAt } = state.manifest.root;
       const { endOffset, appends } = state.active;
       if (closedAt && !isBefore(closedAt.wal, wal.end)) return;
