@@ -9,7 +9,7 @@ import type { CheckpointStore } from './store.ts';
 import type { Placement } from './write.ts';
 
 /** Reads adjacent checkpoints of one schema, and plans the ones that take their place. */
-export async function planMerge(
+export async function planCompaction(
   directory: Directory,
   store: CheckpointStore,
   files: readonly FileRecord[],

@@ -3,14 +3,14 @@ import { compareKeys, type Keyed, type RowOrder } from '../time/order.ts';
 import { sortedRows } from './sort.ts';
 
 /** Rows to merge. Of two rows that compare equal, the one in the part of lower rank comes first. */
-export interface Part {
+export interface RankedBatch {
   readonly batch: Batch;
   readonly rank: number;
   readonly isSorted: boolean;
 }
 
 /** A part, read in sorted order. */
-export class Cursor {
+export class SortedPart {
   /** How many of its rows are merged already. */
   next = 0;
   readonly keyed: Keyed;
@@ -19,7 +19,7 @@ export class Cursor {
   /** Not set if the part is in order. */
   readonly rows: Int32Array | undefined;
 
-  constructor(order: RowOrder, { batch, rank, isSorted }: Part) {
+  constructor(order: RowOrder, { batch, rank, isSorted }: RankedBatch) {
     this.keyed = order.key(batch);
     this.rank = rank;
     this.length = batch.rows;
@@ -51,9 +51,9 @@ function sortKeyed(order: RowOrder, keyed: Keyed): Int32Array | undefined {
 }
 
 /** Merges the parts that overlap, a block at a time. Rows that overlap nothing pass through without a copy. */
-export class Merger {
+export class Interleaver {
   /** By rank. */
-  cursors: Cursor[] = [];
+  parts: SortedPart[] = [];
   readonly #order: RowOrder;
   readonly #blockRows: number;
 
@@ -62,69 +62,69 @@ export class Merger {
     this.#blockRows = blockRows;
   }
 
-  add(part: Part): Cursor {
-    const cursor = new Cursor(this.#order, part);
-    this.cursors.splice(this.cursors.findLastIndex(({ rank }) => rank <= part.rank) + 1, 0, cursor);
-    return cursor;
+  add(part: RankedBatch): SortedPart {
+    const sorted = new SortedPart(this.#order, part);
+    this.parts.splice(this.parts.findLastIndex(({ rank }) => rank <= part.rank) + 1, 0, sorted);
+    return sorted;
   }
 
-  compare(left: Cursor, leftRow: number, right: Cursor, rightRow: number): number {
+  compare(left: SortedPart, leftRow: number, right: SortedPart, rightRow: number): number {
     return this.#order.compare(left.keyed, leftRow, right.keyed, rightRow) || left.rank - right.rank;
   }
 
   /** Where `cursor` passes the row at `index` of `pivot`. */
-  endAt(cursor: Cursor, pivot: Cursor, index: number, end?: number): number {
+  endAt(sorted: SortedPart, pivot: SortedPart, index: number, end?: number): number {
     const pivotRow = pivot.rowAt(index);
-    return cursor === pivot ? index + 1 : cursor.find((row) => this.compare(cursor, row, pivot, pivotRow) > 0, end);
+    return sorted === pivot ? index + 1 : sorted.find((row) => this.compare(sorted, row, pivot, pivotRow) > 0, end);
   }
 
   /** Gives out, in order, the rows before each cursor's `endOf`. No row yet to be added may come before them. */
-  *drain(endOf: (cursor: Cursor) => number): Generator<Batch> {
-    let active = this.cursors.map((cursor) => ({ cursor, end: endOf(cursor) }));
+  *drain(endOf: (sorted: SortedPart) => number): Generator<Batch> {
+    let active = this.parts.map((sorted) => ({ sorted, end: endOf(sorted) }));
     let stepRows = this.#blockRows * 2;
     for (;;) {
-      active = active.filter(({ cursor, end }) => cursor.next < end);
+      active = active.filter(({ sorted, end }) => sorted.next < end);
       if (active.length === 0) break;
       const step = this.#cut(active, stepRows);
-      const batches = this.#merge(step);
+      const batches = this.#interleave(step);
       // Dictionaries that cannot be joined call for smaller steps; the smallest takes from one part alone.
       if (!batches) stepRows >>>= 2;
       else {
-        for (const { cursor, end } of step) cursor.next = end;
+        for (const { sorted, end } of step) sorted.next = end;
         stepRows = Math.min(this.#blockRows * 2, stepRows * 2 + 1);
         yield* batches;
       }
     }
-    this.cursors = this.cursors.filter((cursor) => cursor.next < cursor.length);
+    this.parts = this.parts.filter((sorted) => sorted.next < sorted.length);
   }
 
   /** Shortens the slices to the rows up to one pivot, so that together they have about `stepRows` at most. */
   #cut(slices: readonly Slice[], stepRows: number): readonly Slice[] {
-    const total = slices.reduce((sum, { cursor, end }) => sum + end - cursor.next, 0);
+    const total = slices.reduce((sum, { sorted, end }) => sum + end - sorted.next, 0);
     if (total <= stepRows || slices.length === 1) return slices;
     const quota = Math.max(1, Math.floor(stepRows / slices.length));
-    const lastOf = ({ cursor, end }: Slice) => Math.min(end, cursor.next + quota) - 1;
-    const candidates = quota === 1 ? slices : slices.filter(({ cursor, end }) => end - cursor.next > quota);
+    const lastOf = ({ sorted, end }: Slice) => Math.min(end, sorted.next + quota) - 1;
+    const candidates = quota === 1 ? slices : slices.filter(({ sorted, end }) => end - sorted.next > quota);
     const pivot = candidates.reduce((best, slice) =>
-      this.compare(slice.cursor, slice.cursor.rowAt(lastOf(slice)), best.cursor, best.cursor.rowAt(lastOf(best))) < 0
+      this.compare(slice.sorted, slice.sorted.rowAt(lastOf(slice)), best.sorted, best.sorted.rowAt(lastOf(best))) < 0
         ? slice
         : best,
     );
     return slices
-      .map(({ cursor, end }) => ({ cursor, end: this.endAt(cursor, pivot.cursor, lastOf(pivot), end) }))
-      .filter(({ cursor, end }) => cursor.next < end);
+      .map(({ sorted, end }) => ({ sorted, end: this.endAt(sorted, pivot.sorted, lastOf(pivot), end) }))
+      .filter(({ sorted, end }) => sorted.next < end);
   }
 
-  #merge(slices: readonly Slice[]): Batch[] | undefined {
+  #interleave(slices: readonly Slice[]): Batch[] | undefined {
     const { spec } = this.#order;
-    const batches = slices.map(({ cursor: { keyed, rows, next }, end }) =>
+    const batches = slices.map(({ sorted: { keyed, rows, next }, end }) =>
       rows ? takeBatch(spec, keyed.batch, rows.subarray(next, end)) : sliceBatch(spec, keyed.batch, next, end - next),
     );
-    const isInOrder = slices.every(({ cursor }, at) => {
+    const isInOrder = slices.every(({ sorted }, at) => {
       const before = slices[at - 1];
       return (
         !before ||
-        this.compare(before.cursor, before.cursor.rowAt(before.end - 1), cursor, cursor.rowAt(cursor.next)) <= 0
+        this.compare(before.sorted, before.sorted.rowAt(before.end - 1), sorted, sorted.rowAt(sorted.next)) <= 0
       );
     });
     if (isInOrder) return batches;
@@ -140,32 +140,32 @@ export class Merger {
 
 /** The rows of a cursor from its `next` up to `end`. */
 interface Slice {
-  readonly cursor: Cursor;
+  readonly sorted: SortedPart;
   readonly end: number;
 }
 
 /** Merges streams that are each in order, holding one batch of each. Equal rows go by the order of the streams. */
-export async function* mergeStreams(
+export async function* interleaveStreams(
   streams: readonly AsyncIterator<Batch>[],
   order: RowOrder,
   blockRows: number,
 ): AsyncGenerator<Batch> {
-  const merger = new Merger(order, blockRows);
-  const currents = new Map<number, Cursor | undefined>(streams.map((_, rank) => [rank, undefined]));
+  const interleaver = new Interleaver(order, blockRows);
+  const currents = new Map<number, SortedPart | undefined>(streams.map((_, rank) => [rank, undefined]));
   try {
     for (;;) {
       for (const [rank, current] of currents) {
         if (current && current.next < current.length) continue;
         const { done, value } = await streams[rank]!.next();
         if (done) currents.delete(rank);
-        else currents.set(rank, merger.add({ batch: value, rank, isSorted: true }));
+        else currents.set(rank, interleaver.add({ batch: value, rank, isSorted: true }));
       }
       if (currents.size === 0) return;
       // Whatever a stream has yet to give comes after the last row that it has given.
-      const first = merger.cursors.reduce((best, cursor) =>
-        merger.compare(cursor, cursor.length - 1, best, best.length - 1) < 0 ? cursor : best,
+      const first = interleaver.parts.reduce((best, sorted) =>
+        interleaver.compare(sorted, sorted.length - 1, best, best.length - 1) < 0 ? sorted : best,
       );
-      yield* merger.drain((cursor) => merger.endAt(cursor, first, first.length - 1));
+      yield* interleaver.drain((sorted) => interleaver.endAt(sorted, first, first.length - 1));
     }
   } finally {
     await Promise.allSettled(streams.map((stream) => stream.return?.()));

@@ -8,7 +8,7 @@ import { closeQuietly } from '../io/files.ts';
 import { numbersOf } from '../time/numbers.ts';
 import type { RowOrder } from '../time/order.ts';
 import type { TimeRange } from '../time/value.ts';
-import { type Cursor, Merger, mergeStreams, type Part } from './interleave.ts';
+import { Interleaver, interleaveStreams, type RankedBatch, type SortedPart } from './interleave.ts';
 import { Spill, type SpilledRun } from './spill.ts';
 
 /** Rows whose time range is known before they are loaded. Its parts rank from `rank` up to the next span's. */
@@ -16,7 +16,7 @@ export interface TimedSpan extends TimeRange {
   readonly rank: number;
   readonly bytes: number;
   readonly readAhead: number;
-  load(): Promise<Part[]>;
+  load(): Promise<RankedBatch[]>;
 }
 
 export interface SortContext {
@@ -48,23 +48,23 @@ async function* sweep(
   order: RowOrder,
   { sizes, signal }: SortContext,
 ): AsyncGenerator<Batch> {
-  const merger = new Merger(order, sizes.blockRows);
+  const interleaver = new Interleaver(order, sizes.blockRows);
   const { column, columnIndex } = order.axis;
   let loaded = 0;
   for await (const parts of prefetch(spans, (span) => span.load())) {
-    for (const part of parts) merger.add(part);
+    for (const part of parts) interleaver.add(part);
     const next = spans[++loaded];
-    const endOf = (cursor: Cursor) => {
-      if (!next) return cursor.length;
-      const times = numbersOf(column, cursor.keyed.batch.columns[columnIndex]!);
-      const winsTies = !order.hasTieBreakers && cursor.rank < next.rank;
-      return cursor.find((row) => (winsTies ? times[row]! > next.min : times[row]! >= next.min));
+    const endOf = (sorted: SortedPart) => {
+      if (!next) return sorted.length;
+      const times = numbersOf(column, sorted.keyed.batch.columns[columnIndex]!);
+      const winsTies = !order.hasTieBreakers && sorted.rank < next.rank;
+      return sorted.find((row) => (winsTies ? times[row]! > next.min : times[row]! >= next.min));
     };
     // Merging is work for the processor alone, so it makes room for the event loop itself.
-    const isMerging = merger.cursors.length > 1 || parts.some((part) => !part.isSorted);
-    for (const batch of merger.drain(endOf)) {
+    const isInterleaving = interleaver.parts.length > 1 || parts.some((part) => !part.isSorted);
+    for (const batch of interleaver.drain(endOf)) {
       yield batch;
-      if (isMerging && batch.rows > 1024) await setImmediate();
+      if (isInterleaving && batch.rows > 1024) await setImmediate();
       throwIfAborted(signal);
     }
   }
@@ -87,8 +87,8 @@ async function* sortOnDisk(spans: readonly TimedSpan[], order: RowOrder, context
   try {
     const blockBytes = Math.max(2 ** 12, Math.min(sizes.blockBytes, maxBytes / FAN_IN));
     const spill = new Spill(file, order.spec, { blockRows: sizes.blockRows, blockBytes });
-    const merge = (group: SpilledRun[]) =>
-      mergeStreams(
+    const interleave = (group: SpilledRun[]) =>
+      interleaveStreams(
         group.map((run) => spill.read(run)),
         order,
         sizes.blockRows,
@@ -106,14 +106,14 @@ async function* sortOnDisk(spans: readonly TimedSpan[], order: RowOrder, context
     }
     const fanIn = () => fanInOf(runs, Math.max(maxBytes, 1.5 * FAN_IN * blockBytes));
     while (runs.length > fanIn()) {
-      const merged: SpilledRun[] = [];
+      const longerRuns: SpilledRun[] = [];
       while (runs.length > 0) {
         throwIfAborted(signal);
-        merged.push(await spill.write(merge(runs.splice(0, fanIn()))));
+        longerRuns.push(await spill.write(interleave(runs.splice(0, fanIn()))));
       }
-      runs = merged;
+      runs = longerRuns;
     }
-    yield* merge(runs);
+    yield* interleave(runs);
   } finally {
     await closeQuietly(file);
   }

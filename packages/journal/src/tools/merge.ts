@@ -15,7 +15,7 @@ import { checkProgressOptions, type ProgressOptions } from '../base/progress.ts'
 import { type Journal, OpenJournal, openJournalIn } from '../handle/journal.ts';
 import { Directory } from '../io/directory.ts';
 import { type Environment, nodeEnvironment } from '../io/environment.ts';
-import { mergeStreams } from '../order/interleave.ts';
+import { interleaveStreams } from '../order/interleave.ts';
 import { batchesOf, type Query, resolveQuery } from '../read/scan.ts';
 import type { Origin } from '../read/view.ts';
 import type { SourceRecord } from '../stored/source.ts';
@@ -125,7 +125,7 @@ async function* mergedRows(inputs: readonly Input[], spec: TableSpec, ordering: 
   const output = new ArrowOutput(spec);
   const order = RowOrder.of(spec, ordering);
   const streams = inputs.map((input) => conformed(input, spec, order));
-  for (const stream of order ? [mergeStreams(streams, order, blockRows)] : streams) {
+  for (const stream of order ? [interleaveStreams(streams, order, blockRows)] : streams) {
     for await (const batch of stream) yield output.recordBatch(batch);
   }
 }

@@ -87,7 +87,7 @@ export class Archiver {
     const isAwaited = this.waiters.size > 0;
     if (isAwaited) {
       // A merge that is due would leave a waiter with a file to archive. Its failure is the merge job's to report.
-      await this.#compactor.mergeTiers().catch(() => {});
+      await this.#compactor.compactTiers().catch(() => {});
       // A waiter is promised that the archive has the rows now, and with nothing new no commit would find that out.
       this.#holdings = undefined;
     }

@@ -1,6 +1,6 @@
 import type { FileRecord } from '../stored/manifest.ts';
 
-export interface MergeLimits {
+export interface CompactionLimits {
   readonly maxBytes: number;
   /** The longest time between the first and last append of a merged file. */
   readonly maxSpanMs: number;
@@ -18,7 +18,7 @@ const weightOf = (file: FileRecord) => Math.max(file.bytes, file.dataBytes);
 function longestGroup(
   files: readonly FileRecord[],
   first: number,
-  { maxBytes, maxSpanMs }: MergeLimits,
+  { maxBytes, maxSpanMs }: CompactionLimits,
   maxFileBytes: number,
   accepts: (count: number, growth: number) => boolean,
 ): FileRecord[] | undefined {
@@ -40,7 +40,7 @@ function longestGroup(
 }
 
 /** The next merge worth its cost in the background: many small files, of which none dominates. */
-export function chooseTierMerge(files: readonly FileRecord[], limits: MergeLimits): FileRecord[] | undefined {
+export function chooseTierCompaction(files: readonly FileRecord[], limits: CompactionLimits): FileRecord[] | undefined {
   const small = limits.maxBytes / FAN_IN;
   for (let first = 0; first + FAN_IN <= files.length; first++) {
     if (weightOf(files[first]!) >= small) continue;
@@ -51,9 +51,9 @@ export function chooseTierMerge(files: readonly FileRecord[], limits: MergeLimit
 }
 
 /** The next merge of any kind among the files that end by `endOffset`, for `compact()`. */
-export function chooseAnyMerge(
+export function chooseAnyCompaction(
   all: readonly FileRecord[],
-  limits: MergeLimits,
+  limits: CompactionLimits,
   endOffset: number,
 ): FileRecord[] | undefined {
   const files = all.filter((file) => file.end <= endOffset);

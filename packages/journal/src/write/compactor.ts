@@ -5,7 +5,7 @@ import { firstPast } from '../base/first-past.ts';
 import type { Compression, Settings } from '../base/options.ts';
 import type { ProgressMeter } from '../base/progress.ts';
 import type { FilePlan } from '../checkpoint/plan.ts';
-import { planMerge } from '../checkpoint/plan-compaction.ts';
+import { planCompaction } from '../checkpoint/plan-compaction.ts';
 import { Scratch } from '../checkpoint/scratch.ts';
 import type { CheckpointStore } from '../checkpoint/store.ts';
 import { CheckpointWriter, type Placement } from '../checkpoint/write.ts';
@@ -17,7 +17,7 @@ import { planCheckpoints } from '../state/plan-checkpoint.ts';
 import { entriesOf } from '../state/replay.ts';
 import type { State } from '../state/state.ts';
 import type { FileRecord } from '../stored/manifest.ts';
-import { chooseAnyMerge, chooseTierMerge, type MergeLimits } from './compaction-policy.ts';
+import { type CompactionLimits, chooseAnyCompaction, chooseTierCompaction } from './compaction-policy.ts';
 import { retainedFrom } from './retention.ts';
 
 export interface CheckpointFacts {
@@ -53,7 +53,7 @@ export class Compactor {
   readonly #writer: ManifestWriter;
   readonly #store: CheckpointStore;
   readonly #owner: RunOwner;
-  readonly #limits: MergeLimits;
+  readonly #limits: CompactionLimits;
 
   constructor(
     directory: Directory,
@@ -87,15 +87,15 @@ export class Compactor {
     }
   }
 
-  async mergeTiers(): Promise<void> {
-    const step = () => this.#merge(chooseTierMerge(this.#state.manifest.files, this.#limits));
+  async compactTiers(): Promise<void> {
+    const step = () => this.#compact(chooseTierCompaction(this.#state.manifest.files, this.#limits));
     while (await this.exclusively(step, 0));
   }
 
-  async mergeAll(meter: ProgressMeter, signal: AbortSignal | undefined): Promise<void> {
+  async compactAll(meter: ProgressMeter, signal: AbortSignal | undefined): Promise<void> {
     const { manifest } = this.#state;
     const { endOffset } = manifest.root;
-    const step = () => this.#merge(chooseAnyMerge(manifest.files, this.#limits, endOffset), meter);
+    const step = () => this.#compact(chooseAnyCompaction(manifest.files, this.#limits, endOffset), meter);
     do throwIfAborted(signal);
     while (await this.exclusively(step, 0));
   }
@@ -149,10 +149,10 @@ export class Compactor {
       events.checkpoint.publish({ directory: directory.path, ...this.lastCheckpoint });
   }
 
-  async #merge(inputs: readonly FileRecord[] | undefined, meter?: ProgressMeter): Promise<boolean> {
+  async #compact(inputs: readonly FileRecord[] | undefined, meter?: ProgressMeter): Promise<boolean> {
     if (!inputs) return false;
     const startedAt = performance.now();
-    const { plans, placement } = await planMerge(this.#directory, this.#store, inputs);
+    const { plans, placement } = await planCompaction(this.#directory, this.#store, inputs);
     const inherited = inputs.findLast((file) => file.compression !== 'none')?.compression ?? 'none';
     const files = await this.#write(plans, placement, this.#settings.compression ?? inherited);
     await this.#writer.commit({}, { files, sources: [] });

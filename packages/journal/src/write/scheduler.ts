@@ -14,7 +14,7 @@ export class Upkeep {
   /** From now on a failed drain is not waited out. */
   isClosing = false;
   readonly #writer: Writer;
-  readonly #merge: Job;
+  readonly #compaction: Job;
   readonly #retention: Job;
   readonly #timers = new Map<'tick' | 'seal' | 'age' | 'trim', () => void>();
   #hasCommitted = false;
@@ -24,8 +24,8 @@ export class Upkeep {
     const { directory, errors, compactor, appender, archiver } = writer;
     this.#writer = writer;
     this.drain = new Job('checkpoint', directory, errors, () => compactor.drain(() => this.afterCheckpoint()));
-    this.#merge = new Job('compaction', directory, errors, () =>
-      compactor.mergeTiers().then(() => archiver?.job.request()),
+    this.#compaction = new Job('compaction', directory, errors, () =>
+      compactor.compactTiers().then(() => archiver?.job.request()),
     );
     this.#retention = new Job('retention', directory, errors, () => this.#applyRetention());
     this.drain.onFailure = (error, failingMs) => {
@@ -47,7 +47,7 @@ export class Upkeep {
   afterCheckpoint(): void {
     this.#trimWhenIdle();
     if (this.#hasRetention()) this.#retention.request();
-    this.#merge.request();
+    this.#compaction.request();
     this.#writer.archiver?.job.request();
   }
 
@@ -64,7 +64,7 @@ export class Upkeep {
     try {
       if (state.pending.length > 0) await this.drain.run();
     } finally {
-      await Promise.all([this.#merge.stop(), this.#retention.stop(), archiver?.job.stop(), store.remote?.close()]);
+      await Promise.all([this.#compaction.stop(), this.#retention.stop(), archiver?.job.stop(), store.remote?.close()]);
     }
   }
 

@@ -143,7 +143,7 @@ export class Writer implements Origin, ImportHost {
   compact({ onProgress, signal }: ProgressOptions): Promise<void> {
     return this.#track(async () => {
       await this.checkpoint();
-      await this.compactor.mergeAll(new ProgressMeter(onProgress), signal);
+      await this.compactor.compactAll(new ProgressMeter(onProgress), signal);
       this.archiver?.job.request();
     });
   }
