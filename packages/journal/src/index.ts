@@ -43,7 +43,7 @@ export type { RepairReport } from './repair/report.ts';
 export { type VerifyReport, verifyJournalIn } from './repair/verify.ts';
 export type { Source, SourceProgress } from './stored/source.ts';
 export type { Time } from './time/axis.ts';
-export { describeJournal, type Stretch } from './tools/describe.ts';
+export { describeJournal, type JournalPart } from './tools/describe.ts';
 export { flushArchive } from './tools/flush-archive.ts';
 export { mergeJournalsIn } from './tools/merge.ts';
 export { type RestoreResult, restoreIn } from './tools/restore.ts';

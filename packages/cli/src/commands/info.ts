@@ -1,6 +1,6 @@
 import { terminalSafe } from '@arrow-journal/formats';
 import { describeType } from '@arrow-journal/ipc';
-import { describeJournal, type Journal, type JournalStats, type Stretch } from '@arrow-journal/journal';
+import { describeJournal, type Journal, type JournalPart, type JournalStats } from '@arrow-journal/journal';
 import type { Field, Schema } from 'apache-arrow';
 import { Columns } from '../columns.ts';
 import { EXIT, type Host, type JsonFlag } from '../host.ts';
@@ -40,13 +40,13 @@ function overview(stats: JournalStats, timeField: Field | undefined): string[] {
   return align(Object.entries(facts).flatMap(([name, fact]) => (fact ? [[name, fact]] : [])));
 }
 
-/** One line for stretches that follow each other. */
-function stretchCells(name: string, stretches: readonly Stretch[], timeField: Field | undefined): string[] {
-  const total = (amountOf: (stretch: Stretch) => number) => stretches.reduce((sum, each) => sum + amountOf(each), 0);
-  const ranges = stretches.flatMap(({ times }) => times ?? []);
+/** One line for parts that follow each other. */
+function partCells(name: string, parts: readonly JournalPart[], timeField: Field | undefined): string[] {
+  const total = (amountOf: (part: JournalPart) => number) => parts.reduce((sum, each) => sum + amountOf(each), 0);
+  const ranges = parts.flatMap(({ times }) => times ?? []);
   const cells = [
     name,
-    formatOffsets({ from: stretches[0]!.from, to: stretches.at(-1)!.to }),
+    formatOffsets({ from: parts[0]!.from, to: parts.at(-1)!.to }),
     formatCount(total(({ from, to }) => to - from)),
     formatSize(total(({ bytes }) => bytes)),
   ];
@@ -56,16 +56,16 @@ function stretchCells(name: string, stretches: readonly Stretch[], timeField: Fi
   return [...cells, formatTime(earliest, timeField), formatTime(latest, timeField)];
 }
 
-function dataLines(stretches: readonly Stretch[], timeField: Field | undefined): string[] {
-  const line = (stretch: Stretch) =>
-    stretchCells(stretch.kind === 'checkpoint' && !stretch.path ? 'archived' : stretch.kind, [stretch], timeField);
-  const checkpoints = stretches.filter(({ kind }) => kind === 'checkpoint');
+function dataLines(parts: readonly JournalPart[], timeField: Field | undefined): string[] {
+  const line = (part: JournalPart) =>
+    partCells(part.kind === 'checkpoint' && !part.path ? 'archived' : part.kind, [part], timeField);
+  const checkpoints = parts.filter(({ kind }) => kind === 'checkpoint');
   const middle = checkpoints.length > MAX_LISTED ? checkpoints.slice(2, -3) : [];
   const rows = [
     ['', 'offsets', 'rows', 'size', ...(timeField ? ['earliest', 'latest'] : [])],
-    ...stretches.slice(0, 2).map(line),
-    ...(middle.length > 0 ? [stretchCells(`${formatCount(middle.length)} more`, middle, timeField)] : []),
-    ...stretches.slice(2 + middle.length).map(line),
+    ...parts.slice(0, 2).map(line),
+    ...(middle.length > 0 ? [partCells(`${formatCount(middle.length)} more`, middle, timeField)] : []),
+    ...parts.slice(2 + middle.length).map(line),
   ];
   return align(rows, [false, false, true, true]);
 }
@@ -85,7 +85,7 @@ function sourcesSection(journal: Journal): string[] {
   return section(`Sources (${formatCount(finished)} of ${formatCount(total)} done)`, [...listed, ...more]);
 }
 
-function describe(journal: Journal, stats: JournalStats, stretches: readonly Stretch[]): string[] {
+function describe(journal: Journal, stats: JournalStats, parts: readonly JournalPart[]): string[] {
   const timeField = timeFieldOf(journal);
   const fields = journal.schema?.fields.map(({ name, type, nullable }) => [
     name,
@@ -99,7 +99,7 @@ function describe(journal: Journal, stats: JournalStats, stretches: readonly Str
   return [
     ...overview(stats, timeField),
     ...section('Schema', fields ? align(fields) : ['none yet']),
-    ...section('Data', dataLines(stretches, timeField)),
+    ...section('Data', dataLines(parts, timeField)),
     ...sourcesSection(journal),
     ...section('Cursors', align(cursors)),
   ];
@@ -120,9 +120,9 @@ function schemaJson({ fields, metadata }: Schema): object {
 export async function info(host: Host, directory: string, { json }: JsonFlag): Promise<number> {
   await withReader(directory, async (journal) => {
     const stats = journal.stats();
-    const stretches = await describeJournal(journal);
-    if (!json) return print(host, describe(journal, stats, stretches));
-    const files = stretches.flatMap(({ path }) => path ?? []);
+    const parts = await describeJournal(journal);
+    if (!json) return print(host, describe(journal, stats, parts));
+    const files = parts.flatMap(({ path }) => path ?? []);
     return printJson(host, { ...stats, schema: journal.schema && schemaJson(journal.schema), files });
   });
   return EXIT.success;

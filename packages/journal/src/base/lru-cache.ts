@@ -1,5 +1,5 @@
 /** Remembers the few values that were used last. */
-export class Recent<Key, Value> {
+export class LruCache<Key, Value> {
   readonly #capacity: number;
   readonly #values = new Map<Key, Value>();
 

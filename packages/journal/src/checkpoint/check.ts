@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import { Damage } from '../io/errors.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 import { type Footer, sourcesOf } from './footer.ts';
-import { type BlockEntry, CheckpointReader } from './read.ts';
+import { type BlockRef, CheckpointReader } from './read.ts';
 import { type CheckpointStore, MissingFile } from './store.ts';
 
 /** Checks the parts of a checkpoint that no read of its rows looks at. */
@@ -23,7 +23,7 @@ async function checkFrame(store: CheckpointStore, file: FileRecord, footer: Foot
 export async function checkFile(
   store: CheckpointStore,
   file: FileRecord,
-  onBlock?: (block: BlockEntry) => void,
+  onBlock?: (block: BlockRef) => void,
 ): Promise<Damage[]> {
   // A damaged dictionary fails every block in the same words.
   const found = new Map<string, Damage>();

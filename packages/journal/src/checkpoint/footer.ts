@@ -5,7 +5,7 @@ import { hex } from '../io/directory.ts';
 import { Damage, type Extent } from '../io/errors.ts';
 import { asBuffer } from '../io/files.ts';
 import { checkVersion, FORMAT_VERSION } from '../stored/envelope.ts';
-import { type FileFacts, fileFactParsers, journalId } from '../stored/manifest.ts';
+import { type FileInfo, fileInfoParsers, journalId } from '../stored/manifest.ts';
 import { type SourceRecord, sourceRecord } from '../stored/source.ts';
 import { type WalPosition, walPosition } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
@@ -19,7 +19,7 @@ export interface Checksums {
   readonly columns: readonly number[];
 }
 
-export interface BlockFacts extends Checksums {
+export interface BlockInfo extends Checksums {
   readonly rows: number;
   readonly min: StoredTime | undefined;
   readonly max: StoredTime | undefined;
@@ -29,7 +29,7 @@ export interface BlockFacts extends Checksums {
 }
 
 /** Enough to check every byte of a checkpoint, and to put it back in a lost manifest. */
-export interface Index extends FileFacts, Ordering {
+export interface Index extends FileInfo, Ordering {
   readonly version: number;
   readonly id: string;
   /** The WAL offset up to which it and the checkpoints before it hold every entry. */
@@ -37,7 +37,7 @@ export interface Index extends FileFacts, Ordering {
   readonly lateRows: number;
   readonly headChecksum: number;
   readonly dictionaries: readonly Checksums[];
-  readonly blocks: readonly BlockFacts[];
+  readonly blocks: readonly BlockInfo[];
 }
 
 export interface Footer {
@@ -56,7 +56,7 @@ const CHECKSUM_PREFIX = 'crc32=';
 
 const checksumParsers = { metadata: count, columnBytes: arrayOf(count), columns: arrayOf(count) };
 const index = objectOf<Index>({
-  ...fileFactParsers,
+  ...fileInfoParsers,
   version: count,
   id: journalId,
   timeColumn: optional(text),
@@ -66,7 +66,7 @@ const index = objectOf<Index>({
   headChecksum: count,
   dictionaries: arrayOf(objectOf<Checksums>(checksumParsers)),
   blocks: arrayOf(
-    objectOf<BlockFacts>({
+    objectOf<BlockInfo>({
       ...checksumParsers,
       rows: count,
       min: optional(storedTime),
@@ -85,11 +85,11 @@ function checksumOf(trailer: Buffer): { checksum: number; digitsAt: number } {
 
 export function encodeTrailer(
   footer: Omit<Footer, 'index'>,
-  facts: Omit<Index, 'version'>,
+  info: Omit<Index, 'version'>,
 ): { trailer: Buffer; checksum: number } {
   // A flatbuffer is built back to front, so the last value here lies before any text of the user's.
   const metadata = new Map([
-    [INDEX_KEY, JSON.stringify({ version: FORMAT_VERSION, ...facts })],
+    [INDEX_KEY, JSON.stringify({ version: FORMAT_VERSION, ...info })],
     [SOURCES_KEY, footer.sources],
     [CHECKSUM_KEY, CHECKSUM_PREFIX + hex(0)],
   ]);

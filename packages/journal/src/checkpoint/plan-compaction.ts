@@ -23,7 +23,7 @@ export async function planCompaction(
     const reader = new CheckpointReader(store, file, footer);
     for (const block of reader.blocks) {
       planner.add(await reader.read(block));
-      planner.advance(loadTime(block.facts.watermark));
+      planner.advance(loadTime(block.info.watermark));
     }
     for (const source of sourcesOf(footer)) sources.set(source[0], source);
   }

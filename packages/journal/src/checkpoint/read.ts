@@ -14,18 +14,18 @@ import { checksumOf } from '../io/checksum.ts';
 import { Damage, type Extent } from '../io/errors.ts';
 import type { ByteRange } from '../io/files.ts';
 import type { FileRecord } from '../stored/manifest.ts';
-import type { BlockFacts, Checksums, Footer } from './footer.ts';
+import type { BlockInfo, Checksums, Footer } from './footer.ts';
 import type { CheckpointStore } from './store.ts';
 
-export interface BlockEntry {
+export interface BlockRef {
   readonly from: number;
   readonly to: number;
   readonly place: MessagePlace;
-  readonly facts: BlockFacts;
+  readonly info: BlockInfo;
 }
 
 /** Adjacent columns, which one read fetches and one checksum covers. */
-interface Stretch {
+interface ColumnRange {
   readonly first: number;
   last: number;
 }
@@ -38,22 +38,22 @@ function dictionaryIdsOf(spec: ColumnSpec): number[] {
 
 const bodyBytesOf = (places: readonly MessagePlace[]) => places.reduce((sum, place) => sum + place.bodyBytes, 0);
 
-export function blocksOf({ index, batches }: Footer): BlockEntry[] {
+export function blocksOf({ index, batches }: Footer): BlockRef[] {
   let to = index.start;
-  return index.blocks.map((facts, at) => {
-    to += facts.rows;
-    return { from: to - facts.rows, to, place: batches[at]!, facts };
+  return index.blocks.map((info, at) => {
+    to += info.rows;
+    return { from: to - info.rows, to, place: batches[at]!, info };
   });
 }
 
 /** Reads some columns of one checkpoint, and only their bytes. Nothing is decoded before its checksum has matched. */
 export class CheckpointReader {
-  readonly blocks: readonly BlockEntry[];
+  readonly blocks: readonly BlockRef[];
   readonly #store: CheckpointStore;
   readonly #file: FileRecord;
   readonly #footer: Footer;
   readonly #columnIndices: readonly number[];
-  readonly #stretches: Stretch[] = [];
+  readonly #columnRanges: ColumnRange[] = [];
   readonly #dictionaryIds: readonly number[];
   /** By how much decompression enlarges the file. */
   readonly #expansion: number;
@@ -77,18 +77,18 @@ export class CheckpointReader {
     const storedBytes = bodyBytesOf(footer.batches) + bodyBytesOf(footer.dictionaries);
     this.#expansion = Math.max(1, footer.index.dataBytes / (storedBytes + 1));
     for (const column of columnIndices.toSorted((a, b) => a - b)) {
-      const last = this.#stretches.at(-1);
+      const last = this.#columnRanges.at(-1);
       if (last?.last === column - 1) last.last = column;
-      else this.#stretches.push({ first: column, last: column });
+      else this.#columnRanges.push({ first: column, last: column });
     }
   }
 
   /** The batch owns its memory, except that the blocks of one reader share their dictionaries. */
-  async read({ from, to, place, facts }: BlockEntry): Promise<Batch> {
+  async read({ from, to, place, info }: BlockRef): Promise<Batch> {
     this.#dictionaries ??= this.#readDictionaries();
     const extent = { from, to };
     const [{ metadata, bodies }, dictionaries] = await Promise.all([
-      this.#fetch(place, facts, this.#stretches, extent),
+      this.#fetch(place, info, this.#columnRanges, extent),
       this.#dictionaries,
     ]);
     const { columns: specs } = this.#footer.spec;
@@ -96,22 +96,22 @@ export class CheckpointReader {
       const cursor = new BodyCursor(readMessage(metadata, 0)!);
       const decoded: Column[] = [];
       let skipFrom = 0;
-      for (const [at, { first, last }] of this.#stretches.entries()) {
+      for (const [at, { first, last }] of this.#columnRanges.entries()) {
         const skipped = extentOf(specs.slice(skipFrom, first));
         cursor.node += skipped.nodes;
         cursor.buffer += skipped.buffers;
-        cursor.setBody(bodies[at]!, 0, bodies[at]!.length, bytesBefore(facts, first));
+        cursor.setBody(bodies[at]!, 0, bodies[at]!.length, bytesBefore(info, first));
         for (let column = first; column <= last; column++)
-          decoded[column] = decodeColumn(specs[column]!, cursor, dictionaries, facts.rows);
+          decoded[column] = decodeColumn(specs[column]!, cursor, dictionaries, info.rows);
         skipFrom = last + 1;
       }
-      return { rows: facts.rows, columns: this.#columnIndices.map((column) => decoded[column]!) };
+      return { rows: info.rows, columns: this.#columnIndices.map((column) => decoded[column]!) };
     });
   }
 
   /** About what a block takes in memory with dictionaries of its own, which at worst are those of the whole file. */
-  bytesOf({ facts }: BlockEntry): number {
-    const columnBytes = this.#columnIndices.reduce((sum, column) => sum + facts.columnBytes[column]!, 0);
+  bytesOf({ info }: BlockRef): number {
+    const columnBytes = this.#columnIndices.reduce((sum, column) => sum + info.columnBytes[column]!, 0);
     const dictionaries = this.#dictionaryIds.map((id) => this.#footer.dictionaries[id]!);
     return (columnBytes + bodyBytesOf(dictionaries)) * this.#expansion;
   }
@@ -136,34 +136,34 @@ export class CheckpointReader {
     return dictionaries;
   }
 
-  async #fetch(place: MessagePlace, checksums: Checksums, stretches: readonly Stretch[], extent: Extent) {
+  async #fetch(place: MessagePlace, checksums: Checksums, columnRanges: readonly ColumnRange[], extent: Extent) {
     const { position, metadataBytes } = place;
-    const ranges = stretches.map(({ first, last }): ByteRange => {
+    const ranges = columnRanges.map(({ first, last }): ByteRange => {
       const start = bytesBefore(checksums, first);
       return { position: position + metadataBytes + start, length: bytesBefore(checksums, last + 1) - start };
     });
     // The metadata lies just before the first column.
-    const joinedBytes = stretches[0]?.first === 0 ? ranges.shift()!.length : undefined;
+    const joinedBytes = columnRanges[0]?.first === 0 ? ranges.shift()!.length : undefined;
     const [front, ...bodies] = await this.#store.read(this.#file, [
       { position, length: metadataBytes + (joinedBytes ?? 0) },
       ...ranges,
     ]);
     if (joinedBytes !== undefined) bodies.unshift(front!.subarray(metadataBytes));
     const parts = { metadata: front!.subarray(0, metadataBytes), bodies };
-    this.#check(parts, checksums, stretches, place, extent);
+    this.#check(parts, checksums, columnRanges, place, extent);
     return parts;
   }
 
   #check(
     parts: { metadata: Uint8Array; bodies: Uint8Array[] },
     { metadata, columns }: Checksums,
-    stretches: readonly Stretch[],
+    columnRanges: readonly ColumnRange[],
     place: MessagePlace,
     extent: Extent,
   ): void {
-    const matches = ({ first, last }: Stretch, at: number) =>
+    const matches = ({ first, last }: ColumnRange, at: number) =>
       checksumOf(parts.bodies[at]!, columns[first - 1] ?? 0) === columns[last];
-    if (checksumOf(parts.metadata) === metadata && stretches.every(matches)) return;
+    if (checksumOf(parts.metadata) === metadata && columnRanges.every(matches)) return;
     throw new Damage(
       this.#store.pathOf(this.#file),
       `the checksum of the message at byte ${place.position} does not match`,

@@ -6,7 +6,7 @@ import { LABEL_BYTES, labelled } from './message.ts';
 
 export interface Placed<T> {
   readonly place: MessagePlace;
-  readonly facts: T;
+  readonly info: T;
 }
 
 /**
@@ -45,7 +45,7 @@ export class MessageSink {
     this.addBytes(chunks);
     if (this.position - this.#flushed >= this.#syncBytes / 8) await this.#flush();
     const place = { position, metadataBytes: message.metadataBytes + LABEL_BYTES, bodyBytes: message.bodyBytes };
-    return { place, facts: checksums };
+    return { place, info: checksums };
   }
 
   /** Resolves once all is durable. */

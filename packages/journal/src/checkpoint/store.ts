@@ -1,7 +1,7 @@
 import { hasCode, loadCodec } from '@arrow-journal/ipc';
 import type { Remote } from '../archive/remote.ts';
 import { keepFreedMemory } from '../base/keep-freed-memory.ts';
-import { Recent } from '../base/lru-cache.ts';
+import { LruCache } from '../base/lru-cache.ts';
 import { type Directory, parseCheckpointName } from '../io/directory.ts';
 import { Damage, ioError, isMissing } from '../io/errors.ts';
 import type { ByteRange } from '../io/files.ts';
@@ -28,7 +28,7 @@ export class CheckpointStore {
   readonly remote: Remote | undefined;
   readonly #directory: Directory;
   readonly #openFiles: OpenFiles;
-  readonly #footers = new Recent<string, Promise<Footer>>(16);
+  readonly #footers = new LruCache<string, Promise<Footer>>(16);
 
   constructor(directory: Directory, remote?: Remote) {
     this.#directory = directory;

@@ -10,12 +10,12 @@ import {
 import type { Compression } from '../base/options.ts';
 import { checkpointName, type Directory, temporaryIn } from '../io/directory.ts';
 import { readRange, removeQuietly, withFile, writeAll } from '../io/files.ts';
-import type { FileFacts, FileRecord, ManifestRoot } from '../stored/manifest.ts';
+import type { FileInfo, FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import type { WalPosition } from '../stored/wal-position.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
 import { joinRanges, storeTime, type TimeRange, type TimeValue } from '../time/value.ts';
-import { type BlockFacts, type Checksums, encodeTrailer } from './footer.ts';
+import { type BlockInfo, type Checksums, encodeTrailer } from './footer.ts';
 import type { FilePlan } from './plan.ts';
 import { MessageSink, type Placed } from './sink.ts';
 
@@ -25,10 +25,10 @@ export interface Draft {
   readonly spec: TableSpec;
   readonly rows: number;
   readonly bytes: number;
-  readonly facts: Pick<FileFacts, 'min' | 'max' | 'compression' | 'dataBytes' | 'isFull'>;
+  readonly info: Pick<FileInfo, 'min' | 'max' | 'compression' | 'dataBytes' | 'isFull'>;
   readonly headChecksum: number;
   readonly dictionaries: readonly Placed<Checksums>[];
-  readonly blocks: readonly Placed<BlockFacts>[];
+  readonly blocks: readonly Placed<BlockInfo>[];
 }
 
 /** Where consecutive drafts go in the journal. */
@@ -60,20 +60,20 @@ async function writeBody(
   for (const [id, values] of encoder.dictionariesOf(plan.blocks[0]!.batch).entries()) {
     dictionaries.push(await sink.add(encoder.dictionary(id, values), 0));
   }
-  const blocks: Placed<BlockFacts>[] = [];
+  const blocks: Placed<BlockInfo>[] = [];
   let range: TimeRange | undefined;
   let row = 0;
   for (const { batch, watermark } of plan.blocks) {
     const times = order?.summarize(batch);
-    const { place, facts } = await sink.add(encoder.recordBatch(batch), row);
+    const { place, info } = await sink.add(encoder.recordBatch(batch), row);
     const stored = { min: storeTime(times?.min), max: storeTime(times?.max), watermark: storeTime(watermark) };
-    blocks.push({ place, facts: { rows: batch.rows, ...facts, ...stored, isSorted: times?.isSorted ?? false } });
+    blocks.push({ place, info: { rows: batch.rows, ...info, ...stored, isSorted: times?.isSorted ?? false } });
     range = joinRanges(range, times);
     row += batch.rows;
   }
   await sink.finish();
-  const facts = { min: storeTime(range?.min), max: storeTime(range?.max), compression, dataBytes, isFull };
-  return { spec, rows, bytes: sink.position, facts, headChecksum: crc32(preamble), dictionaries, blocks };
+  const info = { min: storeTime(range?.min), max: storeTime(range?.max), compression, dataBytes, isFull };
+  return { spec, rows, bytes: sink.position, info, headChecksum: crc32(preamble), dictionaries, blocks };
 }
 
 /** Writes checkpoints in two steps, so that an import can take its offsets last. `discard` removes what is unfinished. */
@@ -144,16 +144,16 @@ export class CheckpointWriter {
   async #addFooter(draft: Draft, placement: Placement): Promise<FileRecord> {
     const { start, wal, lateRows, firstAppendedAt, lastAppendedAt } = placement;
     const { spec, headChecksum, dictionaries, blocks } = draft;
-    const last = blocks.at(-1)!.facts;
+    const last = blocks.at(-1)!.info;
     const watermark = storeTime(placement.watermark) ?? last.watermark;
     const { id, timeColumn, tieBreakers } = this.#root;
-    const facts: FileFacts = {
+    const info: FileInfo = {
       start,
       end: start + draft.rows,
       schema: spec.checksum,
       firstAppendedAt,
       lastAppendedAt,
-      ...draft.facts,
+      ...draft.info,
     };
     const { trailer, checksum } = encodeTrailer(
       {
@@ -163,16 +163,16 @@ export class CheckpointWriter {
         sources: JSON.stringify(placement.sources),
       },
       {
-        ...facts,
+        ...info,
         ...{ id, timeColumn, tieBreakers, wal, lateRows, headChecksum },
-        dictionaries: dictionaries.map((each) => each.facts),
-        blocks: blocks.map((each) => each.facts).with(-1, { ...last, watermark }),
+        dictionaries: dictionaries.map((each) => each.info),
+        blocks: blocks.map((each) => each.info).with(-1, { ...last, watermark }),
       },
     );
     const bytes = await withFile(this.#directory.fs, draft.path, 'durable', (file) =>
       writeAll(file, [trailer], draft.bytes),
     );
-    const name = checkpointName(facts.start, facts.end, checksum);
-    return { name, bytes, tailBytes: trailer.length, ...facts, isLocal: true, isArchived: false };
+    const name = checkpointName(info.start, info.end, checksum);
+    return { name, bytes, tailBytes: trailer.length, ...info, isLocal: true, isArchived: false };
   }
 }

@@ -18,7 +18,7 @@ import { attempt } from '../io/errors.ts';
 import { Follower } from '../read/follower.ts';
 import { checkReadOptions, JournalScan, type ReadOptions, resolveQuery, type Scan } from '../read/scan.ts';
 import { type Delivery, type SubscribeOptions, subscribe } from '../read/subscription.ts';
-import { closed, type Origin } from '../read/view.ts';
+import { closed, type JournalView } from '../read/view.ts';
 import { removeCursor, writeCursor } from '../stored/cursors.ts';
 import { type Source, type SourceProgress, toProgress, toRecord } from '../stored/source.ts';
 import type { Time } from '../time/axis.ts';
@@ -88,24 +88,24 @@ function toRequest(options: AppendOptions | undefined, keys = APPEND_KEYS): Appe
 
 /** Checks arguments and hands each call to the part that owns it. */
 export class OpenJournal implements Journal {
-  readonly #origin: Origin;
+  readonly #view: JournalView;
   /** Keeps this handle's changes to cursors in the order of their calls. */
   readonly #cursorWrites = new Mutex();
   #schema: { spec: TableSpec; schema: Schema } | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(origin: Origin) {
-    this.#origin = origin;
+  constructor(view: JournalView) {
+    this.#view = view;
   }
 
   /** For the other parts of this package. */
-  static originOf(journal: Journal): Origin {
-    if (#origin in journal) return journal.#origin;
+  static originOf(journal: Journal): JournalView {
+    if (#view in journal) return journal.#view;
     throw invalidOption('The journal must come from openJournal.');
   }
 
   get schema(): Schema | undefined {
-    const { spec } = this.#origin.state.active;
+    const { spec } = this.#view.state.active;
     if (spec && this.#schema?.spec.checksum !== spec.checksum) this.#schema = { spec, schema: spec.toSchema() };
     return this.#schema?.schema;
   }
@@ -129,13 +129,13 @@ export class OpenJournal implements Journal {
   }
 
   read(options: ReadOptions = {}): Scan {
-    const origin = this.#origin;
+    const view = this.#view;
     const resolve = async () => {
       const checked = checkReadOptions(options);
-      if (this.#open().settings.readOnly) await origin.refresh();
-      return resolveQuery(origin, checked);
+      if (this.#open().settings.readOnly) await view.refresh();
+      return resolveQuery(view, checked);
     };
-    return new JournalScan(origin, resolve());
+    return new JournalScan(view, resolve());
   }
 
   subscribe(options: SubscribeOptions = {}): AsyncIterableIterator<Delivery> {
@@ -143,19 +143,19 @@ export class OpenJournal implements Journal {
   }
 
   async commitCursor(name: string, offset: number): Promise<void> {
-    const origin = this.#open();
+    const view = this.#open();
     const cursor = {
       name: required('name', checkString('name', name)),
       offset: required('offset', checkInteger('offset', offset)),
     };
     await this.#cursorWrites.runExclusive(async () => {
-      if (offset > origin.state.active.endOffset) await origin.refresh();
-      const { endOffset } = origin.state.active;
+      if (offset > view.state.active.endOffset) await view.refresh();
+      const { endOffset } = view.state.active;
       if (offset > endOffset)
         throw invalidOption(`Cannot commit the cursor "${name}" at ${offset}: the journal ends at ${endOffset}.`);
       // After a power cut, a cursor past the last synced row would skip the rows that then get those offsets.
-      if (origin instanceof Writer) await origin.syncWal();
-      await writeCursor(origin.directory, cursor);
+      if (view instanceof Writer) await view.syncWal();
+      await writeCursor(view.directory, cursor);
     });
   }
 
@@ -166,22 +166,22 @@ export class OpenJournal implements Journal {
   }
 
   cursors(): CursorInfo[] {
-    return cursorsOf(this.#origin, (damage) => {
+    return cursorsOf(this.#view, (damage) => {
       throw damage;
     });
   }
 
   source(id: string): SourceProgress | undefined {
-    const record = this.#origin.state.source(required('id', checkString('id', id)));
+    const record = this.#view.state.source(required('id', checkString('id', id)));
     return record && toProgress(record);
   }
 
   *sources(): IterableIterator<SourceProgress> {
-    for (const record of this.#origin.state.sources()) yield toProgress(record);
+    for (const record of this.#view.state.sources()) yield toProgress(record);
   }
 
   stats(): JournalStats {
-    return statsOf(this.#origin);
+    return statsOf(this.#view);
   }
 
   async checkpoint(): Promise<void> {
@@ -199,8 +199,8 @@ export class OpenJournal implements Journal {
   close(): Promise<void> {
     if (this.#closing) return this.#closing;
     const closing = this.#cursorWrites.isLocked()
-      ? this.#cursorWrites.waitForUnlock().then(() => this.#origin.close())
-      : this.#origin.close();
+      ? this.#cursorWrites.waitForUnlock().then(() => this.#view.close())
+      : this.#view.close();
     this.#closing = closing.catch(() => {});
     return closing;
   }
@@ -217,17 +217,17 @@ export class OpenJournal implements Journal {
     }
   }
 
-  #open(): Origin {
-    if (this.#closing) throw closed(this.#origin.directory);
-    return this.#origin;
+  #open(): JournalView {
+    if (this.#closing) throw closed(this.#view.directory);
+    return this.#view;
   }
 
   #writer(): Writer {
-    const origin = this.#open();
-    if (origin instanceof Writer) return origin;
+    const view = this.#open();
+    if (view instanceof Writer) return view;
     throw new JournalError(
       'READ_ONLY',
-      `The journal in ${origin.directory.path} is open with readOnly. Open it without to change it.`,
+      `The journal in ${view.directory.path} is open with readOnly. Open it without to change it.`,
     );
   }
 }
@@ -244,7 +244,7 @@ export async function openJournalIn(
 ): Promise<Journal> {
   const settings = toSettings(options);
   const directory = new Directory(location, environment);
-  const open = async (): Promise<Origin> =>
+  const open = async (): Promise<JournalView> =>
     (settings.readOnly ? Follower : Writer).open(directory, settings, environment);
   return new OpenJournal(await attempt(`open the journal in ${directory.path}`, open));
 }
@@ -261,6 +261,6 @@ export function closingOf(journal: Journal): AbortSignal {
 
 /** For a producer that keeps the thread busy, and would otherwise starve the compactor until the buffer is full. */
 export async function letCheckpointsCatchUp(journal: Journal): Promise<void> {
-  const origin = journal instanceof OpenJournal && OpenJournal.originOf(journal);
-  if (origin instanceof Writer) await origin.catchUp();
+  const view = journal instanceof OpenJournal && OpenJournal.originOf(journal);
+  if (view instanceof Writer) await view.catchUp();
 }

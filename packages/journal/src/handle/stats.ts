@@ -2,10 +2,10 @@ import type { JournalError } from '@arrow-journal/ipc';
 import type { OffsetRange } from '../base/offset-range.ts';
 import type { BackgroundError } from '../io/background-errors.ts';
 import { ioError } from '../io/errors.ts';
-import type { Origin } from '../read/view.ts';
+import type { JournalView } from '../read/view.ts';
 import { listCursors } from '../stored/cursors.ts';
 import { RowOrder } from '../time/order.ts';
-import type { CheckpointFacts } from '../write/compactor.ts';
+import type { CheckpointStats } from '../write/compactor.ts';
 import { Writer } from '../write/writer.ts';
 
 export interface CursorInfo {
@@ -52,7 +52,7 @@ export interface JournalStats {
   readonly readBytes: number;
   readonly checkpoints: number;
   readonly compactions: number;
-  readonly lastCheckpoint: CheckpointFacts | undefined;
+  readonly lastCheckpoint: CheckpointStats | undefined;
   readonly backgroundErrors: number;
   readonly lastError: BackgroundError | undefined;
   readonly cursors: readonly CursorInfo[];
@@ -64,7 +64,7 @@ function sum<T>(items: readonly T[], sizeOf: (item: T) => number): number {
 }
 
 /** The cursors that can be read. `onDamage` is told if there are others. */
-export function cursorsOf({ directory, state }: Origin, onDamage: (damage: JournalError) => void): CursorInfo[] {
+export function cursorsOf({ directory, state }: JournalView, onDamage: (damage: JournalError) => void): CursorInfo[] {
   try {
     const { cursors, damage } = listCursors(directory);
     if (damage[0]) onDamage(damage[0]);
@@ -75,7 +75,7 @@ export function cursorsOf({ directory, state }: Origin, onDamage: (damage: Journ
   }
 }
 
-function archiveOf({ state, errors }: Origin): ArchiveStats | undefined {
+function archiveOf({ state, errors }: JournalView): ArchiveStats | undefined {
   const { root, files } = state.manifest;
   const waiting = files.filter((file) => !file.isArchived);
   const lagRows = sum(waiting, (file) => file.end - file.start) + state.active.endOffset - root.endOffset;
@@ -89,17 +89,17 @@ function archiveOf({ state, errors }: Origin): ArchiveStats | undefined {
   );
 }
 
-export function statsOf(origin: Origin): JournalStats {
-  const { state, store, errors, directory } = origin;
+export function statsOf(view: JournalView): JournalStats {
+  const { state, store, errors, directory } = view;
   const { root, files, bytes } = state.manifest;
   const { endOffset, spec, watermark, lateRows } = state.active;
-  const { appender, compactor, wal } = origin instanceof Writer ? origin : ({} as Partial<Writer>);
+  const { appender, compactor, wal } = view instanceof Writer ? view : ({} as Partial<Writer>);
   // A read of a restored journal may have found that the archive's own writer has dropped rows since.
   const droppedTo = files[0]?.isLocal === false ? (store.remote?.latest?.root.startOffset ?? 0) : 0;
   const startOffset = Math.max(root.startOffset, Math.min(droppedTo, root.endOffset));
   const lost = root.lost.filter((range) => range.to > startOffset);
   let cursorError: BackgroundError | undefined;
-  const cursors = cursorsOf(origin, ({ code, message }) => {
+  const cursors = cursorsOf(view, ({ code, message }) => {
     cursorError = { activity: 'cursors', code, message, at: directory.clock.now() };
   });
   const walError = wal?.failure && {
@@ -139,6 +139,6 @@ export function statsOf(origin: Origin): JournalStats {
     backgroundErrors: errors.count,
     lastError: walError ?? errors.last ?? cursorError,
     cursors,
-    archive: root.archive && archiveOf(origin),
+    archive: root.archive && archiveOf(view),
   };
 }

@@ -131,35 +131,35 @@ async function* untilEnded(batches: AsyncGenerator<Batch>, { signal, closing }: 
   throwIfAborted(closing);
 }
 
-interface Stretch {
+interface SpanGroup {
   readonly spans: TimedSpan[];
   /** Whether a sweep of it would hold more than memory allows. */
   overflows: boolean;
 }
 
 /** Plays the sweep through on the time ranges alone, and sets apart the stretches that overlap too much for it. */
-function divide(spans: readonly TimedSpan[], order: RowOrder, maxBytes: number): Stretch[] {
-  const stretches: Stretch[] = [];
+function divide(spans: readonly TimedSpan[], order: RowOrder, maxBytes: number): SpanGroup[] {
+  const groups: SpanGroup[] = [];
   let held: TimedSpan[] = [];
   for (const span of spans) {
     held = held.filter((each) => !endsBefore(each, span, order));
-    if (held.length === 0) stretches.push({ spans: [], overflows: false });
-    const stretch = stretches.at(-1)!;
-    stretch.spans.push(span);
+    if (held.length === 0) groups.push({ spans: [], overflows: false });
+    const group = groups.at(-1)!;
+    group.spans.push(span);
     held.push(span);
-    stretch.overflows ||=
+    group.overflows ||=
       held.length > MAX_HELD_SPANS || (held.length > 2 && held.reduce((sum, each) => sum + each.bytes, 0) > maxBytes);
     // From here on only the end of the stretch matters, and the span that ends last decides that.
-    if (stretch.overflows)
+    if (group.overflows)
       held = [
         held.reduce((last, each) => ((ascending(each.max, last.max) || each.rank - last.rank) > 0 ? each : last)),
       ];
   }
-  const joined: Stretch[] = [];
-  for (const stretch of stretches) {
+  const joined: SpanGroup[] = [];
+  for (const group of groups) {
     const last = joined.at(-1);
-    if (last && !last.overflows && !stretch.overflows) for (const span of stretch.spans) last.spans.push(span);
-    else joined.push(stretch);
+    if (last && !last.overflows && !group.overflows) for (const span of group.spans) last.spans.push(span);
+    else joined.push(group);
   }
   return joined;
 }
@@ -170,8 +170,8 @@ export async function* inTimeOrder(
   order: RowOrder,
   context: SortContext,
 ): AsyncGenerator<Batch> {
-  for (const stretch of divide(spans.toSorted(byStart), order, context.maxBytes)) {
-    if (stretch.overflows) yield* untilEnded(sortOnDisk(stretch.spans, order, context), context);
-    else yield* sweep(stretch.spans, order, context);
+  for (const group of divide(spans.toSorted(byStart), order, context.maxBytes)) {
+    if (group.overflows) yield* untilEnded(sortOnDisk(group.spans, order, context), context);
+    else yield* sweep(group.spans, order, context);
   }
 }

@@ -16,7 +16,7 @@ import { endOf, Kind } from '../wal/entry.ts';
 import { checkTail, findConfirmation } from '../wal/log-end.ts';
 import { WalReader } from '../wal/reader.ts';
 import { Notifier } from './notifier.ts';
-import type { Origin } from './view.ts';
+import type { JournalView } from './view.ts';
 
 /** How often to look while subscribers wait, just after news and otherwise; and how often when nobody does. */
 const BUSY_POLL_MS = 1;
@@ -35,7 +35,7 @@ function hasSameEnd(left: ManifestRoot, right: ManifestRoot): boolean {
  * A journal that is open to read, perhaps while another process writes it. It takes no lock and pins nothing, so any
  * file may change under it; what looks like damage counts only if the manifest has not moved meanwhile.
  */
-export class Follower implements Origin {
+export class Follower implements JournalView {
   readonly directory: Directory;
   readonly settings: Settings;
   readonly store: CheckpointStore;

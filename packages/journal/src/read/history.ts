@@ -2,10 +2,10 @@ import { setImmediate } from 'node:timers/promises';
 import { type Batch, JournalError, sliceBatch, type TableSpec } from '@arrow-journal/ipc';
 import { unlessAborted } from '../base/abort.ts';
 import { firstPast } from '../base/first-past.ts';
-import { Recent } from '../base/lru-cache.ts';
+import { LruCache } from '../base/lru-cache.ts';
 import type { OffsetRange } from '../base/offset-range.ts';
 import { prefetch } from '../base/prefetch.ts';
-import { type BlockEntry, CheckpointReader } from '../checkpoint/read.ts';
+import { type BlockRef, CheckpointReader } from '../checkpoint/read.ts';
 import { MissingFile } from '../checkpoint/store.ts';
 import { Damage, ioError } from '../io/errors.ts';
 import type { Memtable } from '../state/memtable.ts';
@@ -14,7 +14,7 @@ import type { FileRecord } from '../stored/manifest.ts';
 import { loadRange, loadTime, type TimeRange, type TimeValue } from '../time/value.ts';
 import { MemtableRows } from './memtable-rows.ts';
 import { Projection } from './projection.ts';
-import { closed, type Origin } from './view.ts';
+import { closed, type JournalView } from './view.ts';
 
 /** About one block of rows, named by their offsets alone: where they lie is looked up when they are loaded. */
 export interface Span {
@@ -49,8 +49,8 @@ interface OpenFile {
 }
 
 /** For each row. */
-function addedBytesIn(block: BlockEntry, { reader, projection }: OpenFile): number {
-  return projection.addedBytes(reader.bytesOf(block) / block.facts.rows);
+function addedBytesIn(block: BlockRef, { reader, projection }: OpenFile): number {
+  return projection.addedBytes(reader.bytesOf(block) / block.info.rows);
 }
 
 type RangeFilter = (range: TimeRange | undefined) => boolean;
@@ -66,18 +66,18 @@ export function offsetTruncated(offset: number, startOffset: number): JournalErr
 /** Reads rows by offset in one schema, wherever they lie by then: in memory, in a checkpoint or in the archive. */
 export class History {
   readonly spec: TableSpec;
-  readonly #origin: Origin;
+  readonly #view: JournalView;
   readonly #signal: AbortSignal | undefined;
   readonly #sharesJoins: boolean;
-  readonly #projections = new Recent<number, Projection>(8);
-  readonly #readers = new Recent<string, Promise<OpenFile>>(4);
-  readonly #evicted = new Recent<Memtable, Promise<MemtableRows>>(1);
-  readonly #splitBlocks = new Recent<BlockEntry, Promise<Batch>>(2);
+  readonly #projections = new LruCache<number, Projection>(8);
+  readonly #readers = new LruCache<string, Promise<OpenFile>>(4);
+  readonly #evicted = new LruCache<Memtable, Promise<MemtableRows>>(1);
+  readonly #splitBlocks = new LruCache<BlockRef, Promise<Batch>>(2);
 
   /** `signal` cuts short the wait for the archive. */
-  constructor(origin: Origin, spec: TableSpec, signal?: AbortSignal, sharesJoins = false) {
+  constructor(view: JournalView, spec: TableSpec, signal?: AbortSignal, sharesJoins = false) {
     this.#signal = signal;
-    this.#origin = origin;
+    this.#view = view;
     this.spec = spec;
     this.#sharesJoins = sharesJoins;
   }
@@ -127,24 +127,24 @@ export class History {
 
   /** Runs `use` on the place of an offset, and again if the rows have moved from there meanwhile. */
   async #at<T>(offset: number, use: (place: Place) => Promise<T>): Promise<T> {
-    const origin = this.#origin;
+    const view = this.#view;
     for (;;) {
       const place = this.#locate(offset);
       try {
         return await ('file' in place && !place.file.isLocal ? unlessAborted(use(place), this.#signal) : use(place));
       } catch (error) {
-        if (origin.isClosed) throw closed(origin.directory);
-        if (!(error instanceof Damage)) throw ioError(error, `read ${origin.directory.path}`);
-        await origin.refresh();
+        if (view.isClosed) throw closed(view.directory);
+        if (!(error instanceof Damage)) throw ioError(error, `read ${view.directory.path}`);
+        await view.refresh();
         if (error instanceof MissingFile && !error.record.isLocal)
-          await unlessAborted(origin.store.remote!.reload(), this.#signal);
+          await unlessAborted(view.store.remote!.reload(), this.#signal);
         if (isSamePlace(place, this.#locate(offset))) throw error;
       }
     }
   }
 
   #locate(offset: number): Place {
-    const { state, store, isClosed, directory } = this.#origin;
+    const { state, store, isClosed, directory } = this.#view;
     if (isClosed) throw closed(directory);
     const { root } = state.manifest;
     if (offset >= root.endOffset) {
@@ -170,7 +170,7 @@ export class History {
   }
 
   #open(file: FileRecord): Promise<OpenFile> {
-    const { store } = this.#origin;
+    const { store } = this.#view;
     return this.#readers.get(`${file.name} ${file.isLocal}`, async () => {
       const footer = await store.footer(file);
       const projection = this.#projection(footer.spec, footer.index.schema);
@@ -179,11 +179,11 @@ export class History {
   }
 
   #residentRows(memtable: Memtable): MemtableRows | undefined {
-    return memtable.entries && new MemtableRows(this.#origin.directory, memtable, memtable.entries);
+    return memtable.entries && new MemtableRows(this.#view.directory, memtable, memtable.entries);
   }
 
   #readBack(memtable: Memtable): Promise<MemtableRows> {
-    const { directory, state } = this.#origin;
+    const { directory, state } = this.#view;
     const read = async () =>
       new MemtableRows(directory, memtable, await entriesOf(directory, state.manifest.root.id, memtable));
     return this.#evicted.get(memtable, read);
@@ -191,7 +191,7 @@ export class History {
 
   /** How many rows a span may have, if the fields of a later schema add so many bytes to each. */
   #mostRows(addedBytes: number): number {
-    return Math.ceil((MOST_ADDED_BLOCKS * this.#origin.directory.sizes.blockBytes) / addedBytes);
+    return Math.ceil((MOST_ADDED_BLOCKS * this.#view.directory.sizes.blockBytes) / addedBytes);
   }
 
   async #spanOfMemtable(memtable: Memtable, from: number, limit: number): Promise<Span> {
@@ -210,7 +210,7 @@ export class History {
     const opened = await this.#open(file);
     const spans: Span[] = [];
     for (const block of opened.reader.blocks) {
-      const range = loadRange(block.facts);
+      const range = loadRange(block.info);
       if (block.to <= from || block.from >= to || !wants(range)) continue;
       const addedBytes = addedBytesIn(block, opened);
       const mostRows = this.#mostRows(addedBytes);
@@ -220,8 +220,8 @@ export class History {
           from: start,
           to: start + rows,
           // With the range of their block, its parts would all seem to overlap.
-          range: block.facts.rows > mostRows ? undefined : range,
-          isSorted: block.facts.isSorted,
+          range: block.info.rows > mostRows ? undefined : range,
+          isSorted: block.info.isSorted,
           bytes: opened.reader.bytesOf(block) + rows * addedBytes,
           readAhead: file.isLocal ? 6 : 12,
         });
@@ -236,10 +236,10 @@ export class History {
     const block = reader.blocks[firstPast(reader.blocks, (each) => each.to > from)]!;
     const to = Math.min(limit, block.to);
     const read = () => reader.read(block);
-    const isSplit = block.facts.rows > this.#mostRows(addedBytesIn(block, opened));
+    const isSplit = block.info.rows > this.#mostRows(addedBytesIn(block, opened));
     const whole = await (isSplit ? this.#splitBlocks.get(block, read) : read());
     const batch = sliceBatch(projection.spec, whole, from - block.from, to - from);
-    return [projection.conform(batch), to, to === block.to ? loadTime(block.facts.watermark) : undefined];
+    return [projection.conform(batch), to, to === block.to ? loadTime(block.info.watermark) : undefined];
   }
 
   async #loadMemtable(memtable: Memtable, from: number, limit: number): Promise<Loaded> {

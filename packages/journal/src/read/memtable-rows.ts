@@ -1,6 +1,6 @@
 import { type Batch, joinBatches, pruneBatch, sliceBatch } from '@arrow-journal/ipc';
 import { firstPast } from '../base/first-past.ts';
-import { Recent } from '../base/lru-cache.ts';
+import { LruCache } from '../base/lru-cache.ts';
 import type { OffsetRange } from '../base/offset-range.ts';
 import { sliceIntoBlocks } from '../checkpoint/plan.ts';
 import type { Directory } from '../io/directory.ts';
@@ -13,7 +13,7 @@ import type { Projection } from './projection.ts';
 /** Bounds the time that joining one span of small entries takes. */
 const MAX_ENTRIES_PER_SPAN = 512;
 /** Subscribers that keep up all want the same rows, so the last few joins are kept for each run. */
-const sharedJoins = new WeakMap<Memtable, Recent<string, Batch[]>>();
+const sharedJoins = new WeakMap<Memtable, LruCache<string, Batch[]>>();
 /** A large entry is read a block at a time, and decoded once for all of them. */
 const decodedEntries = new WeakMap<Entry, Batch[]>();
 
@@ -54,7 +54,7 @@ export class MemtableRows {
     const entries = this.#entriesOf(range);
     const join = () => this.#join(entries, range, projection);
     const isWorthSharing = isShared && spec === this.#memtable.spec && entries.length > 1;
-    if (isWorthSharing && !sharedJoins.has(this.#memtable)) sharedJoins.set(this.#memtable, new Recent(4));
+    if (isWorthSharing && !sharedJoins.has(this.#memtable)) sharedJoins.set(this.#memtable, new LruCache(4));
     const joined = isWorthSharing
       ? joinBatches(spec, sharedJoins.get(this.#memtable)!.get(`${range.from}-${range.to}`, join))
       : join();

@@ -19,7 +19,7 @@ import { RowOrder } from '../time/order.ts';
 import { joinRanges, type TimeRange, type TimeValue } from '../time/value.ts';
 import { History, offsetTruncated, type Piece, type Span } from './history.ts';
 import { columnIndicesOf } from './projection.ts';
-import { closed, type Origin } from './view.ts';
+import { closed, type JournalView } from './view.ts';
 
 export interface ReadOptions {
   /** The columns to read, in the order to return them. By default all. */
@@ -73,7 +73,7 @@ export function checkReadOptions(options: ReadOptions): ReadOptions {
   };
 }
 
-export function resolveQuery({ state }: Origin, options: ReadOptions): Query {
+export function resolveQuery({ state }: JournalView, options: ReadOptions): Query {
   const { root } = state.manifest;
   const { spec, endOffset } = state.active;
   const { from = root.startOffset, columns, since, until, signal } = options;
@@ -101,9 +101,9 @@ class QueryReader {
   readonly #query: Query;
   readonly #history: History;
 
-  constructor(origin: Origin, query: Query) {
+  constructor(view: JournalView, query: Query) {
     this.#query = query;
-    this.#history = new History(origin, query.loaded, query.signal);
+    this.#history = new History(view, query.loaded, query.signal);
   }
 
   async *inAppendOrder(): AsyncGenerator<Batch> {
@@ -159,14 +159,14 @@ class QueryReader {
   }
 }
 
-export async function* batchesOf(origin: Origin, query: Query): AsyncGenerator<Batch> {
+export async function* batchesOf(view: JournalView, query: Query): AsyncGenerator<Batch> {
   const { output, loaded, order, signal } = query;
-  const reader = new QueryReader(origin, query);
+  const reader = new QueryReader(view, query);
   try {
     throwIfAborted(signal);
-    const { fs, sizes } = origin.directory;
-    const maxBytes = origin.settings.maxBufferedBytes / 2;
-    const context = { fs, sizes, maxBytes, signal, closing: origin.notifier.closing };
+    const { fs, sizes } = view.directory;
+    const maxBytes = view.settings.maxBufferedBytes / 2;
+    const context = { fs, sizes, maxBytes, signal, closing: view.notifier.closing };
     const batches =
       query.sorts && order ? inTimeOrder(await reader.timedSpans(), order, context) : reader.inAppendOrder();
     for await (const batch of batches) {
@@ -174,17 +174,17 @@ export async function* batchesOf(origin: Origin, query: Query): AsyncGenerator<B
       yield output === loaded ? batch : { rows: batch.rows, columns: batch.columns.slice(0, output.columns.length) };
     }
   } catch (error) {
-    if (hasCode(error, 'ABORTED') && !signal?.aborted) throw closed(origin.directory);
-    throw ioError(error, `read ${origin.directory.path}`);
+    if (hasCode(error, 'ABORTED') && !signal?.aborted) throw closed(view.directory);
+    throw ioError(error, `read ${view.directory.path}`);
   }
 }
 
 export class JournalScan implements Scan {
-  readonly #origin: Origin;
+  readonly #view: JournalView;
   readonly #query: Promise<Query>;
 
-  constructor(origin: Origin, query: Promise<Query>) {
-    this.#origin = origin;
+  constructor(view: JournalView, query: Promise<Query>) {
+    this.#view = view;
     this.#query = query;
     // A scan that is never used reports nothing.
     query.catch(() => {});
@@ -193,18 +193,18 @@ export class JournalScan implements Scan {
   async *[Symbol.asyncIterator](): AsyncGenerator<RecordBatch> {
     const query = await this.#query;
     const output = new ArrowOutput(query.output);
-    for await (const batch of batchesOf(this.#origin, query)) yield output.recordBatch(batch);
+    for await (const batch of batchesOf(this.#view, query)) yield output.recordBatch(batch);
   }
 
   async toTable(): Promise<Table> {
     const query = await this.#query;
     const batches: Batch[] = [];
-    for await (const batch of batchesOf(this.#origin, query)) batches.push(batch);
+    for await (const batch of batchesOf(this.#view, query)) batches.push(batch);
     return new ArrowOutput(query.output).table(batches);
   }
 
   async *toIPC(): AsyncGenerator<Uint8Array> {
     const query = await this.#query;
-    yield* encodeStream(query.output, batchesOf(this.#origin, query));
+    yield* encodeStream(query.output, batchesOf(this.#view, query));
   }
 }

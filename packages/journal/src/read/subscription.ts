@@ -10,7 +10,7 @@ import { History, offsetTruncated } from './history.ts';
 import { type VisibleEnd, visibleEndOf } from './notifier.ts';
 import { peekEndOffset } from './peek-end.ts';
 import { columnIndicesOf } from './projection.ts';
-import type { Origin } from './view.ts';
+import type { JournalView } from './view.ts';
 
 export interface SubscribeOptions {
   /** The first offset, or `'end'` for new rows only. By default the oldest that the journal has. */
@@ -32,22 +32,17 @@ export interface Delivery {
 }
 
 /** What a subscription works out anew when the schema evolves. */
-class View {
+class SchemaView {
   readonly stored: TableSpec;
   readonly history: History;
   readonly #output: ArrowOutput;
   readonly #order: RowOrder | undefined;
 
-  constructor(origin: Origin, stored: TableSpec, columns: readonly string[] | undefined, signal: AbortSignal) {
+  constructor(view: JournalView, stored: TableSpec, columns: readonly string[] | undefined, signal: AbortSignal) {
     this.stored = stored;
-    this.history = new History(
-      origin,
-      columns ? stored.select(columnIndicesOf(stored, columns)) : stored,
-      signal,
-      true,
-    );
+    this.history = new History(view, columns ? stored.select(columnIndicesOf(stored, columns)) : stored, signal, true);
     this.#output = new ArrowOutput(this.history.spec);
-    this.#order = RowOrder.of(stored, origin.state.manifest.root);
+    this.#order = RowOrder.of(stored, view.state.manifest.root);
   }
 
   deliver(batch: Batch | undefined, offset: number, watermark: TimeValue | undefined): Delivery {
@@ -57,7 +52,7 @@ class View {
 }
 
 async function* follow(
-  origin: Origin,
+  view: JournalView,
   start: Promise<number>,
   columns: SubscribeOptions['columns'],
   signal: AbortSignal,
@@ -69,21 +64,21 @@ async function* follow(
   try {
     let offset = await start;
     let delivered: TimeValue | undefined;
-    let view: View | undefined;
-    let visible: VisibleEnd | undefined = visibleEndOf(origin.state.active);
-    for (; visible && !hasEnded(); visible = await origin.notifier.wait(visible, signal)) {
+    let current: SchemaView | undefined;
+    let visible: VisibleEnd | undefined = visibleEndOf(view.state.active);
+    for (; visible && !hasEnded(); visible = await view.notifier.wait(visible, signal)) {
       const { spec, endOffset, watermark } = visible;
       if (!spec || offset > endOffset) continue;
-      if (view?.stored.checksum !== spec.checksum) view = new View(origin, spec, columns, signal);
-      for await (const piece of view.history.pieces(offset, endOffset)) {
+      if (current?.stored.checksum !== spec.checksum) current = new SchemaView(view, spec, columns, signal);
+      for await (const piece of current.history.pieces(offset, endOffset)) {
         if (hasEnded()) return;
         delivered = piece.offset + piece.batch.rows === endOffset ? watermark : laterOf(delivered, piece.watermark);
-        yield view.deliver(piece.batch, piece.offset, delivered);
+        yield current.deliver(piece.batch, piece.offset, delivered);
       }
       offset = endOffset;
       if (laterOf(delivered, watermark) === delivered || hasEnded()) continue;
       delivered = watermark;
-      yield view.deliver(undefined, offset, delivered);
+      yield current.deliver(undefined, offset, delivered);
     }
   } catch (error) {
     if (!hasEnded()) throw error;
@@ -92,12 +87,12 @@ async function* follow(
   }
 }
 
-function endOffsetNow({ settings, directory, state }: Origin): number {
+function endOffsetNow({ settings, directory, state }: JournalView): number {
   return settings.readOnly ? peekEndOffset(directory, state.manifest.root.id) : state.active.endOffset;
 }
 
 /** The start is fixed by this call, not by the first step of the iterator, so `'end'` misses no row appended after it. */
-export function subscribe(origin: Origin, options: SubscribeOptions): AsyncIterableIterator<Delivery> {
+export function subscribe(view: JournalView, options: SubscribeOptions): AsyncIterableIterator<Delivery> {
   checkKeys(options, ['from', 'cursor', 'columns', 'signal']);
   const from = options.from === 'end' ? 'end' : checkInteger('from', options.from);
   const cursor = checkString('cursor', options.cursor);
@@ -107,20 +102,20 @@ export function subscribe(origin: Origin, options: SubscribeOptions): AsyncItera
   const { signal } = leaving;
   const leave = () => leaving.abort();
   const start = (async () => {
-    const end = from === 'end' ? endOffsetNow(origin) : undefined;
-    if (origin.settings.readOnly) await origin.refresh();
-    const { startOffset } = origin.state.manifest.root;
+    const end = from === 'end' ? endOffsetNow(view) : undefined;
+    if (view.settings.readOnly) await view.refresh();
+    const { startOffset } = view.state.manifest.root;
     const fallback = from === 'end' ? end! : (from ?? startOffset);
-    const offset = (cursor === undefined ? undefined : await readCursor(origin.directory, cursor)) ?? fallback;
+    const offset = (cursor === undefined ? undefined : await readCursor(view.directory, cursor)) ?? fallback;
     if (offset < startOffset) throw offsetTruncated(offset, startOffset);
     return offset;
   })();
   start.catch(() => {});
   const deliveries = (async function* () {
-    const endings = [origin.notifier.closing, given];
+    const endings = [view.notifier.closing, given];
     const stopListening = onAbort(endings, leave);
     try {
-      if (!endings.some((ending) => ending?.aborted)) yield* follow(origin, start, columns, signal);
+      if (!endings.some((ending) => ending?.aborted)) yield* follow(view, start, columns, signal);
     } finally {
       stopListening();
     }

@@ -7,7 +7,7 @@ import type { State } from '../state/state.ts';
 import type { Notifier } from './notifier.ts';
 
 /** An open journal as reads see it: a writer, or a follower of one. */
-export interface Origin {
+export interface JournalView {
   readonly directory: Directory;
   readonly settings: Settings;
   readonly state: State;

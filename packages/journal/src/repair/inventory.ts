@@ -7,7 +7,7 @@ import { furthest } from '../stored/wal-position.ts';
 import { LenientLog } from './lenient-log.ts';
 import { LogAudit } from './log-audit.ts';
 import { readOwnRecord } from './own-record.ts';
-import { asDamage, type ManifestSurvey, surveyManifest } from './partial-manifest.ts';
+import { asDamage, type PartialManifest, readPartialManifest } from './partial-manifest.ts';
 import { SchemaPool } from './schema-pool.ts';
 
 /** A checkpoint that the manifest lists or the directory holds. */
@@ -21,7 +21,7 @@ export interface FoundFile {
 }
 
 /** What can still be read of a journal, short of the rows in its checkpoints. */
-export interface Inventory extends ManifestSurvey {
+export interface Inventory extends PartialManifest {
   /** The head, or a new one with the id and the ordering that the other files give. */
   readonly base: ManifestRoot;
   /** In offset order. Of those that start together the larger comes first: it took the smaller in. */
@@ -33,7 +33,7 @@ export interface Inventory extends ManifestSurvey {
 }
 
 /** What the footers say in place of a lost head. `wal` is where the log goes on from them. */
-type FooterFacts = Partial<Pick<ManifestRoot, 'id' | 'timeColumn' | 'tieBreakers' | 'wal'>>;
+type FooterInfo = Partial<Pick<ManifestRoot, 'id' | 'timeColumn' | 'tieBreakers' | 'wal'>>;
 
 /** Reads the footer of every local checkpoint, and leaves out those of other journals. */
 async function findFiles(
@@ -41,37 +41,37 @@ async function findFiles(
   manifest: Manifest | undefined,
   journalId: string | undefined,
   schemas: SchemaPool,
-): Promise<{ files: FoundFile[]; facts: FooterFacts }> {
+): Promise<{ files: FoundFile[]; info: FooterInfo }> {
   const files = (manifest?.files ?? []).map((record): FoundFile => ({ ...record, isListed: true, record }));
-  let facts: FooterFacts = journalId === undefined ? {} : { id: journalId };
+  let info: FooterInfo = journalId === undefined ? {} : { id: journalId };
   for (const name of await directory.listCheckpoints()) {
     const { start, end } = parseCheckpointName(name)!;
     const own = await readOwnRecord(directory, name).catch(asDamage);
     if (!(own instanceof Damage)) {
       const { id, timeColumn, tieBreakers, wal, schema } = own.footer.index;
-      if (id !== (facts.id ?? id)) continue;
-      facts = { id, timeColumn, tieBreakers, wal: furthest(facts.wal ?? wal, wal) };
+      if (id !== (info.id ?? id)) continue;
+      info = { id, timeColumn, tieBreakers, wal: furthest(info.wal ?? wal, wal) };
       schemas.add(own.footer.spec, schema);
     }
     if (start < end && !manifest?.current({ name, start })?.isLocal)
       files.push({ name, start, end, isListed: false, record: own instanceof Damage ? own : own.record });
   }
-  return { files: files.sort((a, b) => a.start - b.start || b.end - a.end), facts };
+  return { files: files.sort((a, b) => a.start - b.start || b.end - a.end), info };
 }
 
 /** It changes nothing. */
 export async function takeInventory(directory: Directory): Promise<Inventory> {
-  const { root, manifest } = await surveyManifest(directory);
+  const { root, manifest } = await readPartialManifest(directory);
   const schemas = new SchemaPool();
   const spec = root && new Manifest(root).spec;
   if (spec) schemas.add(spec);
   schemas.use(spec);
   const journalId = root?.id ?? (await LenientLog.journalIdIn(directory));
-  const { files, facts } = await findFiles(directory, manifest, journalId, schemas);
-  const guessed = { ...newRoot(), ...facts };
+  const { files, info } = await findFiles(directory, manifest, journalId, schemas);
+  const guessed = { ...newRoot(), ...info };
   const log = await LenientLog.open(directory, root ?? guessed, root !== undefined, schemas);
   const audit = await LogAudit.of(directory, log, { root, manifest });
   // The ordering can change until the first row, so a footer's is final where the log's may not be.
-  const base = root ?? { ...guessed, ...log.ordering, ...facts };
+  const base = root ?? { ...guessed, ...log.ordering, ...info };
   return { root, manifest, base, files, schemas, store: new CheckpointStore(directory), log, audit };
 }

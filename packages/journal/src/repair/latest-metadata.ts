@@ -2,7 +2,7 @@ import type { SourceRecord } from '../stored/source.ts';
 import { laterOf, type TimeValue } from '../time/value.ts';
 
 /** Source progress and a watermark, gathered from places of any age: the furthest wins. */
-export class Tally {
+export class LatestMetadata {
   readonly sources = new Map<string, SourceRecord>();
   watermark: TimeValue | undefined;
 

@@ -64,7 +64,7 @@ export class LenientLog {
     schemas: SchemaPool,
   ): Promise<LenientLog> {
     const log = new LenientLog(directory, root, isStored, schemas);
-    for (const segment of await directory.listSegments()) await log.#survey(segment);
+    for (const segment of await directory.listSegments()) await log.#scanSegment(segment);
     return log;
   }
 
@@ -99,7 +99,7 @@ export class LenientLog {
     }
   }
 
-  async #survey(segment: number): Promise<void> {
+  async #scanSegment(segment: number): Promise<void> {
     const path = this.#directory.segment(segment);
     const slice = await readRest(this.#directory, this.#journalId, { segment, position: 0 });
     const header = decodeSegmentHeader(slice.bytes);

@@ -6,10 +6,10 @@ import { laterOf, loadTime, type TimeValue } from '../time/value.ts';
 import { decodeMetadata } from '../wal/decode.ts';
 import { type Entry, endOf, Kind, Word } from '../wal/entry.ts';
 import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
-import { Tally } from './latest-metadata.ts';
+import { LatestMetadata } from './latest-metadata.ts';
 import type { FoundEntry, LenientLog } from './lenient-log.ts';
 import { SequenceGaps } from './lost-sequences.ts';
-import type { ManifestSurvey } from './partial-manifest.ts';
+import type { PartialManifest } from './partial-manifest.ts';
 
 /** Where the journal stood at one place in the log. */
 interface Mark {
@@ -40,7 +40,7 @@ function markAfter(entry: Entry, { endOffset, appends }: Mark): Mark {
 export class LogAudit {
   readonly damage: Damage[] = [];
   /** The progress of the intact entries. */
-  readonly tally = new Tally();
+  readonly metadata = new LatestMetadata();
   /** Offsets that no entry's header accounts for: those of lost entries, or of what an old manifest lacks. */
   readonly gaps: OffsetRange[] = [];
   lateRows = 0;
@@ -58,10 +58,10 @@ export class LogAudit {
   /** Whether the last entry known of has an intact header, and is not cut short. */
   #hasLastEntry = true;
 
-  static async of(directory: Directory, log: LenientLog, survey: ManifestSurvey): Promise<LogAudit> {
-    const audit = new LogAudit(directory, log, survey);
+  static async of(directory: Directory, log: LenientLog, stored: PartialManifest): Promise<LogAudit> {
+    const audit = new LogAudit(directory, log, stored);
     for await (const found of log.entries()) audit.#add(found);
-    const closedAt = survey.root?.closedAt;
+    const closedAt = stored.root?.closedAt;
     if (closedAt && isBefore(audit.end!.wal, closedAt.wal)) audit.#skipTo(closedAt);
     if (log.isCutBeforeStart) audit.#hasLastEntry = false;
     for (const [segment, damage] of log.badHeaders)
@@ -69,7 +69,7 @@ export class LogAudit {
     return audit;
   }
 
-  private constructor(directory: Directory, log: LenientLog, { root, manifest }: ManifestSurvey) {
+  private constructor(directory: Directory, log: LenientLog, { root, manifest }: PartialManifest) {
     this.#directory = directory;
     this.#log = log;
     this.end = root;
@@ -128,7 +128,7 @@ export class LogAudit {
   }
 
   #keep({ source, watermark, lateRows }: Entry): void {
-    this.tally.add(source ? [source] : [], watermark);
+    this.metadata.add(source ? [source] : [], watermark);
     this.lateRows += lateRows;
     if (source) this.lostSequences.add(source, false);
   }

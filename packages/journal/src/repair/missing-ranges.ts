@@ -2,7 +2,7 @@ import { firstPast } from '../base/first-past.ts';
 import type { OffsetRange } from '../base/offset-range.ts';
 
 /** The offsets that no rows have been found for. */
-export class Holes {
+export class MissingRanges {
   /** In order. */
   readonly ranges: OffsetRange[];
 
@@ -15,7 +15,7 @@ export class Holes {
     const [first, last] = this.#touching(from, to);
     return this.ranges
       .slice(first, last)
-      .map((hole) => ({ from: Math.max(hole.from, from), to: Math.min(hole.to, to) }));
+      .map((range) => ({ from: Math.max(range.from, from), to: Math.min(range.to, to) }));
   }
 
   /** Whether all of a range is missing. */
@@ -38,6 +38,6 @@ export class Holes {
   }
 
   #touching(from: number, to: number): [first: number, last: number] {
-    return [firstPast(this.ranges, (hole) => hole.to > from), firstPast(this.ranges, (hole) => hole.from >= to)];
+    return [firstPast(this.ranges, (range) => range.to > from), firstPast(this.ranges, (range) => range.from >= to)];
   }
 }

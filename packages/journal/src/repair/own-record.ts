@@ -5,11 +5,11 @@ import { type Directory, parseCheckpointName } from '../io/directory.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import type { File } from '../io/file-system.ts';
 import { asBuffer, readRange, withFile } from '../io/files.ts';
-import { type FileFacts, type FileRecord, fileFactParsers } from '../stored/manifest.ts';
+import { type FileInfo, type FileRecord, fileInfoParsers } from '../stored/manifest.ts';
 
 /** The end-of-stream mark before a footer belongs to the tail. */
 const END_OF_STREAM_BYTES = 8;
-const pickFacts = objectOf<FileFacts>(fileFactParsers);
+const pickInfo = objectOf<FileInfo>(fileInfoParsers);
 
 /** All that follows the last block, if the file ends like an Arrow file. */
 async function readTrailer(file: File, size: number): Promise<Uint8Array | undefined> {
@@ -48,7 +48,7 @@ export async function readOwnRecord(
     name,
     bytes,
     tailBytes: trailer.length,
-    ...pickFacts(footer.index),
+    ...pickInfo(footer.index),
     isLocal: true,
     isArchived: false,
   };

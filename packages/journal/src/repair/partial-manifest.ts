@@ -16,14 +16,14 @@ export function unlessDamaged(error: unknown): undefined {
 }
 
 /** As much of the manifest as can be read. */
-export interface ManifestSurvey {
+export interface PartialManifest {
   readonly root: ManifestRoot | undefined;
   /** Not set if the head or its catalog is damaged. */
   readonly manifest: Manifest | undefined;
 }
 
 /** It throws if there is no journal at all, or one of a newer format. */
-export async function surveyManifest(directory: Directory): Promise<ManifestSurvey> {
+export async function readPartialManifest(directory: Directory): Promise<PartialManifest> {
   const root = await readRoot(directory).catch(asDamage);
   if (!root) throw directory.notFound();
   const manifest = root instanceof Damage ? root : await loadManifest(directory, root).catch(asDamage);

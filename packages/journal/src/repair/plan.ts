@@ -2,7 +2,7 @@ import type { Compression } from '../base/options.ts';
 import { Damage } from '../io/errors.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 import type { FoundFile, Inventory } from './inventory.ts';
-import { Holes } from './missing-ranges.ts';
+import { MissingRanges } from './missing-ranges.ts';
 
 /** What becomes of each checkpoint, and the offsets that the repaired journal spans. */
 export interface Plan {
@@ -13,9 +13,9 @@ export interface Plan {
   /** Those that stay as they are. */
   readonly kept: readonly FileRecord[];
   /** The others, which may still give rows. */
-  readonly donors: readonly FoundFile[];
+  readonly toSalvage: readonly FoundFile[];
   /** What `kept` leaves open. */
-  readonly holes: Holes;
+  readonly missing: MissingRanges;
   /** For new checkpoints: that of the last one kept. */
   readonly compression: Compression;
 }
@@ -45,16 +45,16 @@ export function planRepair(
 ): Plan {
   const { startOffset, endOffset } = extentOf(inventory, cursorOffsets);
   const files = inventory.files.filter(({ end }) => end > startOffset && end <= endOffset);
-  const holes = new Holes(startOffset, endOffset);
+  const missing = new MissingRanges(startOffset, endOffset);
   const kept: FileRecord[] = [];
-  const donors: FoundFile[] = [];
+  const toSalvage: FoundFile[] = [];
   for (const file of files) {
     const { name, start, end, isListed, record } = file;
-    const mayStay = !(record instanceof Damage) && (isListed || !inventory.manifest) && holes.covers(start, end);
+    const mayStay = !(record instanceof Damage) && (isListed || !inventory.manifest) && missing.covers(start, end);
     if (mayStay && (!isDamaged(name) || record.isArchived)) {
       kept.push(isDamaged(name) ? { ...record, isLocal: false } : record);
-      holes.fill(start, end);
-    } else donors.push(file);
+      missing.fill(start, end);
+    } else toSalvage.push(file);
   }
-  return { startOffset, endOffset, files, kept, donors, holes, compression: kept.at(-1)?.compression ?? 'none' };
+  return { startOffset, endOffset, files, kept, toSalvage, missing, compression: kept.at(-1)?.compression ?? 'none' };
 }

@@ -10,36 +10,36 @@ import type { Inventory } from './inventory.ts';
 import type { Plan } from './plan.ts';
 import type { RecoveredMetadata } from './recover-metadata.ts';
 import { type Salvaged, salvageFile, salvageLog } from './salvage.ts';
-import type { Patcher } from './salvage-writer.ts';
+import type { SalvageWriter } from './salvage-writer.ts';
 
 /** All the rows that may fill a hole. Files that no manifest vouches for come last. */
 async function* candidates(directory: Directory, inventory: Inventory, plan: Plan): AsyncGenerator<Salvaged> {
-  async function* rowsOfDonors(isListed: boolean) {
-    for (const file of plan.donors) {
-      if (file.isListed === isListed && plan.holes.within(file.start, file.end).length > 0)
+  async function* rowsOfFiles(isListed: boolean) {
+    for (const file of plan.toSalvage) {
+      if (file.isListed === isListed && plan.missing.within(file.start, file.end).length > 0)
         yield* salvageFile(directory, inventory, file);
     }
   }
-  yield* rowsOfDonors(true);
+  yield* rowsOfFiles(true);
   yield* salvageLog(inventory.log);
-  yield* rowsOfDonors(false);
+  yield* rowsOfFiles(false);
 }
 
 /** Fills the holes of `plan` as far as intact rows go, and returns how many did. Without a `patcher` it only counts. */
-export async function fillHoles(
+export async function salvageMissing(
   directory: Directory,
   inventory: Inventory,
   plan: Plan,
-  patcher: Patcher | undefined,
+  salvageWriter: SalvageWriter | undefined,
   { onProgress, signal }: ProgressOptions,
 ): Promise<number> {
   const meter = new ProgressMeter(onProgress);
-  meter.totalRows = plan.holes.ranges.reduce((rows, { from, to }) => rows + to - from, 0);
+  meter.totalRows = plan.missing.ranges.reduce((rows, { from, to }) => rows + to - from, 0);
   for await (const salvaged of candidates(directory, inventory, plan)) {
     throwIfAborted(signal);
-    for (const range of plan.holes.fill(salvaged.offset, salvaged.offset + salvaged.batch.rows)) {
+    for (const range of plan.missing.fill(salvaged.offset, salvaged.offset + salvaged.batch.rows)) {
       inventory.schemas.use(salvaged.spec);
-      await patcher?.add(salvaged, range);
+      await salvageWriter?.add(salvaged, range);
       meter.advance(range.to - range.from, 0);
     }
   }
@@ -50,8 +50,8 @@ export async function fillHoles(
 export async function commitRepair(
   directory: Directory,
   { base, manifest, schemas, audit }: Inventory,
-  { startOffset, endOffset, kept, holes }: Plan,
-  patches: readonly FileRecord[],
+  { startOffset, endOffset, kept, missing }: Plan,
+  salvagedFiles: readonly FileRecord[],
   { sources, watermark, lateRows }: RecoveredMetadata,
 ): Promise<void> {
   // An empty segment in the place of a missing one would hide the damage if this were cut short.
@@ -62,11 +62,11 @@ export async function commitRepair(
     ...base,
     ...storeJournalEnd({ endOffset, appends, wal, spec: schemas.latest, watermark, lateRows }),
     startOffset,
-    lost: holes.ranges,
+    lost: missing.ranges,
     // A list of files that may lack archived ones must not replace the archive's.
-    archive: manifest || holes.ranges.length === 0 ? base.archive : undefined,
+    archive: manifest || missing.ranges.length === 0 ? base.archive : undefined,
   };
-  const content: Edit = { files: [...kept, ...patches].sort((a, b) => a.start - b.start), sources };
+  const content: Edit = { files: [...kept, ...salvagedFiles].sort((a, b) => a.start - b.start), sources };
   const repaired = new Manifest(root);
   repaired.apply(root, [content]);
   repaired.check(directory.manifest);

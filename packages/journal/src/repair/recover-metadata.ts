@@ -6,7 +6,7 @@ import { type Edit, type ManifestRoot, salvageFrames } from '../stored/manifest.
 import type { SourceRecord } from '../stored/source.ts';
 import { loadTime, type TimeValue } from '../time/value.ts';
 import type { FoundFile, Inventory } from './inventory.ts';
-import { Tally } from './latest-metadata.ts';
+import { LatestMetadata } from './latest-metadata.ts';
 import { unlessDamaged } from './partial-manifest.ts';
 
 /** What a journal knows besides its rows. */
@@ -29,11 +29,11 @@ export async function recoverMetadata(
   { root, manifest, store, schemas, audit }: Inventory,
   files: readonly FoundFile[],
 ): Promise<RecoveredMetadata> {
-  const tally = new Tally();
-  const footers = new Tally();
+  const latest = new LatestMetadata();
+  const footers = new LatestMetadata();
   let lateInFiles = 0;
-  tally.add(manifest?.sources.values() ?? [], loadTime(root?.watermark));
-  if (root && !manifest) for (const edit of await intactEdits(directory, root)) tally.add(edit.sources);
+  latest.add(manifest?.sources.values() ?? [], loadTime(root?.watermark));
+  if (root && !manifest) for (const edit of await intactEdits(directory, root)) latest.add(edit.sources);
   const fillsGap = ({ start, end }: FoundFile) => audit.gaps.some(({ from, to }) => from < end && to > start);
   for (const { record } of manifest ? files.filter(fillsGap) : files) {
     if (record instanceof Damage) continue;
@@ -47,8 +47,8 @@ export async function recoverMetadata(
       // The check of the file reports it.
     }
   }
-  for (const { sources, watermark } of [footers, audit.tally]) tally.add(sources.values(), watermark);
+  for (const { sources, watermark } of [footers, audit.metadata]) latest.add(sources.values(), watermark);
   // The log goes on from the head, so a footer past that may count the same rows.
   const lateRows = Math.max(lateInFiles, (root?.lateRows ?? lateInFiles) + audit.lateRows);
-  return { sources: [...tally.sources.values()], watermark: tally.watermark, lateRows, inFiles: footers.sources };
+  return { sources: [...latest.sources.values()], watermark: latest.watermark, lateRows, inFiles: footers.sources };
 }

@@ -6,12 +6,12 @@ import { type Environment, nodeEnvironment } from '../io/environment.ts';
 import { attempt } from '../io/errors.ts';
 import { listCursors } from '../stored/cursors.ts';
 import { takeInventory } from './inventory.ts';
-import { surveyManifest } from './partial-manifest.ts';
+import { readPartialManifest } from './partial-manifest.ts';
 import { planRepair } from './plan.ts';
-import { commitRepair, fillHoles } from './rebuild.ts';
+import { commitRepair, salvageMissing } from './rebuild.ts';
 import { recoverMetadata } from './recover-metadata.ts';
 import { lossesOf, NOTHING_TO_DO, type RepairReport } from './report.ts';
-import { Patcher } from './salvage-writer.ts';
+import { SalvageWriter } from './salvage-writer.ts';
 import { copyAside, replacedFiles, saveReport } from './set-aside.ts';
 import { type Problem, verifyDirectory } from './verify.ts';
 
@@ -36,11 +36,11 @@ async function mend(
   const cursorOffsets = cursors.map((cursor) => cursor.offset);
   const plan = planRepair(inventory, (name) => damaged.has(directory.checkpoint(name)), cursorOffsets);
   const metadata = await recoverMetadata(directory, inventory, plan.files);
-  const salvage = async (patcher?: Patcher, movedTo?: string): Promise<RepairReport> => ({
+  const salvage = async (salvageWriter?: SalvageWriter, movedTo?: string): Promise<RepairReport> => ({
     problems,
     repaired: !isDryRun,
     manifestRebuilt: !inventory.manifest,
-    salvagedRows: await fillHoles(directory, inventory, plan, patcher, options),
+    salvagedRows: await salvageMissing(directory, inventory, plan, salvageWriter, options),
     ...lossesOf(inventory, plan, metadata),
     movedTo,
   });
@@ -50,11 +50,11 @@ async function mend(
   const folder = await copyAside(directory, [...(await replacedFiles(directory, plan.kept)), ...badCursors]);
   const writer = new CheckpointWriter(directory, inventory.base, plan.compression);
   try {
-    const patcher = new Patcher(directory, writer);
-    const report = await salvage(patcher, folder);
-    const patches = await patcher.finish(metadata, plan.endOffset);
+    const salvageWriter = new SalvageWriter(directory, writer);
+    const report = await salvage(salvageWriter, folder);
+    const salvagedFiles = await salvageWriter.finish(metadata, plan.endOffset);
     await saveReport(directory, folder, report);
-    await commitRepair(directory, inventory, plan, patches, metadata);
+    await commitRepair(directory, inventory, plan, salvagedFiles, metadata);
     for (const path of badCursors) await directory.fs.remove(path);
     await directory.fs.syncDirectory(directory.cursors);
     return report;
@@ -73,7 +73,7 @@ export async function repairJournalIn(
   const directory = new Directory(location, environment);
   return attempt(`repair ${directory.path}`, async () => {
     // This throws where there is no journal, before a lock file is made there.
-    await surveyManifest(directory);
+    await readPartialManifest(directory);
     const unlock = isDryRun ? undefined : await directory.lock();
     try {
       // Without `findArchive`: what lies in the archive alone is not for a local repair to mend.

@@ -3,7 +3,7 @@ import { RowOrder } from '../time/order.ts';
 import { laterOf } from '../time/value.ts';
 import type { Inventory } from './inventory.ts';
 import type { LostSequences } from './lost-sequences.ts';
-import { Holes } from './missing-ranges.ts';
+import { MissingRanges } from './missing-ranges.ts';
 import type { Plan } from './plan.ts';
 import type { RecoveredMetadata } from './recover-metadata.ts';
 import type { Problem } from './verify.ts';
@@ -51,11 +51,11 @@ export const NOTHING_TO_DO: RepairReport = {
 /** What is gone once the holes of `plan` are filled and `progress` holds, less what an earlier repair gave up. */
 export function lossesOf(inventory: Inventory, plan: Plan, { watermark, inFiles }: RecoveredMetadata): Losses {
   const { root, manifest, base, schemas, audit } = inventory;
-  const notLostBefore = new Holes(plan.startOffset, plan.endOffset);
+  const notLostBefore = new MissingRanges(plan.startOffset, plan.endOffset);
   for (const { from, to } of base.lost) notLostBefore.fill(from, to);
   const lostWatermark = laterOf(watermark, audit.lostWatermark) === watermark ? undefined : audit.lostWatermark;
   const endCertain = root !== undefined && audit.isEndIntact && audit.end?.endOffset === plan.endOffset;
-  const lostRanges = plan.holes.ranges.flatMap(({ from, to }) => notLostBefore.within(from, to));
+  const lostRanges = plan.missing.ranges.flatMap(({ from, to }) => notLostBefore.within(from, to));
   // If no row is lost, a sequence that the log lacks and a checkpoint has reached is in that checkpoint.
   const firstLost = (source: string) => (lostRanges.length > 0 ? 0 : (inFiles.get(source)?.[1] ?? -1) + 1);
   const lostSequences = audit.lostSequences.all

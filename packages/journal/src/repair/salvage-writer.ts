@@ -8,7 +8,7 @@ import type { RecoveredMetadata } from './recover-metadata.ts';
 import type { Salvaged } from './salvage.ts';
 
 /** Consecutive rows of one schema. */
-interface Stretch {
+interface ConsecutiveRows {
   readonly planner: Planner;
   readonly start: number;
   end: number;
@@ -20,11 +20,11 @@ interface Stretch {
 const NO_WAL = { segment: 0, position: 0 };
 
 /** Writes each unbroken stretch of salvaged rows as checkpoints, which no manifest names yet. */
-export class Patcher {
+export class SalvageWriter {
   readonly #files: FileRecord[] = [];
   readonly #directory: Directory;
   readonly #writer: CheckpointWriter;
-  #stretch: Stretch | undefined;
+  #current: ConsecutiveRows | undefined;
 
   constructor(directory: Directory, writer: CheckpointWriter) {
     this.#directory = directory;
@@ -35,34 +35,34 @@ export class Patcher {
   async add(salvaged: Salvaged, { from, to }: OffsetRange): Promise<void> {
     const { sizes, clock } = this.#directory;
     const { offset, spec, batch, watermark, appendedAt = clock.now() } = salvaged;
-    if (this.#stretch?.end !== from || this.#stretch.planner.spec.checksum !== spec.checksum) await this.#flush();
-    this.#stretch ??= {
+    if (this.#current?.end !== from || this.#current.planner.spec.checksum !== spec.checksum) await this.#flush();
+    this.#current ??= {
       planner: new Planner(spec, sizes, undefined, sizes.fileBytes),
       start: from,
       end: from,
       firstAppendedAt: appendedAt,
       lastAppendedAt: appendedAt,
     };
-    const stretch = this.#stretch;
-    stretch.planner.add(sliceBatch(spec, batch, from - offset, to - from));
-    if (to === offset + batch.rows) stretch.planner.advance(watermark);
-    stretch.end = to;
-    stretch.lastAppendedAt = Math.max(stretch.lastAppendedAt, appendedAt);
-    await this.#writer.write(stretch.planner.takeFinished());
+    const current = this.#current;
+    current.planner.add(sliceBatch(spec, batch, from - offset, to - from));
+    if (to === offset + batch.rows) current.planner.advance(watermark);
+    current.end = to;
+    current.lastAppendedAt = Math.max(current.lastAppendedAt, appendedAt);
+    await this.#writer.write(current.planner.takeFinished());
   }
 
   /** The last file takes the journal's progress along, so that it outlives a manifest that is lost later. */
   async finish({ sources, watermark, lateRows }: RecoveredMetadata, endOffset: number): Promise<FileRecord[]> {
-    await this.#flush({ sources, lateRows, watermark: this.#stretch?.end === endOffset ? watermark : undefined });
+    await this.#flush({ sources, lateRows, watermark: this.#current?.end === endOffset ? watermark : undefined });
     return this.#files;
   }
 
   async #flush(
     metadata: Omit<RecoveredMetadata, 'inFiles'> = { sources: [], watermark: undefined, lateRows: 0 },
   ): Promise<void> {
-    if (!this.#stretch) return;
-    const { planner, start, firstAppendedAt, lastAppendedAt } = this.#stretch;
-    this.#stretch = undefined;
+    if (!this.#current) return;
+    const { planner, start, firstAppendedAt, lastAppendedAt } = this.#current;
+    this.#current = undefined;
     await this.#writer.write(planner.finish());
     const placement = { start, wal: NO_WAL, firstAppendedAt, lastAppendedAt, ...metadata };
     this.#files.push(...(await this.#writer.finish(placement)));

@@ -49,7 +49,7 @@ async function* blocksByFooter(store: CheckpointStore, record: FileRecord, foote
   const reader = new CheckpointReader(store, record, footer);
   for (const block of reader.blocks) {
     const batch = await reader.read(block).catch(unlessDamaged);
-    const watermark = loadTime(block.facts.watermark);
+    const watermark = loadTime(block.info.watermark);
     if (batch) yield { offset: block.from, spec: footer.spec, batch, watermark, appendedAt: record.lastAppendedAt };
   }
 }

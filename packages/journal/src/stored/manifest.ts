@@ -12,7 +12,7 @@ import { type SourceRecord, sourceRecord } from './source.ts';
 import { type WalPosition, walPosition } from './wal-position.ts';
 
 /** What the footer of a checkpoint and the manifest both say about it. */
-export interface FileFacts {
+export interface FileInfo {
   readonly start: number;
   readonly end: number;
   /** The checksum of its schema. */
@@ -28,7 +28,7 @@ export interface FileFacts {
   readonly isFull: boolean;
 }
 
-export interface FileRecord extends FileFacts {
+export interface FileRecord extends FileInfo {
   readonly name: string;
   readonly bytes: number;
   /** The bytes after its last block. */
@@ -81,7 +81,7 @@ export interface ManifestRoot extends Ordering {
 const MAGIC = 'ARROWJNL';
 export const journalId = matching(/^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/);
 
-export const fileFactParsers = {
+export const fileInfoParsers = {
   start: count,
   end: count,
   schema: count,
@@ -95,7 +95,7 @@ export const fileFactParsers = {
 };
 
 const fileRecord = objectOf<FileRecord>({
-  ...fileFactParsers,
+  ...fileInfoParsers,
   name: matching(CHECKPOINT_NAME),
   bytes: count,
   tailBytes: count,

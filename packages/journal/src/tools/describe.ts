@@ -1,13 +1,13 @@
 import { type Journal, OpenJournal } from '../handle/journal.ts';
 import { History } from '../read/history.ts';
 import { columnIndicesOf } from '../read/projection.ts';
-import type { Origin } from '../read/view.ts';
+import type { JournalView } from '../read/view.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { RowOrder } from '../time/order.ts';
 import { joinRanges, loadRange, type TimeRange } from '../time/value.ts';
 
 /** A stretch of a journal's rows, and where it lies. */
-export interface Stretch {
+export interface JournalPart {
   readonly kind: 'checkpoint' | 'pending' | 'active';
   readonly from: number;
   readonly to: number;
@@ -19,22 +19,27 @@ export interface Stretch {
   readonly isArchived: boolean;
 }
 
-async function timesOf(origin: Origin, memtable: Memtable, from: number, to: number): Promise<TimeRange | undefined> {
-  const { timeColumn } = origin.state.manifest.root;
+async function timesOf(
+  view: JournalView,
+  memtable: Memtable,
+  from: number,
+  to: number,
+): Promise<TimeRange | undefined> {
+  const { timeColumn } = view.state.manifest.root;
   if (timeColumn === undefined || !memtable.spec) return undefined;
   const spec = memtable.spec.select(columnIndicesOf(memtable.spec, [timeColumn]));
   const order = RowOrder.of(spec, { timeColumn, tieBreakers: [] })!;
   let range: TimeRange | undefined;
-  for await (const { batch } of new History(origin, spec).pieces(from, to))
+  for await (const { batch } of new History(view, spec).pieces(from, to))
     range = joinRanges(range, order.summarize(batch));
   return range;
 }
 
 /** Where the rows of a journal lie at the moment of this call, in offset order. */
-export async function describeJournal(journal: Journal): Promise<Stretch[]> {
-  const origin = OpenJournal.originOf(journal);
-  const { state, directory } = origin;
-  const stretches = state.manifest.files.map((file): Stretch => {
+export async function describeJournal(journal: Journal): Promise<JournalPart[]> {
+  const view = OpenJournal.originOf(journal);
+  const { state, directory } = view;
+  const parts = state.manifest.files.map((file): JournalPart => {
     const { start: from, end: to, bytes, isArchived } = file;
     const path = file.isLocal ? directory.checkpoint(file.name) : undefined;
     return { kind: 'checkpoint', from, to, bytes, times: loadRange(file), path, isArchived };
@@ -47,15 +52,15 @@ export async function describeJournal(journal: Journal): Promise<Stretch[]> {
   }));
   for (const [at, { memtable, from, to, bytes }] of memtables.entries()) {
     const kind = at === memtables.length - 1 ? 'active' : 'pending';
-    stretches.push({
+    parts.push({
       kind,
       from,
       to,
       bytes,
-      times: await timesOf(origin, memtable, from, to),
+      times: await timesOf(view, memtable, from, to),
       path: undefined,
       isArchived: false,
     });
   }
-  return stretches;
+  return parts;
 }

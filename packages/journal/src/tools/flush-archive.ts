@@ -19,7 +19,7 @@ export async function flushArchive(
   const archiver = writer instanceof Writer ? writer.archiver : undefined;
   if (!archiver) throw invalidOption('The journal must be open for writing, with the option archive: s3Archive(url).');
   throwIfAborted(signal);
-  archiver.ledger.keepLocalBytes = keepLocalBytes ?? archiver.ledger.keepLocalBytes;
+  archiver.link.keepLocalBytes = keepLocalBytes ?? archiver.link.keepLocalBytes;
   const meter = new ProgressMeter(onProgress);
   const totalRows = journal.stats().archive!.lagRows;
   meter.totalRows = totalRows;

@@ -17,7 +17,7 @@ import { Directory } from '../io/directory.ts';
 import { type Environment, nodeEnvironment } from '../io/environment.ts';
 import { interleaveStreams } from '../order/interleave.ts';
 import { batchesOf, type Query, resolveQuery } from '../read/scan.ts';
-import type { Origin } from '../read/view.ts';
+import type { JournalView } from '../read/view.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
 import type { TimeValue } from '../time/value.ts';
@@ -35,7 +35,7 @@ export interface MergeResult {
 
 /** An input as it stood at one moment. */
 interface Input {
-  readonly origin: Origin;
+  readonly view: JournalView;
   readonly path: string;
   readonly id: string;
   readonly spec: TableSpec | undefined;
@@ -49,20 +49,20 @@ interface Input {
 const conflict = (message: string) => new JournalError('CONFLICT', `${message} Nothing was merged.`);
 
 function snapshot(journal: Journal, signal: AbortSignal | undefined): Input {
-  const origin = OpenJournal.originOf(journal);
+  const view = OpenJournal.originOf(journal);
   const { id, timeColumn, tieBreakers, rows } = journal.stats();
-  const { spec, watermark } = origin.state.active;
-  const query = resolveQuery(origin, { order: timeColumn === undefined ? 'append' : 'time', signal });
+  const { spec, watermark } = view.state.active;
+  const query = resolveQuery(view, { order: timeColumn === undefined ? 'append' : 'time', signal });
   const ordering = { timeColumn, tieBreakers };
   return {
-    origin,
-    path: origin.directory.path,
+    view,
+    path: view.directory.path,
     id,
     spec,
     ordering,
     rows,
     query,
-    sources: origin.state.sources(),
+    sources: view.state.sources(),
     watermark,
   };
 }
@@ -115,7 +115,7 @@ function checkTimeTypes(inputs: readonly Input[]): void {
 /** The rows of an input, read in the schema of the new journal. */
 async function* conformed(input: Input, spec: TableSpec, order: RowOrder | undefined): AsyncGenerator<Batch> {
   try {
-    yield* batchesOf(input.origin, { ...input.query, output: spec, loaded: spec, order });
+    yield* batchesOf(input.view, { ...input.query, output: spec, loaded: spec, order });
   } catch (error) {
     throw hasCode(error, 'SCHEMA_MISMATCH') ? doesNotFit(input, messageOf(error), error) : error;
   }

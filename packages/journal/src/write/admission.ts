@@ -26,7 +26,7 @@ import { type Ordering, RowOrder } from '../time/order.ts';
 import { isStorable, type TimeValue } from '../time/value.ts';
 
 /** Rows in the journal's schema, or in the extension of it that they call for. */
-export interface Fitted {
+export interface Admitted {
   readonly spec: TableSpec | undefined;
   readonly batches: readonly Batch[];
   /** Set if the rows are encoded already. `batches` then has only the time column. */
@@ -34,7 +34,7 @@ export interface Fitted {
 }
 
 /** A schema, and what is worked out from it once. */
-class Shape {
+class SchemaCodec {
   readonly spec: TableSpec;
   readonly axis: TimeAxis | undefined;
   readonly encoder: MessageEncoder;
@@ -75,7 +75,7 @@ export class Admission {
   readonly #settings: Settings;
   readonly #ordering: Ordering;
   readonly #reader = new InputReader();
-  #shape: Shape | undefined;
+  #codec: SchemaCodec | undefined;
 
   constructor(settings: Settings, ordering: Ordering) {
     this.#settings = settings;
@@ -83,11 +83,11 @@ export class Admission {
   }
 
   /** The batches share the memory of `data`. It throws `CodecNotLoaded` as `decodeIpc` does. */
-  fitArrow(spec: TableSpec | undefined, data: unknown): Fitted {
+  admitArrow(spec: TableSpec | undefined, data: unknown): Admitted {
     if (!spec) return this.#first(data);
     const parts = this.#reader.read(data);
     try {
-      return { spec, batches: this.#shapeOf(spec).conform(parts) };
+      return { spec, batches: this.#codecOf(spec).conform(parts) };
     } catch (error) {
       if (!this.#settings.evolveSchema || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
       return this.#evolve(spec, this.#readAfresh(data));
@@ -95,15 +95,15 @@ export class Admission {
   }
 
   /** `fitArrow` for rows that go nowhere but into the WAL, before the next call. */
-  fitForLog(spec: TableSpec | undefined, data: unknown): Fitted {
-    const shape = spec && this.#shapeOf(spec);
-    const batch = shape?.direct?.accept(data);
-    if (!batch) return this.fitArrow(spec, data);
-    shape!.axis?.check(batch);
-    return { spec, batches: [batch], messages: shape!.direct!.messages };
+  admitForLog(spec: TableSpec | undefined, data: unknown): Admitted {
+    const codec = spec && this.#codecOf(spec);
+    const batch = codec?.direct?.accept(data);
+    if (!batch) return this.admitArrow(spec, data);
+    codec!.axis?.check(batch);
+    return { spec, batches: [batch], messages: codec!.direct!.messages };
   }
 
-  fitRows(spec: TableSpec | undefined, rows: unknown): Fitted {
+  admitRows(spec: TableSpec | undefined, rows: unknown): Admitted {
     if (!Array.isArray(rows)) throw new JournalError('INVALID_INPUT', 'appendRows takes an array of objects.');
     if (rows.length === 0) return { spec, batches: [] };
     try {
@@ -114,10 +114,10 @@ export class Admission {
     }
   }
 
-  messagesOf({ spec, batches, messages: ready }: Fitted): readonly Message[] {
+  messagesOf({ spec, batches, messages: ready }: Admitted): readonly Message[] {
     if (ready) return ready;
     const messages: Message[] = [];
-    for (const batch of batches) this.#shapeOf(spec!).encoder.selfContained(batch, messages);
+    for (const batch of batches) this.#codecOf(spec!).encoder.selfContained(batch, messages);
     return messages;
   }
 
@@ -131,15 +131,15 @@ export class Admission {
     if (this.#ordering.timeColumn === undefined) throw invalidOption('A watermark needs a journal with a timeColumn.');
     if (!spec)
       throw invalidOption('A watermark needs the type of the time column. Give a schema, or append rows first.');
-    const watermark = this.#shapeOf(spec).axis!.parse('watermark', given, 'down');
+    const watermark = this.#codecOf(spec).axis!.parse('watermark', given, 'down');
     if (!isStorable(watermark)) throw invalidOption('The option "watermark" is far beyond any time.');
     return current === undefined || watermark > current ? watermark : undefined;
   }
 
   /** How many rows break the promise of the watermark. It throws if the options refuse such rows. */
-  countLate({ spec, batches }: Fitted, watermark: TimeValue | undefined): number {
+  countLate({ spec, batches }: Admitted, watermark: TimeValue | undefined): number {
     if (watermark === undefined) return 0;
-    const { axis } = this.#shapeOf(spec!);
+    const { axis } = this.#codecOf(spec!);
     let late = 0;
     for (const batch of batches) late += axis!.countAtOrBefore(batch, watermark);
     if (late === 0 || !this.#settings.rejectsLate) return late;
@@ -148,12 +148,12 @@ export class Admission {
   }
 
   forget(): void {
-    this.#shape = undefined;
+    this.#codec = undefined;
   }
 
-  #shapeOf(spec: TableSpec): Shape {
-    if (this.#shape?.spec !== spec) this.#shape = new Shape(spec, this.#ordering);
-    return this.#shape;
+  #codecOf(spec: TableSpec): SchemaCodec {
+    if (this.#codec?.spec !== spec) this.#codec = new SchemaCodec(spec, this.#ordering);
+    return this.#codec;
   }
 
   #readAfresh(data: unknown): InputPart[] {
@@ -162,7 +162,7 @@ export class Admission {
   }
 
   /** The first data gives the schema. Its columns may hold nulls whatever they claim, as `tableFromArrays` has it. */
-  #first(data: unknown): Fitted {
+  #first(data: unknown): Admitted {
     const parts = this.#readAfresh(data);
     let { spec } = parts[0]!;
     if (spec.columns.length === 0 && parts.every((part) => part.spec === spec && rowsOf(part.batches) === 0)) {
@@ -172,17 +172,17 @@ export class Admission {
     for (const part of parts) {
       for (const batch of conformEach(part.spec, spec, part.batches)) spec = allowNulls(spec, batch);
     }
-    return { spec, batches: this.#shapeOf(withColumns(spec)).conform(parts) };
+    return { spec, batches: this.#codecOf(withColumns(spec)).conform(parts) };
   }
 
-  #evolve(base: TableSpec, parts: readonly InputPart[]): Fitted {
+  #evolve(base: TableSpec, parts: readonly InputPart[]): Admitted {
     // A column that the last part brings is missing from the first, so nulls are settled in a second round.
     const spec = [...parts, ...parts].reduce((wider, part) => evolveSpec(wider, part.spec, part.batches), base);
-    return { spec, batches: this.#shapeOf(spec).conform(parts) };
+    return { spec, batches: this.#codecOf(spec).conform(parts) };
   }
 
-  #encodeRows(spec: TableSpec, rows: readonly object[]): Fitted {
-    const { axis } = this.#shapeOf(spec);
+  #encodeRows(spec: TableSpec, rows: readonly object[]): Admitted {
+    const { axis } = this.#codecOf(spec);
     const batches = encodeRows(spec, rows);
     let firstRow = 0;
     for (const batch of batches) {

@@ -9,7 +9,7 @@ import { encodeAppend } from '../wal/encode.ts';
 import type { Entry } from '../wal/entry.ts';
 import { SlabAllocator } from '../wal/slabs.ts';
 import type { WalWriter } from '../wal/writer.ts';
-import { Admission, type Fitted, rowsOf } from './admission.ts';
+import { Admission, type Admitted, rowsOf } from './admission.ts';
 import { type AppendResult, type CommitListener, Committer, type Ticket } from './committer.ts';
 import { Gate, type Turn } from './gate.ts';
 
@@ -164,26 +164,26 @@ export class Appender implements CommitListener {
     this.gate.rejectAll(error);
   }
 
-  #fit({ kind, data }: Append): Fitted {
-    if (kind === 'rows') return this.#admission.fitRows(this.#spec, data);
-    return data === null ? { spec: this.#spec, batches: [] } : this.#admission.fitForLog(this.#spec, data);
+  #fit({ kind, data }: Append): Admitted {
+    if (kind === 'rows') return this.#admission.admitRows(this.#spec, data);
+    return data === null ? { spec: this.#spec, batches: [] } : this.#admission.admitForLog(this.#spec, data);
   }
 
   /** Nothing if the append would change nothing. */
   #encode(append: Append): Entry | undefined {
     const admission = this.#admission;
     const { source } = append.request;
-    const fitted = this.#fit(append);
-    const { spec } = fitted;
-    const rows = rowsOf(fitted.batches);
+    const admitted = this.#fit(append);
+    const { spec } = admitted;
+    const rows = rowsOf(admitted.batches);
     const watermark = admission.advanceWatermark(spec, this.#watermark, append.request.watermark);
-    const lateRows = admission.countLate(fitted, this.#watermark);
+    const lateRows = admission.countLate(admitted, this.#watermark);
     const isNewSpec = spec !== this.#spec;
     if (rows === 0 && !isNewSpec && !source && watermark === undefined) return undefined;
     return encodeAppend(this.slabs, {
       spec,
       isNewSpec,
-      messages: admission.messagesOf(fitted),
+      messages: admission.messagesOf(admitted),
       rows,
       source,
       watermark,

@@ -5,7 +5,7 @@ import type { Compactor } from '../write/compactor.ts';
 const DEFAULT_KEEP_LOCAL_BYTES = 2 ** 30;
 
 /** What the local manifest says of the archive: the tokens, which files it has, and which of those stay local. */
-export class Ledger {
+export class ArchiveLinkWriter {
   /** Takes the place of the stored limit at the next `record`. */
   keepLocalBytes: number | undefined;
   readonly #manifest: Manifest;
@@ -17,7 +17,7 @@ export class Ledger {
     this.keepLocalBytes = keepLocalBytes;
   }
 
-  get link(): ArchiveLink {
+  get stored(): ArchiveLink {
     return this.#manifest.root.archive!;
   }
 
@@ -27,12 +27,12 @@ export class Ledger {
    */
   record(tokens: Partial<Pick<ArchiveLink, 'committed' | 'intended'>>, archived: readonly FileRecord[] = []) {
     return this.#compactor.exclusively(async (writer) => {
-      const { link } = this;
-      const limit = this.keepLocalBytes ?? link.keepLocalBytes;
+      const { stored } = this;
+      const limit = this.keepLocalBytes ?? stored.keepLocalBytes;
       // JSON has no Infinity.
-      const next = { ...link, ...tokens, keepLocalBytes: limit && Math.min(limit, Number.MAX_SAFE_INTEGER) };
+      const next = { ...stored, ...tokens, keepLocalBytes: limit && Math.min(limit, Number.MAX_SAFE_INTEGER) };
       const files = this.#changesTo(archived, limit ?? DEFAULT_KEEP_LOCAL_BYTES);
-      const isSame = (['committed', 'intended', 'keepLocalBytes'] as const).every((key) => next[key] === link[key]);
+      const isSame = (['committed', 'intended', 'keepLocalBytes'] as const).every((key) => next[key] === stored[key]);
       if (!isSame || files.length > 0) await writer.commit({ archive: next }, { files, sources: [] });
     });
   }

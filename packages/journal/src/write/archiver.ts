@@ -11,12 +11,12 @@ import { type Directory, parseCheckpointName } from '../io/directory.ts';
 import type { Manifest } from '../manifest/manifest.ts';
 import type { FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import type { Compactor } from '../write/compactor.ts';
-import { Ledger } from './archive-link.ts';
+import { ArchiveLinkWriter } from './archive-link.ts';
 import { Job } from './job.ts';
 import { uploadFiles } from './upload.ts';
 
 /** What the archive holds, as far as this handle knows. */
-interface Holdings {
+interface ArchiveContents {
   readonly connection: ArchiveConnection;
   readonly sizes: Map<string, number>;
   /** These two are of the remote manifest. */
@@ -51,7 +51,7 @@ function isAhead(remote: ManifestRoot, local: ManifestRoot): boolean {
  */
 export class Archiver {
   readonly job: Job;
-  readonly ledger: Ledger;
+  readonly link: ArchiveLinkWriter;
   /** Callers that wait for the archive to catch up. Each is told of every upload. */
   readonly waiters = new Set<(file: FileRecord) => void>();
   /** The archive reaches at least this far. */
@@ -62,7 +62,7 @@ export class Archiver {
   readonly #store: CheckpointStore;
   readonly #remote: Remote;
   /** Forgotten at any failure, since a write that failed may have happened. */
-  #holdings: Holdings | undefined;
+  #contents: ArchiveContents | undefined;
 
   constructor(
     directory: Directory,
@@ -77,32 +77,32 @@ export class Archiver {
     this.#compactor = compactor;
     this.#store = store;
     this.#remote = store.remote!;
-    this.ledger = new Ledger(manifest, compactor, archive.keepLocalBytes);
+    this.link = new ArchiveLinkWriter(manifest, compactor, archive.keepLocalBytes);
     this.job = new Job('archive', directory, errors, () => this.#catchUp());
   }
 
   async #catchUp(): Promise<void> {
     throwIfAborted(this.#remote.signal);
-    await this.ledger.record({});
+    await this.link.record({});
     const isAwaited = this.waiters.size > 0;
     if (isAwaited) {
       // A merge that is due would leave a waiter with a file to archive. Its failure is the merge job's to report.
       await this.#compactor.compactTiers().catch(() => {});
       // A waiter is promised that the archive has the rows now, and with nothing new no commit would find that out.
-      this.#holdings = undefined;
+      this.#contents = undefined;
     }
     try {
-      do this.#holdings ??= await this.#survey();
-      while (!(await this.#archive(this.#holdings)));
-      if (isAwaited) this.#checkPresence(this.#holdings);
+      do this.#contents ??= await this.#inspect();
+      while (!(await this.#archive(this.#contents)));
+      if (isAwaited) this.#checkPresence(this.#contents);
     } catch (error) {
-      this.#holdings = undefined;
+      this.#contents = undefined;
       throw error;
     }
   }
 
   /** Only a waiter is told, since nothing here can mend it and later rows must still be archived. */
-  #checkPresence({ sizes }: Holdings): void {
+  #checkPresence({ sizes }: ArchiveContents): void {
     const file = this.#manifest.files.find(({ isLocal, name, bytes }) => !isLocal && sizes.get(name) !== bytes);
     if (!file) return;
     const cause = `The archive at ${this.#remote.url} lacks ${file.name}, the only copy of its rows, or has it changed.`;
@@ -110,16 +110,16 @@ export class Archiver {
   }
 
   /** Finds out what became of the last commit, and refuses an archive that is another's. */
-  async #survey(): Promise<Holdings> {
+  async #inspect(): Promise<ArchiveContents> {
     const { url, signal } = this.#remote;
     const connection = await this.#remote.connect();
     const stored = await loadSnapshot(connection, url, signal);
-    const { committed, intended } = this.ledger.link;
+    const { committed, intended } = this.link.stored;
     if (stored?.token !== committed) {
       if (!stored) throw lostManifest(url);
       // A copy of this directory has the same intention, and may have gone further.
       const isOwn = stored.token === intended && !isAhead(stored.manifest.root, this.#manifest.root);
-      await this.ledger.record(isOwn ? { committed: intended, intended: randomUUID() } : { intended: undefined });
+      await this.link.record(isOwn ? { committed: intended, intended: randomUUID() } : { intended: undefined });
       if (!isOwn) throw takenOver(url, stored.manifest.root.id === this.#manifest.root.id);
     }
     const sizes = await connection.list(signal);
@@ -128,23 +128,23 @@ export class Archiver {
   }
 
   /** Archives the journal as it is now. False if it must start again. Later changes ask for a run of their own. */
-  async #archive(holdings: Holdings): Promise<boolean> {
+  async #archive(contents: ArchiveContents): Promise<boolean> {
     // With nothing new there is no commit, so merely opening a restored copy does not take the archive over.
-    const isNew = holdings.summary !== summaryOf(this.#manifest) || this.ledger.link.intended !== undefined;
+    const isNew = contents.summary !== summaryOf(this.#manifest) || this.link.stored.intended !== undefined;
     const snapshot = isNew ? snapshotOf(this.#manifest) : undefined;
     const files = snapshot?.files ?? [...this.#manifest.files];
     const { endOffset } = this.#manifest.root;
-    if (!(await this.#upload(holdings, files))) return false;
-    if (!snapshot) await this.ledger.record({}, files);
-    else if (!(await this.#commit(holdings, snapshot))) return false;
+    if (!(await this.#upload(contents, files))) return false;
+    if (!snapshot) await this.link.record({}, files);
+    else if (!(await this.#commit(contents, snapshot))) return false;
     this.endOffset = endOffset;
-    if (holdings.mayHaveUnfinishedUploads) await holdings.connection.abortUnfinishedUploads(this.#remote.signal);
-    holdings.mayHaveUnfinishedUploads = false;
+    if (contents.mayHaveUnfinishedUploads) await contents.connection.abortUnfinishedUploads(this.#remote.signal);
+    contents.mayHaveUnfinishedUploads = false;
     return true;
   }
 
   /** False if a file was merged or dropped before its turn. */
-  async #upload({ connection, sizes }: Holdings, files: readonly FileRecord[]): Promise<boolean> {
+  async #upload({ connection, sizes }: ArchiveContents, files: readonly FileRecord[]): Promise<boolean> {
     const missing = files.filter((file) => file.isLocal && sizes.get(file.name) !== file.bytes);
     try {
       await uploadFiles(this.#store, connection, missing, (file) => {
@@ -159,29 +159,29 @@ export class Archiver {
   }
 
   /** False if an earlier attempt of this journal landed first. */
-  async #commit(holdings: Holdings, snapshot: Snapshot): Promise<boolean> {
-    const { connection, sizes } = holdings;
+  async #commit(contents: ArchiveContents, snapshot: Snapshot): Promise<boolean> {
+    const { connection, sizes } = contents;
     const { url, signal } = this.#remote;
-    const token = this.ledger.link.intended ?? randomUUID();
-    await this.ledger.record({ intended: token });
-    const tag = await connection.commitManifest(await encodeSnapshot(snapshot, token), holdings.tag, signal);
+    const token = this.link.stored.intended ?? randomUUID();
+    await this.link.record({ intended: token });
+    const tag = await connection.commitManifest(await encodeSnapshot(snapshot, token), contents.tag, signal);
     if (tag === undefined) {
-      this.#holdings = await this.#survey();
-      if (this.#holdings.tag !== holdings.tag) return false;
+      this.#contents = await this.#inspect();
+      if (this.#contents.tag !== contents.tag) return false;
       throw new JournalError('IO_FAILED', `The server of ${url} refused a write whose condition held. Try again.`);
     }
-    Object.assign(holdings, { tag, summary: summaryOf(snapshot) });
+    Object.assign(contents, { tag, summary: summaryOf(snapshot) });
     const obsolete = obsoleteAmong(sizes.keys(), snapshot);
     // Only a commit gives the right to delete, so an intention stands until the deleting is done.
     const intended = obsolete.length > 0 ? randomUUID() : undefined;
-    await this.ledger.record({ committed: token, intended }, snapshot.files);
+    await this.link.record({ committed: token, intended }, snapshot.files);
     if (events.archive.hasSubscribers)
       events.archive.publish({ directory: this.#directory.path, endOffset: snapshot.root.endOffset });
     for (const name of obsolete) {
       await connection.remove(name, signal);
       sizes.delete(name);
     }
-    await this.ledger.record({ intended: undefined });
+    await this.link.record({ intended: undefined });
     return true;
   }
 }

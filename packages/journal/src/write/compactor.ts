@@ -20,7 +20,7 @@ import type { FileRecord } from '../stored/manifest.ts';
 import { type CompactionLimits, chooseAnyCompaction, chooseTierCompaction } from './compaction-policy.ts';
 import { retainedFrom } from './retention.ts';
 
-export interface CheckpointFacts {
+export interface CheckpointStats {
   /** Epoch milliseconds. */
   readonly at: number;
   readonly endOffset: number;
@@ -44,7 +44,7 @@ export class Compactor {
   checkpoints = 0;
   compactions = 0;
   writtenBytes = 0;
-  lastCheckpoint: CheckpointFacts | undefined;
+  lastCheckpoint: CheckpointStats | undefined;
   readonly scratch = new Scratch();
   readonly #queue = new PQueue({ concurrency: 1 });
   readonly #directory: Directory;
@@ -158,14 +158,14 @@ export class Compactor {
     await this.#writer.commit({}, { files, sources: [] });
     this.compactions++;
     const rows = files.at(-1)!.end - placement.start;
-    const facts = {
+    const info = {
       inputs: inputs.length,
       outputs: files.length,
       rows,
       bytes: bytesOf(files),
       durationMs: performance.now() - startedAt,
     };
-    if (events.compaction.hasSubscribers) events.compaction.publish({ directory: this.#directory.path, ...facts });
+    if (events.compaction.hasSubscribers) events.compaction.publish({ directory: this.#directory.path, ...info });
     meter?.advance(rows, bytesOf(inputs));
     return true;
   }

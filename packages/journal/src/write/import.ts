@@ -92,14 +92,14 @@ export async function stage(input: Importable, base: ImportBase, staging: Stagin
   };
   try {
     for await (const item of until(input, signal)) {
-      const fitted = await withCodecs(() => admission.fitArrow(spec, item));
-      lateRows += admission.countLate(fitted, base.watermark);
-      spec = fitted.spec;
+      const admitted = await withCodecs(() => admission.admitArrow(spec, item));
+      lateRows += admission.countLate(admitted, base.watermark);
+      spec = admitted.spec;
       if (spec && planner?.spec !== spec) {
         await write(planner?.finish());
         planner = new Planner(spec, directory.sizes, undefined, fileBytes);
       }
-      for (const block of fitted.batches.flatMap((batch) => sliceIntoBlocks(spec!, batch, directory.sizes))) {
+      for (const block of admitted.batches.flatMap((batch) => sliceIntoBlocks(spec!, batch, directory.sizes))) {
         // The copy lets the producer reuse its buffers.
         for (const copy of joinBatches(spec!, [pruneBatch(spec!, block)])) planner!.add(copy);
         meter.advance(block.rows, batchBytes(block));

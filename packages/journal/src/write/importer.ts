@@ -99,7 +99,7 @@ export class Importer {
     if (watermark === base.watermark) return staged.lateRows;
     let late = 0;
     for (const draft of this.#writer.drafts) {
-      if (loadTime(draft.facts.min)! > watermark!) continue;
+      if (loadTime(draft.info.min)! > watermark!) continue;
       for await (const batch of this.#writer.readBack(draft))
         late += this.#admission.countLate({ spec: draft.spec, batches: [batch] }, watermark);
     }

@@ -9,7 +9,7 @@ const PATIENCE_MS = 30_000;
 const IDLE_TRIM_MS = 10_000;
 
 /** Decides when a writer's background work runs. No timer here keeps the process alive. */
-export class Upkeep {
+export class Scheduler {
   readonly drain: Job;
   /** From now on a failed drain is not waited out. */
   isClosing = false;

@@ -10,7 +10,7 @@ import type { Environment } from '../io/environment.ts';
 import { attempt, ioError, isDiskFull } from '../io/errors.ts';
 import { ManifestWriter } from '../manifest/writer.ts';
 import { Notifier } from '../read/notifier.ts';
-import { closed, type Origin } from '../read/view.ts';
+import { closed, type JournalView } from '../read/view.ts';
 import type { State } from '../state/state.ts';
 import { checkOrdering, reconcile } from '../state/stored-settings.ts';
 import { isBefore } from '../stored/wal-position.ts';
@@ -23,10 +23,10 @@ import { Compactor } from './compactor.ts';
 import type { Importable } from './import.ts';
 import { Importer, type ImportHost, type ImportRequest } from './importer.ts';
 import { recover, removeLeftovers, secure } from './recover.ts';
-import { Upkeep } from './scheduler.ts';
+import { Scheduler } from './scheduler.ts';
 
 /** A journal that is open for writing: the lock, and the parts that change it. */
-export class Writer implements Origin, ImportHost {
+export class Writer implements JournalView, ImportHost {
   readonly directory: Directory;
   readonly settings: Settings;
   readonly state: State;
@@ -38,7 +38,7 @@ export class Writer implements Origin, ImportHost {
   readonly compactor: Compactor;
   readonly archiver: Archiver | undefined;
   isClosed = false;
-  readonly #upkeep: Upkeep;
+  readonly #scheduler: Scheduler;
   readonly #unlock: () => Promise<void>;
   readonly #closing = new AbortController();
   /** Calls that `close` must wait for. */
@@ -91,7 +91,7 @@ export class Writer implements Origin, ImportHost {
     this.notifier = new Notifier(() => state.active);
     this.errors = new BackgroundErrors(directory);
     this.appender = new Appender(directory, settings, state, wal, () => {
-      this.#upkeep.afterCommit();
+      this.#scheduler.afterCommit();
       this.notifier.notify();
     });
     this.compactor = new Compactor(directory, settings, state, manifestWriter, this.store, {
@@ -105,7 +105,7 @@ export class Writer implements Origin, ImportHost {
     this.archiver =
       settings.archive &&
       new Archiver(directory, state.manifest, this.compactor, this.store, settings.archive, this.errors);
-    this.#upkeep = new Upkeep(this);
+    this.#scheduler = new Scheduler(this);
   }
 
   /** A writer always knows the latest state. */
@@ -130,14 +130,14 @@ export class Writer implements Origin, ImportHost {
     return this.#track(async () => {
       await this.#settleAndDrain();
       this.state.freeze();
-      await this.#upkeep.drain.run();
-      await this.#upkeep.retain();
+      await this.#scheduler.drain.run();
+      await this.#scheduler.retain();
     });
   }
 
   /** Resolves once at most one checkpoint is waiting, or the attempt has failed. */
   async catchUp(): Promise<void> {
-    if (this.state.pending.length > 1 && !this.isClosed) await this.#upkeep.drain.run().catch(() => {});
+    if (this.state.pending.length > 1 && !this.isClosed) await this.#scheduler.drain.run().catch(() => {});
   }
 
   compact({ onProgress, signal }: ProgressOptions): Promise<void> {
@@ -178,8 +178,8 @@ export class Writer implements Origin, ImportHost {
       this.notifier.notify();
       // The log learns of the new offsets, so that an older manifest cannot pass for this one.
       this.wal.needsSyncMark ||= result.rows > 0;
-      this.#upkeep.afterCommit();
-      this.#upkeep.afterCheckpoint();
+      this.#scheduler.afterCommit();
+      this.#scheduler.afterCheckpoint();
       return result;
     } catch (error) {
       throw error instanceof JournalError && error.code === 'ABORTED' && !signal?.aborted
@@ -193,7 +193,7 @@ export class Writer implements Origin, ImportHost {
   async whileDrained<T>(work: (writer: ManifestWriter) => Promise<T>, signal: AbortSignal): Promise<T> {
     const drainAll = () => {
       this.state.freeze();
-      return this.#upkeep.drain.run();
+      return this.#scheduler.drain.run();
     };
     // The first round leaves little for the one that appends wait for.
     await drainAll();
@@ -205,11 +205,11 @@ export class Writer implements Origin, ImportHost {
     this.isClosed = true;
     this.#closing.abort();
     this.notifier.close();
-    this.#upkeep.isClosing = true;
+    this.#scheduler.isClosing = true;
     await this.#settleAndDrain().catch(() => {});
     await Promise.allSettled(this.#calls);
     await this.settled();
-    const steps = [() => this.#upkeep.stop(), () => this.#recordClose(), () => this.wal.close(), this.#unlock];
+    const steps = [() => this.#scheduler.stop(), () => this.#recordClose(), () => this.wal.close(), this.#unlock];
     const failures: unknown[] = [];
     for (const step of steps) await step().catch((error) => failures.push(error));
     this.trimMemory();
@@ -218,8 +218,8 @@ export class Writer implements Origin, ImportHost {
 
   /** Appends may be waiting for memory, so a drain that fails must not be waited out. */
   async #settleAndDrain(): Promise<void> {
-    await Promise.all([this.settled(), this.#upkeep.drain.run()]);
-    if (this.state.pending.length > 0) await this.#upkeep.drain.run();
+    await Promise.all([this.settled(), this.#scheduler.drain.run()]);
+    if (this.state.pending.length > 0) await this.#scheduler.drain.run();
   }
 
   #track(work: () => Promise<void>): Promise<void> {
