@@ -4,6 +4,14 @@ export interface OffsetRange {
   readonly to: number;
 }
 
+/** The `to` of a range whose end is not known. */
+export const UNKNOWN_END = Number.POSITIVE_INFINITY;
+
+/** The offsets of a checkpoint, whose stored keys are `start` and `end`. */
+export function offsetsOf({ start, end }: { readonly start: number; readonly end: number }): OffsetRange {
+  return { from: start, to: end };
+}
+
 /** The offset that follows `rows` rows read from `start`, past the offsets among them that a repair gave up. */
 export function offsetAfter(start: number, rows: number, lostRanges: readonly OffsetRange[]): number {
   let offset = start + rows;

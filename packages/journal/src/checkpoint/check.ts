@@ -1,4 +1,5 @@
 import { crc32 } from 'node:zlib';
+import { offsetsOf } from '../base/offset-range.ts';
 import { Damage } from '../io/errors.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 import { type Footer, sourcesOf } from './footer.ts';
@@ -7,8 +8,7 @@ import { type CheckpointStore, MissingFile } from './store.ts';
 
 /** Checks the parts of a checkpoint that no read of its rows looks at. */
 async function checkFrame(store: CheckpointStore, file: FileRecord, footer: Footer): Promise<void> {
-  const damage = (problem: string, cause?: unknown) =>
-    new Damage(store.pathOf(file), problem, { from: file.start, to: file.end }, cause);
+  const damage = (problem: string, cause?: unknown) => new Damage(store.pathOf(file), problem, offsetsOf(file), cause);
   const firstMessage = footer.dictionaries[0] ?? footer.batches[0];
   const [preamble] = await store.read(file, [{ position: 0, length: firstMessage?.position ?? 0 }]);
   if (crc32(preamble!) !== footer.index.headChecksum) throw damage('the checksum of its schema does not match');

@@ -1,8 +1,9 @@
 import { crc32 } from 'node:zlib';
 import { decodeFileFooter, encodeFileTail, type MessagePlace, type TableSpec } from '@arrow-journal/ipc';
+import type { OffsetRange } from '../base/offset-range.ts';
 import { arrayOf, count, flag, objectOf, optional, text } from '../base/parsers.ts';
 import { hex } from '../io/directory.ts';
-import { Damage, type Extent } from '../io/errors.ts';
+import { Damage } from '../io/errors.ts';
 import { asBuffer } from '../io/files.ts';
 import { checkVersion, FORMAT_VERSION } from '../stored/envelope.ts';
 import { type FileInfo, fileInfoParsers, journalId } from '../stored/manifest.ts';
@@ -100,7 +101,7 @@ export function encodeTrailer(
 }
 
 /** `tail` is all that follows the last block. `expected` is the checksum in the file's name. */
-export function decodeTrailer(stored: Uint8Array, expected: number, path: string, offsets: Extent): Footer {
+export function decodeTrailer(stored: Uint8Array, expected: number, path: string, offsets: OffsetRange): Footer {
   const trailer = asBuffer(stored);
   const { checksum, digitsAt } = checksumOf(trailer);
   if (checksum !== expected || trailer.toString('latin1', digitsAt, digitsAt + 8) !== hex(checksum)) {

@@ -10,8 +10,10 @@ import {
   type MessagePlace,
   readMessage,
 } from '@arrow-journal/ipc';
+import type { OffsetRange } from '../base/offset-range.ts';
+import { offsetsOf } from '../base/offset-range.ts';
 import { checksumOf } from '../io/checksum.ts';
-import { Damage, type Extent } from '../io/errors.ts';
+import { Damage } from '../io/errors.ts';
 import type { ByteRange } from '../io/files.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 import type { BlockInfo, Checksums, Footer } from './footer.ts';
@@ -86,13 +88,13 @@ export class CheckpointReader {
   /** The batch owns its memory, except that the blocks of one reader share their dictionaries. */
   async read({ from, to, place, info }: BlockRef): Promise<Batch> {
     this.#dictionaries ??= this.#readDictionaries();
-    const extent = { from, to };
+    const offsets = { from, to };
     const [{ metadata, bodies }, dictionaries] = await Promise.all([
-      this.#fetch(place, info, this.#columnRanges, extent),
+      this.#fetch(place, info, this.#columnRanges, offsets),
       this.#dictionaries,
     ]);
     const { columns: specs } = this.#footer.spec;
-    return this.#decode(extent, () => {
+    return this.#decode(offsets, () => {
       const cursor = new BodyCursor(readMessage(metadata, 0)!);
       const decoded: Column[] = [];
       let skipFrom = 0;
@@ -118,7 +120,7 @@ export class CheckpointReader {
 
   async #readDictionaries(): Promise<Dictionaries> {
     const { spec, index, dictionaries: places } = this.#footer;
-    const extent = { from: index.start, to: index.end };
+    const offsets = offsetsOf(index);
     const ids = this.#dictionaryIds;
     const ranges = ids.map((id) => ({
       position: places[id]!.position,
@@ -130,13 +132,13 @@ export class CheckpointReader {
       const message = messages[at]!;
       const { metadataBytes } = places[id]!;
       const parts = { metadata: message.subarray(0, metadataBytes), bodies: [message.subarray(metadataBytes)] };
-      this.#check(parts, index.dictionaries[id]!, [{ first: 0, last: 0 }], places[id]!, extent);
-      this.#decode(extent, () => decodeMessages(spec, message, 0, message.length, dictionaries));
+      this.#check(parts, index.dictionaries[id]!, [{ first: 0, last: 0 }], places[id]!, offsets);
+      this.#decode(offsets, () => decodeMessages(spec, message, 0, message.length, dictionaries));
     }
     return dictionaries;
   }
 
-  async #fetch(place: MessagePlace, checksums: Checksums, columnRanges: readonly ColumnRange[], extent: Extent) {
+  async #fetch(place: MessagePlace, checksums: Checksums, columnRanges: readonly ColumnRange[], offsets: OffsetRange) {
     const { position, metadataBytes } = place;
     const ranges = columnRanges.map(({ first, last }): ByteRange => {
       const start = bytesBefore(checksums, first);
@@ -150,7 +152,7 @@ export class CheckpointReader {
     ]);
     if (joinedBytes !== undefined) bodies.unshift(front!.subarray(metadataBytes));
     const parts = { metadata: front!.subarray(0, metadataBytes), bodies };
-    this.#check(parts, checksums, columnRanges, place, extent);
+    this.#check(parts, checksums, columnRanges, place, offsets);
     return parts;
   }
 
@@ -159,7 +161,7 @@ export class CheckpointReader {
     { metadata, columns }: Checksums,
     columnRanges: readonly ColumnRange[],
     place: MessagePlace,
-    extent: Extent,
+    offsets: OffsetRange,
   ): void {
     const matches = ({ first, last }: ColumnRange, at: number) =>
       checksumOf(parts.bodies[at]!, columns[first - 1] ?? 0) === columns[last];
@@ -167,15 +169,15 @@ export class CheckpointReader {
     throw new Damage(
       this.#store.pathOf(this.#file),
       `the checksum of the message at byte ${place.position} does not match`,
-      extent,
+      offsets,
     );
   }
 
-  #decode<T>(extent: Extent, decode: () => T): T {
+  #decode<T>(offsets: OffsetRange, decode: () => T): T {
     try {
       return decode();
     } catch (cause) {
-      throw new Damage(this.#store.pathOf(this.#file), 'a message is not what the format allows', extent, cause);
+      throw new Damage(this.#store.pathOf(this.#file), 'a message is not what the format allows', offsets, cause);
     }
   }
 }

@@ -2,6 +2,7 @@ import { hasCode, loadCodec } from '@arrow-journal/ipc';
 import type { Remote } from '../archive/remote.ts';
 import { keepFreedMemory } from '../base/keep-freed-memory.ts';
 import { LruCache } from '../base/lru-cache.ts';
+import { offsetsOf } from '../base/offset-range.ts';
 import { type Directory, parseCheckpointName } from '../io/directory.ts';
 import { Damage, ioError, isMissing } from '../io/errors.ts';
 import type { ByteRange } from '../io/files.ts';
@@ -15,7 +16,7 @@ export class MissingFile extends Damage {
   readonly record: FileRecord;
 
   constructor(path: string, record: FileRecord) {
-    super(path, 'it is missing', { from: record.start, to: record.end });
+    super(path, 'it is missing', offsetsOf(record));
     this.record = record;
   }
 }
@@ -43,9 +44,9 @@ export class CheckpointStore {
   /** Each range in memory of its own, unchecked. */
   async read(file: FileRecord, ranges: readonly ByteRange[]): Promise<Uint8Array[]> {
     const path = this.pathOf(file);
-    const extent = { from: file.start, to: file.end };
+    const offsets = offsetsOf(file);
     if (ranges.some(({ position, length }) => position < 0 || length < 0 || position + length > file.bytes)) {
-      throw new Damage(path, 'it lists bytes outside itself', extent);
+      throw new Damage(path, 'it lists bytes outside itself', offsets);
     }
     if (file.bytes >= LARGE_FILE_BYTES) keepFreedMemory();
     let parts: Uint8Array[];
@@ -58,7 +59,8 @@ export class CheckpointStore {
         ? new MissingFile(path, file)
         : ioError(error, `read ${path}`);
     }
-    if (parts.some((part, at) => part.length !== ranges[at]!.length)) throw new Damage(path, 'it is cut short', extent);
+    if (parts.some((part, at) => part.length !== ranges[at]!.length))
+      throw new Damage(path, 'it is cut short', offsets);
     for (const part of parts) this.readBytes += part.length;
     return parts;
   }
@@ -68,11 +70,11 @@ export class CheckpointStore {
     // By place, since a read of a local copy that has just been dropped must not fail one of the archived file.
     return this.#footers.get(`${file.name} ${file.isLocal}`, async () => {
       const [trailer] = await this.read(file, [{ position: file.bytes - file.tailBytes, length: file.tailBytes }]);
-      const extent = { from: file.start, to: file.end };
-      const footer = decodeTrailer(trailer!, parseCheckpointName(file.name)!.checksum, this.pathOf(file), extent);
+      const offsets = offsetsOf(file);
+      const footer = decodeTrailer(trailer!, parseCheckpointName(file.name)!.checksum, this.pathOf(file), offsets);
       const { start, end, compression } = footer.index;
       if (start !== file.start || end !== file.end)
-        throw new Damage(this.pathOf(file), 'it holds other offsets', extent);
+        throw new Damage(this.pathOf(file), 'it holds other offsets', offsets);
       if (compression !== 'none') await loadCodec(compression);
       return footer;
     });

@@ -1,4 +1,6 @@
 import { JournalError, messageOf } from '@arrow-journal/ipc';
+import type { OffsetRange } from '../base/offset-range.ts';
+import { UNKNOWN_END } from '../base/offset-range.ts';
 
 export function systemCode(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;
@@ -38,20 +40,14 @@ export async function attempt<T>(action: string, work: () => Promise<T>): Promis
   }
 }
 
-/** A half-open range of offsets. Without `to`, its end is not known. */
-export interface Extent {
-  readonly from: number;
-  readonly to?: number | undefined;
-}
-
 /** `CORRUPT`, with the facts that `verify` reports. */
 export class Damage extends JournalError {
   readonly file: string;
   readonly problem: string;
-  readonly offsets: Extent | undefined;
+  readonly offsets: OffsetRange | undefined;
 
-  constructor(file: string, problem: string, offsets?: Extent, cause?: unknown) {
-    const end = offsets?.to === undefined ? 'on' : `up to ${offsets.to}`;
+  constructor(file: string, problem: string, offsets?: OffsetRange, cause?: unknown) {
+    const end = offsets?.to === UNKNOWN_END ? 'on' : `up to ${offsets?.to}`;
     const rows = offsets ? ` It affects the offsets from ${offsets.from} ${end}.` : '';
     const advice =
       'Nothing was deleted. Restore the journal from a backup, or run "arrow-journal repair" to save what is intact.';

@@ -1,3 +1,4 @@
+import { offsetsOf } from '../base/offset-range.ts';
 import type { Directory } from '../io/directory.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import { readRange, readWhole, withFile } from '../io/files.ts';
@@ -39,6 +40,5 @@ export async function loadManifest(directory: Directory, root: ManifestRoot): Pr
 export async function checkPresence(directory: Directory, manifest: Manifest): Promise<void> {
   const present = new Set(await directory.listCheckpoints());
   const missing = manifest.files.find((file) => file.isLocal && !present.has(file.name));
-  if (missing)
-    throw new Damage(directory.checkpoint(missing.name), 'it is missing', { from: missing.start, to: missing.end });
+  if (missing) throw new Damage(directory.checkpoint(missing.name), 'it is missing', offsetsOf(missing));
 }

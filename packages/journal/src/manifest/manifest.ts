@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { decodeSchemaMessage, type TableSpec } from '@arrow-journal/ipc';
 import { firstPast } from '../base/first-past.ts';
+import { offsetsOf } from '../base/offset-range.ts';
 import { Damage } from '../io/errors.ts';
 import { asBuffer } from '../io/files.ts';
 import type { JournalEnd } from '../stored/journal-end.ts';
@@ -109,9 +110,7 @@ export class Manifest {
   /** Throws unless the files and the lost ranges together hold every offset once. */
   check(path: string): void {
     const { startOffset, endOffset, lost, wal } = this.root;
-    const ranges = [...this.files.map(({ start, end }) => ({ from: start, to: end })), ...lost].sort(
-      (a, b) => a.from - b.from,
-    );
+    const ranges = [...this.files.map(offsetsOf), ...lost].sort((a, b) => a.from - b.from);
     let next = startOffset;
     for (const { from, to } of ranges) {
       if (from !== next || to <= from)

@@ -4,6 +4,7 @@ import { unlessAborted } from '../base/abort.ts';
 import { firstPast } from '../base/first-past.ts';
 import { LruCache } from '../base/lru-cache.ts';
 import type { OffsetRange } from '../base/offset-range.ts';
+import { UNKNOWN_END } from '../base/offset-range.ts';
 import { prefetch } from '../base/prefetch.ts';
 import { type BlockRef, CheckpointReader } from '../checkpoint/read.ts';
 import { MissingFile } from '../checkpoint/store.ts';
@@ -151,7 +152,10 @@ export class History {
       const memtable = state.pending.find((each) => each.endOffset > offset) ?? state.active;
       if (memtable.entries) this.#evicted.clear();
       if (memtable.endOffset > offset) return { memtable };
-      throw new Damage(directory.manifest, 'it lost rows while they were being read', { from: offset });
+      throw new Damage(directory.manifest, 'it lost rows while they were being read', {
+        from: offset,
+        to: UNKNOWN_END,
+      });
     }
     this.#evicted.clear();
     if (offset < root.startOffset) throw offsetTruncated(offset, root.startOffset);

@@ -1,4 +1,5 @@
 import { footerBytes, TRAILER_BYTES } from '@arrow-journal/ipc';
+import { offsetsOf } from '../base/offset-range.ts';
 import { objectOf } from '../base/parsers.ts';
 import { decodeTrailer, type Footer } from '../checkpoint/footer.ts';
 import { type Directory, parseCheckpointName } from '../io/directory.ts';
@@ -33,17 +34,17 @@ export async function readOwnRecord(
 ): Promise<{ record: FileRecord; footer: Footer }> {
   const path = directory.checkpoint(name);
   const { start, end, checksum } = parseCheckpointName(name)!;
-  const extent = { from: start, to: end };
+  const offsets = offsetsOf({ start, end });
   const found = await withFile(directory.fs, path, 'read', async (file) => {
     const bytes = await file.size();
     return { bytes, trailer: await readTrailer(file, bytes) };
   }).catch(unlessMissing);
-  if (!found?.trailer) throw new Damage(path, found ? 'it does not end with a footer' : 'it is missing', extent);
+  if (!found?.trailer) throw new Damage(path, found ? 'it does not end with a footer' : 'it is missing', offsets);
   const { bytes, trailer } = found;
   const stated = Number.parseInt(/crc32=(.{8})/.exec(asBuffer(trailer).toString('latin1'))?.[1] ?? '', 16);
-  const footer = decodeTrailer(trailer, stated, path, extent);
+  const footer = decodeTrailer(trailer, stated, path, offsets);
   if (stated !== checksum || footer.index.start !== start || footer.index.end !== end)
-    throw new WrongFile(path, 'it holds another checkpoint', extent);
+    throw new WrongFile(path, 'it holds another checkpoint', offsets);
   const record = {
     name,
     bytes,

@@ -21,7 +21,7 @@ export interface Plan {
 }
 
 /** A cursor never passes the end, so it shows how far a log went that is gone. No offset is then given out twice. */
-function extentOf({ root, files, audit }: Inventory, cursorOffsets: readonly number[]) {
+function boundsOf({ root, files, audit }: Inventory, cursorOffsets: readonly number[]) {
   const unlisted = root ? [] : files;
   const ends = [audit.end?.endOffset ?? 0, ...unlisted.map((file) => file.end), ...cursorOffsets];
   const endOffset = ends.reduce((left, right) => Math.max(left, right));
@@ -43,7 +43,7 @@ export function planRepair(
   isDamaged: (name: string) => boolean,
   cursorOffsets: readonly number[],
 ): Plan {
-  const { startOffset, endOffset } = extentOf(inventory, cursorOffsets);
+  const { startOffset, endOffset } = boundsOf(inventory, cursorOffsets);
   const files = inventory.files.filter(({ end }) => end > startOffset && end <= endOffset);
   const missing = new MissingRanges(startOffset, endOffset);
   const kept: FileRecord[] = [];

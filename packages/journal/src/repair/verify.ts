@@ -2,6 +2,7 @@ import { hasCode } from '@arrow-journal/ipc';
 import { Remote } from '../archive/remote.ts';
 import { throwIfAborted } from '../base/abort.ts';
 import type { Archive } from '../base/archive.ts';
+import { offsetsOf, UNKNOWN_END } from '../base/offset-range.ts';
 import { toSettings } from '../base/options.ts';
 import { checkProgressOptions, ProgressMeter, type ProgressOptions } from '../base/progress.ts';
 import { checkFile } from '../checkpoint/check.ts';
@@ -82,7 +83,7 @@ class Verifier {
     if (opened instanceof Damage) await this.#checkRemains(opened);
     else await this.#checkOpen(opened, cursors).finally(() => opened.close());
     const problems = [...this.#found, ...damage].map(({ file, problem, offsets }) => {
-      return { file, problem, from: offsets?.from, to: offsets?.to };
+      return { file, problem, from: offsets?.from, to: offsets?.to === UNKNOWN_END ? undefined : offsets?.to };
     });
     const counts = { checkpointFiles: this.#checkpointFiles, uncheckedFiles: this.#uncheckedFiles };
     return { ok: problems.length === 0, problems, rows: this.#meter.rows, ...counts };
@@ -157,8 +158,8 @@ class Verifier {
     // Our reads would never meet bytes after the footer, but other readers trip on them.
     const path = store.pathOf(file);
     const size = await withFile(this.#directory.fs, path, 'read', (handle) => handle.size()).catch(unlessMissing);
-    const extent = { from: file.start, to: file.end };
-    return (size ?? 0) > file.bytes ? [new Damage(path, 'bytes follow its footer', extent)] : [];
+    const offsets = offsetsOf(file);
+    return (size ?? 0) > file.bytes ? [new Damage(path, 'bytes follow its footer', offsets)] : [];
   }
 
   #record(file: FileRecord, damage: readonly Damage[]): void {

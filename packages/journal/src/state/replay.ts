@@ -1,3 +1,4 @@
+import { UNKNOWN_END } from '../base/offset-range.ts';
 import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
 import type { State } from '../state/state.ts';
@@ -19,7 +20,7 @@ export function replayEntries(directory: Directory, state: State, entries: reado
     const checksum = (entry.spec ?? spec)?.checksum;
     if (!follows || (entry.rows > 0 && entry.word(Word.schemaChecksum) !== checksum)) {
       const problem = `the entry at byte ${entry.position} does not follow from the one before it`;
-      throw new Damage(directory.segment(entry.segment), problem, { from: endOffset });
+      throw new Damage(directory.segment(entry.segment), problem, { from: endOffset, to: UNKNOWN_END });
     }
     state.apply(entry);
   }
@@ -29,7 +30,7 @@ export function replayEntries(directory: Directory, state: State, entries: reado
 /** Adds the offsets to damage that a walk found, since a walker does not know them. */
 export function locateDamage(error: unknown, state: State): unknown {
   if (!(error instanceof Damage) || error.offsets) return error;
-  return new Damage(error.file, error.problem, { from: state.active.endOffset });
+  return new Damage(error.file, error.problem, { from: state.active.endOffset, to: UNKNOWN_END });
 }
 
 /** The entries of a run, read back from the log if it was left there. */
