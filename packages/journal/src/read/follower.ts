@@ -7,13 +7,14 @@ import type { Environment } from '../io/environment.ts';
 import { Damage, ioError, systemCode } from '../io/errors.ts';
 import { readEdits, readRoot } from '../manifest/load.ts';
 import { Manifest, newRoot } from '../manifest/manifest.ts';
-import { locateDamage, replayEntries } from '../state/replay.ts';
+import { replayLog } from '../state/replay.ts';
 import { State } from '../state/state.ts';
 import { reconcile } from '../state/stored-settings.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import { endOf, Kind } from '../wal/entry.ts';
-import { checkTail, findConfirmation } from '../wal/log-end.ts';
+import { confirmedByManifest } from '../wal/log-end.ts';
+
 import { WalReader } from '../wal/reader.ts';
 import { Notifier } from './notifier.ts';
 import type { JournalView } from './view.ts';
@@ -123,7 +124,7 @@ export class Follower implements JournalView {
       let damage: Damage | undefined;
       try {
         if (root !== this.state.manifest.root) await this.#adopt(root, laterBytes);
-        else if (this.#reader) await this.#walk(this.state, this.#reader, laterBytes);
+        else if (this.#reader) await this.#replay(this.state, this.#reader, laterBytes);
       } catch (error) {
         if (!(error instanceof Damage)) throw error;
         damage = error;
@@ -158,7 +159,7 @@ export class Follower implements JournalView {
       : root.generation === 0
         ? undefined
         : new WalReader(directory, root.id, root.wal);
-    if (reader) await this.#walk(next, reader, laterBytes, root);
+    if (reader) await this.#replay(next, reader, laterBytes, root);
     if (next.active.endOffset < state.active.endOffset) {
       // A segment was recycled under the walk, unless the manifest turns out not to have moved.
       throw new Damage(directory.manifest, 'it has fewer rows than it had', {
@@ -174,31 +175,22 @@ export class Follower implements JournalView {
     this.#reader = reader;
   }
 
-  async #walk(
+  async #replay(
     state: State,
     reader: WalReader,
     laterBytes: number | undefined,
     root = state.manifest.root,
   ): Promise<void> {
-    const { directory } = this;
-    const walk = () =>
-      reader.walk(async (entries, file) => {
+    await replayLog(this.directory, root, reader, state, {
+      maxBytes: this.settings.maxBufferedBytes,
+      laterBytes,
+      async beforeApply(entries, file) {
         // The writer may not have synced these yet, and a read must not show a row that a crash could take back.
         const last = entries.at(-1)!;
-        const isConfirmed = last.kind === Kind.syncMark || (root.closedAt && !isBefore(root.closedAt.wal, endOf(last)));
+        const isConfirmed = last.kind === Kind.syncMark || !isBefore(confirmedByManifest(root), endOf(last));
         if (!isConfirmed) await file.sync();
-        replayEntries(directory, state, entries, this.settings.maxBufferedBytes);
-      });
-    try {
-      await walk();
-      if (laterBytes === undefined) return;
-      const confirmation = await findConfirmation(directory, root, reader.end, laterBytes);
-      // The writer may simply have gone on since the walk.
-      if (confirmation && isBefore(reader.end, confirmation.wal)) await walk();
-      checkTail(directory, reader.end, state.active.endOffset, confirmation);
-      this.#checkedAt = directory.clock.now();
-    } catch (error) {
-      throw locateDamage(error, state);
-    }
+      },
+    });
+    if (laterBytes !== undefined) this.#checkedAt = this.directory.clock.now();
   }
 }

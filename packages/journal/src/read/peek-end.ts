@@ -1,9 +1,9 @@
 import type { Directory } from '../io/directory.ts';
 import { ioError, unlessMissing } from '../io/errors.ts';
 import { decodeRoot } from '../stored/manifest.ts';
-import { findHeaders, SegmentSlice } from '../wal/decode.ts';
-import { confirmedBy, type Entry } from '../wal/entry.ts';
-import { decodeGroups } from '../wal/reader.ts';
+import { SegmentSlice } from '../wal/decode.ts';
+import type { Entry } from '../wal/entry.ts';
+import { entriesInLog } from '../wal/log-end.ts';
 import { saltOf } from '../wal/segment-header.ts';
 
 /** The last entry of a segment that recovery would keep. */
@@ -14,11 +14,8 @@ function lastEntry(directory: Directory, segment: number, salt: number): Entry |
   } catch (error) {
     return unlessMissing(error);
   }
-  const headers = [...findHeaders(new SegmentSlice(bytes, { segment, position: 0 }, salt))];
-  const confirmed = headers.at(-1) && confirmedBy(headers.at(-1)!);
-  if (!confirmed) return undefined;
-  const unconfirmed = decodeGroups(new SegmentSlice(bytes.subarray(confirmed.position), confirmed, salt)).entries;
-  return unconfirmed.at(-1) ?? headers.findLast((entry) => entry.position < confirmed.position);
+  const start = { segment, position: 0 };
+  return entriesInLog(new SegmentSlice(bytes, start, salt), start).at(-1);
 }
 
 /**

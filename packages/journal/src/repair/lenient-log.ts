@@ -6,9 +6,10 @@ import type { ManifestRoot } from '../stored/manifest.ts';
 import { furthest, isBefore, type WalPosition } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { decodeBody, decodeMetadata, decodeRows, findHeaders } from '../wal/decode.ts';
-import { confirmedBy, ENDS_GROUP, type Entry, HEADER_BYTES, Kind, Word } from '../wal/entry.ts';
-import { readRest } from '../wal/log-end.ts';
+import { type Entry, HEADER_BYTES, Kind, Word } from '../wal/entry.ts';
+import { confirmedBy, confirmedByManifest, entriesInLog } from '../wal/log-end.ts';
 import { decodeSegmentHeader, SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
+import { readSlice } from '../wal/segments.ts';
 import type { SchemaPool } from './schema-pool.ts';
 
 /** An entry whose header is intact. */
@@ -49,7 +50,7 @@ export class LenientLog {
   /** The id in the newest segment header that is intact. */
   static async journalIdIn(directory: Directory): Promise<string | undefined> {
     for (const segment of (await directory.listSegments()).reverse()) {
-      const { bytes } = await readRest(directory, '', { segment, position: 0 }, SEGMENT_HEADER_BYTES);
+      const { bytes } = await readSlice(directory, '', { segment, position: 0 }, SEGMENT_HEADER_BYTES);
       const header = decodeSegmentHeader(bytes);
       if (header) return header.journalId;
     }
@@ -68,17 +69,12 @@ export class LenientLog {
     return log;
   }
 
-  private constructor(
-    directory: Directory,
-    { id, wal, closedAt }: ManifestRoot,
-    isStored: boolean,
-    schemas: SchemaPool,
-  ) {
+  private constructor(directory: Directory, root: ManifestRoot, isStored: boolean, schemas: SchemaPool) {
     this.#directory = directory;
-    this.#journalId = id;
+    this.#journalId = root.id;
     this.#schemas = schemas;
-    this.start = wal;
-    this.confirmed = isStored ? furthest(wal, closedAt?.wal ?? wal) : { segment: 0, position: 0 };
+    this.start = root.wal;
+    this.confirmed = isStored ? confirmedByManifest(root) : { segment: 0, position: 0 };
   }
 
   /** Whether a segment is cut off from the log by others that were freed, and so only waits for reuse. */
@@ -90,8 +86,8 @@ export class LenientLog {
   /** Every acknowledged entry in order, also those before `start`: they may stand in for a lost block. */
   async *entries(): AsyncGenerator<FoundEntry> {
     for (const segment of this.segments) {
-      const slice = await readRest(this.#directory, this.#journalId, { segment, position: 0 });
-      for (const entry of this.#withoutTornTail([...findHeaders(slice)])) {
+      const slice = await readSlice(this.#directory, this.#journalId, { segment, position: 0 });
+      for (const entry of entriesInLog(slice, this.confirmed)) {
         const spec = this.#schemas.get(entry.word(Word.schemaChecksum));
         if (!isBefore(entry, this.start)) this.#schemas.use(spec);
         yield { entry, spec, batches: batchesOf(entry, spec) };
@@ -101,7 +97,7 @@ export class LenientLog {
 
   async #scanSegment(segment: number): Promise<void> {
     const path = this.#directory.segment(segment);
-    const slice = await readRest(this.#directory, this.#journalId, { segment, position: 0 });
+    const slice = await readSlice(this.#directory, this.#journalId, { segment, position: 0 });
     const header = decodeSegmentHeader(slice.bytes);
     if (header) checkVersion(header.version, path);
     if (header?.segment !== segment || header.journalId !== this.#journalId)
@@ -113,19 +109,5 @@ export class LenientLog {
       if (entry.kind === Kind.schema) this.ordering = decodeMetadata(entry)?.ordering ?? this.ordering;
       if (entry.word(Word.schemaBytes) > 0) this.#schemas.addMessage(slice.bytes.subarray(entry.start + HEADER_BYTES));
     }
-  }
-
-  /** Every entry that is vouched for, and after those only what opening would keep: whole groups without a gap. */
-  #withoutTornTail(entries: readonly Entry[]): Entry[] {
-    const kept = entries.filter((entry) => isBefore(entry, this.confirmed));
-    let whole = kept.length;
-    let { position } = this.confirmed;
-    for (const entry of entries.slice(kept.length)) {
-      if (entry.segment !== this.confirmed.segment || entry.position !== position || !decodeBody(entry)) break;
-      kept.push(entry);
-      position += entry.length;
-      if (entry.word(Word.tag) & ENDS_GROUP) whole = kept.length;
-    }
-    return kept.slice(0, whole);
   }
 }

@@ -1,14 +1,54 @@
 import { UNKNOWN_END } from '../base/offset-range.ts';
 import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
+import type { File } from '../io/file-system.ts';
 import type { State } from '../state/state.ts';
+import type { ManifestRoot } from '../stored/manifest.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import { type Entry, Kind, Word } from '../wal/entry.ts';
+import { checkReached, findConfirmationPast } from '../wal/log-end.ts';
 import { WalReader } from '../wal/reader.ts';
 import type { Memtable } from './memtable.ts';
 
+export interface ReplayOptions {
+  /** Memtables beyond this much memory are left in the WAL. */
+  readonly maxBytes: number;
+  /** How much of each later segment to search for proof of damage. If undefined, the end of the log is not checked. */
+  readonly laterBytes: number | undefined;
+  /** Called with each batch of whole groups before it is applied. */
+  readonly beforeApply: (entries: readonly Entry[], file: File) => void | Promise<void>;
+}
+
+/** Applies the log to `state`, from where `reader` stands to the end. Throws `Damage` if synced entries are missing. */
+export async function replayLog(
+  directory: Directory,
+  root: ManifestRoot,
+  reader: WalReader,
+  state: State,
+  { maxBytes, laterBytes, beforeApply }: ReplayOptions,
+): Promise<void> {
+  const readOn = () =>
+    reader.read(async (entries, file) => {
+      await beforeApply(entries, file);
+      applyEntries(directory, state, entries, maxBytes);
+    });
+  try {
+    await readOn();
+    if (laterBytes === undefined) return;
+    const confirmation = await findConfirmationPast(directory, root, reader.end, laterBytes);
+    if (!confirmation) return;
+    // A writer in another process may simply have appended more in the meantime.
+    await readOn();
+    checkReached(directory, reader.end, state.active.endOffset, confirmation);
+  } catch (error) {
+    // The reader knows which file is damaged, but not which offsets that affects.
+    if (!(error instanceof Damage) || error.offsets) throw error;
+    throw new Damage(error.file, error.problem, { from: state.active.endOffset, to: UNKNOWN_END });
+  }
+}
+
 /** Applies the appends among `entries`, which must go on exactly where `state` ends, within `maxBytes` of memory. */
-export function replayEntries(directory: Directory, state: State, entries: readonly Entry[], maxBytes: number): void {
+function applyEntries(directory: Directory, state: State, entries: readonly Entry[], maxBytes: number): void {
   for (const entry of entries) {
     const { endOffset, appends, spec } = state.active;
     if (entry.offset > endOffset) {
@@ -27,12 +67,6 @@ export function replayEntries(directory: Directory, state: State, entries: reado
   state.evictDownTo(maxBytes);
 }
 
-/** Adds the offsets to damage that a walk found, since a walker does not know them. */
-export function locateDamage(error: unknown, state: State): unknown {
-  if (!(error instanceof Damage) || error.offsets) return error;
-  return new Damage(error.file, error.problem, { from: state.active.endOffset, to: UNKNOWN_END });
-}
-
 /** The entries of a run, read back from the log if it was left there. */
 export async function entriesOf(
   directory: Directory,
@@ -43,7 +77,7 @@ export async function entriesOf(
   const appends: Entry[] = [];
   const until = memtable.wal;
   const reader = new WalReader(directory, journalId, memtable.start.wal);
-  await reader.walk((entries) => {
+  await reader.read((entries) => {
     for (const entry of entries) if (entry.kind === Kind.append && isBefore(entry, until)) appends.push(entry);
   }, until);
   if (appends.length === memtable.appends - memtable.start.appends) return appends;

@@ -76,11 +76,6 @@ export function endOf(entry: Entry): WalPosition {
   return { segment: entry.segment, position: entry.position + entry.length };
 }
 
-/** How far the log was synced when this entry was written. */
-export function confirmedBy(entry: Entry): WalPosition {
-  return { segment: entry.segment, position: entry.word(Word.synced) };
-}
-
 /** The bytes of consecutive entries, in as few pieces as they lie in. */
 export function bytesOfEntries(entries: readonly Entry[]): Uint8Array[] {
   const chunks: Uint8Array[] = [];

@@ -1,69 +1,115 @@
+/**
+ * The rule for where the log ends. Recovery, read-only handles and repair all take it from here.
+ *
+ * A WAL position is *confirmed* if something intact records that the log was synced up to it. Each entry's header
+ * records how far its segment was synced when it was written, and the manifest records the last checkpoint and the
+ * last close.
+ *
+ * 1. Everything before the furthest confirmed position is part of the log. An entry there that cannot be read is damage.
+ * 2. After that position, the log goes on for as long as whole, intact groups follow without a gap.
+ * 3. Whatever follows is a torn tail, or stale bytes in a reused file. The sectors of an unsynced write reach the disk
+ *    in any order, so an intact entry after a bad one proves nothing unless it confirms a later position.
+ */
 import type { Directory } from '../io/directory.ts';
-import { Damage, unlessMissing } from '../io/errors.ts';
-import { readRange, withFile } from '../io/files.ts';
+import { Damage } from '../io/errors.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
-import { isBefore, type WalPosition } from '../stored/wal-position.ts';
-import { findHeaders, SegmentSlice } from './decode.ts';
-import { confirmedBy } from './entry.ts';
-import { saltOf } from './segment-header.ts';
+import { furthest, isBefore, type WalPosition } from '../stored/wal-position.ts';
+import { decodeBody, decodeHeader, findHeaders, SegmentSlice } from './decode.ts';
+import { ENDS_GROUP, type Entry, HEADER_BYTES, Kind, Word } from './entry.ts';
+import { readSlice } from './segments.ts';
 
-/** A statement that the log was synced up to `wal`, made when the journal had `endOffset` rows. */
+/** A record that the log was synced up to `wal`, made when the journal had `endOffset` rows. */
 export interface Confirmation {
   readonly wal: WalPosition;
   readonly endOffset: number;
 }
 
-/** A segment from `from` on, up to `maxBytes` of it; empty if it is missing. */
-export async function readRest(
-  directory: Directory,
-  journalId: string,
-  from: WalPosition,
-  maxBytes = Number.POSITIVE_INFINITY,
-): Promise<SegmentSlice> {
-  const bytes = await withFile(directory.fs, directory.segment(from.segment), 'read', async (file) =>
-    readRange(file, from.position, Math.min(maxBytes, (await file.size()) - from.position)),
-  ).catch(unlessMissing);
-  return new SegmentSlice(bytes ?? new Uint8Array(0), from, saltOf(journalId));
+/** How far the log was synced when this entry was written. */
+export function confirmedBy(entry: Entry): WalPosition {
+  return { segment: entry.segment, position: entry.word(Word.synced) };
+}
+
+/** How far the log was synced according to the manifest. */
+export function confirmedByManifest({ wal, closedAt }: ManifestRoot): WalPosition {
+  return furthest(wal, closedAt?.wal ?? wal);
+}
+
+interface Groups {
+  readonly entries: Entry[];
+  /** How many bytes after `entries` it would take to decode more. It is 0 if what follows is not an entry. */
+  readonly wantedBytes: number;
+}
+
+/** Rule 2: decodes the whole, intact groups at the start of a slice. */
+export function decodeGroups(slice: SegmentSlice): Groups {
+  const entries: Entry[] = [];
+  let inWholeGroups = 0;
+  let wantedBytes = 0;
+  for (let start = 0; ; ) {
+    const entry = decodeHeader(slice, start);
+    const end = start + (entry?.length ?? HEADER_BYTES);
+    if (end > slice.bytes.length) wantedBytes = end;
+    if (!entry || wantedBytes > 0 || !decodeBody(entry)) break;
+    entries.push(entry);
+    start = end;
+    if (entry.word(Word.tag) & ENDS_GROUP) inWholeGroups = entries.length;
+    if (entry.kind === Kind.seal) break;
+  }
+  entries.length = inWholeGroups;
+  const last = entries.at(-1);
+  const used = last ? last.start + last.length : 0;
+  if (used < slice.bytes.buffer.byteLength / 2) {
+    // Copy the entries out, so that a few of them do not keep a large buffer alive.
+    const trimmed = new SegmentSlice(slice.bytes.slice(0, used), slice, slice.salt);
+    for (const entry of entries) entry.memory = trimmed;
+  }
+  return { entries, wantedBytes: wantedBytes && wantedBytes - used };
 }
 
 /**
- * The first header past `end` that vouches for more than `end`, or else what the manifest recorded at the last close.
- * It looks at `laterBytes` of each later segment.
+ * Rules 1 and 2, for a reader that goes on past damage: the entries of a slice that are part of the log. Those before
+ * the confirmed position have intact headers, but their bodies are unchecked. `confirmedElsewhere` is the furthest
+ * position that the manifest or another segment confirms.
  */
-export async function findConfirmation(
+export function entriesInLog(slice: SegmentSlice, confirmedElsewhere: WalPosition): Entry[] {
+  const headers = [...findHeaders(slice)];
+  const confirmed = headers.map(confirmedBy).reduce(furthest, confirmedElsewhere);
+  const entries = headers.filter((entry) => isBefore(entry, confirmed));
+  if (confirmed.segment !== slice.segment || isBefore(confirmed, slice)) return entries;
+  const rest = new SegmentSlice(slice.bytes.subarray(confirmed.position - slice.position), confirmed, slice.salt);
+  return entries.concat(decodeGroups(rest).entries);
+}
+
+/**
+ * Looks for a record that more than `end` was synced, in the rest of its segment, in the first `laterBytes` of each
+ * later segment, and in the manifest.
+ */
+export async function findConfirmationPast(
   directory: Directory,
   root: ManifestRoot,
   end: WalPosition,
-  laterBytes?: number,
+  laterBytes: number,
 ): Promise<Confirmation | undefined> {
   for (const segment of await directory.listSegments()) {
     if (segment < end.segment) continue;
     const slice = await (segment === end.segment
-      ? readRest(directory, root.id, end)
-      : readRest(directory, root.id, { segment, position: 0 }, laterBytes));
+      ? readSlice(directory, root.id, end)
+      : readSlice(directory, root.id, { segment, position: 0 }, laterBytes));
     for (const entry of findHeaders(slice)) {
       if (isBefore(end, confirmedBy(entry))) return { wal: confirmedBy(entry), endOffset: entry.offset };
     }
   }
-  return root.closedAt;
+  return root.closedAt && isBefore(end, root.closedAt.wal) ? root.closedAt : undefined;
 }
 
-/**
- * Decides why the log cannot be read past `end`, where the journal has `endOffset` rows. The sectors of an unsynced
- * write reach the disk in any order, so a good entry after a bad one proves nothing; only a voucher does.
- *
- * | A voucher, in a later entry or the manifest | Then what follows `end` is |
- * |---------------------------------------------|----------------------------|
- * | says that more than `end` was synced        | damage, and this throws    |
- * | says no more, or there is none              | a torn tail, or nothing    |
- */
-export function checkTail(
+/** Rule 1: throws if reading stopped at `end`, with `endOffset` rows, before a position that is confirmed. */
+export function checkReached(
   directory: Directory,
   end: WalPosition,
   endOffset: number,
-  confirmation: Confirmation | undefined,
+  confirmation: Confirmation,
 ): void {
-  if (!confirmation || !isBefore(end, confirmation.wal)) return;
+  if (!isBefore(end, confirmation.wal)) return;
   const problem = `the entries from byte ${end.position} were synced and cannot be read`;
   throw new Damage(directory.segment(end.segment), problem, { from: endOffset, to: confirmation.endOffset });
 }

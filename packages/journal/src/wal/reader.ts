@@ -4,44 +4,13 @@ import type { File } from '../io/file-system.ts';
 import { closeQuietly, readRange } from '../io/files.ts';
 import { checkVersion } from '../stored/envelope.ts';
 import { isBefore, type WalPosition } from '../stored/wal-position.ts';
-import { decodeBody, decodeHeader, SegmentSlice } from './decode.ts';
-import { ENDS_GROUP, type Entry, endOf, HEADER_BYTES, Kind, Word } from './entry.ts';
+import { SegmentSlice } from './decode.ts';
+import { type Entry, endOf, HEADER_BYTES, Kind } from './entry.ts';
+import { decodeGroups } from './log-end.ts';
 import { decodeSegmentHeader, SEGMENT_HEADER_BYTES, saltOf } from './segment-header.ts';
 
 const FIRST_SLICE_BYTES = 2 ** 14;
 const LARGEST_SLICE_BYTES = 2 ** 22;
-
-interface Groups {
-  /** The entries of the whole groups at the start of a window. */
-  readonly entries: Entry[];
-  /** The window size that would hold more, or 0 if what follows is not an entry. */
-  readonly wantedBytes: number;
-}
-
-export function decodeGroups(slice: SegmentSlice): Groups {
-  const entries: Entry[] = [];
-  let whole = 0;
-  let wantedBytes = 0;
-  for (let start = 0; ; ) {
-    const entry = decodeHeader(slice, start);
-    const end = start + (entry?.length ?? HEADER_BYTES);
-    if (end > slice.bytes.length) wantedBytes = end;
-    if (!entry || wantedBytes > 0 || !decodeBody(entry)) break;
-    entries.push(entry);
-    start = end;
-    if (entry.word(Word.tag) & ENDS_GROUP) whole = entries.length;
-    if (entry.kind === Kind.seal) break;
-  }
-  entries.length = whole;
-  const last = entries.at(-1);
-  const used = last ? last.start + last.length : 0;
-  if (used < slice.bytes.buffer.byteLength / 2) {
-    // A few entries must not keep a large window alive.
-    const trimmed = new SegmentSlice(slice.bytes.slice(0, used), slice, slice.salt);
-    for (const entry of entries) entry.memory = trimmed;
-  }
-  return { entries, wantedBytes: wantedBytes && wantedBytes - used };
-}
 
 /** Reads the log forwards, a whole commit group at a time, for as long as it is intact. */
 export class WalReader {
@@ -59,14 +28,14 @@ export class WalReader {
   }
 
   /** Hands `visit` the entries from `end` on, of every kind, until `until` is reached or none is left. */
-  async walk(visit: (entries: Entry[], file: File) => void | Promise<void>, until?: WalPosition): Promise<void> {
+  async read(visit: (entries: Entry[], file: File) => void | Promise<void>, until?: WalPosition): Promise<void> {
     for (let isSealed = true; isSealed; ) {
       const path = this.#directory.segment(this.end.segment);
       const file = await this.#directory.fs.open(path, 'read').catch(unlessMissing);
       if (!file) throw new Damage(path, 'it is missing');
       try {
         if (this.#checked !== this.end.segment) await this.#check(file, path);
-        isSealed = await this.#walkSegment(file, visit, until);
+        isSealed = await this.#readSegment(file, visit, until);
       } finally {
         await closeQuietly(file);
       }
@@ -82,7 +51,7 @@ export class WalReader {
     this.#checked = this.end.segment;
   }
 
-  async #walkSegment(
+  async #readSegment(
     file: File,
     visit: (entries: Entry[], file: File) => void | Promise<void>,
     until?: WalPosition,

@@ -1,6 +1,9 @@
 import type { Directory } from '../io/directory.ts';
-import { removeQuietly, withFile, writeAll } from '../io/files.ts';
-import { encodeSegmentHeader } from './segment-header.ts';
+import { unlessMissing } from '../io/errors.ts';
+import { readRange, removeQuietly, withFile, writeAll } from '../io/files.ts';
+import type { WalPosition } from '../stored/wal-position.ts';
+import { SegmentSlice } from './decode.ts';
+import { encodeSegmentHeader, saltOf } from './segment-header.ts';
 
 /**
  * Makes a segment, with a header and a durable name, from a `spare` file if there is one. Returns its size. What a
@@ -51,4 +54,17 @@ export class SparePool {
     while (this.#spares.length > count)
       await removeQuietly(this.#directory.fs, this.#directory.segment(this.#spares.shift()!));
   }
+}
+
+/** Reads up to `maxBytes` of a segment, starting at `from`. The slice is empty if the segment is missing. */
+export async function readSlice(
+  directory: Directory,
+  journalId: string,
+  from: WalPosition,
+  maxBytes = Number.POSITIVE_INFINITY,
+): Promise<SegmentSlice> {
+  const bytes = await withFile(directory.fs, directory.segment(from.segment), 'read', async (file) =>
+    readRange(file, from.position, Math.min(maxBytes, (await file.size()) - from.position)),
+  ).catch(unlessMissing);
+  return new SegmentSlice(bytes ?? new Uint8Array(0), from, saltOf(journalId));
 }

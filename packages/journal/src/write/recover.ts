@@ -7,12 +7,13 @@ import { removeQuietly, withFile, writeAll } from '../io/files.ts';
 import { checkPresence, loadManifest, readRoot } from '../manifest/load.ts';
 import { type Manifest, newRoot } from '../manifest/manifest.ts';
 import { writeRoot } from '../manifest/writer.ts';
-import { locateDamage, replayEntries } from '../state/replay.ts';
+import { replayLog } from '../state/replay.ts';
 import { State } from '../state/state.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import { furthest, isBefore, type WalPosition } from '../stored/wal-position.ts';
-import { bytesOfEntries, confirmedBy, type Entry } from '../wal/entry.ts';
-import { checkTail, findConfirmation } from '../wal/log-end.ts';
+import { bytesOfEntries, type Entry } from '../wal/entry.ts';
+import { confirmedBy, confirmedByManifest } from '../wal/log-end.ts';
+
 import { WalReader } from '../wal/reader.ts';
 import { prepareSegment } from '../wal/segments.ts';
 
@@ -55,18 +56,16 @@ export async function replay(
   const { root } = manifest;
   const state = new State(manifest, settings.checkpoint);
   const reader = new WalReader(directory, root.id, root.wal);
-  let confirmed = furthest(root.wal, root.closedAt?.wal ?? root.wal);
+  let confirmed = confirmedByManifest(root);
   let unconfirmed: Entry[] = [];
-  try {
-    await reader.walk((entries) => {
-      replayEntries(directory, state, entries, settings.maxBufferedBytes);
+  await replayLog(directory, root, reader, state, {
+    maxBytes: settings.maxBufferedBytes,
+    laterBytes: Number.POSITIVE_INFINITY,
+    beforeApply(entries) {
       confirmed = furthest(confirmed, confirmedBy(entries.at(-1)!));
       unconfirmed = [...unconfirmed, ...entries].filter((entry) => !isBefore(entry, confirmed));
-    });
-  } catch (error) {
-    throw locateDamage(error, state);
-  }
-  checkTail(directory, reader.end, state.active.endOffset, await findConfirmation(directory, root, reader.end));
+    },
+  });
   return { state, end: reader.end, unconfirmed };
 }
 
