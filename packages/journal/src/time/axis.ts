@@ -2,13 +2,14 @@ import { types } from 'node:util';
 import {
   type Batch,
   type ColumnSpec,
+  countUnitOf,
   describeType,
   JournalError,
-  parametersOf,
   parseIsoTime,
   type TableSpec,
+  TIME_UNITS,
 } from '@arrow-journal/ipc';
-import { Type } from 'apache-arrow';
+import { TimeUnit, Type } from 'apache-arrow';
 import { invalidOption, suggest } from '../base/check-options.ts';
 import { numbersOf } from './numbers.ts';
 import type { TimeValue } from './value.ts';
@@ -21,13 +22,10 @@ export type Time = Date | string | number | bigint;
 
 export type Rounding = 'down' | 'up';
 
-const NANOSECONDS_PER_MILLISECOND = 1_000_000n;
+const NANOSECONDS_PER_MILLISECOND = TIME_UNITS[TimeUnit.MILLISECOND].nanoseconds;
 
 function nanosecondsPerUnit({ type }: ColumnSpec): bigint | undefined {
-  const { unit } = parametersOf(type);
-  if (type.typeId === Type.Timestamp) return 1000n ** BigInt(3 - unit);
-  if (type.typeId === Type.Date) return unit === 0 ? 86_400_000_000_000n : NANOSECONDS_PER_MILLISECOND;
-  return undefined;
+  return type.typeId === Type.Timestamp || type.typeId === Type.Date ? countUnitOf(type)?.nanoseconds : undefined;
 }
 
 function divide(value: bigint, divisor: bigint, rounding: Rounding): bigint {

@@ -1,3 +1,4 @@
+import { BumpAllocator } from '@arrow-journal/ipc';
 import PQueue from 'p-queue';
 import { throwIfAborted } from '../base/abort.ts';
 import { events } from '../base/events.ts';
@@ -6,7 +7,6 @@ import type { Compression, Settings } from '../base/options.ts';
 import type { ProgressMeter } from '../base/progress.ts';
 import type { FilePlan } from '../checkpoint/plan.ts';
 import { planCompaction } from '../checkpoint/plan-compaction.ts';
-import { Scratch } from '../checkpoint/scratch.ts';
 import type { CheckpointStore } from '../checkpoint/store.ts';
 import { CheckpointWriter, type Placement } from '../checkpoint/write.ts';
 import type { Directory } from '../io/directory.ts';
@@ -45,7 +45,7 @@ export class Compactor {
   compactions = 0;
   writtenBytes = 0;
   lastCheckpoint: CheckpointStats | undefined;
-  readonly scratch = new Scratch();
+  readonly scratch = new BumpAllocator();
   readonly #queue = new PQueue({ concurrency: 1 });
   readonly #directory: Directory;
   readonly #settings: Settings;
