@@ -15,6 +15,23 @@ export interface Step {
 /** `short` makes a read or a write do only a part, and leaves any other step alone. */
 export type Fault = 'EIO' | 'ENOSPC' | 'short';
 
+/** A change to a file, or to a name in a directory. */
+export type Update =
+  | { readonly kind: 'write'; readonly position: number; readonly bytes: Buffer }
+  | { readonly kind: 'truncate' }
+  | { readonly kind: 'create' | 'rename' | 'remove'; readonly name: string };
+
+/** A sync as it is asked for. Opening a file as `durable` asks for the syncs of all its writes. */
+export interface SyncRequest {
+  readonly path: string;
+  readonly mode: OpenMode | 'directory';
+  /** The last change that this process made to the file or directory since it last synced it. */
+  readonly after: Update | undefined;
+  readonly activity: SimulatedDisk['activity'];
+}
+
+export type SkipsSync = (request: SyncRequest) => boolean;
+
 /** What the processes of one machine share. */
 interface Machine {
   readonly root: DirectoryNode;
@@ -37,14 +54,19 @@ export class SimulatedDisk implements FileSystem {
   steps = 0;
   /** Called before each step has any effect. It may look at the disk, copy it, or choose a fault. */
   onStep: ((step: Step) => Fault | undefined) | undefined;
+  /** May return a promise for a step to wait for. Blocking writes cannot wait. */
+  pause: ((step: Omit<Step, 'index'>) => Promise<void> | undefined) | undefined;
   /** A step takes up to this many turns of the event loop, so that concurrent work interleaves. */
   maxTurns = 0;
   /** Asked, from the caller's stack, whether a sync or a `durable` file should only pretend. Copies inherit it. */
-  skipsSync: (() => boolean) | undefined;
+  skipsSync: SkipsSync | undefined;
+  /** What the simulation has asked this process to do, where that tells one sync from another. */
+  activity: 'open' | 'follow' | 'cursor' | 'close' | undefined;
   isKilled = false;
   readonly #random: Random;
   /** Apart from the rest, so that taking copies does not change how work interleaves. */
   readonly #timing: Random;
+  readonly #lastUpdates = new Map<string, Update>();
   #machine: Machine = { root: new DirectoryNode(), locks: new Map(), capacityBytes: Number.POSITIVE_INFINITY };
 
   constructor(seed = 1) {
@@ -122,23 +144,35 @@ export class SimulatedDisk implements FileSystem {
     this.#directory(dirname(path)).plant(basename(path), undefined);
   }
 
+  /** Sets `activity` until `work` ends. */
+  async during<T>(activity: SimulatedDisk['activity'], work: () => Promise<T>): Promise<T> {
+    this.activity = activity;
+    try {
+      return await work();
+    } finally {
+      this.activity = undefined;
+    }
+  }
+
   async open(path: string, mode: OpenMode): Promise<File> {
-    const syncsWrites = mode === 'durable' && !this.skipsSync?.();
+    const syncsWrites = mode === 'durable' && !this.#skips(path, mode);
     return this.#step('open', path, () => {
       if (mode === 'create' && this.#find(path)) this.#file(path).truncate(0);
       else if (mode === 'create') this.#directory(dirname(path)).name(basename(path), new FileNode());
-      return this.#handle(this.#file(path), path, mode !== 'read', syncsWrites);
+      if (mode === 'create') this.#noteName('create', path);
+      return this.#handle(this.#file(path), path, mode, syncsWrites);
     });
   }
 
   openTemporary(): Promise<File> {
-    return this.#step('open', 'temporary', () => this.#handle(new FileNode(), 'temporary', true, false));
+    return this.#step('open', 'temporary', () => this.#handle(new FileNode(), 'temporary', 'create', false));
   }
 
   rename(from: string, to: string): Promise<void> {
     return this.#step('rename', to, () => {
       this.#directory(dirname(to)).name(basename(to), this.#file(from));
       if (dirname(from) !== dirname(to)) this.#directory(dirname(from)).name(basename(from), undefined);
+      this.#noteName('rename', to);
     });
   }
 
@@ -146,6 +180,7 @@ export class SimulatedDisk implements FileSystem {
     return this.#step('remove', path, () => {
       this.#file(path);
       this.#directory(dirname(path)).name(basename(path), undefined);
+      this.#noteName('remove', path);
     });
   }
 
@@ -156,8 +191,13 @@ export class SimulatedDisk implements FileSystem {
   makeDirectory(path: string): Promise<void> {
     return this.#step('makeDirectory', path, () => {
       let parent = this.#machine.root;
+      let reached = '/';
       for (const name of namesIn(path)) {
-        if (!parent.entries.has(name)) parent.name(name, new DirectoryNode());
+        reached = join(reached, name);
+        if (!parent.entries.has(name)) {
+          parent.name(name, new DirectoryNode());
+          this.#noteName('create', reached);
+        }
         const child = parent.entries.get(name);
         if (!(child instanceof DirectoryNode)) throw failure('ENOTDIR', path);
         parent = child;
@@ -166,7 +206,7 @@ export class SimulatedDisk implements FileSystem {
   }
 
   syncDirectory(path: string): Promise<void> {
-    const isSkipped = this.skipsSync?.();
+    const isSkipped = this.#skips(path, 'directory');
     return this.#step('syncDirectory', path, () => {
       const directory = this.#directory(path);
       if (!isSkipped) directory.sync();
@@ -191,7 +231,18 @@ export class SimulatedDisk implements FileSystem {
     return this.getBytes(path);
   }
 
-  #handle(node: FileNode, path: string, isWritable: boolean, syncsWrites: boolean): File {
+  #noteName(kind: 'create' | 'rename' | 'remove', path: string): void {
+    this.#lastUpdates.set(dirname(path), { kind, name: basename(path) });
+  }
+
+  #skips(path: string, mode: SyncRequest['mode']): boolean {
+    const after = this.#lastUpdates.get(path);
+    this.#lastUpdates.delete(path);
+    return this.skipsSync?.({ path, mode, after, activity: this.activity }) ?? false;
+  }
+
+  #handle(node: FileNode, path: string, mode: OpenMode, syncsWrites: boolean): File {
+    const isWritable = mode !== 'read';
     let isOpen = true;
     let knownFailures = node.failedSyncs;
     const check = (isAllowed = true) => {
@@ -200,6 +251,7 @@ export class SimulatedDisk implements FileSystem {
     const write = (chunks: readonly Uint8Array[], position: number): [number, Change[]] => {
       check(isWritable);
       const bytes = this.#fitting(Buffer.concat(chunks), node.bytes.length - position, path);
+      this.#lastUpdates.set(path, { kind: 'write', position, bytes });
       return [bytes.length, node.write(bytes, position)];
     };
     // Linux tells each open file, once, of a failure to write back.
@@ -221,9 +273,9 @@ export class SimulatedDisk implements FileSystem {
           return part.length;
         }),
       write: async (chunks, position) => {
-        await this.#delay();
+        await this.#delay('write', path);
         const [count, changes] = write(chunks, position);
-        if (syncsWrites) await this.#delay().then(() => sync(changes));
+        if (syncsWrites) await this.#delay('sync', path).then(() => sync(changes));
         return count;
       },
       writeBlocking: (chunks, position) => {
@@ -232,13 +284,14 @@ export class SimulatedDisk implements FileSystem {
         return count;
       },
       sync: () => {
-        const changes = this.skipsSync?.() ? [] : node.dirty;
-        return this.#delay().then(() => sync(changes));
+        const changes = this.#skips(path, mode) ? [] : node.dirty;
+        return this.#delay('sync', path).then(() => sync(changes));
       },
       truncate: (size) =>
         this.#step('truncate', path, () => {
           check(isWritable);
           node.truncate(size);
+          this.#lastUpdates.set(path, { kind: 'truncate' });
         }),
       size: () => this.#step('size', path, () => node.bytes.length),
       close: () => {
@@ -264,7 +317,7 @@ export class SimulatedDisk implements FileSystem {
   }
 
   async #step<T>(kind: Step['kind'], path: string, effect: (isShort: boolean) => T): Promise<T> {
-    await this.#delay();
+    await this.#delay(kind, path);
     const fault = this.#begin(kind, path);
     if (fault && fault !== 'short') throw failure(fault, path);
     return effect(fault === 'short');
@@ -276,7 +329,9 @@ export class SimulatedDisk implements FileSystem {
     return fault ?? undefined;
   }
 
-  async #delay(): Promise<void> {
+  async #delay(kind: Step['kind'], path: string): Promise<void> {
+    const paused = this.pause?.({ kind, path });
+    if (paused) await paused;
     for (let turns = this.maxTurns && this.#timing.int(0, this.maxTurns); turns > 0; turns--) await setImmediate();
   }
 
