@@ -1,47 +1,18 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import type { Durability } from '../src/base/options.ts';
+import type { JournalOptions } from '../src/index.ts';
 import { actions } from './simulation/actions.ts';
+import type { SkipsSync, SyncRequest } from './simulation/disk.ts';
 import { explore } from './simulation/explore.ts';
 import { cutRepair, cutRestore } from './simulation/procedures.ts';
+import { identifySync, PURPOSES, syncsToDrop } from './simulation/syncs.ts';
 
-const SOURCE = fileURLToPath(new URL('../src', import.meta.url));
 const MOST_SEEDS = 200;
 
-/** The place in the engine that asks for the sync under way. A function that does nothing but sync is no place. */
-function callSite(): string {
-  const { prepareStackTrace } = Error;
-  Error.prepareStackTrace = (_, frames) => frames;
-  const frames = new Error().stack as unknown as NodeJS.CallSite[];
-  Error.prepareStackTrace = prepareStackTrace;
-  for (const frame of frames) {
-    const file = relative(SOURCE, frame.getFileName() ?? '/');
-    const name = frame.getFunctionName() ?? 'a callback';
-    if (!/^(\.\.|io\b)/.test(file) && name !== 'sync')
-      return `${file} (${name}, compiled line ${frame.getLineNumber()})`;
-  }
-  throw new Error('A sync came from outside the engine.');
-}
-
-/** For each line of the engine that looks like such a place, its file. */
-function filesOfSyncsInSource(): string[] {
-  const pattern = /(?<!#file)\.sync\(|syncDirectory\(|writeSynced\(|'durable'|#file\.sync\(\);/;
-  return readdirSync(SOURCE, { recursive: true, encoding: 'utf8' })
-    .filter((file) => file.endsWith('.ts') && !/^io\b/.test(file))
-    .flatMap((file) =>
-      readFileSync(join(SOURCE, file), 'utf8')
-        .split('\n')
-        .flatMap((line) => (pattern.test(line) ? file : [])),
-    );
-}
-
 /** `isTarget` is asked at each sync. With `skips`, those that it accepts only pretend. */
-type Scenario = (seed: number, isTarget: () => boolean, skips: boolean) => Promise<unknown>;
+type Scenario = (seed: number, isTarget: SkipsSync, skips: boolean) => Promise<unknown>;
 
 /** A short history. To save time it crashes only at its end, and at the few syncs from each target on. */
-function history(durability: Durability, ...names: (keyof typeof actions)[]): Scenario {
+function history(durability: JournalOptions['durability'], ...names: (keyof typeof actions)[]): Scenario {
   return (seed, isTarget, skips) => {
     let syncsLeft = 0;
     return explore(seed, {
@@ -50,8 +21,8 @@ function history(durability: Durability, ...names: (keyof typeof actions)[]): Sc
       options: { durability },
       crashShare: ({ kind }) => Number(kind.startsWith('sync') && syncsLeft-- > 0),
       failureShare: () => 0,
-      skipsSync() {
-        if (!isTarget()) return false;
+      skipsSync(request) {
+        if (!isTarget(request)) return false;
         syncsLeft = 3;
         return skips;
       },
@@ -64,7 +35,7 @@ function procedure(cut: typeof cutRepair): Scenario {
   const passed = new Set<number>();
   return async (seed, isTarget, skips) => {
     if (!skips && passed.has(seed)) return;
-    await cut(seed, () => isTarget() && skips);
+    await cut(seed, (request) => isTarget(request) && skips);
     if (!skips) passed.add(seed);
   };
 }
@@ -79,12 +50,12 @@ const HISTORIES = [
   history('relaxed', 'appendOne', 'fillDisk', 'idle'),
 ];
 
-/** Each place that syncs, with the scenarios that get there. */
+/** Each sync that the scenarios ask for, with those that do. A new one in the engine shows up here by itself. */
 const sites = new Map<string, Set<Scenario>>();
 
 function survey(scenario: Scenario, seed: number) {
-  const note = () => {
-    const site = callSite();
+  const note = (request: SyncRequest) => {
+    const site = identifySync(request);
     sites.set(site, (sites.get(site) ?? new Set()).add(scenario));
     return false;
   };
@@ -98,7 +69,7 @@ for (const cut of [cutRestore, cutRepair]) await survey(procedure(cut), 0);
 async function findFailure(site: string, scenarios: Set<Scenario>) {
   for (let seed = 0; seed < MOST_SEEDS; seed++) {
     for (const scenario of scenarios) {
-      const hasPassed = await scenario(seed, () => callSite() === site, true).then(
+      const hasPassed = await scenario(seed, (request) => identifySync(request) === site, true).then(
         () => true,
         () => false,
       );
@@ -109,15 +80,17 @@ async function findFailure(site: string, scenarios: Set<Scenario>) {
 }
 
 describe('the simulation', () => {
-  test('reaches every sync of the engine', () => {
-    const reached = Array.from(sites.keys(), (site) => site.split(' ')[0]);
-    expect(reached.sort()).toEqual(filesOfSyncsInSource().sort());
+  test('reaches a sync for every purpose', () => {
+    const unreached = PURPOSES.filter(
+      (purpose) => ![...sites.keys()].some((site) => site.startsWith(`${purpose}, at `)),
+    );
+    expect(unreached).toEqual([]);
   });
 
-  test.each([...sites])('fails without the sync in %s', async (site, scenarios) => {
-    const failure = await findFailure(site, scenarios);
+  test.each(syncsToDrop([...sites.keys()]))('fails without the sync of %s', async (site) => {
+    const failure = await findFailure(site, sites.get(site)!);
     expect(failure).toBeDefined();
     // With the sync the same run passes, crashes and all, so nothing else is to blame.
-    await failure!.scenario(failure!.seed, () => callSite() === site, false);
+    await failure!.scenario(failure!.seed, (request) => identifySync(request) === site, false);
   });
 });

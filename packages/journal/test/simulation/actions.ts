@@ -76,7 +76,9 @@ function changeCursor(session: Session, offset: number | undefined): Promise<voi
   const { cursors } = world.model;
   cursors.set('mail', [...(cursors.get('mail') ?? [undefined]), offset]);
   return session.start(async () => {
-    await (offset === undefined ? writer.deleteCursor('mail') : writer.commitCursor('mail', offset));
+    await world.disk.during<unknown>('cursor', () =>
+      offset === undefined ? writer.deleteCursor('mail') : writer.commitCursor('mail', offset),
+    );
     cursors.set('mail', [offset]);
   });
 }

@@ -2,7 +2,7 @@ import { messageOf } from '@arrow-journal/ipc';
 import { seeded } from '../../../ipc/test/support/random.ts';
 import type { JournalOptions } from '../../src/base/options.ts';
 import { type Action, live, randomOptions } from './actions.ts';
-import type { Fault, Step } from './disk.ts';
+import type { Fault, SkipsSync, Step } from './disk.ts';
 import { inspect } from './inspect.ts';
 import { Session } from './session.ts';
 import { World } from './world.ts';
@@ -27,7 +27,7 @@ export interface Plan {
   /** The share of steps at which the power is cut and the process killed, and at which a step fails. 1 is all. */
   readonly crashShare: (step: Step) => number;
   readonly failureShare: (step: Step) => number;
-  readonly skipsSync?: () => boolean;
+  readonly skipsSync?: SkipsSync;
 }
 
 interface Crash {

@@ -4,12 +4,12 @@ import { repairJournalIn } from '../../src/repair/repair.ts';
 import { verifyJournalIn } from '../../src/repair/verify.ts';
 import { flushArchive } from '../../src/tools/flush-archive.ts';
 import { restoreIn } from '../../src/tools/restore.ts';
-import { SimulatedDisk } from './disk.ts';
+import { SimulatedDisk, type SkipsSync } from './disk.ts';
 import { readIds, toObjects } from './rows.ts';
 import { JOURNAL, World } from './world.ts';
 
 /** A closed journal with two checkpoints, two appends in its log and a cursor. */
-async function filled(seed: number, hasArchive: boolean, skipsSync?: () => boolean): Promise<World> {
+async function filled(seed: number, hasArchive: boolean, skipsSync?: SkipsSync): Promise<World> {
   const world = World.create(seed, hasArchive);
   const journal = await world.open();
   for (let round = 0; round < 4; round++) {
@@ -48,7 +48,7 @@ function damageFirst(disk: SimulatedDisk, folder: string): Buffer {
 }
 
 /** A repair that is cut short loses no damaged file and no report, and the next one ends with the same rows. */
-export async function cutRepair(seed: number, skipsSync?: () => boolean): Promise<number> {
+export async function cutRepair(seed: number, skipsSync?: SkipsSync): Promise<number> {
   const world = await filled(seed, false, skipsSync);
   const damaged = ['checkpoints', 'cursors'].map((folder) => damageFirst(world.disk, folder));
   const repair = (disk: SimulatedDisk) => repairJournalIn(world.environment(disk), JOURNAL);
@@ -72,7 +72,7 @@ export async function cutRepair(seed: number, skipsSync?: () => boolean): Promis
 }
 
 /** A restore that is cut short either is complete or can be made again. */
-export async function cutRestore(seed: number, skipsSync?: () => boolean): Promise<number> {
+export async function cutRestore(seed: number, skipsSync?: SkipsSync): Promise<number> {
   const world = await filled(seed, true);
   const expected = (await idsOn(world.afterKill(), world.disk.clone())).slice(0, 24);
   const target = Object.assign(new SimulatedDisk(seed), { skipsSync });

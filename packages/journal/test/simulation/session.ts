@@ -55,7 +55,7 @@ export class Session {
   async close(): Promise<void> {
     const { model } = this.world;
     await this.attempt(async () => {
-      await this.writer.close();
+      await this.world.disk.during('close', () => this.writer.close());
       model.promiseDurable(model.acknowledged);
     });
     await this.settle();

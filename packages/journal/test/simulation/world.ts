@@ -81,7 +81,10 @@ export class World {
 
   open(options: JournalOptions = {}, fs = this.disk): Promise<Journal> {
     const common = { timeColumn: options.readOnly ? undefined : 'id', archive: this.store?.archive() };
-    return openJournalIn(this.environment(fs), JOURNAL, { ...common, evolveSchema: true, ...options });
+    const open = () => openJournalIn(this.environment(fs), JOURNAL, { ...common, evolveSchema: true, ...options });
+    if (!options.readOnly) return fs.during('open', open);
+    fs.activity = 'follow';
+    return open();
   }
 
   /** Checks a writer that has just been opened against the model, and settles the model by it. */
