@@ -1,5 +1,5 @@
 // The process of one measurement: it takes one request from its parent, answers it and exits.
 import './scenarios/index.ts';
-import { serve } from './measure/isolate.ts';
+import { serve } from './system/isolate.ts';
 
 serve();

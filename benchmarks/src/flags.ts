@@ -3,8 +3,8 @@ import { resolve } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { CONTENDER_NAMES, type ContenderName, isPeer } from './contenders/index.ts';
 import type { Load } from './data/batches.ts';
-import { PATHS } from './paths.ts';
 import { SCENARIOS } from './scenarios/index.ts';
+import { PATHS } from './system/paths.ts';
 
 export interface Flags {
   readonly scenarios: string[];

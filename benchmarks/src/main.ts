@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { CONTENDERS, type ContenderName, isPeer, probePeer } from './contenders/index.ts';
 import { installPeers } from './contenders/peers.ts';
 import { type Flags, parseFlags } from './flags.ts';
-import { bundleJobs } from './measure/isolate.ts';
 import { writeDocs } from './report/docs.ts';
 import { MISSING } from './report/figure.ts';
 import { formatConditions, formatScenario, formatVerdicts, LEGEND } from './report/markdown.ts';
@@ -17,6 +16,7 @@ import {
 } from './report/results.ts';
 import { SCENARIOS } from './scenarios/index.ts';
 import { inScratch, type Settings } from './scenarios/scenario.ts';
+import { bundleJobs } from './system/isolate.ts';
 
 /** Progress overwrites itself, so it is only for a terminal. */
 function showStep(step: string): void {

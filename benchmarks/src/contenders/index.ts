@@ -1,5 +1,5 @@
 import { Pool } from '../data/batches.ts';
-import { isolated } from '../measure/isolate.ts';
+import { isolated } from '../system/isolate.ts';
 import { duckdb } from './duckdb.ts';
 import { blockingJournal, journal } from './journal.ts';
 import { lancedb } from './lancedb.ts';

@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type RecordBatch, Table, tableToIPC } from 'apache-arrow';
-import { syncPath } from '../measure/files.ts';
+import { syncPath } from '../system/files.ts';
 import { type Contender, grouped } from './contender.ts';
 import { loadPeer } from './peers.ts';
 

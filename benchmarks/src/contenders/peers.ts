@@ -2,7 +2,7 @@ import { execSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { PATHS } from '../paths.ts';
+import { PATHS } from '../system/paths.ts';
 
 const MANIFEST = join(PATHS.peers, 'package.json');
 const MODULES = join(PATHS.peers, 'node_modules');

@@ -2,7 +2,7 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { createHistogram, monitorEventLoopDelay } from 'node:perf_hooks';
 import type { Store } from '../contenders/contender.ts';
 import { type Pool, ROW_BYTES } from '../data/batches.ts';
-import { deviceBytes } from './process.ts';
+import { deviceBytes } from '../system/process.ts';
 
 const CHECKPOINT_CHANNEL = 'arrow-journal:checkpoint';
 

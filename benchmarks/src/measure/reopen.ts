@@ -4,10 +4,10 @@ import { openJournal } from 'arrow-journal';
 import { storeOf } from '../contenders/journal.ts';
 import { type Load, Pool, ROW_BYTES } from '../data/batches.ts';
 import { checkRows } from '../data/check.ts';
+import { syncPath } from '../system/files.ts';
+import { isolated } from '../system/isolate.ts';
+import { peakBytes } from '../system/process.ts';
 import { type Duration, Writers } from './appends.ts';
-import { syncPath } from './files.ts';
-import { isolated } from './isolate.ts';
-import { peakBytes } from './process.ts';
 
 /** A pool for measurements of memory: as small as the load allows. */
 export const smallPool = (load: Load) => new Pool(load, 10_000);

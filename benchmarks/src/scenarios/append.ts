@@ -2,8 +2,8 @@ import { CONTENDERS, type ContenderName } from '../contenders/index.ts';
 import { type Load, Pool } from '../data/batches.ts';
 import { checkRows } from '../data/check.ts';
 import { type AppendRun, type Duration, Writers } from '../measure/appends.ts';
-import { isolated } from '../measure/isolate.ts';
 import { atLeast, figure, NOT_MEASURED, ratio, samplesOf, type Table } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
 import { inTurn, labelOf, type Scenario, type Settings } from './scenario.ts';
 import { bestPeer, type Standings, shownIn, speedCell } from './standings.ts';
 

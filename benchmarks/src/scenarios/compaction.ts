@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { openJournalStore } from '../contenders/journal.ts';
 import { Pool } from '../data/batches.ts';
 import { checkCount, checkRows } from '../data/check.ts';
-import { isolated } from '../measure/isolate.ts';
-import { secondsOf } from '../measure/process.ts';
 import { atMost, below, figure, formatNumber, ratio, TOLERANCE } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
+import { secondsOf } from '../system/process.ts';
 import { inScratch, type Scenario, scaled } from './scenario.ts';
 
 const LOAD = { rows: 10, writers: 1 };

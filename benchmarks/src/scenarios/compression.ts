@@ -3,10 +3,10 @@ import { crc32 } from 'node:zlib';
 import type { Data, RecordBatch } from 'apache-arrow';
 import { type JournalOptions, openJournal } from 'arrow-journal';
 import { type Batches, drain } from '../data/check.ts';
-import { isolated } from '../measure/isolate.ts';
-import { secondsOf } from '../measure/process.ts';
-import { PATHS } from '../paths.ts';
 import { figure, ratio, samplesOf } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
+import { PATHS } from '../system/paths.ts';
+import { secondsOf } from '../system/process.ts';
 import { inTurn, MEGABYTE, type Scenario, scaled } from './scenario.ts';
 
 const CODECS = ['none', 'lz4', 'zstd'] as const;

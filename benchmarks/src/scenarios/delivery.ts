@@ -4,8 +4,8 @@ import { type Journal, openJournal } from 'arrow-journal';
 import { openJournalStore } from '../contenders/journal.ts';
 import { Pool } from '../data/batches.ts';
 import { checkRows } from '../data/check.ts';
-import { isolated } from '../measure/isolate.ts';
 import { below, figure, samplesOf } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
 import { inTurn, type Scenario, scaled } from './scenario.ts';
 
 const LOAD = { rows: 10, writers: 1 };

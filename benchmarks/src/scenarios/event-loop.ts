@@ -3,8 +3,8 @@ import { openJournalStore } from '../contenders/journal.ts';
 import { type Load, Pool, ROW_BYTES } from '../data/batches.ts';
 import { checkRows } from '../data/check.ts';
 import { type Duration, loopDelayOf, Writers } from '../measure/appends.ts';
-import { isolated } from '../measure/isolate.ts';
 import { below, figure, samplesOf } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
 import { inTurn, labelOf, type Scenario, scaled } from './scenario.ts';
 
 type Compression = NonNullable<JournalOptions['compression']>;

@@ -4,7 +4,6 @@ import { openJournalStore } from '../contenders/journal.ts';
 import { ROW_BYTES } from '../data/batches.ts';
 import { checkRows } from '../data/check.ts';
 import { Writers } from '../measure/appends.ts';
-import { isolated } from '../measure/isolate.ts';
 import { openTime, peakBeside, reopenAndAppend, smallPool } from '../measure/reopen.ts';
 import {
   atMost,
@@ -18,6 +17,7 @@ import {
   TOLERANCE,
   type Unit,
 } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
 import { inScratch, inTurn, labelOf, type Scenario, scaled } from './scenario.ts';
 
 const LOAD = { rows: 1000, writers: 64 };

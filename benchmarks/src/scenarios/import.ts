@@ -4,9 +4,9 @@ import { storeOf } from '../contenders/journal.ts';
 import { Pool, ROW_BYTES } from '../data/batches.ts';
 import { checkRows } from '../data/check.ts';
 import { Writers } from '../measure/appends.ts';
-import { isolated } from '../measure/isolate.ts';
-import { secondsOf } from '../measure/process.ts';
 import { above, figure, formatNumber, ratio, samplesOf } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
+import { secondsOf } from '../system/process.ts';
 import { inTurn, MEGABYTE, type Scenario, scaled } from './scenario.ts';
 
 const LOAD = { rows: 65_536, writers: 4 };

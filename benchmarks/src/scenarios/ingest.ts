@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { openJournal } from 'arrow-journal';
 import { buildBatches } from '../data/batches.ts';
 import { checkRows } from '../data/check.ts';
-import { syncPath } from '../measure/files.ts';
-import { isolated } from '../measure/isolate.ts';
-import { peakBytes, secondsOf } from '../measure/process.ts';
 import { atLeast, atMost, figure, medianOf, ratio, samplesOf, type Table, TOLERANCE } from '../report/figure.ts';
+import { syncPath } from '../system/files.ts';
+import { isolated } from '../system/isolate.ts';
+import { peakBytes, secondsOf } from '../system/process.ts';
 import { inScratch, inTurn, MEGABYTE, type Scenario, scaled } from './scenario.ts';
 
 const FORMATS = [

@@ -1,8 +1,8 @@
 import { tableFromArrays } from 'apache-arrow';
 import { openJournal, type ReadOptions } from 'arrow-journal';
 import { checkCount } from '../data/check.ts';
-import { isolated } from '../measure/isolate.ts';
 import { below, figure, formatNumber } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
 import { inScratch, MEGABYTE, type Scenario, scaled } from './scenario.ts';
 
 const COLUMNS = ['time', ...'abcdefghi'];

@@ -4,9 +4,9 @@ import { openJournalStore } from '../contenders/journal.ts';
 import { type Load, Pool } from '../data/batches.ts';
 import { checkCount, checkRows } from '../data/check.ts';
 import { Writers } from '../measure/appends.ts';
-import { plainReadSpeed } from '../measure/files.ts';
-import { isolated } from '../measure/isolate.ts';
 import { atLeast, figure, formatNumber, ratio, samplesOf } from '../report/figure.ts';
+import { plainReadSpeed } from '../system/files.ts';
+import { isolated } from '../system/isolate.ts';
 import { inTurn, MEGABYTE, type Scenario, scaled } from './scenario.ts';
 
 const LOADS = [

@@ -4,8 +4,8 @@ import { storeOf } from '../contenders/journal.ts';
 import { type Load, Pool } from '../data/batches.ts';
 import { checkRows } from '../data/check.ts';
 import { type Duration, Writers } from '../measure/appends.ts';
-import { isolated } from '../measure/isolate.ts';
 import { atLeast, figure, ratio, type Table } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
 import { inTurn, labelOf, type Scenario } from './scenario.ts';
 
 const LOADS = [

@@ -5,10 +5,10 @@ import { CONTENDERS, type ContenderName } from '../contenders/index.ts';
 import { type Load, Pool } from '../data/batches.ts';
 import { checkRows, drain } from '../data/check.ts';
 import { Writers } from '../measure/appends.ts';
-import { plainReadSpeed } from '../measure/files.ts';
-import { isolated } from '../measure/isolate.ts';
-import { meanSecondsOf } from '../measure/process.ts';
 import { above, atLeast, figure, formatNumber, ratio, type Table } from '../report/figure.ts';
+import { plainReadSpeed } from '../system/files.ts';
+import { isolated } from '../system/isolate.ts';
+import { meanSecondsOf } from '../system/process.ts';
 import { inScratch, inTurn, MEGABYTE, type Scenario, type Settings, scaled } from './scenario.ts';
 import { bestPeer, type Standings, shownIn, speedCell } from './standings.ts';
 

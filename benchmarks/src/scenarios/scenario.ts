@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import type { ContenderName } from '../contenders/index.ts';
 import type { Load } from '../data/batches.ts';
 import type { Duration } from '../measure/appends.ts';
-import { syncPath } from '../measure/files.ts';
 import { formatNumber, type Table } from '../report/figure.ts';
+import { syncPath } from '../system/files.ts';
 
 export interface Settings {
   /** The run's own scratch directory. */

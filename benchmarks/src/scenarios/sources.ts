@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { openJournal } from 'arrow-journal';
 import { checkCount } from '../data/check.ts';
-import { isolated } from '../measure/isolate.ts';
 import { reopenAndAppend } from '../measure/reopen.ts';
 import { atLeast, below, figure, formatNumber, ratio, samplesOf, TOLERANCE } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
 import { inScratch, inTurn, labelOf, type Scenario, scaled } from './scenario.ts';
 
 const LOAD = { rows: 10, writers: 64 };

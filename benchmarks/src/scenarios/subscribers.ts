@@ -3,8 +3,8 @@ import { openJournalStore } from '../contenders/journal.ts';
 import { Pool } from '../data/batches.ts';
 import { checkCount, checkRows } from '../data/check.ts';
 import { type Duration, Writers } from '../measure/appends.ts';
-import { isolated } from '../measure/isolate.ts';
 import { atLeast, figure, ratio, samplesOf, TOLERANCE } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
 import { inTurn, labelOf, type Scenario } from './scenario.ts';
 
 const LOAD = { rows: 1000, writers: 4 };

@@ -2,9 +2,9 @@ import { openJournal, type ReadOptions } from 'arrow-journal';
 import { buildBatches } from '../data/batches.ts';
 import { checkRows, drain } from '../data/check.ts';
 import { hash } from '../data/rows.ts';
-import { isolated } from '../measure/isolate.ts';
-import { meanSecondsOf, peakBytes } from '../measure/process.ts';
 import { atLeast, below, figure, formatNumber, ratio, samplesOf, type Table } from '../report/figure.ts';
+import { isolated } from '../system/isolate.ts';
+import { meanSecondsOf, peakBytes } from '../system/process.ts';
 import { inScratch, inTurn, MEGABYTE, type Scenario, scaled } from './scenario.ts';
 
 /** Three blocks. */

@@ -1,7 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
-import { defineCommands } from './define-commands.ts';
-import { EXIT, type Host } from './host.ts';
+import { defineCommands } from './options/define-commands.ts';
+import { EXIT, type Host } from './process/host.ts';
 
 /** Takes the arguments and then the flags that define-commands.ts gives it, and resolves with the exit code. */
 type Action = (host: Host, ...parameters: never[]) => Promise<number>;
@@ -59,7 +59,7 @@ export async function run(commandLine: readonly string[], host: Host): Promise<n
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) return EXIT.success;
     if (error instanceof CommanderError && error.code === 'commander.help') return EXIT.usage;
-    const { reportFailure } = await import('./failure.ts');
+    const { reportFailure } = await import('./process/failure.ts');
     return reportFailure(host, error, program.commands.find((command) => command.name() === commandLine[0])?.name());
   }
 }

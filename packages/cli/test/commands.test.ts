@@ -2,7 +2,7 @@ import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from
 import { openJournal } from '@arrow-journal/journal';
 import polars from 'nodejs-polars';
 import { describe, expect, test } from 'vitest';
-import { progressLine } from '../src/progress-bar.ts';
+import { progressLine } from '../src/process/progress-bar.ts';
 import { command, inScratchDirectory, journalOf, json, lines, numbered, output } from './support/command.ts';
 
 inScratchDirectory();

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { loadConfig } from '../src/config.ts';
+import { loadConfig } from '../src/options/config.ts';
 import { command, fromRoot, inScratchDirectory, json, output } from './support/command.ts';
 
 inScratchDirectory();

@@ -1,10 +1,10 @@
 import { archiveJournal } from '@arrow-journal/lake';
-import { type ConfigFlags, loadConfig } from '../config.ts';
-import { EXIT, type Host, type JsonFlag } from '../host.ts';
-import { withWriter } from '../open.ts';
-import { conclude } from '../output.ts';
-import { withProgress } from '../progress-bar.ts';
-import { formatSize } from '../quantities.ts';
+import { type ConfigFlags, loadConfig } from '../options/config.ts';
+import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
+import { conclude } from '../process/output.ts';
+import { withProgress } from '../process/progress-bar.ts';
+import { formatSize } from '../text/quantities.ts';
+import { withWriter } from './with-journal.ts';
 
 type ArchiveFlags = ConfigFlags & JsonFlag & { readonly keepLocal?: number };
 

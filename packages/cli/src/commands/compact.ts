@@ -1,9 +1,9 @@
-import { type ConfigFlags, loadConfig } from '../config.ts';
-import { EXIT, type Host, type JsonFlag } from '../host.ts';
-import { withWriter } from '../open.ts';
-import { conclude } from '../output.ts';
-import { withProgress } from '../progress-bar.ts';
-import { counted, formatSize } from '../quantities.ts';
+import { type ConfigFlags, loadConfig } from '../options/config.ts';
+import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
+import { conclude } from '../process/output.ts';
+import { withProgress } from '../process/progress-bar.ts';
+import { counted, formatSize } from '../text/quantities.ts';
+import { withWriter } from './with-journal.ts';
 
 export async function compact(host: Host, directory: string, flags: ConfigFlags & JsonFlag): Promise<number> {
   const result = await withWriter(host, directory, { config: await loadConfig(flags) }, async (journal) => {

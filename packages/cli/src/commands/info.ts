@@ -2,12 +2,12 @@ import { terminalSafe } from '@arrow-journal/formats';
 import { describeType } from '@arrow-journal/ipc';
 import { describeJournal, type Journal, type JournalPart, type JournalStats } from '@arrow-journal/journal';
 import type { Field, Schema } from 'apache-arrow';
-import { Columns } from '../columns.ts';
-import { EXIT, type Host, type JsonFlag } from '../host.ts';
-import { withReader } from '../open.ts';
-import { print, printJson } from '../output.ts';
-import { counted, formatCount, formatOffsets, formatSize } from '../quantities.ts';
-import { formatTime, timeFieldOf } from '../times.ts';
+import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
+import { print, printJson } from '../process/output.ts';
+import { Columns } from '../text/columns.ts';
+import { counted, formatCount, formatOffsets, formatSize } from '../text/quantities.ts';
+import { formatTime, timeFieldOf } from '../text/times.ts';
+import { withReader } from './with-journal.ts';
 
 /** Longer lists of checkpoints and of sources are summarised. */
 const MAX_LISTED = 8;

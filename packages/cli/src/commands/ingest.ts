@@ -10,13 +10,13 @@ import {
 } from '@arrow-journal/formats';
 import { JournalError } from '@arrow-journal/ipc';
 import { invalidOption, type Journal, type Progress } from '@arrow-journal/journal';
-import { type ConfigFlags, loadConfig } from '../config.ts';
-import { exitCodeOf, explain, isInterruption } from '../failure.ts';
-import { EXIT, type Host, type JsonFlag } from '../host.ts';
-import { withWriter } from '../open.ts';
-import { conclude, note } from '../output.ts';
-import { withProgress } from '../progress-bar.ts';
-import { counted, formatCount, formatDuration } from '../quantities.ts';
+import { type ConfigFlags, loadConfig } from '../options/config.ts';
+import { exitCodeOf, explain, isInterruption } from '../process/failure.ts';
+import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
+import { conclude, note } from '../process/output.ts';
+import { withProgress } from '../process/progress-bar.ts';
+import { counted, formatCount, formatDuration } from '../text/quantities.ts';
+import { withWriter } from './with-journal.ts';
 
 interface IngestFlags extends Omit<IngestOptions, 'types'>, ConfigFlags, JsonFlag {
   readonly types?: string;

@@ -1,9 +1,9 @@
 import { type JournalOptions, mergeJournalsIn } from '@arrow-journal/journal';
-import { EXIT, type Host, type JsonFlag } from '../host.ts';
-import { environment } from '../open.ts';
-import { conclude } from '../output.ts';
-import { withProgress } from '../progress-bar.ts';
-import { counted } from '../quantities.ts';
+import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
+import { conclude } from '../process/output.ts';
+import { withProgress } from '../process/progress-bar.ts';
+import { counted } from '../text/quantities.ts';
+import { environment } from './with-journal.ts';
 
 type MergeFlags = JsonFlag & Pick<JournalOptions, 'compression'>;
 

@@ -1,11 +1,11 @@
 import { invalidOption } from '@arrow-journal/journal';
 import { type PublishOptions, type PublishResult, publishJournal } from '@arrow-journal/lake';
-import { explain, isInterruption } from '../failure.ts';
-import { EXIT, type Host, type JsonFlag } from '../host.ts';
-import { withReader } from '../open.ts';
-import { conclude, note } from '../output.ts';
-import { withProgress } from '../progress-bar.ts';
-import { counted, formatSize } from '../quantities.ts';
+import { explain, isInterruption } from '../process/failure.ts';
+import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
+import { conclude, note } from '../process/output.ts';
+import { withProgress } from '../process/progress-bar.ts';
+import { counted, formatSize } from '../text/quantities.ts';
+import { withReader } from './with-journal.ts';
 
 interface PublishFlags
   extends Pick<PublishOptions, 'columns' | 'from' | 'forkedAt' | 'nanoseconds' | 'safeNames' | 'follow'>,

@@ -1,13 +1,13 @@
 import { invalidOption, type Journal, ProgressMeter } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
-import { isInterruption } from '../failure.ts';
-import { EXIT, type Host } from '../host.ts';
-import { withReader } from '../open.ts';
-import { fileOf, note, syncOutput } from '../output.ts';
-import { type Reporting, withProgress } from '../progress-bar.ts';
-import { counted, formatOffsets } from '../quantities.ts';
+import { isInterruption } from '../process/failure.ts';
+import { EXIT, type Host } from '../process/host.ts';
+import { fileOf, note, syncOutput } from '../process/output.ts';
+import { type Reporting, withProgress } from '../process/progress-bar.ts';
 import { chooseDestination, type Destination, type DestinationFlags, writeRows } from '../read/destination.ts';
 import { Selection, type SelectionFlags } from '../read/selection.ts';
+import { counted, formatOffsets } from '../text/quantities.ts';
+import { withReader } from './with-journal.ts';
 
 type ReadFlags = SelectionFlags & DestinationFlags;
 

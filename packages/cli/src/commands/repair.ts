@@ -1,10 +1,10 @@
 import { type RepairReport, repairJournalIn } from '@arrow-journal/journal';
-import { EXIT, type Host, type JsonFlag } from '../host.ts';
-import { environment, storedArchiveUrl } from '../open.ts';
-import { note, print, printJson } from '../output.ts';
-import { withProgress } from '../progress-bar.ts';
-import { counted, formatOffsets } from '../quantities.ts';
+import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
+import { note, print, printJson } from '../process/output.ts';
+import { withProgress } from '../process/progress-bar.ts';
+import { counted, formatOffsets } from '../text/quantities.ts';
 import { problemLines } from './verify.ts';
+import { environment, storedArchiveUrl } from './with-journal.ts';
 
 function describe(report: RepairReport): string[] {
   const { problems, repaired, lostRanges, lostWatermark } = report;

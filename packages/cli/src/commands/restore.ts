@@ -1,7 +1,7 @@
 import { restoreJournal } from '@arrow-journal/lake';
-import { EXIT, type Host, type JsonFlag } from '../host.ts';
-import { conclude } from '../output.ts';
-import { counted, formatOffsets } from '../quantities.ts';
+import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
+import { conclude } from '../process/output.ts';
+import { counted, formatOffsets } from '../text/quantities.ts';
 
 export async function restore(host: Host, url: string, directory: string, flags: JsonFlag): Promise<number> {
   const result = await restoreJournal(url, directory, { signal: host.signal });

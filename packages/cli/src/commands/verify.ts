@@ -1,9 +1,9 @@
 import { type VerifyReport, verifyJournalIn } from '@arrow-journal/journal';
-import { EXIT, type Host, type JsonFlag } from '../host.ts';
-import { environment } from '../open.ts';
-import { print, printJson } from '../output.ts';
-import { withProgress } from '../progress-bar.ts';
-import { counted, formatOffsets } from '../quantities.ts';
+import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
+import { print, printJson } from '../process/output.ts';
+import { withProgress } from '../process/progress-bar.ts';
+import { counted, formatOffsets } from '../text/quantities.ts';
+import { environment } from './with-journal.ts';
 
 export function problemLines(problems: VerifyReport['problems']): string[] {
   return problems.map(({ file, problem, from, to }) => {

@@ -11,8 +11,8 @@ import {
 import { JournalError, TableSpec } from '@arrow-journal/ipc';
 import { invalidOption, ioError } from '@arrow-journal/journal';
 import type { RecordBatch, Schema } from 'apache-arrow';
-import type { Host } from '../host.ts';
-import { ClosedPipe, write } from '../output.ts';
+import type { Host } from '../process/host.ts';
+import { ClosedPipe, write } from '../process/output.ts';
 import { encodeTable } from './table.ts';
 
 export interface DestinationFlags extends Pick<OutputOptions, 'delimiter' | 'escapeFormulas'> {

@@ -8,7 +8,7 @@ import {
   type Scan,
 } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
-import { parseTime, timeFieldOf } from '../times.ts';
+import { parseTime, timeFieldOf } from '../text/times.ts';
 
 export interface SelectionFlags extends Pick<ReadOptions, 'columns' | 'to' | 'order'> {
   readonly from?: number | 'end';

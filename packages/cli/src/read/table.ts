@@ -1,6 +1,6 @@
 import { cellFormatters, terminalSafe } from '@arrow-journal/formats';
 import { DataType, type Field, type RecordBatch } from 'apache-arrow';
-import { Columns } from '../columns.ts';
+import { Columns } from '../text/columns.ts';
 
 /** Rows are measured a page at a time. A page ends at whichever of these comes first. */
 const PAGE_CELLS = 100_000;

@@ -8,12 +8,12 @@ import {
   nodeEnvironment,
   openJournalIn,
 } from '@arrow-journal/journal';
-import type { Config } from './config.ts';
-import { explain, isInterruption } from './failure.ts';
-import type { Host } from './host.ts';
-import { note } from './output.ts';
-import { withProgress } from './progress-bar.ts';
-import { counted } from './quantities.ts';
+import type { Config } from '../options/config.ts';
+import { explain, isInterruption } from '../process/failure.ts';
+import type { Host } from '../process/host.ts';
+import { note } from '../process/output.ts';
+import { withProgress } from '../process/progress-bar.ts';
+import { counted } from '../text/quantities.ts';
 
 async function archiveAt(url: string, keepLocalBytes?: number): Promise<Archive> {
   const { s3Archive } = await import('@arrow-journal/lake');

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { DURATION_FORM, parseDuration, parseSize, SIZE_FORM } from './quantities.ts';
+import { DURATION_FORM, parseDuration, parseSize, SIZE_FORM } from '../text/quantities.ts';
 
 function refuse(form: string): never {
   throw new InvalidArgumentError(`It must be ${form}.`);

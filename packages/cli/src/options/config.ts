@@ -14,7 +14,7 @@ import {
 } from '@arrow-journal/journal';
 import { Field, Schema } from 'apache-arrow';
 import { parse, TomlError } from 'smol-toml';
-import { DURATION_FORM, parseDuration, parseSize, SIZE_FORM } from './quantities.ts';
+import { DURATION_FORM, parseDuration, parseSize, SIZE_FORM } from '../text/quantities.ts';
 
 /** The options of `openJournal`, with the archive as plain data. */
 export interface Config extends Omit<JournalOptions, 'archive'> {

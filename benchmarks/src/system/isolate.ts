@@ -1,7 +1,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { dirname } from 'node:path';
-import { PATHS } from '../paths.ts';
+import { PATHS } from './paths.ts';
 
 interface Request {
   readonly name: string;

@@ -1,6 +1,6 @@
 import type { Progress, ProgressOptions } from '@arrow-journal/journal';
+import { counted, formatCount, formatDuration } from '../text/quantities.ts';
 import type { Host } from './host.ts';
-import { counted, formatCount, formatDuration } from './quantities.ts';
 
 const BAR_CHARACTERS = 20;
 
