@@ -1,5 +1,5 @@
 import { integerReader } from '@arrow-journal/formats';
-import { type Column, type ColumnSpec, formatDecimal, parametersOf, viewAs } from '@arrow-journal/ipc';
+import { type Column, type ColumnSpec, formatDecimal, parametersOf, SECONDS_PER_DAY, viewAs } from '@arrow-journal/ipc';
 import { Type } from 'apache-arrow';
 import { floorDivide } from './casts.ts';
 
@@ -14,7 +14,7 @@ export interface Bounds {
 const PREFIX_CHARACTERS = 32;
 const LAST_CHARACTER = '\u{10ffff}';
 const DIGITS_OF_A_DOUBLE = 15;
-const DAY_MS = 86_400_000;
+const DAY_MS = SECONDS_PER_DAY * 1000;
 
 type Spell<T> = (min: T, max: T) => [string, string] | undefined;
 

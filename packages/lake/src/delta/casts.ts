@@ -1,5 +1,14 @@
 import { asDecimal128, type Cast, mapIntegers, unsupportedType, withFields } from '@arrow-journal/formats';
-import { bytesOf, type Column, type ColumnSpec, type FieldLike, parametersOf, viewAs } from '@arrow-journal/ipc';
+import {
+  bytesOf,
+  type Column,
+  type ColumnSpec,
+  decodeFloat16,
+  type FieldLike,
+  parametersOf,
+  TIME_UNITS,
+  viewAs,
+} from '@arrow-journal/ipc';
 import {
   Binary,
   DateUnit,
@@ -20,6 +29,7 @@ import {
 /** What becomes of nanosecond timestamps: Delta's timestamps stop at microseconds. */
 export type Nanoseconds = 'truncate' | 'integer';
 
+const NANOSECONDS_PER_MICROSECOND = TIME_UNITS[TimeUnit.MICROSECOND].nanoseconds;
 const ANY_LIST = new List(new Field('element', new Null()));
 
 export function floorDivide(value: bigint, divisor: bigint): bigint {
@@ -39,16 +49,8 @@ function widenUnsigned({ width }: ColumnSpec): Cast {
   return { type: width === 8 ? new Decimal(0, 20, 128) : new Int(true, (width * 16) as 64), convert };
 }
 
-function halfToNumber(bits: number): number {
-  const exponent = (bits >> 10) & 31;
-  const fraction = bits & 1023;
-  const sign = bits >> 15 ? -1 : 1;
-  if (exponent === 31) return fraction === 0 ? sign * Number.POSITIVE_INFINITY : Number.NaN;
-  return sign * (exponent === 0 ? fraction * 2 ** -24 : (1024 + fraction) * 2 ** (exponent - 25));
-}
-
 function widenHalves(column: Column): Column {
-  const values = bytesOf(Float32Array.from(viewAs(Uint16Array, column.values), halfToNumber));
+  const values = bytesOf(Float32Array.from(viewAs(Uint16Array, column.values), decodeFloat16));
   return Object.assign(column.derive(), { values });
 }
 
@@ -62,11 +64,12 @@ function toMicroseconds(spec: ColumnSpec, unit: TimeUnit, nanoseconds: Nanosecon
   const type = new Timestamp(TimeUnit.MICROSECOND, parametersOf(spec.type).timezone ? 'UTC' : null);
   if (unit === TimeUnit.MICROSECOND) return { type };
   if (unit !== TimeUnit.NANOSECOND) {
-    const factor = unit === TimeUnit.SECOND ? 1_000_000n : 1000n;
+    const factor = TIME_UNITS[unit].nanoseconds / NANOSECONDS_PER_MICROSECOND;
     return { type, convert: mapIntegers(spec, 8, (value) => value * factor) };
   }
   if (nanoseconds === 'integer') return { type: new Int64() };
-  if (nanoseconds === 'truncate') return { type, convert: mapIntegers(spec, 8, (value) => floorDivide(value, 1000n)) };
+  if (nanoseconds === 'truncate')
+    return { type, convert: mapIntegers(spec, 8, (value) => floorDivide(value, NANOSECONDS_PER_MICROSECOND)) };
   const choices = '"truncate" to drop the last three digits, or to "integer" to keep them in a long';
   throw unsupportedType(
     spec,

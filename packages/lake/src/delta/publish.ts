@@ -16,7 +16,7 @@ import {
   throwIfAborted,
 } from '@arrow-journal/journal';
 import { s3Archive } from '../archive/s3-archive.ts';
-import { backOff, sleep } from '../store/backoff.ts';
+import { backOff, MAX_TIMER_MS, sleep } from '../store/backoff.ts';
 import { openStore } from '../store/open-store.ts';
 import { isTransient } from '../store/s3-connection.ts';
 import type { S3Options } from '../store/s3-options.ts';
@@ -31,8 +31,6 @@ export interface PublishOptions extends PublisherOptions {
   onRetry?: ((error: JournalError) => void) | undefined;
   s3?: S3Options | undefined;
 }
-
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 function checkOptions(options: PublishOptions): void {
   const forRows = ['columns', 'from', 'forkedAt', 'nanoseconds', 'safeNames', 'fileBytes'];

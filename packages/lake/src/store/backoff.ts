@@ -1,6 +1,9 @@
 import { setTimeout } from 'node:timers/promises';
 import { aborted } from '@arrow-journal/journal';
 
+/** Node runs a timer with a longer delay at once. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
 export async function sleep(durationMs: number, signal?: AbortSignal): Promise<void> {
   try {
     await setTimeout(durationMs, undefined, { signal });

@@ -3,7 +3,7 @@ import { type FileHandle, link, mkdir, open, readdir, readFile, rename, rm, stat
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { allocateUnset, JournalError, messageOf } from '@arrow-journal/ipc';
-import { throwIfAborted } from '@arrow-journal/journal';
+import { nodeFileSystem, replaceFile, syncDirectory, throwIfAborted } from '@arrow-journal/journal';
 import { backOff } from './backoff.ts';
 import { type ObjectInfo, type ObjectStore, type StoredObject, sourceOf, type UploadSource } from './object-store.ts';
 import { endsTooSoon, readPart } from './ranges.ts';
@@ -31,8 +31,11 @@ async function withFile<T>(path: string, flags: string, use: (file: FileHandle) 
   }
 }
 
-async function syncDirectory(path: string): Promise<void> {
-  if (process.platform !== 'win32') await withFile(path, 'r', (directory) => directory.sync());
+async function* partsOf(source: UploadSource, signal: AbortSignal | undefined): AsyncGenerator<Uint8Array> {
+  for (let index = 0; index * PART_BYTES < source.bytes; index++) {
+    throwIfAborted(signal);
+    yield await readPart(source, index, PART_BYTES);
+  }
 }
 
 /** Objects as the files of a local folder, which any number of processes may share. It needs hard links. */
@@ -182,20 +185,16 @@ export class FolderStore implements ObjectStore {
     return this.#at('write', key, signal, async (path) => {
       const draft = join(dirname(path), `.${basename(path)}.${randomUUID()}.tmp`);
       await this.#makeDirectory(dirname(path));
-      try {
-        await withFile(draft, 'wx', async (file) => {
-          for (let index = 0; index * PART_BYTES < source.bytes; index++) {
-            throwIfAborted(signal);
-            await file.writeFile(await readPart(source, index, PART_BYTES));
-          }
-          await file.sync();
-        });
-        const result = await publish(draft, path);
-        await syncDirectory(dirname(path));
-        return result;
-      } finally {
-        await rm(draft, { force: true });
-      }
+      let result: T;
+      await replaceFile(nodeFileSystem, path, partsOf(source, signal), {
+        temporary: draft,
+        async publish() {
+          result = await publish(draft, path);
+          // A link, or a condition that failed, leaves the temporary file in place.
+          await rm(draft, { force: true });
+        },
+      });
+      return result!;
     });
   }
 

@@ -1,11 +1,10 @@
 import { JournalError, messageOf } from '@arrow-journal/ipc';
 import { onAbort, throwIfAborted } from '@arrow-journal/journal';
 import type * as s3 from '@aws-sdk/client-s3';
-import { backOff } from './backoff.ts';
+import { backOff, MAX_TIMER_MS } from './backoff.ts';
 import { endpointOf, type S3Options } from './s3-options.ts';
 
 const BYTES_PER_TIMEOUT = 4 * 2 ** 20;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 const FIRST_RETRY_MS = 100;
 const MAX_RETRY_MS = 5000;
 
