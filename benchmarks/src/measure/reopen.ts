@@ -13,7 +13,7 @@ import { type Duration, Writers } from './appends.ts';
 export const smallPool = (load: Load) => new Pool(load, 10_000);
 
 /** The peak memory of this process, less the pool's Arrow buffers, in megabytes. */
-export const peakBeside = (pool: Pool) => (peakBytes() - pool.size * pool.batchRows * ROW_BYTES) / 1e6;
+export const peakWithoutPool = (pool: Pool) => (peakBytes() - pool.size * pool.batchRows * ROW_BYTES) / 1e6;
 
 /** Copies a closed journal. Checkpoints never change, so they are linked. */
 async function clone(from: string, to: string): Promise<void> {
@@ -27,7 +27,7 @@ async function clone(from: string, to: string): Promise<void> {
   await syncPath(to);
 }
 
-interface Reopening {
+interface ReopenJob {
   readonly original: string;
   readonly directory: string;
   readonly load: Load;
@@ -52,7 +52,7 @@ export const openTime = isolated('open', async (directory: string) => {
 /** Opens a copy of a journal, so that each round starts from the same history, and appends to it. */
 export const reopenAndAppend = isolated(
   'reopen',
-  async ({ original, directory, load, duration, sourceId }: Reopening) => {
+  async ({ original, directory, load, duration, sourceId }: ReopenJob) => {
     await clone(original, directory);
     const pool = smallPool(load);
     const batches = pool.batches();
@@ -64,7 +64,7 @@ export const reopenAndAppend = isolated(
     const writers = new Writers(store, pool, load.writers);
     await writers.warmUp(duration);
     const { perSecond, checkpoints } = await writers.time(duration);
-    const peak = peakBeside(pool);
+    const peak = peakWithoutPool(pool);
     await checkRows(store.scan(), writers.rows, pool.rowAt);
     await store.close();
     return { openMs, perSecond, checkpoints, peak };

@@ -5,7 +5,7 @@ import { type AppendRun, type Duration, Writers } from '../measure/appends.ts';
 import { atLeast, figure, NOT_MEASURED, ratio, samplesOf, type Table } from '../report/figure.ts';
 import { isolated } from '../system/isolate.ts';
 import { inTurn, labelOf, type Scenario, type Settings } from './scenario.ts';
-import { bestPeer, type Standings, shownIn, speedCell } from './standings.ts';
+import { bestPeer, type Speeds, shownIn, speedCell } from './speeds.ts';
 
 /** The loads, with the least that the journal's rate should be as a multiple of raw's and of the best peer's. */
 const TARGETS = [
@@ -18,10 +18,10 @@ const TARGETS = [
 ];
 const JOURNALS: readonly ContenderName[] = ['journal', 'journal-blocking'];
 
-interface Contest {
+interface Comparison {
   readonly load: Load;
   readonly runs: ReadonlyMap<ContenderName, AppendRun[]>;
-  readonly rates: Standings;
+  readonly rates: Speeds;
 }
 
 const targetsOf = (load: Load) => TARGETS.find(({ rows, writers }) => rows === load.rows && writers === load.writers);
@@ -40,7 +40,7 @@ const measure = isolated(
   },
 );
 
-async function hold(settings: Settings, load: Load): Promise<Contest> {
+async function compare(settings: Settings, load: Load): Promise<Comparison> {
   const hasBlocking = targetsOf(load)?.isBlockingAgainstPeers || !settings.contenders.includes('journal');
   const names = settings.contenders.filter((name) => name !== 'journal-blocking' || hasBlocking);
   const onStep = (step: string) => settings.onStep(`${labelOf(load)}, ${step}`);
@@ -56,33 +56,33 @@ async function hold(settings: Settings, load: Load): Promise<Contest> {
 }
 
 /** The chart is drawn from this table. */
-function rateTable(contests: readonly Contest[], settings: Settings): Table {
-  const standings = contests.map(({ rates }) => rates);
+function rateTable(comparisons: readonly Comparison[], settings: Settings): Table {
+  const ratesByLoad = comparisons.map(({ rates }) => rates);
   return {
     title: 'Appends a second',
-    columns: ['Rows × writers', ...contests.map(({ load }) => labelOf(load))],
-    rows: shownIn(standings, settings).map((name) => [
+    columns: ['Rows × writers', ...comparisons.map(({ load }) => labelOf(load))],
+    rows: shownIn(ratesByLoad, settings).map((name) => [
       CONTENDERS[name].label,
-      ...standings.map((rates) => speedCell(rates, name, settings)),
+      ...ratesByLoad.map((rates) => speedCell(rates, name, settings)),
     ]),
   };
 }
 
-function journalRows(contests: readonly Contest[]) {
-  return contests.flatMap((contest) =>
-    JOURNALS.filter((name) => contest.runs.has(name)).map((name) => {
+function journalRows(comparisons: readonly Comparison[]) {
+  return comparisons.flatMap((comparison) =>
+    JOURNALS.filter((name) => comparison.runs.has(name)).map((name) => {
       const isBlocking = name === 'journal-blocking';
-      const label = labelOf(contest.load) + (isBlocking ? ", `durability: 'blocking'`" : '');
-      return { ...contest, name, isBlocking, label };
+      const label = labelOf(comparison.load) + (isBlocking ? ", `durability: 'blocking'`" : '');
+      return { ...comparison, name, isBlocking, label };
     }),
   );
 }
 
-function ratioTable(contests: readonly Contest[]): Table {
+function ratioTable(comparisons: readonly Comparison[]): Table {
   return {
     title: 'Append rate against the others',
     columns: ['Rows × writers', 'Against raw', 'Best peer', 'Against it'],
-    rows: journalRows(contests).map(({ load, rates, name, isBlocking, label }) => {
+    rows: journalRows(comparisons).map(({ load, rates, name, isBlocking, label }) => {
       const targets = targetsOf(load);
       const best = bestPeer(rates);
       const rawTarget = targets && !isBlocking ? atLeast(targets.raw) : undefined;
@@ -97,11 +97,11 @@ function ratioTable(contests: readonly Contest[]): Table {
   };
 }
 
-function latencyTable(contests: readonly Contest[]): Table {
+function latencyTable(comparisons: readonly Comparison[]): Table {
   return {
     title: 'Append latency',
     columns: ['Rows × writers', 'Contender', 'p50', 'p99', 'p99.9'],
-    rows: contests.flatMap(({ load, runs, rates }) =>
+    rows: comparisons.flatMap(({ load, runs, rates }) =>
       [...runs]
         .filter(([name]) => [...JOURNALS, 'raw', bestPeer(rates)].includes(name))
         .map(([name, own]) => {
@@ -113,11 +113,11 @@ function latencyTable(contests: readonly Contest[]): Table {
   };
 }
 
-function writeTable(contests: readonly Contest[]): Table {
+function writeTable(comparisons: readonly Comparison[]): Table {
   return {
     title: 'Checkpoints, and bytes written per byte of Arrow data appended',
     columns: ['Rows × writers', 'Checkpoints in a round', 'Written by the journal', 'Written to the device'],
-    rows: journalRows(contests).map(({ runs, name, label }) => [
+    rows: journalRows(comparisons).map(({ runs, name, label }) => [
       label,
       figure(samplesOf(runs.get(name)!, 'checkpoints')),
       figure(samplesOf(runs.get(name)!, 'written'), '×'),
@@ -137,8 +137,13 @@ export const append: Scenario = {
     'new files. The journal has default options, and its time ends only when every row is in a checkpoint. All ' +
     'rows are read back and checked.',
   async run(settings) {
-    const contests: Contest[] = [];
-    for (const load of settings.loads ?? TARGETS) contests.push(await hold(settings, load));
-    return [rateTable(contests, settings), ratioTable(contests), latencyTable(contests), writeTable(contests)];
+    const comparisons: Comparison[] = [];
+    for (const load of settings.loads ?? TARGETS) comparisons.push(await compare(settings, load));
+    return [
+      rateTable(comparisons, settings),
+      ratioTable(comparisons),
+      latencyTable(comparisons),
+      writeTable(comparisons),
+    ];
   },
 };

@@ -12,7 +12,7 @@ type Compression = NonNullable<JournalOptions['compression']>;
 const FULL_LOAD = { rows: 1000, writers: 64 };
 const LOADS = [{ rows: 10, writers: 64 }, FULL_LOAD, { rows: 65_536, writers: 4 }];
 /** Too large to be merged in the background, and small enough for `compact()`. */
-const MERGED_FILE_ROWS = 5e6 / ROW_BYTES;
+const INPUT_FILE_ROWS = 5e6 / ROW_BYTES;
 
 const underLoad = isolated(
   'event-loop',
@@ -31,25 +31,28 @@ const underLoad = isolated(
   },
 );
 
-const duringMerge = isolated('merge', async (job: { directory: string; compression: Compression; files: number }) => {
-  const pool = new Pool(FULL_LOAD);
-  const store = await openJournalStore(job.directory, pool, { compression: job.compression });
-  const { journal } = store;
-  const writers = new Writers(store, pool, FULL_LOAD.writers);
-  for (let file = 1; file <= job.files; file++) {
-    await writers.fill(file * MERGED_FILE_ROWS);
-    await journal.checkpoint();
-  }
-  const { compactions, checkpointFiles: files } = journal.stats();
-  const delays = await loopDelayOf(() => journal.compact());
-  if (journal.stats().compactions === compactions) throw new Error('There was no merge to measure.');
-  await checkRows(store.scan(), writers.rows, pool.rowAt);
-  await store.close();
-  return { ...delays, files };
-});
+const duringCompaction = isolated(
+  'compact',
+  async (job: { directory: string; compression: Compression; files: number }) => {
+    const pool = new Pool(FULL_LOAD);
+    const store = await openJournalStore(job.directory, pool, { compression: job.compression });
+    const { journal } = store;
+    const writers = new Writers(store, pool, FULL_LOAD.writers);
+    for (let file = 1; file <= job.files; file++) {
+      await writers.fill(file * INPUT_FILE_ROWS);
+      await journal.checkpoint();
+    }
+    const { compactions, checkpointFiles: files } = journal.stats();
+    const delays = await loopDelayOf(() => journal.compact());
+    if (journal.stats().compactions === compactions) throw new Error('There was no compaction to measure.');
+    await checkRows(store.scan(), writers.rows, pool.rowAt);
+    await store.close();
+    return { ...delays, files };
+  },
+);
 
 export const eventLoop: Scenario = {
-  summary: 'event-loop delay under full load, with compression, and during a merge',
+  summary: 'event-loop delay under full load, with compression, and during compaction',
   method:
     'The delay is the time between runs of a 1 ms timer, so an idle loop shows about 1 ms. The merge is `compact()` ' +
     'on checkpoints of 5 MB.',
@@ -61,15 +64,15 @@ export const eventLoop: Scenario = {
       compression,
       measure: (directory: string) => underLoad({ directory, compression, load, duration }),
     });
-    const merging = (compression: Compression) => ({
-      label: 'Merging',
+    const compacting = (compression: Compression) => ({
+      label: 'Compacting',
       compression,
-      measure: (directory: string) => duringMerge({ directory, compression, files }),
+      measure: (directory: string) => duringCompaction({ directory, compression, files }),
     });
     const cases = [
       ...(loads ?? LOADS).map((load) => appending(load, 'none')),
       ...(['lz4', 'zstd'] as const).map((compression) => appending(loads?.at(-1) ?? FULL_LOAD, compression)),
-      ...(['none', 'zstd'] as const).map(merging),
+      ...(['none', 'zstd'] as const).map(compacting),
     ];
     const results = await inTurn(settings, cases, ({ measure }, directory) => measure(directory));
     return [

@@ -4,7 +4,7 @@ import { openJournalStore } from '../contenders/journal.ts';
 import { ROW_BYTES } from '../data/batches.ts';
 import { checkRows } from '../data/check.ts';
 import { Writers } from '../measure/appends.ts';
-import { openTime, peakBeside, reopenAndAppend, smallPool } from '../measure/reopen.ts';
+import { openTime, peakWithoutPool, reopenAndAppend, smallPool } from '../measure/reopen.ts';
 import {
   atMost,
   below,
@@ -33,7 +33,7 @@ const grow = isolated('grow', async ({ directory, bytes }: { directory: string; 
   const writers = new Writers(store, pool, LOAD.writers);
   await writers.fill(bytes / ROW_BYTES);
   await store.journal.checkpoint();
-  const peak = peakBeside(pool);
+  const peak = peakWithoutPool(pool);
   await checkRows(store.scan(), writers.rows, pool.rowAt);
   await store.close();
   return peak;

@@ -10,7 +10,7 @@ import { plainReadSpeed } from '../system/files.ts';
 import { isolated } from '../system/isolate.ts';
 import { meanSecondsOf } from '../system/process.ts';
 import { inScratch, inTurn, MEGABYTE, type Scenario, type Settings, scaled } from './scenario.ts';
-import { bestPeer, type Standings, shownIn, speedCell } from './standings.ts';
+import { bestPeer, type Speeds, shownIn, speedCell } from './speeds.ts';
 
 /** How the data arrived, and how many rows there are: fewer against the peers, of which some fill slowly. */
 const ARRIVALS = [
@@ -69,7 +69,7 @@ async function againstBytes(settings: Settings): Promise<Table> {
   return { title: 'Full scan', columns: ['Arrived as', 'Scan', "Reading the files' bytes", 'Ratio'], rows };
 }
 
-function contest(settings: Settings, load: Load, rows: number): Promise<Standings> {
+function compare(settings: Settings, load: Load, rows: number): Promise<Speeds> {
   const names = settings.contenders.filter((name) => name !== 'raw' && name !== 'journal-blocking');
   return inScratch(settings, async (scratch) => {
     const stores: Stored[] = [];
@@ -85,20 +85,20 @@ function contest(settings: Settings, load: Load, rows: number): Promise<Standing
 }
 
 async function againstPeers(settings: Settings): Promise<Table> {
-  const contests: Standings[] = [];
+  const comparisons: Speeds[] = [];
   const columns = ['Contender'];
   for (const { load, againstPeers } of ARRIVALS) {
     const rows = scaled(settings, againstPeers);
-    contests.push(await contest(settings, load, rows));
+    comparisons.push(await compare(settings, load, rows));
     columns.push(`${formatNumber(rows)} rows in ${arrivalOf(load)}`);
   }
-  const leads = contests.map((speeds) => {
+  const leads = comparisons.map((speeds) => {
     const best = bestPeer(speeds);
     return ratio(speeds.get('journal'), best && speeds.get(best), above(1));
   });
-  const rows = shownIn(contests, settings).map(
+  const rows = shownIn(comparisons, settings).map(
     (name) =>
-      [CONTENDERS[name].label, ...contests.map((speeds) => speedCell(speeds, name, settings, 'M rows/s'))] as const,
+      [CONTENDERS[name].label, ...comparisons.map((speeds) => speedCell(speeds, name, settings, 'M rows/s'))] as const,
   );
   return { title: 'Full scan into Arrow batches', columns, rows: [...rows, ['Against the best peer', ...leads]] };
 }

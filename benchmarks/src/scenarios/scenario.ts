@@ -49,18 +49,18 @@ export async function inScratch<Result>(
   }
 }
 
-/** Measures each of `entrants` once a round, and returns each one's results. A different one opens each round. */
-export async function inTurn<Entrant, Result>(
+/** Measures each of `variants` once a round, and returns each one's results. A different one opens each round. */
+export async function inTurn<Variant, Result>(
   settings: Settings,
-  entrants: readonly Entrant[],
-  measure: (entrant: Entrant, scratch: string) => Promise<Result>,
+  variants: readonly Variant[],
+  measure: (variant: Variant, scratch: string) => Promise<Result>,
 ): Promise<Result[][]> {
-  const results = entrants.map((): Result[] => []);
+  const results = variants.map((): Result[] => []);
   for (let round = 0; round < settings.rounds; round++) {
-    for (let turn = 0; turn < entrants.length; turn++) {
-      const at = (round + turn) % entrants.length;
-      settings.onStep(`round ${round + 1} of ${settings.rounds}, ${turn + 1} of ${entrants.length}`);
-      results[at]!.push(await inScratch(settings, (scratch) => measure(entrants[at]!, scratch)));
+    for (let turn = 0; turn < variants.length; turn++) {
+      const at = (round + turn) % variants.length;
+      settings.onStep(`round ${round + 1} of ${settings.rounds}, ${turn + 1} of ${variants.length}`);
+      results[at]!.push(await inScratch(settings, (scratch) => measure(variants[at]!, scratch)));
     }
   }
   return results;

@@ -3,14 +3,14 @@ import { constants } from 'node:os';
 import { run } from './program.ts';
 
 /** `npx` passes on the Ctrl-C that its child got too, which is no second press. */
-const ECHO_MS = 500;
+const REPEATED_SIGNAL_MS = 500;
 
 const interruption = new AbortController();
 
 function interrupt(name: 'SIGINT' | 'SIGTERM'): void {
   interruption.abort(128 + constants.signals[name]);
   // Without its listener, the next signal ends the process at once.
-  setTimeout(() => process.off(name, interrupt), ECHO_MS).unref();
+  setTimeout(() => process.off(name, interrupt), REPEATED_SIGNAL_MS).unref();
 }
 
 process.on('SIGINT', interrupt).on('SIGTERM', interrupt);

@@ -1,7 +1,7 @@
 import { archiveJournal } from '@arrow-journal/lake';
 import { type ConfigFlags, loadConfig } from '../options/config.ts';
 import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
-import { conclude } from '../process/output.ts';
+import { reportResult } from '../process/output.ts';
 import { withProgress } from '../process/progress-bar.ts';
 import { formatSize } from '../text/quantities.ts';
 import { withWriter } from './with-journal.ts';
@@ -23,6 +23,6 @@ export async function archive(
     withProgress(host, 'Archiving', (reporting) => archiveJournal(journal, undefined, reporting)),
   );
   const local = `${formatSize(result.localBytes)} of checkpoints are still local`;
-  await conclude(host, flags, result, `Archived up to offset ${result.endOffset} at ${result.url}; ${local}.`);
+  await reportResult(host, flags, result, `Archived up to offset ${result.endOffset} at ${result.url}; ${local}.`);
   return EXIT.success;
 }

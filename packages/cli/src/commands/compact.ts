@@ -1,6 +1,6 @@
 import { type ConfigFlags, loadConfig } from '../options/config.ts';
 import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
-import { conclude } from '../process/output.ts';
+import { reportResult } from '../process/output.ts';
 import { withProgress } from '../process/progress-bar.ts';
 import { counted, formatSize } from '../text/quantities.ts';
 import { withWriter } from './with-journal.ts';
@@ -20,6 +20,6 @@ export async function compact(host: Host, directory: string, flags: ConfigFlags 
       `${counted(checkpointFiles, 'checkpoint')} (${formatSize(checkpointBytes)})` +
       (walBytes > 0 ? ` and ${formatSize(walBytes)} of log` : ''),
   );
-  await conclude(host, flags, result, `Compacted ${before} into ${after}.`);
+  await reportResult(host, flags, result, `Compacted ${before} into ${after}.`);
   return EXIT.success;
 }

@@ -13,7 +13,7 @@ import { invalidOption, type Journal, type Progress } from '@arrow-journal/journ
 import { type ConfigFlags, loadConfig } from '../options/config.ts';
 import { exitCodeOf, explain, isInterruption } from '../process/failure.ts';
 import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
-import { conclude, note } from '../process/output.ts';
+import { note, reportResult } from '../process/output.ts';
 import { withProgress } from '../process/progress-bar.ts';
 import { counted, formatCount, formatDuration } from '../text/quantities.ts';
 import { withWriter } from './with-journal.ts';
@@ -64,7 +64,7 @@ async function report(host: Host, result: IngestResult, elapsedMs: number, flags
     error: error && { code: error.code, message: explain(error) },
   }));
   for (const { error } of outcomes) if (error) note(host, `error: ${error.message}`);
-  await conclude(host, flags, { ...result, outcomes }, ...summarise(result, elapsedMs, flags));
+  await reportResult(host, flags, { ...result, outcomes }, ...summarise(result, elapsedMs, flags));
   const error = result.outcomes.findLast((outcome) => outcome.error)?.error;
   return error ? exitCodeOf(error) : EXIT.success;
 }

@@ -1,6 +1,6 @@
 import { type JournalOptions, mergeJournalsIn } from '@arrow-journal/journal';
 import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
-import { conclude } from '../process/output.ts';
+import { reportResult } from '../process/output.ts';
 import { withProgress } from '../process/progress-bar.ts';
 import { counted } from '../text/quantities.ts';
 import { environment } from './with-journal.ts';
@@ -12,6 +12,6 @@ export async function merge(host: Host, output: string, inputs: string[], flags:
     mergeJournalsIn(environment, output, inputs, { ...reporting, compression: flags.compression }),
   );
   const merged = `${counted(result.rows, 'row')} and ${counted(result.sources, 'source')}`;
-  await conclude(host, flags, result, `Merged ${merged} of ${counted(inputs.length, 'journal')} into ${output}.`);
+  await reportResult(host, flags, result, `Merged ${merged} of ${counted(inputs.length, 'journal')} into ${output}.`);
   return EXIT.success;
 }

@@ -2,7 +2,7 @@ import { invalidOption } from '@arrow-journal/journal';
 import { type PublishOptions, type PublishResult, publishJournal } from '@arrow-journal/lake';
 import { explain, isInterruption } from '../process/failure.ts';
 import { EXIT, type Host, type JsonFlag } from '../process/host.ts';
-import { conclude, note } from '../process/output.ts';
+import { note, reportResult } from '../process/output.ts';
 import { withProgress } from '../process/progress-bar.ts';
 import { counted, formatSize } from '../text/quantities.ts';
 import { withReader } from './with-journal.ts';
@@ -27,7 +27,7 @@ export async function publish(host: Host, directory: string, table: string, flag
     const result = await withProgress(host, 'Publishing', (reporting) =>
       publishJournal(journal, table, { ...options, ...reporting }),
     );
-    await conclude(host, flags, result, summarise(result, table));
+    await reportResult(host, flags, result, summarise(result, table));
     if (!follow) return;
     const onRetry = (error: Error) => note(host, `warning: ${explain(error)} Trying again.`);
     await publishJournal(journal, table, { ...options, follow, intervalMs, onRetry, signal: host.signal });

@@ -119,7 +119,7 @@ function decode(bytes: Buffer): string {
 }
 
 /** What a line that is not TOML often has wrong, after being typed or pasted. */
-const SLIPS: [RegExp, string][] = [
+const COMMON_MISTAKES: [RegExp, string][] = [
   [/[“”‘’]/, 'Use straight quotes.'],
   [/[^\S \t]|\p{Cf}/u, 'It has a no-break space or an invisible character. Type the line again.'],
   [/^\s*```/, 'Remove the Markdown fence.'],
@@ -133,7 +133,7 @@ function parseToml(text: string): unknown {
     if (!(error instanceof TomlError)) throw error;
     const cause = error.message.split('\n')[0]!.replace('Invalid TOML document: ', '');
     const line = text.split('\n')[error.line - 1] ?? '';
-    const advice = SLIPS.find(([pattern]) => pattern.test(line))?.[1] ?? '';
+    const advice = COMMON_MISTAKES.find(([pattern]) => pattern.test(line))?.[1] ?? '';
     throw invalidOption(`Line ${error.line}, column ${error.column} is not TOML: ${cause}. ${advice}`.trim());
   }
 }

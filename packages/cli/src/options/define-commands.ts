@@ -80,7 +80,7 @@ function defineRead(program: Command): void {
     .option('--cursor <name>', 'start where the last read with this name ended');
 }
 
-function defineUpkeep(program: Command): void {
+function defineMaintenance(program: Command): void {
   const plain = (name: string, summary: string, details: string, ...flags: string[]) =>
     define(
       program,
@@ -146,5 +146,5 @@ function defineLake(program: Command): void {
 
 /** The arguments, flags and help of every command. */
 export function defineCommands(program: Command): void {
-  for (const defineSome of [defineIngest, defineRead, defineUpkeep, defineLake]) defineSome(program);
+  for (const defineSome of [defineIngest, defineRead, defineMaintenance, defineLake]) defineSome(program);
 }

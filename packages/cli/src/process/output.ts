@@ -69,17 +69,22 @@ export async function print(host: Host, lines: readonly string[]): Promise<void>
 }
 
 /** What a JSON number would spoil becomes a string, and what is not set becomes null. */
-function exactly(_key: string, value: unknown): unknown {
+function toJsonValue(_key: string, value: unknown): unknown {
   const isInexact = typeof value === 'bigint' || (typeof value === 'number' && !Number.isFinite(value));
   return isInexact ? String(value) : (value ?? null);
 }
 
 export function printJson(host: Host, value: object): Promise<void> {
-  return print(host, JSON.stringify(value, exactly, 2).split('\n'));
+  return print(host, JSON.stringify(value, toJsonValue, 2).split('\n'));
 }
 
 /** Ends a command that changed something: with its result for a program, or a summary for a person. */
-export async function conclude(host: Host, { json }: JsonFlag, result: object, ...summary: string[]): Promise<void> {
+export async function reportResult(
+  host: Host,
+  { json }: JsonFlag,
+  result: object,
+  ...summary: string[]
+): Promise<void> {
   if (json) await printJson(host, result);
   else note(host, ...summary);
 }

@@ -42,8 +42,8 @@ export class Selection {
   constructor(journal: Journal, flags: SelectionFlags) {
     const { columns, order, cursor, limit = Number.POSITIVE_INFINITY } = flags;
     const { startOffset, endOffset, lostRanges, timeColumn } = journal.stats();
-    const goesByTime = flags.since !== undefined || flags.until !== undefined;
-    if ((goesByTime || order === 'time') && timeColumn === undefined) {
+    const filtersByTime = flags.since !== undefined || flags.until !== undefined;
+    if ((filtersByTime || order === 'time') && timeColumn === undefined) {
       throw invalidOption('This journal has no time column to read by. Its first ingest names one with --time-column.');
     }
     const committed = cursor === undefined ? undefined : journal.cursors().find(({ name }) => name === cursor);
@@ -51,7 +51,7 @@ export class Selection {
     this.from = this.nextOffset = from ?? startOffset;
     this.to = Math.min(flags.to ?? endOffset, endOffset);
     this.lostRanges = lostRanges.filter((lost) => lost.to > this.from && lost.from < this.to);
-    this.totalRows = goesByTime ? undefined : Math.min(limit, Math.max(0, this.to - this.from));
+    this.totalRows = filtersByTime ? undefined : Math.min(limit, Math.max(0, this.to - this.from));
     this.#journal = journal;
     this.#flags = flags;
     this.#query = { columns, from: cursor === undefined ? from : this.from, to: this.to, order };

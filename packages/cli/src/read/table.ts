@@ -17,7 +17,7 @@ function show(cell: string | null): string {
 }
 
 /** The rows of one set of columns. A page that needs more room than those before it gets a new header. */
-class Pages {
+class PagedTable {
   readonly names: readonly string[];
   readonly #columns: Columns;
   #rows: string[][] = [];
@@ -57,16 +57,16 @@ class Pages {
 
 /** Aligned text with every digit. If `isLive`, all the rows of a batch are given out before the next is asked for. */
 export async function* encodeTable(batches: AsyncIterable<RecordBatch>, isLive: boolean): AsyncGenerator<string> {
-  let pages: Pages | undefined;
+  let table: PagedTable | undefined;
   for await (const batch of batches) {
     const { fields } = batch.schema;
     // A schema only ever gains columns.
-    if (pages?.names.length !== fields.length) {
-      if (pages) yield `${pages.flush()}\n`;
-      pages = new Pages(fields);
+    if (table?.names.length !== fields.length) {
+      if (table) yield `${table.flush()}\n`;
+      table = new PagedTable(fields);
     }
-    yield* pages.add(batch);
-    if (isLive) yield pages.flush();
+    yield* table.add(batch);
+    if (isLive) yield table.flush();
   }
-  if (pages) yield pages.flush();
+  if (table) yield table.flush();
 }

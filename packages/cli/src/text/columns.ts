@@ -45,17 +45,17 @@ export class Columns {
 
   line(cells: readonly string[]): string {
     let line = '';
-    let owed = 0;
+    let pendingSpaces = 0;
     for (let at = 0; at < cells.length; at++) {
       const cell = cells[at]!;
       const padding = Math.max(0, this.widths[at]! - widthOf(cell));
       const before = this.#isRightAligned[at] ? padding : 0;
-      owed += before;
+      pendingSpaces += before;
       if (cell !== '') {
-        line += ' '.repeat(owed) + cell;
-        owed = 0;
+        line += ' '.repeat(pendingSpaces) + cell;
+        pendingSpaces = 0;
       }
-      owed += padding - before + 2;
+      pendingSpaces += padding - before + 2;
     }
     return line;
   }

@@ -5,10 +5,10 @@ import { floorDivide } from './casts.ts';
 
 /** The least and the greatest value of a column so far. Engines skip files by them, so neither may be too tight. */
 export interface Bounds {
-  /** `hidden` is 1 for each row that is null, itself or by a parent. */
-  add(column: Column, hidden: Uint8Array | undefined): void;
+  /** `nullMask` is 1 for each row that is null, itself or by a parent. */
+  add(column: Column, nullMask: Uint8Array | undefined): void;
   /** Both as JSON text, or nothing if there is no value or no safe way to write them. */
-  spell(): [min: string, max: string] | undefined;
+  format(): [min: string, max: string] | undefined;
 }
 
 const PREFIX_CHARACTERS = 32;
@@ -16,19 +16,22 @@ const LAST_CHARACTER = '\u{10ffff}';
 const DIGITS_OF_A_DOUBLE = 15;
 const DAY_MS = SECONDS_PER_DAY * 1000;
 
-type Spell<T> = (min: T, max: T) => [string, string] | undefined;
+type FormatBounds<T> = (min: T, max: T) => [string, string] | undefined;
 
-function numberBounds<T extends number | bigint>(readerOf: (column: Column) => (row: number) => T, spell: Spell<T>) {
+function numberBounds<T extends number | bigint>(
+  readerOf: (column: Column) => (row: number) => T,
+  format: FormatBounds<T>,
+) {
   let least: T | undefined;
   let greatest: T | undefined;
   let hasNaN = false;
   return {
-    add(column, hidden) {
+    add(column, nullMask) {
       const read = readerOf(column);
       let min = least;
       let max = greatest;
       for (let row = 0; row < column.length; row++) {
-        if (hidden?.[row]) continue;
+        if (nullMask?.[row]) continue;
         const value = read(row);
         if (Number.isNaN(value)) hasNaN = true;
         if (min === undefined || value < min) min = value;
@@ -38,17 +41,17 @@ function numberBounds<T extends number | bigint>(readerOf: (column: Column) => (
       greatest = max;
     },
     // Engines disagree on where NaN sorts.
-    spell: () => (least === undefined || hasNaN ? undefined : spell(least, greatest!)),
+    format: () => (least === undefined || hasNaN ? undefined : format(least, greatest!)),
   } satisfies Bounds;
 }
 
-function spellFloats(min: number, max: number): [string, string] | undefined {
+function formatFloats(min: number, max: number): [string, string] | undefined {
   if (!Number.isFinite(min) || !Number.isFinite(max)) return undefined;
   return [min === 0 ? '-0.0' : String(min), String(max)];
 }
 
 /** Rounded outwards to the digits that survive a reader which takes every JSON fraction for a double. */
-function spellDecimals(min: bigint, max: bigint, precision: number, scale: number): [string, string] | undefined {
+function formatDecimals(min: bigint, max: bigint, precision: number, scale: number): [string, string] | undefined {
   const digitsOf = (value: bigint) => String(value < 0n ? -value : value).length;
   const roundDown = (value: bigint) => {
     const step = 10n ** BigInt(Math.max(0, digitsOf(value) - DIGITS_OF_A_DOUBLE));
@@ -60,7 +63,7 @@ function spellDecimals(min: bigint, max: bigint, precision: number, scale: numbe
 }
 
 /** The first `length` characters of the ISO form, for the years that it spells with four digits. */
-function spellTimes(minMs: number, maxMs: number, length: number): [string, string] | undefined {
+function formatTimes(minMs: number, maxMs: number, length: number): [string, string] | undefined {
   const [min, max] = [new Date(minMs), new Date(maxMs)];
   if (!(min.getUTCFullYear() >= 1 && max.getUTCFullYear() <= 9999)) return undefined;
   return [`"${min.toISOString().slice(0, length)}"`, `"${max.toISOString().slice(0, length)}"`];
@@ -74,7 +77,7 @@ function compareAt(values: Uint8Array, start: number, end: number, other: Uint8A
 }
 
 /** A prefix is a lower bound as it is, and an upper bound once the last character of Unicode follows it. */
-function spellText(min: Uint8Array, max: Uint8Array): [string, string] | undefined {
+function formatText(min: Uint8Array, max: Uint8Array): [string, string] | undefined {
   const charactersOf = (bytes: Uint8Array) => [...Buffer.from(bytes.subarray(0, PREFIX_CHARACTERS * 4 + 4)).toString()];
   const [lower, upper] = [charactersOf(min).slice(0, PREFIX_CHARACTERS), charactersOf(max)];
   if (upper[PREFIX_CHARACTERS] === LAST_CHARACTER) return undefined;
@@ -87,9 +90,9 @@ function textBounds(): Bounds {
   let min: Uint8Array | undefined;
   let max: Uint8Array | undefined;
   return {
-    add({ length, values, offsets }, hidden) {
+    add({ length, values, offsets }, nullMask) {
       for (let row = 0; row < length; row++) {
-        if (hidden?.[row]) continue;
+        if (nullMask?.[row]) continue;
         const start = offsets[row]!;
         const end = offsets[row + 1]!;
         if (!min || compareAt(values, start, end, min) < 0) min = values.subarray(start, end);
@@ -99,7 +102,7 @@ function textBounds(): Bounds {
       min &&= new Uint8Array(min);
       max &&= new Uint8Array(max);
     },
-    spell: () => min && spellText(min, max!),
+    format: () => min && formatText(min, max!),
   };
 }
 
@@ -117,15 +120,15 @@ export function boundsFor({ type, width }: ColumnSpec): Bounds | undefined {
       return numberBounds<number | bigint>(readerOf, (min, max) => [String(min), String(max)]);
     }
     case Type.Float:
-      return numberBounds(numbers(width === 4 ? Float32Array : Float64Array), spellFloats);
+      return numberBounds(numbers(width === 4 ? Float32Array : Float64Array), formatFloats);
     case Type.Decimal:
-      return numberBounds(bigints, (min, max) => spellDecimals(min, max, precision, scale));
+      return numberBounds(bigints, (min, max) => formatDecimals(min, max, precision, scale));
     case Type.Date:
-      return numberBounds(numbers(Int32Array), (min, max) => spellTimes(min * DAY_MS, max * DAY_MS, 10));
+      return numberBounds(numbers(Int32Array), (min, max) => formatTimes(min * DAY_MS, max * DAY_MS, 10));
     case Type.Timestamp:
       // Statistics hold milliseconds. The maximum is rounded up, since not every engine allows for a truncated one.
       return numberBounds(bigints, (min, max) =>
-        spellTimes(Number(floorDivide(min, 1000n)), Number(floorDivide(max + 999n, 1000n)), timezone ? 24 : 23),
+        formatTimes(Number(floorDivide(min, 1000n)), Number(floorDivide(max + 999n, 1000n)), timezone ? 24 : 23),
       );
     default:
       return type.typeId === Type.Utf8 ? textBounds() : undefined;

@@ -4,8 +4,8 @@ import { checksumOf, type Journal } from '@arrow-journal/journal';
 // A journal that was restored gives offsets out again, to other rows than a table may have under them. So a table
 // records what the rows before its offset were. docs/internals/format.md specifies this, since tables store it.
 
-const MOST_ROWS = 64;
-const CHECKSUMS = 2 ** 32;
+const MAX_ROWS = 64;
+const CHECKSUM_RANGE = 2 ** 32;
 
 /** Nulls add nothing, so a column or field that comes later leaves the checksum as it was. */
 function addValue(checksum: number, spec: ColumnSpec, column: Column, row: number): number {
@@ -58,14 +58,19 @@ async function checksumOfRows(journal: Journal, from: number, to: number, signal
 
 /** The number of rows before `endOffset` that it covers, times 2³², plus their checksum. */
 export async function fingerprintOf(journal: Journal, endOffset: number, signal?: AbortSignal): Promise<number> {
-  const rows = Math.max(0, Math.min(MOST_ROWS, endOffset - journal.stats().startOffset));
+  const rows = Math.max(0, Math.min(MAX_ROWS, endOffset - journal.stats().startOffset));
   const checksum = await checksumOfRows(journal, endOffset - rows, endOffset, signal);
-  return checksum === undefined ? 0 : rows * CHECKSUMS + checksum;
+  return checksum === undefined ? 0 : rows * CHECKSUM_RANGE + checksum;
 }
 
 /** Whether the journal is known to have other rows before `endOffset` than those of the fingerprint. */
-export async function contradicts(journal: Journal, endOffset: number, fingerprint: number, signal?: AbortSignal) {
-  const rows = Math.floor(fingerprint / CHECKSUMS);
+export async function differsFromFingerprint(
+  journal: Journal,
+  endOffset: number,
+  fingerprint: number,
+  signal?: AbortSignal,
+) {
+  const rows = Math.floor(fingerprint / CHECKSUM_RANGE);
   const checksum = rows > 0 ? await checksumOfRows(journal, endOffset - rows, endOffset, signal) : undefined;
-  return checksum !== undefined && checksum !== fingerprint % CHECKSUMS;
+  return checksum !== undefined && checksum !== fingerprint % CHECKSUM_RANGE;
 }

@@ -16,7 +16,7 @@ function checkpointInterval({ metadata, version }: Snapshot): number {
 }
 
 /** We write statistics only as JSON. A table that wants them otherwise is left to the writer that asked for it. */
-function takesOurCheckpoints({ metadata }: Snapshot): boolean {
+function allowsJsonStatistics({ metadata }: Snapshot): boolean {
   const setting = (name: string) => metadata?.configuration?.[`delta.checkpoint.${name}`]?.toLowerCase();
   return setting('writeStatsAsStruct') !== 'true' && setting('writeStatsAsJson') !== 'false';
 }
@@ -78,14 +78,14 @@ export class DeltaLog {
   async checkpointIfDue(): Promise<void> {
     const own = this.snapshot;
     const isDue = () => own.version - own.checkpointVersion >= checkpointInterval(own);
-    if (!isDue() || !takesOurCheckpoints(own)) return;
+    if (!isDue() || !allowsJsonStatistics(own)) return;
     const listing = await listLog(this.#store, this.#signal);
     own.checkpointVersion = listing.checkpoint?.version ?? 0;
     if (!isDue()) return;
 
     const whole = new Snapshot(this.#store.url, true);
     await this.#load(whole, listing);
-    if (whole.version < own.version || !takesOurCheckpoints(whole)) return;
+    if (whole.version < own.version || !allowsJsonStatistics(whole)) return;
     // A feature that came meanwhile may have state that we would drop.
     checkWritable(whole);
     const { version } = whole;

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { JournalError } from '@arrow-journal/ipc';
 import { type Action, type DeltaStruct, type Metadata, type Protocol, typesWithin } from './actions.ts';
-import { mergeSchema } from './merge-schema.ts';
+import { extendSchema } from './extend-schema.ts';
 import type { Snapshot } from './snapshot.ts';
 
 /** What each writer version from 2 on adds, before version 7 began to list features by name. */
@@ -13,7 +13,7 @@ const FEATURES_BY_VERSION = [
   ['identityColumns'],
 ];
 
-/** Appends satisfy these, or do as long as the table makes no use of them, which `findObstacle` checks. */
+/** Appends satisfy these, or do as long as the table makes no use of them, which `findUnsupportedPart` checks. */
 const SUPPORTED_FEATURES = new Set([...FEATURES_BY_VERSION.slice(0, 3).flat(), 'timestampNtz', 'vacuumProtocolCheck']);
 
 const RULES_ON_COLUMNS = { 'delta.invariants': 'an invariant', 'delta.generationExpression': 'a generated value' };
@@ -29,7 +29,7 @@ function readerFeaturesOf({ minReaderVersion, readerFeatures }: Protocol): reado
   return minReaderVersion === 2 ? ['columnMapping'] : (readerFeatures ?? []);
 }
 
-function findObstacle(protocol: Protocol, metadata: Metadata, schema: DeltaStruct): string | undefined {
+function findUnsupportedPart(protocol: Protocol, metadata: Metadata, schema: DeltaStruct): string | undefined {
   const { minReaderVersion, minWriterVersion } = protocol;
   if (!(minReaderVersion <= 3 && minWriterVersion <= 7)) {
     return `needs reader version ${minReaderVersion} and writer version ${minWriterVersion}`;
@@ -52,15 +52,15 @@ function findObstacle(protocol: Protocol, metadata: Metadata, schema: DeltaStruc
   return undefined;
 }
 
-export function unsupportedTable(url: string, obstacle: string): JournalError {
-  const message = `The Delta table at ${url} ${obstacle}, which arrow-journal does not support.`;
+export function unsupportedTable(url: string, reason: string): JournalError {
+  const message = `The Delta table at ${url} ${reason}, which arrow-journal does not support.`;
   return new JournalError('UNSUPPORTED_FORMAT', `${message} Publish to a table without that, or to a new one.`);
 }
 
 /** Throws `UNSUPPORTED_FORMAT` if writing to the table would break a rule of it. */
 export function checkWritable({ url, protocol, metadata, schema }: Snapshot): void {
-  const obstacle = protocol && metadata && schema && findObstacle(protocol, metadata, schema);
-  if (obstacle) throw unsupportedTable(url, obstacle);
+  const reason = protocol && metadata && schema && findUnsupportedPart(protocol, metadata, schema);
+  if (reason) throw unsupportedTable(url, reason);
 }
 
 function protocolFor(schema: DeltaStruct, current: Protocol): Protocol {
@@ -82,9 +82,9 @@ function newMetadata(): Omit<Metadata, 'schemaString'> {
 /** The actions that create or extend the table so that it takes rows of `schema`. It throws if none can. */
 export function actionsToFit(table: Snapshot, schema: DeltaStruct): Action[] {
   checkWritable(table);
-  const merged = mergeSchema(table.schema ?? NO_COLUMNS, schema);
-  const schemaString = JSON.stringify(merged);
-  const protocol = protocolFor(merged, table.protocol ?? NEW_PROTOCOL);
+  const extended = extendSchema(table.schema ?? NO_COLUMNS, schema);
+  const schemaString = JSON.stringify(extended);
+  const protocol = protocolFor(extended, table.protocol ?? NEW_PROTOCOL);
   const actions: Action[] = protocol === table.protocol ? [] : [{ protocol }];
   if (schemaString !== JSON.stringify(table.schema)) {
     actions.push({ metaData: { ...(table.metadata ?? newMetadata()), schemaString } });

@@ -13,13 +13,13 @@ import type { RecordBatch, Schema } from 'apache-arrow';
 import { backOff } from '../store/backoff.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import type { Action } from './actions.ts';
-import { Bookmark, type BookmarkOptions } from './bookmark.ts';
 import { DATA_FILE_PREFIX, type DataFile, writeDataFile } from './data-file.ts';
 import { DeltaLog } from './log.ts';
 import { type Mapping, type MappingOptions, mapToDelta } from './mapping.ts';
 import { actionsToFit, checkWritable } from './protocol.ts';
+import { PublishedOffset, type PublishedOffsetOptions } from './published-offset.ts';
 
-export interface PublisherOptions extends MappingOptions, BookmarkOptions, ProgressOptions {
+export interface PublisherOptions extends MappingOptions, PublishedOffsetOptions, ProgressOptions {
   /** The columns to publish. Default: all. */
   columns?: readonly string[] | undefined;
   /** A data file ends at the first row group past this size, and is held in memory until then. Default 128 MiB. */
@@ -52,7 +52,7 @@ export class Publisher {
   readonly #journal: Journal;
   readonly #store: ObjectStore;
   readonly #log: DeltaLog;
-  readonly #bookmark: Bookmark;
+  readonly #published: PublishedOffset;
   readonly #options: PublisherOptions;
   readonly #meter: ProgressMeter;
   readonly #added = { rows: 0, files: 0, bytes: 0 };
@@ -61,37 +61,37 @@ export class Publisher {
     this.#journal = journal;
     this.#store = store;
     this.#log = new DeltaLog(store, options.signal);
-    this.#bookmark = new Bookmark(journal, this.#log, options);
+    this.#published = new PublishedOffset(journal, this.#log, options);
     this.#options = options;
     this.#meter = new ProgressMeter(options.onProgress);
   }
 
   /** The first row that the table lacks, as of the last look at its log. */
   get nextOffset(): number {
-    return this.#bookmark.nextOffset;
+    return this.#published.nextOffset;
   }
 
   get result(): PublishResult {
     const { version } = this.#log.snapshot;
-    return { ...this.#added, endOffset: this.#bookmark.offset, version: version < 0 ? undefined : version };
+    return { ...this.#added, endOffset: this.#published.offset, version: version < 0 ? undefined : version };
   }
 
   /** Publishes the rows that the journal has now. */
   async catchUp(): Promise<void> {
     await this.#log.refresh();
     checkWritable(this.#log.snapshot);
-    await this.#bookmark.check();
+    await this.#published.check();
     const end = await this.#findEnd();
     const { schema } = this.#journal;
     const mapping = schema && this.#map(schema).mapping;
-    if (this.#log.snapshot.version < 0) await this.#checkVacant();
+    if (this.#log.snapshot.version < 0) await this.#checkHasNoOtherFiles();
     if (mapping && this.nextOffset >= end) await this.#createTable(mapping);
     // Offsets that a repair gave up have no rows to publish.
     while (this.#offsetAfter(this.nextOffset, 1) <= end) {
       this.#meter.rows = this.#added.rows;
       this.#meter.totalRows = this.#added.rows + end - this.nextOffset;
       await this.#publishFile(this.nextOffset, end);
-      await this.#bookmark.check();
+      await this.#published.check();
       await this.#log.checkpointIfDue();
     }
   }
@@ -126,7 +126,7 @@ export class Publisher {
   }
 
   /** An engine's VACUUM deletes every file under a table that its log does not name. */
-  async #checkVacant(): Promise<void> {
+  async #checkHasNoOtherFiles(): Promise<void> {
     for await (const { key } of this.#store.list('', undefined, this.#options.signal)) {
       if (key.startsWith('_delta_log/') && key.endsWith('.json')) return;
       if (key === '' || /^[._]/.test(key) || key.startsWith(DATA_FILE_PREFIX)) continue;
@@ -143,7 +143,7 @@ export class Publisher {
 
   async #publishFile(from: number, to: number): Promise<void> {
     const { columns, fileBytes = 128 * 2 ** 20, signal } = this.#options;
-    const { mark } = this.#bookmark;
+    const { token } = this.#published;
     const batches: AsyncIterator<RecordBatch> = this.#journal
       .read({ from, to, columns, signal })
       [Symbol.asyncIterator]();
@@ -156,27 +156,28 @@ export class Publisher {
       const all = conformBatches(spec, startingWith(first.value, batches));
       const onRows = (rows: number) => this.#meter.advance(rows, 0);
       const file = await writeDataFile(this.#store, mapping, all, { fileBytes, signal, onRows });
-      await this.#commitFile(file, mapping, this.#offsetAfter(from, file.rows), mark);
+      await this.#commitFile(file, mapping, this.#offsetAfter(from, file.rows), token);
     } catch (error) {
       if (!hasCode(error, 'OFFSET_TRUNCATED')) throw error;
       await this.#log.refresh();
-      if (this.#bookmark.mark === mark) throw this.#droppedRows(from, error);
+      if (this.#published.token === token) throw this.#droppedRows(from, error);
     } finally {
       await batches.return?.();
     }
   }
 
-  async #commitFile({ add, rows, bytes }: DataFile, { schema }: Mapping, to: number, mark: string): Promise<void> {
+  async #commitFile({ add, rows, bytes }: DataFile, { schema }: Mapping, to: number, token: string): Promise<void> {
     const { signal } = this.#options;
-    const moves = await this.#bookmark.actionsFor(to);
+    const transactions = await this.#published.actionsFor(to);
     for (let conflicts = 1; ; conflicts++) {
       await this.#log.refresh();
       // Another publisher of this journal was quicker. No commit names our file, since each was seen to be refused.
-      if (this.#bookmark.mark !== mark) return this.#store.delete(add.path, signal);
-      if (await this.#log.commit([commitInfo(), ...actionsToFit(this.#log.snapshot, schema), ...moves, { add }])) break;
+      if (this.#published.token !== token) return this.#store.delete(add.path, signal);
+      if (await this.#log.commit([commitInfo(), ...actionsToFit(this.#log.snapshot, schema), ...transactions, { add }]))
+        break;
       await backOff(conflicts, 10, 1000, signal);
     }
-    this.#bookmark.accept();
+    this.#published.afterOwnCommit();
     this.#added.rows += rows;
     this.#added.files++;
     this.#added.bytes += bytes;

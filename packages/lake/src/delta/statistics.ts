@@ -5,45 +5,52 @@ import { type Bounds, boundsFor } from './bounds.ts';
 const INDEXED_COLUMNS = 32;
 
 /** A struct, which has `members`, or a column with statistics. */
-interface Tally {
+interface ColumnStatistics {
   readonly name: string;
-  readonly members?: Tally[];
+  readonly members?: ColumnStatistics[];
   readonly bounds?: Bounds | undefined;
   nulls: number;
 }
 
-function talliesFor(columns: readonly ColumnSpec[], budget: { left: number }): Tally[] {
-  const tallies: Tally[] = [];
+function statisticsFor(columns: readonly ColumnSpec[], budget: { left: number }): ColumnStatistics[] {
+  const statistics: ColumnStatistics[] = [];
   for (const spec of columns) {
     if (budget.left === 0) break;
     if (spec.layout === 'struct')
-      tallies.push({ name: spec.name, nulls: 0, members: talliesFor(spec.children, budget) });
+      statistics.push({ name: spec.name, nulls: 0, members: statisticsFor(spec.children, budget) });
     else {
-      tallies.push({ name: spec.name, nulls: 0, bounds: boundsFor(spec) });
+      statistics.push({ name: spec.name, nulls: 0, bounds: boundsFor(spec) });
       budget.left--;
     }
   }
-  return tallies;
+  return statistics;
 }
 
-function count(tallies: readonly Tally[], columns: readonly Column[], hiddenByParent: Uint8Array | undefined): void {
-  for (const [at, tally] of tallies.entries()) {
+function count(
+  statistics: readonly ColumnStatistics[],
+  columns: readonly Column[],
+  parentNullMask: Uint8Array | undefined,
+): void {
+  for (const [at, each] of statistics.entries()) {
     const column = columns[at]!;
-    let hidden = hiddenByParent;
+    let nullMask = parentNullMask;
     if (column.nullCount > 0) {
-      hidden = new Uint8Array(column.length).map((_, row) => hiddenByParent?.[row] || Number(!column.isValid(row)));
+      nullMask = new Uint8Array(column.length).map((_, row) => parentNullMask?.[row] || Number(!column.isValid(row)));
     }
-    if (tally.members) count(tally.members, column.children, hidden);
-    else tally.nulls += hidden?.reduce((sum, isHidden) => sum + isHidden, 0) ?? 0;
-    tally.bounds?.add(column, hidden);
+    if (each.members) count(each.members, column.children, nullMask);
+    else each.nulls += nullMask?.reduce((sum, isNull) => sum + isNull, 0) ?? 0;
+    each.bounds?.add(column, nullMask);
   }
 }
 
 /** Built as text, since `JSON.stringify` cannot write 64-bit integers and decimals exactly. */
-function spellObject(tallies: readonly Tally[], spell: (tally: Tally) => string | undefined): string {
-  const entries = tallies.flatMap((tally) => {
-    const value = tally.members ? spellObject(tally.members, spell) : spell(tally);
-    return value === undefined || value === '{}' ? [] : [`${JSON.stringify(tally.name)}:${value}`];
+function formatObject(
+  statistics: readonly ColumnStatistics[],
+  format: (each: ColumnStatistics) => string | undefined,
+): string {
+  const entries = statistics.flatMap((each) => {
+    const value = each.members ? formatObject(each.members, format) : format(each);
+    return value === undefined || value === '{}' ? [] : [`${JSON.stringify(each.name)}:${value}`];
   });
   return `{${entries.join(',')}}`;
 }
@@ -51,22 +58,22 @@ function spellObject(tallies: readonly Tally[], spell: (tally: Tally) => string 
 /** The statistics of one data file. */
 export class Statistics {
   rows = 0;
-  readonly #tallies: Tally[];
+  readonly #columns: ColumnStatistics[];
 
   constructor(spec: TableSpec) {
-    this.#tallies = talliesFor(spec.columns, { left: INDEXED_COLUMNS });
+    this.#columns = statisticsFor(spec.columns, { left: INDEXED_COLUMNS });
   }
 
   add(batch: Batch): void {
     this.rows += batch.rows;
-    count(this.#tallies, batch.columns, undefined);
+    count(this.#columns, batch.columns, undefined);
   }
 
   /** The `stats` of an `add` action. */
   toText(): string {
-    const min = spellObject(this.#tallies, ({ bounds }) => bounds?.spell()?.[0]);
-    const max = spellObject(this.#tallies, ({ bounds }) => bounds?.spell()?.[1]);
-    const nulls = spellObject(this.#tallies, (tally) => String(tally.nulls));
+    const min = formatObject(this.#columns, ({ bounds }) => bounds?.format()?.[0]);
+    const max = formatObject(this.#columns, ({ bounds }) => bounds?.format()?.[1]);
+    const nulls = formatObject(this.#columns, (each) => String(each.nulls));
     return `{"numRecords":${this.rows},"minValues":${min},"maxValues":${max},"nullCount":${nulls}}`;
   }
 }

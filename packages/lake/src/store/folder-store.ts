@@ -10,7 +10,7 @@ import { endsTooSoon, readPart } from './ranges.ts';
 
 const PART_BYTES = 8 * 2 ** 20;
 /** A write under way, beside its target. Engines pass over names that start with a dot. */
-const DRAFT = /^\.(.+)\.[0-9a-f-]{36}\.tmp$/;
+const TEMPORARY = /^\.(.+)\.[0-9a-f-]{36}\.tmp$/;
 const LOCK = '.replace.lock';
 
 const codeOf = (error: unknown) => (error as NodeJS.ErrnoException | undefined)?.code;
@@ -49,14 +49,14 @@ export class FolderStore implements ObjectStore {
   }
 
   get(key: string, signal?: AbortSignal): Promise<StoredObject | undefined> {
-    return this.#at('read', key, signal, async (path) => {
+    return this.#withPath('read', key, signal, async (path) => {
       const bytes = await readFile(path).catch(unlessMissing);
       return bytes && { bytes, tag: tagOf(bytes) };
     });
   }
 
   getRange(key: string, start: number, length: number, signal?: AbortSignal): Promise<Uint8Array | undefined> {
-    return this.#at('read', key, signal, (path) =>
+    return this.#withPath('read', key, signal, (path) =>
       withFile(path, 'r', async (file) => {
         const bytes = allocateUnset(length);
         for (let filled = 0; filled < length; ) {
@@ -70,15 +70,15 @@ export class FolderStore implements ObjectStore {
   }
 
   head(key: string, signal?: AbortSignal): Promise<ObjectInfo | undefined> {
-    return this.#at('look up', key, signal, async (path) => {
+    return this.#withPath('look up', key, signal, async (path) => {
       const status = await stat(path).catch(unlessMissing);
       return status?.isFile() ? { key, bytes: status.size, modifiedMs: status.mtimeMs } : undefined;
     });
   }
 
   async *list(prefix: string, after = '', signal?: AbortSignal): AsyncGenerator<ObjectInfo> {
-    const keys = (await this.#filesNear(prefix, signal)).filter(
-      (key) => key.startsWith(prefix) && key !== LOCK && !DRAFT.test(basename(key)) && compareKeys(key, after) > 0,
+    const keys = (await this.#candidateKeys(prefix, signal)).filter(
+      (key) => key.startsWith(prefix) && key !== LOCK && !TEMPORARY.test(basename(key)) && compareKeys(key, after) > 0,
     );
     for (const key of keys.sort(compareKeys)) {
       const info = await this.head(key, signal);
@@ -92,9 +92,9 @@ export class FolderStore implements ObjectStore {
   }
 
   async putIfAbsent(key: string, bytes: Uint8Array, signal?: AbortSignal): Promise<string | undefined> {
-    const isNew = await this.#write(key, sourceOf(bytes), signal, async (draft, path) => {
+    const isNew = await this.#write(key, sourceOf(bytes), signal, async (temporary, path) => {
       try {
-        await link(draft, path);
+        await link(temporary, path);
         return true;
       } catch (error) {
         if (codeOf(error) === 'EEXIST') return false;
@@ -107,11 +107,11 @@ export class FolderStore implements ObjectStore {
   /** It excludes other calls of `replace`, by a lock that the system frees when its process ends. */
   async replace(key: string, bytes: Uint8Array, tag: string, signal?: AbortSignal): Promise<string | undefined> {
     const { tryLock } = createRequire(import.meta.url)('fs-native-extensions') as { tryLock(file: number): boolean };
-    return this.#write(key, sourceOf(bytes), signal, (draft, path) =>
+    return this.#write(key, sourceOf(bytes), signal, (temporary, path) =>
       withFile(join(this.url, LOCK), 'a+', async (lock) => {
         for (let failures = 1; !tryLock(lock.fd); failures++) await backOff(failures, 2, 100, signal);
         if ((await this.get(key, signal))?.tag !== tag) return undefined;
-        await rename(draft, path);
+        await rename(temporary, path);
         return tagOf(bytes);
       }),
     );
@@ -123,9 +123,9 @@ export class FolderStore implements ObjectStore {
 
   async abortUploads(prefix: string, beforeMs: number, signal?: AbortSignal): Promise<number> {
     let count = 0;
-    for (const key of await this.#filesNear(prefix, signal)) {
+    for (const key of await this.#candidateKeys(prefix, signal)) {
       const name = basename(key);
-      const target = DRAFT.exec(name)?.[1];
+      const target = TEMPORARY.exec(name)?.[1];
       if (target === undefined || !(key.slice(0, -name.length) + target).startsWith(prefix)) continue;
       if (((await this.head(key, signal))?.modifiedMs ?? beforeMs) >= beforeMs) continue;
       await this.delete(key, signal);
@@ -135,7 +135,7 @@ export class FolderStore implements ObjectStore {
   }
 
   delete(key: string, signal?: AbortSignal): Promise<void> {
-    return this.#at('delete', key, signal, async (path) => {
+    return this.#withPath('delete', key, signal, async (path) => {
       await rm(path, { force: true });
       await syncDirectory(dirname(path)).catch(unlessMissing);
     });
@@ -143,7 +143,7 @@ export class FolderStore implements ObjectStore {
 
   close(): void {}
 
-  async #at<T>(verb: string, key: string, signal: AbortSignal | undefined, act: (path: string) => Promise<T>) {
+  async #withPath<T>(verb: string, key: string, signal: AbortSignal | undefined, act: (path: string) => Promise<T>) {
     throwIfAborted(signal);
     if (key.split(/[/\\]/).includes('..')) {
       throw new JournalError('INVALID_INPUT', `The key ${key} points outside ${this.url}.`);
@@ -161,37 +161,37 @@ export class FolderStore implements ObjectStore {
   }
 
   /** The keys of all files that lie beside `prefix` or in a directory that it matches. */
-  async #filesNear(prefix: string, signal: AbortSignal | undefined): Promise<string[]> {
+  async #candidateKeys(prefix: string, signal: AbortSignal | undefined): Promise<string[]> {
     const parent = prefix.slice(0, prefix.lastIndexOf('/') + 1);
-    const entries = await this.#at('list', parent, signal, (path) =>
+    const entries = await this.#withPath('list', parent, signal, (path) =>
       readdir(path, { withFileTypes: true }).catch(unlessMissing),
     );
     let keys: string[] = [];
     for (const entry of entries ?? []) {
       const key = parent + entry.name;
       if (!entry.isDirectory()) keys.push(key);
-      else if (key.startsWith(prefix)) keys = keys.concat(await this.#filesNear(`${key}/`, signal));
+      else if (key.startsWith(prefix)) keys = keys.concat(await this.#candidateKeys(`${key}/`, signal));
     }
     return keys;
   }
 
-  /** Makes a durable draft, lets `publish` give it its name, and makes that name durable. */
+  /** Makes a durable temporary, lets `publish` give it its name, and makes that name durable. */
   #write<T>(
     key: string,
     source: UploadSource,
     signal: AbortSignal | undefined,
-    publish: (draft: string, path: string) => Promise<T>,
+    publish: (temporary: string, path: string) => Promise<T>,
   ): Promise<T> {
-    return this.#at('write', key, signal, async (path) => {
-      const draft = join(dirname(path), `.${basename(path)}.${randomUUID()}.tmp`);
+    return this.#withPath('write', key, signal, async (path) => {
+      const temporary = join(dirname(path), `.${basename(path)}.${randomUUID()}.tmp`);
       await this.#makeDirectory(dirname(path));
       let result: T;
       await replaceFile(nodeFileSystem, path, partsOf(source, signal), {
-        temporary: draft,
+        temporary,
         async publish() {
-          result = await publish(draft, path);
+          result = await publish(temporary, path);
           // A link, or a condition that failed, leaves the temporary file in place.
-          await rm(draft, { force: true });
+          await rm(temporary, { force: true });
         },
       });
       return result!;

@@ -1,10 +1,10 @@
 import { JournalError } from '@arrow-journal/ipc';
 import type { Journal } from '@arrow-journal/journal';
 import type { Action } from './actions.ts';
-import { contradicts, fingerprintOf } from './fingerprint.ts';
+import { differsFromFingerprint, fingerprintOf } from './fingerprint.ts';
 import type { DeltaLog } from './log.ts';
 
-export interface BookmarkOptions {
+export interface PublishedOffsetOptions {
   /** Leaves out the rows before this offset, as is needed when retention has dropped them. Default 0. */
   from?: number | undefined;
   /** Where to go on if the table has other rows under the journal's offsets, as it may after a restore. */
@@ -13,28 +13,28 @@ export interface BookmarkOptions {
 }
 
 /** How far a table has one journal: an offset, and a fingerprint of the rows before it, each in a `txn` action. */
-export class Bookmark {
+export class PublishedOffset {
   readonly #journal: Journal;
   readonly #id: string;
   readonly #log: DeltaLog;
-  readonly #options: BookmarkOptions;
-  /** The last `mark` that was compared with the journal, and the offset to go on from after it. */
-  #checked = { mark: '', nextOffset: 0 };
+  readonly #options: PublishedOffsetOptions;
+  /** The last `token` that was compared with the journal, and the offset to go on from after it. */
+  #checked = { token: '', nextOffset: 0 };
 
-  constructor(journal: Journal, log: DeltaLog, options: BookmarkOptions) {
+  constructor(journal: Journal, log: DeltaLog, options: PublishedOffsetOptions) {
     this.#journal = journal;
     this.#id = journal.stats().id;
     this.#log = log;
     this.#options = options;
   }
 
-  /** As of the last look at the log, like `mark`. */
+  /** As of the last look at the log, like `token`. */
   get offset(): number {
     return this.#versionOf(this.#id);
   }
 
   /** Changes with each commit of any publisher of this journal. */
-  get mark(): string {
+  get token(): string {
     return `${this.offset} ${this.#fingerprint}`;
   }
 
@@ -49,16 +49,17 @@ export class Bookmark {
 
   /** Throws unless the table's rows are this journal's, or the options say where they part. */
   async check(): Promise<void> {
-    const { mark, offset } = this;
-    if (mark === this.#checked.mark) return;
+    const { token, offset } = this;
+    if (token === this.#checked.token) return;
     const { forkedAt, signal } = this.#options;
     // A read-only journal looks at its directory again when it is read.
     await this.#journal.read({ to: 0, signal }).toTable();
     const { endOffset } = this.#journal.stats();
-    const isForked = offset > endOffset || (await contradicts(this.#journal, offset, this.#fingerprint, signal));
+    const isForked =
+      offset > endOffset || (await differsFromFingerprint(this.#journal, offset, this.#fingerprint, signal));
     if (isForked && (forkedAt === undefined || forkedAt >= offset || forkedAt > endOffset))
       throw this.#forked(endOffset);
-    this.#checked = { mark, nextOffset: isForked ? forkedAt! : offset };
+    this.#checked = { token, nextOffset: isForked ? forkedAt! : offset };
   }
 
   /** The actions that move it to `offset`. */
@@ -72,8 +73,8 @@ export class Bookmark {
   }
 
   /** Call after committing such actions, which need no `check`. */
-  accept(): void {
-    this.#checked = { mark: this.mark, nextOffset: this.offset };
+  afterOwnCommit(): void {
+    this.#checked = { token: this.token, nextOffset: this.offset };
   }
 
   #versionOf(appId: string): number {

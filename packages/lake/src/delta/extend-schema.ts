@@ -25,18 +25,18 @@ function newField({ name, type }: DeltaField): DeltaField {
   return { name, type: allowingNulls(type), nullable: true, metadata: {} };
 }
 
-function mergeType(table: DeltaType, journal: DeltaType, path: string): DeltaType {
+function extendType(table: DeltaType, journal: DeltaType, path: string): DeltaType {
   if (table === journal) return table;
   if (typeof table !== 'string' && typeof journal !== 'string') {
-    if (table.type === 'struct' && journal.type === 'struct') return mergeSchema(table, journal, `${path}.`);
+    if (table.type === 'struct' && journal.type === 'struct') return extendSchema(table, journal, `${path}.`);
     if (table.type === 'array' && journal.type === 'array') {
       checkNulls(`${path}.element`, table.containsNull, journal.containsNull);
-      return { ...table, elementType: mergeType(table.elementType, journal.elementType, `${path}.element`) };
+      return { ...table, elementType: extendType(table.elementType, journal.elementType, `${path}.element`) };
     }
     if (table.type === 'map' && journal.type === 'map') {
       checkNulls(`${path}.value`, table.valueContainsNull, journal.valueContainsNull);
-      const keyType = mergeType(table.keyType, journal.keyType, `${path}.key`);
-      return { ...table, keyType, valueType: mergeType(table.valueType, journal.valueType, `${path}.value`) };
+      const keyType = extendType(table.keyType, journal.keyType, `${path}.key`);
+      return { ...table, keyType, valueType: extendType(table.valueType, journal.valueType, `${path}.value`) };
     }
   }
   if (nameOf(table).replaceAll(' ', '') === journal) return table;
@@ -44,7 +44,7 @@ function mergeType(table: DeltaType, journal: DeltaType, path: string): DeltaTyp
 }
 
 /** The table's schema with the journal's new fields after its own, at any depth, or `SCHEMA_MISMATCH`. */
-export function mergeSchema(table: DeltaStruct, journal: DeltaStruct, parent = ''): DeltaStruct {
+export function extendSchema(table: DeltaStruct, journal: DeltaStruct, parent = ''): DeltaStruct {
   const unmatched = new Map(journal.fields.map((field) => [field.name.toLowerCase(), field]));
   const fields = table.fields.map((field) => {
     const path = parent + field.name;
@@ -54,7 +54,7 @@ export function mergeSchema(table: DeltaStruct, journal: DeltaStruct, parent = '
     if (!given) return field;
     // Some engines match a file's columns by exact name, and would read this one as nulls.
     if (given.name !== field.name) throw mismatch(path, `of the table is spelled "${given.name}" in the journal.`);
-    return { ...field, type: mergeType(field.type, given.type, path) };
+    return { ...field, type: extendType(field.type, given.type, path) };
   });
   return { ...table, fields: [...fields, ...Array.from(unmatched.values(), newField)] };
 }
