@@ -1,4 +1,4 @@
-// The writer that demo.js starts, kills and starts again. It knows nothing of that: the journal tells it where to go on.
+// The writer that demo.js starts, kills and restarts. It keeps no state: the journal tells it where to resume.
 import { openJournal } from 'arrow-journal';
 import { readBatches } from 'arrow-journal/formats';
 
@@ -24,7 +24,7 @@ const inFlight = [];
 
 for await (const batch of smallBatches(path, rows)) {
   rows += batch.numRows;
-  // The place in the file is stored atomically with the rows.
+  // The number of rows read from the file is stored atomically with the rows themselves.
   const appending = journal.append(batch, { source: { id: 'flights', sequence: sequence++, state: { rows } } });
   inFlight.push(appending.then((result) => console.log(result.offset + result.rows)));
   if (inFlight.length >= APPENDS_IN_FLIGHT) await inFlight.shift();

@@ -23,7 +23,7 @@ function check(holds, claim) {
   if (!holds) process.exitCode = 1;
 }
 
-/** Runs the writer until it ends, or until it has had `killAtRows` acknowledged. */
+/** Runs the writer until it finishes, or kills it once `killAtRows` rows have been acknowledged. */
 async function runWriter(directory, killAtRows = Number.POSITIVE_INFINITY) {
   const startedAt = performance.now();
   writer = spawn(process.execPath, [WRITER, directory, FLIGHTS], { stdio: ['ignore', 'pipe', 'inherit'] });

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# An S3 server for the tests: Ceph's gateway over one in-memory disk, on loopback. It needs root on Debian.
+# An S3 server for the tests: Ceph's gateway with one in-memory disk, on loopback. It needs root on Debian.
 #
-#   scripts/s3-server.sh start   installs Ceph if need be, starts it unless it runs, and prints its environment
-#   scripts/s3-server.sh status  succeeds if it answers
-#   scripts/s3-server.sh stop    ends it and deletes its data
+#   scripts/s3-server.sh start   installs and starts Ceph as needed, and prints the variables that clients need
+#   scripts/s3-server.sh status  succeeds if the server is running
+#   scripts/s3-server.sh stop    stops the server and deletes its data
 #
 # S3_TEST_PORT (default 17480) is the gateway's port; the monitor takes the next one. S3_TEST_DIRECTORY holds its
 # files, and must be new or empty. Two servers need ports that are two or more apart.
@@ -52,7 +52,7 @@ stop() {
   local pid_file pid
   for pid_file in "$home"/*.pid; do
     pid=$(tr -dc '[:digit:]' 2>/dev/null <"$pid_file") || continue
-    # The number may be another process's by now.
+    # The process may have ended, and another may have its id by now.
     grep -qsaF -- "$config" "/proc/$pid/cmdline" || continue
     kill -KILL "$pid"
     while grep -qsaF -- "$config" "/proc/$pid/cmdline"; do sleep 0.1; done
@@ -75,7 +75,7 @@ start() {
   monmaptool -c "$config" "$home/monitors" --create --fsid "$cluster" --addv only "$monitor"
   ceph-mon -c "$config" --id only --mkfs --monmap "$home/monitors"
   ceph-mon -c "$config" --id only
-  # Ceph's Python modules are installed for the system's interpreter alone.
+  # Ceph's Python modules are installed only for the system's Python.
   PATH=/usr/bin:$PATH timeout 120 ceph -c "$config" osd new "$disk"
   ceph-osd -c "$config" --id 0 --osd-uuid "$disk" --mkfs
   ceph-osd -c "$config" --id 0

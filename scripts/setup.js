@@ -1,4 +1,4 @@
-// Installs the workspace with the pinned pnpm unless it is up to date, so that Node and npm are all a machine needs.
+// Installs the workspace with the pinned pnpm, unless it is up to date. A machine therefore needs only Node and npm.
 import { execSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 

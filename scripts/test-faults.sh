@@ -18,5 +18,5 @@ node scripts/setup.js
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-# Mounts made in a namespace of their own end with it, and their loop devices with them, even if the tests are killed.
+# A private mount namespace releases its mounts and their loop devices when it ends, even if the tests are killed.
 TMPDIR=$scratch unshare --mount npx vitest run -c vitest.system.config.js packages/journal/test/system/faults "$@"

@@ -13,7 +13,7 @@ node scripts/setup.js
 npx tsdown
 
 home=$(mktemp -d)
-# With port -1 the server picks a free one, and names it in a file.
+# With port -1, the server picks a free port and writes it to a file.
 nats-server --addr 127.0.0.1 --port -1 --jetstream --store_dir "$home" --ports_file_dir "$home" --log "$home/log" &
 server=$!
 trap 'kill $server 2>/dev/null && wait $server || true; rm -rf "$home"' EXIT

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the package as a user would, outside the checkout: from a tarball and from a git URL (of the last commit).
-# Then runs the main job there, on this Node and on Node 24.
+# Then runs package-check/main-job.js against each installation, on this Node and on Node 24.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)

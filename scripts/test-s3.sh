@@ -13,7 +13,7 @@ npx tsdown --no-dts
 
 scripts/s3-server.sh status || trap 'scripts/s3-server.sh stop' EXIT
 environment=$(scripts/s3-server.sh start)
-# Nothing of the caller's own AWS account may reach the tests.
+# Clear the caller's AWS settings, so that the tests cannot reach a real account.
 unset "${!AWS_@}"
 eval "$environment"
 

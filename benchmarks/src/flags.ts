@@ -48,7 +48,7 @@ Examples:
   npm run bench -- --json results.json --scenarios scan   measure one scenario again, and keep the others
   npm run bench -- --json results.json --docs             rewrite the tables and the chart`;
 
-/** npm runs a script in the package's directory, wherever it was called from. */
+/** Resolves a path against the directory in which npm was called, since npm runs scripts in the package's directory. */
 const toPath = (text: string) => resolve(process.env.INIT_CWD ?? '.', text);
 
 function numberThat(isValid: (value: number) => boolean, wanted: string): (text: string) => number {

@@ -18,12 +18,12 @@ import { SCENARIOS } from './scenarios/index.ts';
 import { inScratch, type Settings } from './scenarios/scenario.ts';
 import { bundleJobs } from './system/isolate.ts';
 
-/** Progress overwrites itself, so it is only for a terminal. */
+/** Shows the current step. Each line overwrites the last, so this is only for a terminal. */
 function showStep(step: string): void {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${step}`);
 }
 
-/** Removed when the process ends, in whatever way it can notice. */
+/** Creates a scratch directory, which is removed on exit, SIGINT and SIGTERM. */
 function makeScratch(parent: string): string {
   mkdirSync(parent, { recursive: true });
   if (fileSystemOf(parent) === 'tmpfs') console.error(`${parent} is in memory, where a sync is free. Use --directory.`);
@@ -48,7 +48,7 @@ async function findPeers(flags: Flags, directory: string) {
   return { versions, missing };
 }
 
-/** The command, less the paths of this machine. */
+/** Returns the command that was run, without the flags that hold local paths. */
 function commandLine(): string {
   const isPath = (word: string | undefined) => /^--(json|directory)$/.test(word ?? '');
   const words = process.argv.slice(2).filter((word, at, all) => !isPath(word.split('=')[0]) && !isPath(all[at - 1]));
@@ -117,7 +117,7 @@ async function measure(flags: Flags): Promise<void> {
 
 try {
   const flags = parseFlags();
-  // Loaded in any case, so that a wrong file is refused before the run and not after it.
+  // Load the file even when measuring, so that a wrong one is refused before the run and not after it.
   const saved = flags.json === undefined ? undefined : loadResults(flags.json);
   if (saved && flags.docs) console.log(`Wrote ${writeDocs(saved, flags.docs).join(' and ')}.`);
   else await measure(flags);

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Counter, Gauge, Registry } from 'prom-client';
 
-/** Each is a name, a description, and how to get it from `journal.stats()`. */
+/** Each metric has a name, a description, and a function that reads it from `journal.stats()`. */
 const GAUGES = [
   ['end_offset', 'Rows ever stored.', (stats) => stats.endOffset],
   ['wal_bytes', 'Bytes of the log that are in no checkpoint.', (stats) => stats.walBytes],
@@ -31,7 +31,7 @@ function registryOf(stats) {
   return registry;
 }
 
-/** Serves `/metrics` on loopback. Each scrape is one call of `stats()`, so its values belong together. */
+/** Serves `/metrics` on loopback. Each scrape calls `stats()` once, so its values are consistent with each other. */
 export async function serveMetrics(journal, port) {
   const server = createServer(async (request, response) => {
     if (request.url !== '/metrics') return response.writeHead(404).end();

@@ -19,7 +19,7 @@ const toRow = ({ seq, time, subject, data }) => ({ sequence: BigInt(seq), time, 
 const journal = await openJournal(directory, { timeColumn: 'time' });
 const nats = await connect({ servers: NATS_URL, maxReconnectAttempts: -1 });
 
-// The journal alone knows how far it got, so the broker needs no acknowledgements and no durable consumer.
+// The journal records our position in the stream, so the broker needs no acknowledgements and no durable consumer.
 const id = `nats:${stream}`;
 const stored = journal.source(id);
 let sequence = stored ? stored.sequence + 1 : 0;
@@ -35,7 +35,7 @@ try {
   for await (const message of messages) {
     rows.push(toRow(message));
     if (rows.length < MAX_BATCH_MESSAGES && message.info.pending > 0) continue;
-    // The rows and the position in the stream are one atomic write: after a crash there are both or neither.
+    // The rows and the stream position are stored atomically: after a crash, the journal has both or neither.
     await journal.appendRows(rows, { source: { id, sequence: sequence++, state: message.seq } });
     rows = [];
   }

@@ -11,7 +11,7 @@ for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stopping.
 
 for await (const { batch, offset } of journal.subscribe({ cursor, signal: stopping.signal })) {
   await print(batch.toArray().map(({ sequence, subject, data }) => `${sequence} ${subject} ${text.decode(data)}\n`));
-  // Committed after the work, so a crash here repeats a batch and never skips one.
+  // Commit after the work is done. A crash can then repeat a batch, but never skips one.
   await journal.commitCursor(cursor, offset + batch.numRows);
 }
 await journal.close();

@@ -1,4 +1,4 @@
-// Runs beside an installed copy of the package, with nothing of the workspace in reach.
+// Tests an installed copy of the package from end to end. It runs outside the workspace, and can use nothing from it.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync } from 'node:fs';

@@ -8,16 +8,18 @@ export interface Store {
   append(slot: number): Promise<unknown>;
   /** Every row, in order, as Arrow batches. */
   scan(): Batches;
-  /** Puts the data into the form that reads best. */
+  /** Checkpoints or compacts the store, so that it scans as fast as it can. */
   settle?(): unknown;
   close(): unknown;
 }
 
 export interface Contender {
   readonly label: string;
-  /** The package that a peer needs. */
+  /** The npm package of a peer. A peer is a contender that is a third-party database. */
   readonly package?: string;
-  /** Builds its input from `pool` before it returns. Without a pool, the store is only read. */
+  /**
+   * Opens the store, and prepares its input from `pool` ahead of any timing. Without a pool, the store is only read.
+   */
   open(directory: string, pool?: Pool): Promise<Store>;
 }
 
@@ -28,7 +30,7 @@ export function grouped<Item>(items: readonly Item[], commit: (group: Item[]) =>
   let running: Promise<unknown> | undefined;
   const commitWaiting = async () => {
     await running;
-    // The writers of the last group get the time to join this one.
+    // Give the writers of the previous group time to join this one.
     await new Promise(setImmediate);
     const group = waiting;
     waiting = [];

@@ -30,10 +30,10 @@ interface Api {
 
 const PACKAGE = '@duckdb/node-api';
 const CHUNK_ROWS = 2048;
-/** An appender commits by itself once it holds about twice this. */
+/** An appender commits by itself once it holds about twice this many rows. */
 const SAFE_ROWS = 100_000;
 
-/** Its Node API takes and returns no Arrow, so plain values go through its appender a chunk at a time. */
+/** DuckDB's Node API has no Arrow input or output, so plain values go through its appender, a chunk at a time. */
 export const duckdb: Contender = {
   label: 'DuckDB',
   package: PACKAGE,

@@ -2,7 +2,7 @@ import { type Journal, type JournalOptions, openJournal } from 'arrow-journal';
 import type { Pool } from '../data/batches.ts';
 import type { Contender, Store } from './contender.ts';
 
-/** Its scan leaves out the rows before `from`. */
+/** Wraps a journal as a `Store`, whose scan starts at the offset `from`. */
 export function storeOf(journal: Journal, append: Store['append'], from = 0): Store & { journal: Journal } {
   return {
     journal,

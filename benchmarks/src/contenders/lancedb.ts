@@ -21,7 +21,9 @@ type OwnArrow = Pick<typeof import('apache-arrow'), 'Table' | 'tableFromIPC'>;
 
 const PACKAGE = '@lancedb/lancedb';
 
-/** LanceDB needs batches of its own, older apache-arrow, and those of one call must share their dictionary. */
+/**
+ * LanceDB needs batches built with its own, older apache-arrow. The batches of one call must share their dictionary.
+ */
 function convert(arrow: OwnArrow, batches: RecordBatch[]): RecordBatch[] {
   const kindsOf = (batch: RecordBatch) => batch.data.children.at(-1)!;
   for (const batch of batches) kindsOf(batch).dictionary = kindsOf(batches[0]!).dictionary!;

@@ -18,7 +18,7 @@ export const leveldb: Contender = {
   package: PACKAGE,
   async open(directory, pool) {
     const { ClassicLevel } = loadPeer<{ ClassicLevel: new (path: string, options: object) => Database }>(PACKAGE);
-    // No compression, and the same sizes of buffer and file as the journal's.
+    // Match the journal's defaults: no compression, and the same buffer and file sizes.
     const sizes = { writeBufferSize: 2 ** 25, maxFileSize: 2 ** 25, blockSize: 2 ** 16 };
     const database = new ClassicLevel(directory, { valueEncoding: 'view', compression: false, ...sizes });
     await database.open();

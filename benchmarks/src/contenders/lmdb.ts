@@ -21,7 +21,7 @@ export const lmdb: Contender = {
       encoding: 'binary',
       keyEncoding: 'uint32',
       mapSize: 2 ** 36,
-      // With it, a commit returns before it is synced.
+      // With this option on, a commit would return before it is synced.
       overlappingSync: false,
     });
     let key = 0;

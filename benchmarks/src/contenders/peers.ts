@@ -7,7 +7,7 @@ import { PATHS } from '../system/paths.ts';
 const MANIFEST = join(PATHS.peers, 'package.json');
 const MODULES = join(PATHS.peers, 'node_modules');
 
-/** The caller describes the part of the peer that it uses, since the type check runs without peers. */
+/** Loads a peer. The caller declares the types that it uses, because the peers are not installed for the type check. */
 export function loadPeer<Api>(name: string): Api {
   return createRequire(MANIFEST)(join(MODULES, name));
 }
@@ -16,7 +16,7 @@ export function peerVersion(name: string): string {
   return JSON.parse(readFileSync(join(MODULES, name, 'package.json'), 'utf8')).version;
 }
 
-/** Installs the peers unless that was done for this list and this Node. A failure only leaves peers missing. */
+/** Installs the peers, unless this list is already installed for this Node. If that fails, they show as missing. */
 export function installPeers(): void {
   const stamp = join(MODULES, '.installed');
   const wanted = `${process.versions.modules}\n${readFileSync(MANIFEST, 'utf8')}`;
@@ -25,7 +25,7 @@ export function installPeers(): void {
   const env = { ...process.env, npm_config_build_from_source: 'true' };
   const npm = (command: string) => execSync(`npm ${command} --prefix .`, { cwd: PATHS.peers, env, stdio: [0, 2, 2] });
   try {
-    // Only SQLite needs its install script. Those of LanceDB's optional packages download machine-learning runtimes.
+    // Run only SQLite's install script. Those of LanceDB's optional packages would download machine-learning runtimes.
     npm('install --no-package-lock --ignore-scripts --no-audit --no-fund');
     npm('rebuild better-sqlite3 --ignore-scripts=false');
     writeFileSync(stamp, wanted);

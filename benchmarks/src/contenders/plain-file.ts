@@ -27,12 +27,12 @@ async function openGrowingFile(directory: string) {
   };
 }
 
-/** What the disk allows: bytes that were encoded beforehand, with no checksum, written once. */
+/** The baseline for the disk: it writes pre-encoded bytes once, with no checksum. */
 export const raw: Contender = {
   label: 'raw write + sync',
   async open(directory, pool) {
     const batches = pool!.batches();
-    // One endless IPC stream, so an append is its dictionary and its batch, and the schema is not written each time.
+    // The file is one IPC stream, so each append writes a dictionary and a batch, but no schema.
     const endMarkerBytes = 8;
     const schemaWriter = new RecordBatchStreamWriter().reset(undefined, batches[0]!.schema);
     const head = schemaWriter.finish().toUint8Array(true).subarray(0, -endMarkerBytes);
@@ -42,7 +42,8 @@ export const raw: Contender = {
     return {
       append: grouped(messages, file.commit),
       async *scan() {
-        // Decoding is far slower than writing. A whole cycle of the pool with the right bytes is decoded only once.
+        // Decoding is far slower than writing, so cycles of the pool that have the expected bytes share one decoded
+        // copy.
         const decode = (bytes: Uint8Array) => RecordBatchReader.from([head, bytes]).readAll();
         const decodedCycle = decode(cycle);
         for (let position = 0, size = await file.size(); position < size; position += cycle.length) {
@@ -55,7 +56,7 @@ export const raw: Contender = {
   },
 };
 
-/** What one would write in an afternoon: a file of IPC streams, each after its length. */
+/** The simplest do-it-yourself log: a file of length-prefixed IPC streams. */
 export const handRolled: Contender = {
   label: 'hand-rolled',
   async open(directory, pool) {

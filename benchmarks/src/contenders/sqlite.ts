@@ -27,7 +27,7 @@ const SCAN_ROWS = 4096;
 
 function connect(directory: string, columns: string, pageBytes: number) {
   const database = new (loadPeer<new (path: string) => Database>(PACKAGE))(join(directory, 'sqlite.db'));
-  // `fullfsync` concerns macOS alone, where Node's own sync is the full one.
+  // `fullfsync` matters only on macOS. It makes SQLite use F_FULLFSYNC, as Node does.
   database.exec(`PRAGMA page_size = ${pageBytes}; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
     PRAGMA fullfsync = ON; CREATE TABLE IF NOT EXISTS events (${columns})`);
   return { database, settle: () => database.exec('PRAGMA wal_checkpoint(TRUNCATE)'), close: () => database.close() };

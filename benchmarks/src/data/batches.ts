@@ -25,7 +25,7 @@ import {
   textLengthOf,
 } from './rows.ts';
 
-/** What a row takes in Arrow buffers, on average. */
+/** The average size of a row in Arrow buffers. */
 export const ROW_BYTES = 41.5;
 
 const [INT64, FLOAT64, UTF8] = [new Int64(), new Float64(), new Utf8()];
@@ -87,7 +87,7 @@ export function buildBatch(length: number, rowAt: (index: number) => number): Re
   return assemble(columns, makeData({ type: UTF8, length, valueOffsets, data: letters.slice(0, end) }));
 }
 
-/** `rows` rows, built as they are asked for. */
+/** Yields batches that hold `rows` rows in all. Each is built when it is requested. */
 export function* buildBatches(rows: number, rowAt: (position: number) => number): Generator<RecordBatch> {
   const batchRows = 2 ** 14;
   for (let first = 0; first < rows; first += batchRows) {
@@ -95,7 +95,7 @@ export function* buildBatches(rows: number, rowAt: (position: number) => number)
   }
 }
 
-/** For stores that return plain values. It is several times as fast as apache-arrow's builders. */
+/** Builds a batch for stores that return plain values. It is several times as fast as apache-arrow's builders. */
 export function batchFromRows(rows: readonly Row[]): RecordBatch {
   const columns = emptyColumns(rows.length);
   for (let index = 0; index < rows.length; index++) {
@@ -108,13 +108,13 @@ export function batchFromRows(rows: readonly Row[]): RecordBatch {
   return assemble(columns, stringData(rows.map((row) => row[3])));
 }
 
-/** A number of rows per append, and of writers that each wait for one append before making the next. */
+/** A workload: the rows in each append, and the number of writers. Each writer awaits one append before the next. */
 export interface Load {
   readonly rows: number;
   readonly writers: number;
 }
 
-/** The appends that a measurement cycles through. No two that are under way at once are the same object. */
+/** The prebuilt appends that a measurement cycles through. Appends that are in flight together are distinct objects. */
 export class Pool {
   readonly size: number;
   readonly batchRows: number;
@@ -124,7 +124,7 @@ export class Pool {
     this.batchRows = rows;
   }
 
-  /** The number of the row at a position in a store that was filled from this pool. */
+  /** Maps a position in a store that was filled from this pool to the number of the row that belongs there. */
   readonly rowAt = (position: number): number => position % (this.size * this.batchRows);
 
   batches(): RecordBatch[] {

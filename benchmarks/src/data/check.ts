@@ -74,7 +74,7 @@ export async function checkRows(batches: Batches, rows: number, rowAt: (position
   checkCount('rows', position, rows);
 }
 
-/** Takes every batch and looks at no value, for scans that are timed. */
+/** Consumes every batch without reading its values. Timed scans use this. */
 export async function drain(batches: Batches, rows: number): Promise<void> {
   let count = 0;
   for await (const batch of batches) count += batch.numRows;

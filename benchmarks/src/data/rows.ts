@@ -1,6 +1,6 @@
-// The benchmark's rows. Each follows from its number alone, so any amount can be checked without keeping a copy.
+// The benchmark's rows. Each is computed from its row number, so any amount can be checked without keeping a copy.
 
-/** The upper half of every time, which makes it epoch microseconds in 2023. The lower half is the row's number. */
+/** The high 32 bits of every time, chosen to give epoch microseconds in 2023. The low 32 bits are the row number. */
 export const TIME_HIGH = 0x60000;
 export const KINDS = Array.from({ length: 16 }, (_, kind) => `kind-${kind}`);
 export const MAX_TEXT_BYTES = 13;

@@ -6,10 +6,10 @@ import { deviceBytes } from '../system/process.ts';
 
 const CHECKPOINT_CHANNEL = 'arrow-journal:checkpoint';
 
-/** A timed run lasts until it has had both. */
+/** A timed run continues until it has reached both of these minimums. */
 export interface Duration {
   readonly seconds: number;
-  /** Only a journal has any. */
+  /** This applies only to the journal. */
   readonly checkpoints: number;
 }
 
@@ -24,9 +24,9 @@ export interface Delays {
 export interface AppendRun {
   readonly perSecond: number;
   readonly latency: Delays;
-  /** Those that the journal finished by itself while appends went on. */
+  /** The number of checkpoints that the journal completed in the background during the appends. */
   readonly checkpoints: number;
-  /** Per byte of Arrow buffers appended: by the journal's count, and by the system's. */
+  /** Bytes written per byte of Arrow data appended, as counted by the journal and by the operating system. */
   readonly written: number;
   readonly writtenToDevice: number;
 }
@@ -36,18 +36,18 @@ export function delaysOf(nanoseconds: { percentile(percent: number): number; max
   return { p50: at(50), p99: at(99), p999: at(99.9), max: nanoseconds.max / 1e6 };
 }
 
-/** The times between the runs of a 1 ms timer during `work`. An idle loop shows a little over 1 ms. */
+/** Measures the intervals between the ticks of a 1 ms timer during `work`. An idle loop shows a little over 1 ms. */
 export async function loopDelayOf(work: () => Promise<unknown>): Promise<Delays> {
   const monitor = monitorEventLoopDelay({ resolution: 1 });
   const tick = () => new Promise((resolve) => setTimeout(resolve, 3));
   monitor.enable();
-  // A stall is seen only between two runs of the timer, so there must be one on each side.
+  // A stall is measured only between two ticks, so let the timer tick before and after the work.
   await tick().then(work).then(tick);
   monitor.disable();
   return delaysOf(monitor);
 }
 
-/** Writers in a closed loop, which take the pool's appends in turn. */
+/** Concurrent writers that take the pool's appends in turn. Each awaits one append before making the next. */
 export class Writers {
   /** All the appends so far, timed or not. */
   appends = 0;
@@ -69,7 +69,9 @@ export class Writers {
     await this.#run(() => this.rows < rows);
   }
 
-  /** As long as the least timed run: the compiler, and the first touch of memory and files, take about a second. */
+  /**
+   * Appends for the minimum time of a run. JIT compilation and the first use of memory and files take about a second.
+   */
   async warmUp({ seconds }: Duration): Promise<void> {
     const endsAt = performance.now() + 1000 * seconds;
     await this.#run((now) => now < endsAt || this.appends === 0);
@@ -77,7 +79,7 @@ export class Writers {
     globalThis.gc?.();
   }
 
-  /** A journal's time ends only when every row is in a checkpoint, so that it leaves no work for later. */
+  /** Times a run. The journal's time includes a final checkpoint, so that it cannot defer work past the measurement. */
   async time(duration: Duration): Promise<AppendRun> {
     const { journal } = this.#store;
     const before = { appends: this.appends, written: journal?.stats().writtenBytes ?? 0, device: deviceBytes() };

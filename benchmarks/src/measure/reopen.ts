@@ -9,13 +9,13 @@ import { isolated } from '../system/isolate.ts';
 import { peakBytes } from '../system/process.ts';
 import { type Duration, Writers } from './appends.ts';
 
-/** A pool for measurements of memory: as small as the load allows. */
+/** Returns the smallest pool that the load allows, for measurements of memory. */
 export const smallPool = (load: Load) => new Pool(load, 10_000);
 
-/** The peak memory of this process, less the pool's Arrow buffers, in megabytes. */
+/** The peak memory of this process in megabytes, not counting the pool's Arrow buffers. */
 export const peakWithoutPool = (pool: Pool) => (peakBytes() - pool.size * pool.batchRows * ROW_BYTES) / 1e6;
 
-/** Copies a closed journal. Checkpoints never change, so they are linked. */
+/** Copies a closed journal. Checkpoint files never change, so they are hard-linked instead. */
 async function clone(from: string, to: string): Promise<void> {
   await mkdir(to, { recursive: true });
   for (const entry of await readdir(from, { withFileTypes: true })) {
@@ -32,7 +32,7 @@ interface ReopenJob {
   readonly directory: string;
   readonly load: Load;
   readonly duration: Duration;
-  /** Each append carries the progress of this source, which must be new. */
+  /** If set, each append comes from this source, which the journal must not have seen before. */
   readonly sourceId?: string;
 }
 

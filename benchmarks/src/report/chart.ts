@@ -5,7 +5,7 @@ import type { ScenarioResult } from './results.ts';
 interface Bar {
   readonly label: string;
   readonly role: 'journal' | 'raw' | 'peer' | 'other';
-  /** Not set for a missing peer. */
+  /** Undefined for a peer that could not be installed. */
   readonly rate: Figure | undefined;
 }
 
@@ -20,7 +20,9 @@ const BAR_WIDTH = 192;
 const LINE_HEIGHT = 18;
 const WIDTH = 2 * (MARGIN + PANEL_WIDTH) + PANEL_GAP;
 
-/** The chart has a background of its own, so it reads on any page, whichever scheme the viewer picks. */
+/**
+ * The chart has its own background, so that it is legible on any page, in both the light and the dark colour scheme.
+ */
 const STYLE = `
   text { font: 12px -apple-system, "Segoe UI", Helvetica, Arial, sans-serif; fill: #1f2328 }
   .title { font-size: 19px } .heading { font-size: 14px } .title, .heading, .strong { font-weight: 600 }
@@ -59,7 +61,7 @@ function drawBar({ label, role, rate }: Bar, y: number, scale: number): string[]
   ];
 }
 
-/** `bars` go fastest first. The comparison is always of the default options. */
+/** Draws one panel from `bars`, sorted fastest first. Its heading compares the default options with the best peer. */
 function drawPanel(load: string, bars: readonly Bar[]): string[] {
   const ours = bars.find((bar) => bar.label === CONTENDERS.journal.label)?.rate;
   const best = bars.find((bar) => bar.role === 'peer')?.rate;

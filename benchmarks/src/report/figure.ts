@@ -14,19 +14,19 @@ export interface Figure {
   readonly verdict?: 'met' | 'missed';
 }
 
-/** A string stands where there is no figure, and says why. */
+/** A figure, or a string such as a label or the reason why there is no figure. */
 export type Cell = Figure | string;
 
 export interface Table {
   readonly title: string;
-  /** The first is the heading of the rows' labels. */
+  /** The column headings. The first one is for the rows' labels. */
   readonly columns: readonly string[];
   readonly rows: readonly (readonly [label: string, ...cells: Cell[]])[];
 }
 
 export const NOT_MEASURED = '–';
 export const MISSING = 'missing';
-/** How far two figures may be apart, where they should be the same. */
+/** The largest ratio that is accepted between two figures that should be equal. */
 export const TOLERANCE = 1.2;
 
 export const atLeast = (value: number): Target => ({ relation: '≥', value });
@@ -49,7 +49,7 @@ export function figure(samples: readonly number[] | undefined, unit: Unit = '', 
   return { unit, median, samples, ...(target && { target, verdict: meets(median, target) ? 'met' : 'missed' }) };
 }
 
-/** Divides round by round, so that a slow spell of the machine weighs on both sides. */
+/** Divides round by round, so that a period in which the machine is slow affects both sides of a ratio. */
 export function ratiosOf(over: readonly number[], under: readonly number[]): number[] {
   return over.map((sample, round) => sample / under[round]!);
 }
@@ -67,7 +67,7 @@ export function samplesOf<Key extends string>(runs: readonly Record<Key, number>
   return runs.map((run) => run[key]);
 }
 
-/** Three significant digits, but whole numbers in full. */
+/** Formats a number with three significant digits. A whole number keeps all of its digits. */
 export function formatNumber(value: number): string {
   const digits = Number.isInteger(value) ? {} : { maximumSignificantDigits: 3 };
   return value.toLocaleString('en-US', digits);

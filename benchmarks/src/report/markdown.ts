@@ -12,7 +12,7 @@ export function formatCell(cell: Cell): string {
   return `${value} (${target.relation} ${formatNumber(target.value)}: ${verdict === 'met' ? 'met' : '**missed**'})`;
 }
 
-/** Padded, so that it reads as well in a terminal as rendered. */
+/** Formats a Markdown table. The cells are padded, so that it is also readable in a terminal. */
 function formatTable({ title, columns, rows }: Table): string {
   const lines = [columns, ...rows.map((row) => row.map(formatCell))];
   const widths = columns.map((_, at) => Math.max(3, ...lines.map((line) => line[at]!.length)));

@@ -19,12 +19,12 @@ export interface ScenarioResult {
   readonly tables: readonly Table[];
 }
 
-/** Each scenario is from one run, so its ratios hold. Different scenarios may be from different runs. */
+/** Saved results. The figures of one scenario come from one run, but scenarios may come from different runs. */
 export interface Results {
   readonly scenarios: Record<string, ScenarioResult>;
 }
 
-/** By the numbers that Linux gives them. */
+/** File system names, by their Linux `statfs` type. */
 const FILE_SYSTEMS = new Map([
   [0xef53, 'ext4'],
   [0x58465342, 'XFS'],
@@ -45,7 +45,9 @@ export function describeHardware(directory: string): string {
     .join(', ');
 }
 
-/** A file that does not exist holds no scenarios. Any other that is not a result is refused, so it is not overwritten. */
+/**
+ * Loads saved results. A missing file counts as empty. A file with other content is refused, so it is not overwritten.
+ */
 export function loadResults(path: string): Results {
   if (!existsSync(path)) return { scenarios: {} };
   try {

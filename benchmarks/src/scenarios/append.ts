@@ -7,7 +7,7 @@ import { isolated } from '../system/isolate.ts';
 import { inTurn, labelOf, type Scenario, type Settings } from './scenario.ts';
 import { bestPeer, type Speeds, shownIn, speedCell } from './speeds.ts';
 
-/** The loads, with the least that the journal's rate should be as a multiple of raw's and of the best peer's. */
+/** The loads, each with the journal's target rate as a multiple of the raw writer's rate and of the best peer's. */
 const TARGETS = [
   { rows: 10, writers: 1, raw: 1.2, peer: 1, isBlockingAgainstPeers: true },
   { rows: 10, writers: 64, raw: 0.7, peer: 1.6 },

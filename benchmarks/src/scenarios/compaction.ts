@@ -10,7 +10,7 @@ import { inScratch, type Scenario, scaled } from './scenario.ts';
 
 const LOAD = { rows: 10, writers: 1 };
 
-/** Makes `phases` runs of `perPhase` checkpoints, and times each run. */
+/** Writes `phases` times `perPhase` checkpoints, and measures the mean time of a checkpoint in each phase. */
 async function writeCheckpoints(directory: string, perPhase: number, phases: number) {
   const pool = new Pool(LOAD);
   const store = await openJournalStore(directory, pool);

@@ -17,7 +17,7 @@ const PLACES = [
 /** The system's monotonic clock, which is the same in every process. */
 const nowMs = () => Number(process.hrtime.bigint()) / 1e6;
 
-/** Returns when each append was delivered. A committed cursor tells the writer that it may begin. */
+/** Returns the time at which each append was delivered. It commits a cursor to tell the writer that it is ready. */
 async function follow(journal: Journal, appends: number): Promise<number[]> {
   const deliveredAt: number[] = [];
   const batches: RecordBatch[] = [];

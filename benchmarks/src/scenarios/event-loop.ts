@@ -11,7 +11,7 @@ type Compression = NonNullable<JournalOptions['compression']>;
 
 const FULL_LOAD = { rows: 1000, writers: 64 };
 const LOADS = [{ rows: 10, writers: 64 }, FULL_LOAD, { rows: 65_536, writers: 4 }];
-/** Too large to be merged in the background, and small enough for `compact()`. */
+/** Files of this size are too large for background compaction, but small enough for `compact()`. */
 const INPUT_FILE_ROWS = 5e6 / ROW_BYTES;
 
 const underLoad = isolated(

@@ -23,10 +23,10 @@ import { inScratch, inTurn, labelOf, type Scenario, scaled } from './scenario.ts
 const LOAD = { rows: 1000, writers: 64 };
 const SIZES_BYTES = [1e9, 10e9];
 const MEMORY = below(400);
-/** An opening is short, so one slow sync can double it. */
+/** Opening is measured several times, because it is so quick that one slow sync can double it. */
 const OPENINGS_PER_ROUND = 7;
 
-/** Returns its peak memory. */
+/** Grows a journal, and returns the peak memory of the process that did so. */
 const grow = isolated('grow', async ({ directory, bytes }: { directory: string; bytes: number }) => {
   const pool = smallPool(LOAD);
   const store = await openJournalStore(directory, pool);

@@ -15,7 +15,7 @@ import { sources } from './sources.ts';
 import { subscribers } from './subscribers.ts';
 import { timeOrder } from './time-order.ts';
 
-/** In the order in which they run. `history` is last, since a disk may be slow for a while after it. */
+/** The scenarios, in the order in which they run. `history` is last, because it can leave the disk slow for a while. */
 export const SCENARIOS: Readonly<Record<string, Scenario>> = {
   append,
   'event-loop': eventLoop,

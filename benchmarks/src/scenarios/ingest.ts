@@ -16,7 +16,10 @@ const FORMATS = [
 ];
 const GROWTH = 10;
 
-/** Large text is the small file again and again, which is quick to make. Parquet would compress such repeats away. */
+/**
+ * Writes a small and a large file. A large text file just repeats the small one, which is quick. A large Parquet file
+ * cannot, because the repeats would compress away.
+ */
 const writeFiles = isolated('write-files', async (job: { directory: string; extension: string; rows: number }) => {
   const { writeBatches } = await import('arrow-journal/formats');
   const write = async (name: string, rows: number) => {

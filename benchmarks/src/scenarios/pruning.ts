@@ -21,7 +21,7 @@ async function fill(directory: string, rows: number): Promise<void> {
   await journal.close();
 }
 
-/** Reads through a new handle, which knows no footer yet, and checks that the rows from `first` to `end` come back. */
+/** Reads with a new handle, which has no footers cached, and checks that it gets the rows from `first` to `end`. */
 async function bytesRead(directory: string, options: ReadOptions, first: number, end: number) {
   const journal = await openJournal(directory);
   let row = first;

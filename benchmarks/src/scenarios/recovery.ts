@@ -13,10 +13,10 @@ const LOADS = [
   { rows: 10, writers: 256 },
   { rows: 1000, writers: 16 },
 ];
-/** Close to the most that default options let a crash leave behind. */
+/** Close to the largest WAL that a crash can leave with the default options. */
 const WAL_BYTES = 120e6;
 
-/** Leaves two like journals as a crash would: not closed, and with every row in the WAL. */
+/** Leaves two identical journals as a crash would: not closed, and with every row in the WAL. */
 const crash = isolated('crash', async (job: { directories: string[]; load: Load; walBytes: number }) => {
   const pool = new Pool(job.load);
   const left: { directory: string; rows: number; walBytes: number }[] = [];

@@ -12,7 +12,7 @@ import { meanSecondsOf } from '../system/process.ts';
 import { inScratch, inTurn, MEGABYTE, type Scenario, type Settings, scaled } from './scenario.ts';
 import { bestPeer, type Speeds, shownIn, speedCell } from './speeds.ts';
 
-/** How the data arrived, and how many rows there are: fewer against the peers, of which some fill slowly. */
+/** How the data is appended, and how many rows there are. The peers get fewer rows, because some are slow to fill. */
 const ARRIVALS = [
   { load: { rows: 10, writers: 256 }, againstBytes: 4_000_000, againstPeers: 100_000 },
   { load: { rows: 1000, writers: 64 }, againstBytes: 8_000_000, againstPeers: 500_000 },
@@ -27,7 +27,7 @@ interface Stored {
 
 const arrivalOf = ({ rows }: Load) => `${formatNumber(rows)}-row appends`;
 
-/** Returns how many rows it stored: whole appends. */
+/** Fills a store, and returns the number of rows stored, which is rounded up to whole appends. */
 const fill = isolated('fill', async ({ name, directory, load, rows }: Stored) => {
   await mkdir(directory, { recursive: true });
   const pool = new Pool(load);

@@ -13,9 +13,9 @@ export interface Settings {
   readonly duration: Duration;
   /** Multiplies every fixed amount of data. */
   readonly scale: number;
-  /** Replaces a scenario's own loads. */
+  /** If set, these loads replace the scenario's default ones. */
   readonly loads: readonly Load[] | undefined;
-  /** Those that were chosen and can run. */
+  /** The contenders that were selected and are installed. */
   readonly contenders: readonly ContenderName[];
   readonly missing: readonly ContenderName[];
   onStep(step: string): void;
@@ -24,7 +24,7 @@ export interface Settings {
 export interface Scenario {
   readonly summary: string;
   readonly usesPeers?: boolean;
-  /** How it measures, for the reader of its tables. */
+  /** Describes the method. It is printed above the scenario's tables. */
   readonly method: string;
   run(settings: Settings): Promise<Table[]>;
 }
@@ -49,7 +49,7 @@ export async function inScratch<Result>(
   }
 }
 
-/** Measures each of `variants` once a round, and returns each one's results. A different one opens each round. */
+/** Measures each variant once in each round, and returns the results by variant. The order rotates between rounds. */
 export async function inTurn<Variant, Result>(
   settings: Settings,
   variants: readonly Variant[],

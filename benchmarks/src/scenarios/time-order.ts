@@ -7,14 +7,14 @@ import { isolated } from '../system/isolate.ts';
 import { meanSecondsOf, peakBytes } from '../system/process.ts';
 import { inScratch, inTurn, MEGABYTE, type Scenario, scaled } from './scenario.ts';
 
-/** Three blocks. */
+/** The most rows by which a late row is delayed: three blocks. */
 const MAX_LATE_ROWS = 3 * 2 ** 14;
 
 const inOrder = (rows: number) => new Uint32Array(rows).map((_, row) => row);
 
 function someLate(rows: number): Uint32Array {
   const dueAt = (row: number) => row + (hash(row) % 100 === 0 ? 1 + (hash(~row) % MAX_LATE_ROWS) : 0);
-  // Each row's number goes below the time of its arrival, so that a plain numeric sort orders them.
+  // Each key packs a row's arrival time above its 16-bit delay, so that a plain numeric sort orders the rows.
   const arrivals = new Float64Array(rows).map((_, row) => dueAt(row) * 2 ** 16 + (dueAt(row) - row)).sort();
   return new Uint32Array(rows).map((_, at) => Math.floor(arrivals[at]! / 2 ** 16) - (arrivals[at]! % 2 ** 16));
 }
@@ -28,7 +28,7 @@ function shuffled(rows: number): Uint32Array {
   return order;
 }
 
-/** Each gives the rows' numbers in the order of their arrival. */
+/** Each function returns the row numbers in the order in which the rows arrive. */
 const ARRIVALS = { 'In order': inOrder, '1% late by up to 3 blocks': someLate, 'Everything overlapping': shuffled };
 type Arrival = keyof typeof ARRIVALS;
 

@@ -3,7 +3,7 @@ import { open, readdir, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { meanSecondsOf } from './process.ts';
 
-/** Syncs a file or a directory. Windows can do neither through a handle for reading. */
+/** Syncs a file or a directory. It does nothing on Windows, which cannot sync through a read-only handle. */
 export async function syncPath(path: string): Promise<void> {
   if (process.platform === 'win32') return;
   const handle = await open(path);
@@ -18,7 +18,7 @@ async function readInChunks(path: string): Promise<void> {
   for await (const _ of createReadStream(path, { highWaterMark: 2 ** 20 }));
 }
 
-/** How fast Node reads a directory's files and does nothing with them: whole or in chunks, whichever is faster. */
+/** The bytes a second at which Node reads a directory's files, either whole or in chunks, whichever is faster. */
 export async function plainReadSpeed(directory: string, seconds: number): Promise<number> {
   const paths = (await readdir(directory)).map((name) => join(directory, name));
   let bytes = 0;

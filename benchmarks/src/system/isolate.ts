@@ -11,8 +11,8 @@ interface Request {
 const jobs = new Map<string, (input: never) => Promise<unknown>>();
 
 /**
- * Turns `job` into a function that runs it in a new process, with a clean heap and a peak memory of its own. Call this
- * at the top level of a module, so that the new process knows the job too. Input and result are cloned.
+ * Returns a function that runs `job` in a new process, so that it has a clean heap and its own peak memory. Call this
+ * at the top level of a module, so that the new process registers the job too. The input and result are cloned.
  */
 export function isolated<Input, Result>(
   name: string,
@@ -30,7 +30,7 @@ export function isolated<Input, Result>(
   };
 }
 
-/** The other end of `isolated`. The process exits without closing what the job left open, as in a crash. */
+/** Runs one job in the child process. It then exits without closing what the job left open, like a crash. */
 export function serve(): void {
   process.once('disconnect', () => process.exit(1));
   process.once('message', async ({ name, input }: Request) => {
@@ -40,8 +40,8 @@ export function serve(): void {
 }
 
 /**
- * Measured processes run plain JavaScript against the built package: a TypeScript loader would add a thread and tens
- * of megabytes to each.
+ * Bundles the jobs into plain JavaScript that uses the built package. A TypeScript loader would add a thread and tens
+ * of megabytes to each measured process.
  */
 export async function bundleJobs(): Promise<void> {
   const { build } = await import('tsdown');

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 
-/** A counter from a file in /proc/self, where the system has one. */
+/** Reads a counter from a file in /proc/self. Returns undefined if the system has no such file. */
 function counter(file: string, name: string): number | undefined {
   try {
     const found = new RegExp(`^${name}:\\s*(\\d+)`, 'm').exec(readFileSync(`/proc/self/${file}`, 'utf8'));
@@ -10,14 +10,14 @@ function counter(file: string, name: string): number | undefined {
   }
 }
 
-/** The most resident memory that this process has had. On Linux, `maxRSS` would start at its parent's. */
+/** This process's peak resident memory. On Linux it uses VmHWM, because `maxRSS` would start at the parent's peak. */
 export function peakBytes(): number {
   return 1024 * (counter('status', 'VmHWM') ?? process.resourceUsage().maxRSS);
 }
 
 /**
- * What the machine has written to its disks; NaN where the system does not tell. The process's own counter would be
- * far too high, since it charges a whole large folio of the page cache for each small write.
+ * The bytes that the whole machine has written to its disks, or NaN if the system does not say. The process's own
+ * counter would be far too high, because it counts a whole large folio of the page cache for each small write.
  */
 export function deviceBytes(): number {
   try {

@@ -2,7 +2,7 @@
 import { constants } from 'node:os';
 import { run } from './program.ts';
 
-/** `npx` passes on the Ctrl-C that its child got too, which is no second press. */
+/** `npx` forwards Ctrl-C to its child, which already received it. A repeat within this time is not a second press. */
 const REPEATED_SIGNAL_MS = 500;
 
 const interruption = new AbortController();
@@ -14,11 +14,11 @@ function interrupt(name: 'SIGINT' | 'SIGTERM'): void {
 }
 
 process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
-// A write that matters hears of its failure through its callback.
+// Ignore the streams' error events. Writes that must not fail get their errors through their callbacks.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
 const { stdout, stderr } = process;
 const { signal } = interruption;
 process.exitCode = await run(process.argv.slice(2), { openStdin: () => process.stdin, stdout, stderr, signal });
-// A write to a pipe that nobody reads may still be waiting.
+// After an interrupt, exit explicitly, because a write to a pipe that nobody reads would keep the process alive.
 if (signal.aborted) process.exit();

@@ -3,10 +3,13 @@ import manifest from '../../../package.json' with { type: 'json' };
 import { defineCommands } from './options/define-commands.ts';
 import { EXIT, type Host } from './process/host.ts';
 
-/** Takes the arguments and then the flags that define-commands.ts gives it, and resolves with the exit code. */
+/**
+ * Runs one command, and resolves with its exit code. It receives the arguments and then the flags that
+ * options/define-commands.ts declares.
+ */
 type Action = (host: Host, ...parameters: never[]) => Promise<number>;
 
-/** Each is loaded when it runs: Arrow alone takes longer to load than --help may. */
+/** Each command is imported only when it runs, because loading Arrow would make --help slow. */
 const ACTIONS: Record<string, () => Promise<Action>> = {
   ingest: async () => (await import('./commands/ingest.ts')).ingest,
   read: async () => (await import('./commands/read.ts')).read,
@@ -35,7 +38,7 @@ function createProgram({ stdout, stderr }: Host): Command {
     .configureOutput({
       writeOut: (text) => stdout.write(text),
       writeErr: (text) => stderr.write(text),
-      // These messages quote the arguments, so they go the way of all others.
+      // Commander's errors quote the user's arguments, so `reportFailure` prints them, with control characters escaped.
       outputError: () => {},
     })
     .addHelpText('after', EXAMPLES);

@@ -31,7 +31,7 @@ async function chooseInputs(host: Host, directory: string, files: readonly strin
   return (files.length > 0 ? files : ['-']).map((file) => (file === '-' ? host.openStdin() : file));
 }
 
-/** Mistyped or swapped arguments should leave no empty journal behind. */
+/** Throws unless at least one input exists, so that mistyped or swapped arguments do not create an empty journal. */
 async function checkSomeInputExists(inputs: readonly InputSource[]): Promise<void> {
   let failure: JournalError | undefined;
   for (const input of inputs) {
@@ -100,7 +100,7 @@ export async function ingest(host: Host, directory: string, files: string[], fla
   const { format, encoding, delimiter, headerLine, decimal, dateOrder, epochUnit, rejects, reingest, growing } = flags;
   const types = flags.types === undefined ? undefined : parseTypes(flags.types);
   const options = { format, types, encoding, delimiter, headerLine, decimal, dateOrder, epochUnit };
-  // Before a journal is made for them.
+  // Check the options first, so that invalid ones do not leave an empty journal behind.
   checkInputOptions(options);
   const config = await loadConfig(flags);
   const inputs = await chooseInputs(host, directory, files);
@@ -110,7 +110,7 @@ export async function ingest(host: Host, directory: string, files: string[], fla
     { config, beforeCreating: () => checkSomeInputExists(inputs) },
     async (journal) => {
       const exitCode = await ingestInto(host, journal, inputs, { ...options, rejects, reingest, growing }, flags);
-      // Other tools read the checkpoints alone.
+      // Other tools read only the checkpoint files, so put every row there.
       await journal.checkpoint();
       return exitCode;
     },

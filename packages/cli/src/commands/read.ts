@@ -21,7 +21,7 @@ function checkFlags({ cursor, follow, order, since, until }: ReadFlags): void {
   }
 }
 
-/** Resolves with the number of rows. The cursor never passes a row that the system does not have yet. */
+/** Writes out the selection, and returns the number of rows. The cursor advances only past rows that are written. */
 async function copyRows(
   host: Host,
   journal: Journal,
@@ -54,7 +54,7 @@ async function copyRows(
 export async function read(host: Host, directory: string, flags: ReadFlags): Promise<number> {
   checkFlags(flags);
   const destination = chooseDestination(host, flags);
-  // A bar would mix with rows on the terminal, also with those that come out of a pipe's far end.
+  // Show a bar only when writing to a file. On a terminal it would mix with the rows, even if they go through a pipe.
   const showsBar = !flags.follow && (destination.path !== undefined || fileOf(host) !== undefined);
   await withReader(directory, async (journal) => {
     const selection = new Selection(journal, flags);

@@ -33,7 +33,7 @@ export async function repair(host: Host, directory: string, flags: JsonFlag & { 
     repairJournalIn(environment, directory, { ...reporting, dryRun: flags.dryRun }),
   );
   await (flags.json ? printJson(host, report) : print(host, describe(report)));
-  // The archive may hold what was lost here, so whether it follows is for the user to say.
+  // The archive may still have rows that were lost locally, so the user must decide whether to update it.
   const url = report.repaired ? await storedArchiveUrl(directory) : undefined;
   if (url !== undefined) {
     const choices = 'Restore from it if it has rows that were lost, or else run "arrow-journal archive".';

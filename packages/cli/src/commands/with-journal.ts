@@ -20,10 +20,10 @@ async function archiveAt(url: string, keepLocalBytes?: number): Promise<Archive>
   return s3Archive(url, { keepLocalBytes });
 }
 
-/** Reaches the archive that a journal names, so that no command needs a flag for it. */
+/** Connects to the archive whose URL the journal has stored, so that no command needs a flag for it. */
 export const environment: Environment = { ...nodeEnvironment, findArchive: archiveAt };
 
-/** A failure of `work` outranks one of closing. */
+/** Runs `work` and then closes the journal. If both fail, it throws the error of `work`. */
 async function closing<T>(journal: Journal, work: (journal: Journal) => Promise<T> | T): Promise<T> {
   try {
     const result = await work(journal);
@@ -35,7 +35,7 @@ async function closing<T>(journal: Journal, work: (journal: Journal) => Promise<
   }
 }
 
-/** Takes no lock, and makes no journal. */
+/** Runs `work` on a read-only handle, which takes no lock and never creates a journal. */
 export async function withReader<T>(directory: string, work: (journal: Journal) => Promise<T> | T): Promise<T> {
   return closing(await openJournalIn(environment, directory, { readOnly: true }), work);
 }
@@ -44,7 +44,10 @@ export function storedArchiveUrl(directory: string): Promise<string | undefined>
   return withReader(directory, (journal) => journal.stats().archive?.url);
 }
 
-/** The rows are safe either way. Failing for an outage would have a script pipe them in a second time. */
+/**
+ * Brings the archive up to date, and only warns if that fails. The rows are already stored locally, and a failing exit
+ * code could make a script send them a second time.
+ */
 async function catchUpArchive(host: Host, journal: Journal): Promise<void> {
   try {
     await withProgress(host, 'Archiving', (reporting) => flushArchive(journal, reporting));
@@ -60,8 +63,8 @@ async function catchUpArchive(host: Host, journal: Journal): Promise<void> {
 }
 
 /**
- * Opens a journal for writing, and goes on archiving it if it has an archive. Where there is no journal, one is made
- * only if `beforeCreating` is given and does not throw.
+ * Runs `work` on a writer, and then updates the journal's archive if it has one. A missing journal is created only if
+ * `beforeCreating` is given and does not throw.
  */
 export async function withWriter<T>(
   host: Host,

@@ -21,7 +21,10 @@ export function duration(text: string): number {
   return parseDuration(text) ?? refuse(DURATION_FORM);
 }
 
-/** Names between commas, in double quotes where they hold a comma or begin or end with a space. A repeat adds on. */
+/**
+ * Parses a comma-separated list of names. A name needs double quotes if it contains a comma, or starts or ends with a
+ * space. Repeating the flag adds to the list.
+ */
 export function names(text: string, earlier: readonly string[] = []): string[] {
   const items = [...`${text},`.matchAll(/\s*(?:"((?:[^"]|"")*)"\s*|([^,]*)),/g)];
   const given = items.map(
@@ -34,7 +37,7 @@ export function commaList(text: string, earlier: string | undefined): string {
   return earlier === undefined ? text : `${earlier},${text}`;
 }
 
-/** Keeps a URL in the wrong place from becoming a folder named "s3:". */
+/** Refuses a URL, so that one given in the wrong position does not create a folder named "s3:". */
 export function directory(text: string): string {
   return text === '' || text === '-' || /^\w\w+:\/\//.test(text) ? refuse('the path of a local directory') : text;
 }

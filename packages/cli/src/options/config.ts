@@ -26,7 +26,7 @@ export interface ConfigFlags
   readonly config?: string;
 }
 
-/** Checks the value of one key, whatever its type, and gives the option for it. */
+/** Validates the value of one TOML key, which may be of any type, and returns the option's value. */
 type Rule = (key: string, value: never) => unknown;
 
 function entriesOf(key: string, value: unknown): [string, never][] {
@@ -107,7 +107,9 @@ const RULES: Record<keyof JournalOptions, Rule> = {
   archive: (key, value) => (typeof value === 'string' ? { url: value } : table(ARCHIVE)(key, value)),
 };
 
-/** TOML is UTF-8, but Windows editors and PowerShell also save UTF-16. The decoder drops a byte-order mark. */
+/**
+ * Decodes the file and drops any byte-order mark. TOML is UTF-8, but Windows editors and PowerShell also save UTF-16.
+ */
 function decode(bytes: Buffer): string {
   const start = bytes.toString('hex', 0, 2);
   const encoding = /^(fffe|..00)/.test(start) ? 'utf-16le' : /^(feff|00)/.test(start) ? 'utf-16be' : 'utf-8';
@@ -118,7 +120,7 @@ function decode(bytes: Buffer): string {
   return text;
 }
 
-/** What a line that is not TOML often has wrong, after being typed or pasted. */
+/** Frequent mistakes in typed or pasted TOML, each with the advice to give. */
 const COMMON_MISTAKES: [RegExp, string][] = [
   [/[“”‘’]/, 'Use straight quotes.'],
   [/[^\S \t]|\p{Cf}/u, 'It has a no-break space or an invisible character. Type the line again.'],
@@ -149,7 +151,7 @@ async function readConfig(path: string): Promise<Config> {
   }
 }
 
-/** The file that `--config` names, if any, with the flags laid over it. */
+/** Loads the file that `--config` names, if any. Flags override its values. */
 export async function loadConfig(flags: ConfigFlags): Promise<Config> {
   const config = flags.config === undefined ? {} : await readConfig(flags.config);
   return {

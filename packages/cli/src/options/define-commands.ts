@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { commaList, directories, directory, duration, names, offsetOrEnd, size, wholeNumber } from './arguments.ts';
 
-// This file is loaded for --help, so it imports nothing of the library.
+// This file imports nothing from the library, so that --help starts quickly.
 
 const FILE_FORMATS = ['arrow', 'parquet', 'csv', 'tsv', 'jsonl', 'json'];
 const JOURNAL = ['<dir>', 'the directory of the journal', directory] as const;

@@ -3,7 +3,7 @@ import { CommanderError } from 'commander';
 import { EXIT, type Host } from './host.ts';
 import { ClosedPipe, note } from './output.ts';
 
-/** How the library's messages name the options that are flags here. */
+/** The phrases by which the library's messages name an option, each with the equivalent flag. */
 const FLAGS = Object.entries({
   evolveSchema: '--evolve-schema',
   timeColumn: '--time-column',
@@ -13,7 +13,7 @@ const FLAGS = Object.entries({
   'the option from': '--from',
 });
 
-/** The message of an error, for someone who has flags and no options. */
+/** Returns an error's message, adapted to name command-line flags instead of library options. */
 export function explain(error: unknown): string {
   const message = messageOf(error).replace(/ \(option \w+\)/g, '');
   if (hasCode(error, 'LOCKED')) return message.replace(/Close that one.*$/, 'Stop that one, or wait until it ends.');
@@ -25,12 +25,12 @@ export function exitCodeOf(error: unknown): number {
   return hasCode(error, 'INVALID_OPTION') ? EXIT.usage : EXIT.failure;
 }
 
-/** Whether `error` is what Ctrl-C made of an operation. */
+/** Whether `error` means that Ctrl-C aborted the operation. */
 export function isInterruption({ signal }: Host, error: unknown): boolean {
   return signal.aborted && hasCode(error, 'ABORTED');
 }
 
-/** Tells the user what stopped a command, and gives the exit code. */
+/** Prints why a command failed, and returns the exit code. */
 export function reportFailure(host: Host, error: unknown, command: string | undefined): number {
   if (error instanceof ClosedPipe) return EXIT.success;
   if (isInterruption(host, error)) {

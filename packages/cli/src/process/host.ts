@@ -2,12 +2,12 @@ import type { Readable, Writable } from 'node:stream';
 
 type Standard = { readonly isTTY?: boolean; readonly fd?: number };
 
-/** All that a command takes from its process. */
+/** Everything that a command uses from its process. Tests supply their own. */
 export interface Host {
   readonly openStdin: () => Readable & Standard;
   readonly stdout: Writable & Standard;
   readonly stderr: Writable & Standard;
-  /** Ctrl-C. Its reason is the exit code for work that it cuts short. */
+  /** Aborted by Ctrl-C or SIGTERM. Its reason is the exit code to use if the command was cut short. */
   readonly signal: AbortSignal;
 }
 

@@ -3,10 +3,10 @@ import { terminalSafe } from '@arrow-journal/formats';
 import { aborted, ioError } from '@arrow-journal/journal';
 import type { Host, JsonFlag } from './host.ts';
 
-/** After Ctrl-C, how long a write may wait for a reader to take it. */
+/** How long a blocked write may still wait after Ctrl-C. */
 const GRACE_MS = 1000;
 
-/** The reader of standard output has gone, as `head` does. That is no failure. */
+/** The program reading standard output has closed the pipe, as `head` does. This is not a failure. */
 export class ClosedPipe extends Error {}
 
 /** The descriptor of standard output, if that is a regular file. */
@@ -31,11 +31,11 @@ function writeToStream({ stdout, signal }: Host, chunk: Uint8Array | string): Pr
   });
 }
 
-/** Resolves once the system has all of `chunk`. */
+/** Writes to standard output, and resolves once the operating system has accepted all of `chunk`. */
 export async function write(host: Host, chunk: Uint8Array | string): Promise<void> {
   try {
     const file = fileOf(host);
-    // Node's own stream for a file takes a short write, the first sign of a full disk, for a whole one.
+    // Write files directly. Node's stream treats a short write, the first sign of a full disk, as a complete one.
     if (file === undefined) await writeToStream(host, chunk);
     else writeFileSync(file, chunk);
   } catch (error) {
@@ -56,19 +56,19 @@ export function syncOutput(host: Host): void {
 
 const toText = (lines: readonly string[]) => lines.map((line) => `${terminalSafe(line)}\n`).join('');
 
-/** Writes lines to standard error. No control character in them gets through. */
+/** Writes lines to standard error, with control characters escaped. */
 export function note({ stderr }: Host, ...lines: string[]): void {
   stderr.write(toText(lines));
 }
 
-/** Writes a report to standard output. A closed pipe must not change the exit code that its findings call for. */
+/** Writes a report to standard output. A closed pipe is ignored, so that the exit code still reflects the report. */
 export async function print(host: Host, lines: readonly string[]): Promise<void> {
   await write(host, toText(lines)).catch((error) => {
     if (!(error instanceof ClosedPipe)) throw error;
   });
 }
 
-/** What a JSON number would spoil becomes a string, and what is not set becomes null. */
+/** A JSON replacer. Bigints and non-finite numbers become strings, and undefined becomes null. */
 function toJsonValue(_key: string, value: unknown): unknown {
   const isInexact = typeof value === 'bigint' || (typeof value === 'number' && !Number.isFinite(value));
   return isInexact ? String(value) : (value ?? null);
@@ -78,7 +78,7 @@ export function printJson(host: Host, value: object): Promise<void> {
   return print(host, JSON.stringify(value, toJsonValue, 2).split('\n'));
 }
 
-/** Ends a command that changed something: with its result for a program, or a summary for a person. */
+/** Reports what a command changed: as JSON on standard output with `--json`, or else as a summary on standard error. */
 export async function reportResult(
   host: Host,
   { json }: JsonFlag,

@@ -14,7 +14,7 @@ function shareOf({ rows, bytes, totalRows, totalBytes }: Progress): number | und
   return totalBytes ? Math.min(1, bytes / totalBytes) : undefined;
 }
 
-/** One line within `width`. The bar takes the room that the figures leave. */
+/** Formats one line of at most `width` characters. The bar fills the space that the numbers leave. */
 export function progressLine(label: string, progress: Progress | undefined, width: number): string {
   if (!progress) return label.slice(0, width);
   const { rows, rowsPerSecond, etaMs, files } = progress;
@@ -34,7 +34,7 @@ export function progressLine(label: string, progress: Progress | undefined, widt
   return `${label} ${'█'.repeat(Math.round(share * room)).padEnd(room, '░')} ${figures}`;
 }
 
-/** Runs `work` with a bar if standard error is a terminal, and takes the bar away again however it ends. */
+/** Runs `work` with a progress bar if standard error is a terminal. The bar is removed even if `work` fails. */
 export async function withProgress<T>(
   { stderr, signal }: Host,
   label: string | undefined,
@@ -46,7 +46,7 @@ export async function withProgress<T>(
   const bar = new SingleBar({
     stream: stderr,
     format: (_, { maxWidth }) => progressLine(label, latest, maxWidth - 1),
-    // Wrapping and the cursor stay as they are, since a killed process could not set them back.
+    // Leave the terminal's line wrapping and caret alone, because a killed process could not restore them.
     linewrap: true,
     clearOnComplete: true,
   });

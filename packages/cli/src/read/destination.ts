@@ -23,7 +23,7 @@ export interface DestinationFlags extends Pick<OutputOptions, 'delimiter' | 'esc
 
 export interface Destination extends Pick<OutputOptions, 'delimiter' | 'escapeFormulas'> {
   readonly format: Format | 'table';
-  /** Not set for standard output. */
+  /** The output file, or undefined for standard output. */
   readonly path: string | undefined;
   readonly isLive: boolean;
 }
@@ -42,7 +42,7 @@ function isTerminal(path: string): boolean {
   }
 }
 
-/** Refuses the flags that do not go together, before anything is read. */
+/** Decides where and in which format to write. It refuses conflicting flags before anything is read. */
 export function chooseDestination({ stdout }: Host, flags: DestinationFlags): Destination {
   const { delimiter, escapeFormulas, follow: isLive = false } = flags;
   const path = flags.output === '-' ? undefined : flags.output;
@@ -68,7 +68,7 @@ export function chooseDestination({ stdout }: Host, flags: DestinationFlags): De
   return { format, path, isLive, delimiter, escapeFormulas };
 }
 
-/** For the formats that state their columns once, at the start. */
+/** Passes batches through, and throws if the schema changes. This is for formats that write their columns only once. */
 async function* ofOneSchema(batches: Batches, format: Format): AsyncGenerator<RecordBatch> {
   const checksumOf = ({ fields, metadata }: Schema) => new TableSpec(fields, metadata).checksum;
   let last: Schema | undefined;
@@ -106,13 +106,13 @@ async function writeToPath(
     else await writeBatches(path, batches, { format, delimiter, escapeFormulas, signal });
   } catch (cause) {
     const error = ioError(cause, `write ${path}`);
-    // The same code from an archive's socket is a failure.
+    // EPIPE means a closed pipe only if it came from our output. From the archive's socket it is a real failure.
     const isOurs = error.message.startsWith(`Cannot write ${path}:`);
     throw isOurs && (error.cause as NodeJS.ErrnoException | undefined)?.code === 'EPIPE' ? new ClosedPipe() : error;
   }
 }
 
-/** If the destination is live, all of a batch is written before the next is asked for. */
+/** Writes the batches. With `--follow`, each batch is written completely before the next one is requested. */
 export async function writeRows(host: Host, batches: Batches, destination: Destination): Promise<void> {
   if (destination.path !== undefined) return writeToPath(destination.path, batches, destination, host.signal);
   for await (const chunk of encode(batches, destination, host.stdout.isTTY)) await write(host, chunk);

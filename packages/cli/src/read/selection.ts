@@ -24,15 +24,15 @@ function firstRows(batch: RecordBatch, rows: number): RecordBatch {
   return new ArrowOutput(spec).recordBatch(sliceBatch(spec, batches[0]!, 0, rows));
 }
 
-/** The rows that the flags of `read` choose, and how far they have been handed out. */
+/** Yields the rows that the flags of `read` select, and tracks how far it has come. */
 export class Selection {
-  /** The offsets that it covers, without those that `follow` will add. */
+  /** The selected range of offsets. It excludes rows that `--follow` adds later. */
   readonly from: number;
   readonly to: number;
-  /** Set if known before reading. */
+  /** The number of selected rows, if it is known before reading. */
   readonly totalRows: number | undefined;
   readonly lostRanges: JournalStats['lostRanges'];
-  /** The offset after the last row handed out. It means something only where no flag goes by time. */
+  /** The offset after the last row that was yielded. It is meaningless with `--since`, `--until` or `--order time`. */
   nextOffset: number;
   readonly #journal: Journal;
   readonly #flags: SelectionFlags;
@@ -58,7 +58,7 @@ export class Selection {
     this.#rowsLeft = limit;
   }
 
-  /** If the journal has a schema there is at least one batch, so that an empty result has its columns. */
+  /** Yields at least one batch if the journal has a schema, so that an empty result still has its columns. */
   async *batches(signal: AbortSignal): AsyncGenerator<RecordBatch> {
     let rows = 0;
     for await (const batch of this.#read({ signal })) {
@@ -91,7 +91,7 @@ export class Selection {
     }
   }
 
-  /** Times are parsed for each read: a journal that is followed may not have had a schema at first. */
+  /** Parses the times for each read, because a journal that is being followed may have had no schema at the start. */
   #read(options: ReadOptions): Scan {
     const timeField = timeFieldOf(this.#journal);
     const since = parseTime('--since', this.#flags.since, timeField);

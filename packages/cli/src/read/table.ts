@@ -2,7 +2,7 @@ import { cellFormatters, terminalSafe } from '@arrow-journal/formats';
 import { DataType, type Field, type RecordBatch } from 'apache-arrow';
 import { Columns } from '../text/columns.ts';
 
-/** Rows are measured a page at a time. A page ends at whichever of these comes first. */
+/** Column widths are measured for one page of rows at a time. A page ends when it reaches either of these limits. */
 const PAGE_CELLS = 100_000;
 const PAGE_CHARACTERS = 2 ** 22;
 
@@ -11,12 +11,12 @@ function isNumeric(type: DataType): boolean {
   return DataType.isInt(type) || DataType.isFloat(type) || DataType.isDecimal(type);
 }
 
-/** Keeps apart a null, the text "null" and empty text. */
+/** Quotes the string "null" and the empty string, so that they look different from a null. */
 function show(cell: string | null): string {
   return cell === 'null' || cell === '' ? `"${cell}"` : (cell ?? 'null');
 }
 
-/** The rows of one set of columns. A page that needs more room than those before it gets a new header. */
+/** Formats rows that share one set of columns. The header is repeated when a page needs wider columns. */
 class PagedTable {
   readonly names: readonly string[];
   readonly #columns: Columns;
@@ -55,7 +55,7 @@ class PagedTable {
   }
 }
 
-/** Aligned text with every digit. If `isLive`, all the rows of a batch are given out before the next is asked for. */
+/** Yields an aligned table of exact values. With `isLive`, each batch is yielded in full before the next is read. */
 export async function* encodeTable(batches: AsyncIterable<RecordBatch>, isLive: boolean): AsyncGenerator<string> {
   let table: PagedTable | undefined;
   for await (const batch of batches) {

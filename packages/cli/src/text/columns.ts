@@ -2,14 +2,14 @@ const EMOJI = /\p{Emoji_Presentation}|\p{Emoji}\ufe0f/u;
 const WIDE =
   /^[\u1100-\u115f\u2e80-\u303e\u3041-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}]/u;
 const INVISIBLE = /^[\p{Mn}\p{Me}\p{Cf}]+$/u;
-/** Latin, Greek and Cyrillic without combining marks, which need no segmenting. */
+/** Text in which each character is one cell wide: Latin, Greek and Cyrillic without combining marks. */
 const NARROW = /^[ -~\u00a0-\u02ff\u0370-\u0482\u048a-\u052f]*$/;
-/** A longer cell sticks out, rather than have every other row padded to it. */
+/** A wider cell overflows its column, so that the other rows are not all padded to its width. */
 const MAX_COLUMN_WIDTH = 100;
 
 let graphemes: Intl.Segmenter | undefined;
 
-/** How many cells of a terminal `text` takes. It has no control characters. */
+/** Returns the width of `text` in terminal cells. The text must have no control characters. */
 function widthOf(text: string): number {
   if (NARROW.test(text) || text.length > 8 * MAX_COLUMN_WIDTH) return text.length;
   graphemes ??= new Intl.Segmenter('en');
@@ -20,7 +20,7 @@ function widthOf(text: string): number {
   return width;
 }
 
-/** Lines up cells of text that is safe for a terminal. */
+/** Aligns cells in columns. Their text must already be safe to print on a terminal. */
 export class Columns {
   readonly widths: number[] = [];
   readonly #isRightAligned: readonly boolean[];
@@ -29,7 +29,7 @@ export class Columns {
     this.#isRightAligned = isRightAligned;
   }
 
-  /** Makes room for rows, and says whether any column had to grow. */
+  /** Widens the columns to fit the rows, and returns whether any column grew. */
   fit(rows: readonly (readonly string[])[]): boolean {
     let hasGrown = false;
     for (const cells of rows) {

@@ -27,12 +27,15 @@ function parseQuantity(text: string, units: ReadonlyMap<string, number>): number
   return Number.isSafeInteger(value) ? value : undefined;
 }
 
-/** In bytes. */
+/** Returns the size in bytes, or undefined if the text is not a size. */
 export function parseSize(text: string): number | undefined {
   return parseQuantity(text, SIZE_UNITS);
 }
 
-/** In milliseconds. A capital M is refused: taking six months for six minutes would have retention drop rows. */
+/**
+ * Returns the duration in milliseconds, or undefined if the text is not one. A capital M is refused: if someone meant
+ * six months and got six minutes, retention would drop their rows.
+ */
 export function parseDuration(text: string): number | undefined {
   return /M\s*$/.test(text) ? undefined : parseQuantity(text, DURATION_UNITS);
 }
@@ -60,7 +63,7 @@ export function formatDuration(durationMs: number): string {
   return minutes < 60 ? `${minutes} min ${seconds % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-/** A half-open range of offsets, in the terms of `--from` and `--to`. */
+/** Formats a range of offsets. As with `--from` and `--to`, the end is excluded. */
 export function formatOffsets({ from, to }: { from: number; to?: number | undefined }): string {
   return `${from}..${to ?? ''}`;
 }

@@ -10,7 +10,7 @@ export function timeFieldOf(journal: Journal): Field | undefined {
 
 const isNumeric = (type: DataType): boolean => DataType.isInt(type) || DataType.isFloat(type);
 
-/** A number is no time on a timestamp column: "2026" would silently mean two seconds into 1970. */
+/** Parses a time flag. A number is refused for a timestamp column, where "2026" would mean two seconds into 1970. */
 export function parseTime(flag: string, text: string | undefined, field: Field | undefined): Time | undefined {
   if (text === undefined) return undefined;
   const integer = /^[+-]?\d+$/.test(text) ? BigInt(text) : undefined;
@@ -23,12 +23,12 @@ export function parseTime(flag: string, text: string | undefined, field: Field |
   throw invalidOption(`${flag} must be ${form}, not "${text}".${column}`);
 }
 
-/** A value in the unit of the time column, as `read` shows it. */
+/** Formats a value of the time column as `read` would print it. */
 export function formatTime(value: bigint | number, { type }: Field): string {
   if (isNumeric(type)) return String(value);
   const isDays = DataType.isDate(type) && type.unit === DateUnit.DAY;
   const data = isDays ? Int32Array.of(Number(value)) : BigInt64Array.of(BigInt(value));
-  // A watermark can lie beyond what its column holds.
+  // A watermark can be outside the range of the column's type.
   if (BigInt(data[0]!) !== BigInt(value)) return String(value);
   return cellFormatters(new RecordBatch({ time: makeData({ type: type as Timestamp, data }) }))[0]!(0)!;
 }

@@ -13,15 +13,16 @@ export interface ArchiveOptions extends S3ArchiveOptions, ProgressOptions {}
 
 export interface ArchiveResult {
   readonly url: string;
-  /** The archive has every row before this offset that the journal has. */
+  /** The archive has all of the journal's rows before this offset. */
   readonly endOffset: number;
-  /** The checkpoints that are still on the local disk. */
+  /** The size of the checkpoints that are still on the local disk. */
   readonly localBytes: number;
 }
 
 /**
- * Checkpoints, and resolves once the archive has every append made before the call. Without a URL it uses the one that
- * the journal has stored. An open journal must have the option `archive`; a directory must have no other writer.
+ * Writes a checkpoint, and resolves once the archive has every append made before the call. If `url` is left out, the
+ * journal's stored URL is used. An open journal must have the `archive` option, and a directory must have no other
+ * writer.
  */
 export async function archiveJournal(
   journal: Journal | string | URL,
@@ -59,7 +60,7 @@ function checkOpenJournal(journal: Journal, url: string | undefined, { s3 }: Arc
   }
 }
 
-/** Throws if there is no journal, where opening for writing would make one. */
+/** Returns the stored archive URL. It opens read-only, so that a missing journal is an error and is not created. */
 async function storedUrlOf(directory: string | URL): Promise<string | undefined> {
   const journal = await openJournal(directory, { readOnly: true });
   const { archive } = journal.stats();

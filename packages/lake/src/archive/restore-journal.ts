@@ -8,8 +8,8 @@ export interface RestoreOptions {
 }
 
 /**
- * Makes a journal in `directory` from its archive alone. It downloads the manifest and changes nothing in the archive;
- * rows are fetched as they are read, by a journal opened with `archive: s3Archive(url)`.
+ * Creates a journal in `directory` from an archive. It downloads only the manifest, and changes nothing in the archive.
+ * Open the journal with `archive: s3Archive(url)`, and rows are fetched as they are read.
  */
 export async function restoreJournal(
   url: string,

@@ -5,8 +5,8 @@ import { connectionTo } from './store-connection.ts';
 
 export interface S3ArchiveOptions {
   /**
-   * Archived checkpoints stay on the local disk too, newest first, up to this size. The journal stores it. By default
-   * what it has stored, or else 1 GiB.
+   * The newest archived checkpoints also stay on the local disk, up to this total size. The journal stores the value.
+   * The default is the stored value, or 1 GiB if there is none.
    */
   keepLocalBytes?: number | undefined;
   s3?: S3Options | undefined;
@@ -16,7 +16,7 @@ export function checkKeepLocalBytes(value: number | undefined): number | undefin
   return value === Number.POSITIVE_INFINITY ? value : checkInteger('keepLocalBytes', value);
 }
 
-/** The `archive` option of `openJournal`, for `s3://bucket/prefix`. It makes no request, and can be used many times. */
+/** Returns the `archive` option of `openJournal` for `s3://bucket/prefix`. It does no I/O, and can be reused. */
 export function s3Archive(url: string, options: S3ArchiveOptions = {}): Archive {
   checkKeys(options, ['keepLocalBytes', 's3']);
   if (typeof url !== 'string' || !/^s3a?:\/\//i.test(url)) {

@@ -5,20 +5,20 @@ import type { ObjectStore } from '../store/object-store.ts';
 const MANIFEST = 'MANIFEST';
 const CHECKPOINTS = 'checkpoints/';
 
-/** An engine's VACUUM deletes every file under a table that its log does not name. */
+/** Refuses a prefix that holds a Delta table, because an engine's VACUUM would delete the archive's files. */
 async function refuseDeltaTable(store: ObjectStore, signal: AbortSignal): Promise<undefined> {
   for await (const _ of store.list('_delta_log/', undefined, signal))
     throw invalidOption(`${store.url} is a Delta table. Give the archive a prefix of its own.`);
   return undefined;
 }
 
-/** Lays an archive out in a store, which it then owns. */
+/** Implements an archive on an object store. Closing the connection closes the store. */
 export function connectionTo(store: ObjectStore): ArchiveConnection {
   return {
     upload: (name, source, signal) => store.upload(CHECKPOINTS + name, source, signal),
     read: (name, position, length, signal) =>
       store.getRange(CHECKPOINTS + name, position, length, signal).catch((error) => {
-        // The journal says which rows a short file affects.
+        // Return no bytes for a truncated object, so that the journal reports the damage with the affected offsets.
         if (hasCode(error, 'CORRUPT')) return new Uint8Array(0);
         throw error;
       }),
@@ -31,7 +31,8 @@ export function connectionTo(store: ObjectStore): ArchiveConnection {
     },
     remove: (name, signal) => store.delete(CHECKPOINTS + name, signal),
     async abortUnfinishedUploads(signal) {
-      // Both times are the server's. A listing can give milliseconds, where a HEAD gives seconds.
+      // Abort the uploads that began before the manifest was last written. Both times come from the server's clock. Use
+      // a listing, which can give milliseconds, because a HEAD request gives only seconds.
       for await (const { key, modifiedMs } of store.list(MANIFEST, undefined, signal)) {
         if (key === MANIFEST) await store.abortUploads(CHECKPOINTS, modifiedMs, signal);
       }

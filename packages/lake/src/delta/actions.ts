@@ -1,4 +1,4 @@
-// The parts of the Delta Transaction Log Protocol that publishing uses. Other fields pass through unread.
+// The parts of the Delta Transaction Log Protocol that publishing uses. Other fields are preserved but not interpreted.
 
 export type DeltaType =
   | string
@@ -60,7 +60,7 @@ export interface Action {
   readonly remove?: FileAction;
 }
 
-/** A type and all types within it, with the field that each is the type of, if any. */
+/** Yields a type and every type nested in it. A type that belongs to a struct field comes with that field. */
 export function* typesWithin(type: DeltaType, field?: DeltaField): Generator<{ type: DeltaType; field?: DeltaField }> {
   yield { type, field };
   if (typeof type === 'string') return;

@@ -3,11 +3,14 @@ import { type Column, type ColumnSpec, formatDecimal, parametersOf, SECONDS_PER_
 import { Type } from 'apache-arrow';
 import { floorDivide } from './casts.ts';
 
-/** The least and the greatest value of a column so far. Engines skip files by them, so neither may be too tight. */
+/**
+ * Tracks the minimum and maximum of a column. Engines skip files by these bounds, so they may be wider than the values
+ * but never narrower.
+ */
 export interface Bounds {
-  /** `nullMask` is 1 for each row that is null, itself or by a parent. */
+  /** `nullMask` is 1 for each row in which the value, or a struct that contains it, is null. */
   add(column: Column, nullMask: Uint8Array | undefined): void;
-  /** Both as JSON text, or nothing if there is no value or no safe way to write them. */
+  /** Returns the bounds as JSON text, or undefined if there were no values or the bounds cannot be written safely. */
   format(): [min: string, max: string] | undefined;
 }
 
@@ -50,7 +53,7 @@ function formatFloats(min: number, max: number): [string, string] | undefined {
   return [min === 0 ? '-0.0' : String(min), String(max)];
 }
 
-/** Rounded outwards to the digits that survive a reader which takes every JSON fraction for a double. */
+/** Rounds the bounds outwards to 15 digits, because some readers parse every JSON fraction as a double. */
 function formatDecimals(min: bigint, max: bigint, precision: number, scale: number): [string, string] | undefined {
   const digitsOf = (value: bigint) => String(value < 0n ? -value : value).length;
   const roundDown = (value: bigint) => {
@@ -62,21 +65,24 @@ function formatDecimals(min: bigint, max: bigint, precision: number, scale: numb
   return [formatDecimal(lower, scale), formatDecimal(upper, scale)];
 }
 
-/** The first `length` characters of the ISO form, for the years that it spells with four digits. */
+/** Returns the first `length` characters of each ISO 8601 string, or undefined outside the years 1 to 9999. */
 function formatTimes(minMs: number, maxMs: number, length: number): [string, string] | undefined {
   const [min, max] = [new Date(minMs), new Date(maxMs)];
   if (!(min.getUTCFullYear() >= 1 && max.getUTCFullYear() <= 9999)) return undefined;
   return [`"${min.toISOString().slice(0, length)}"`, `"${max.toISOString().slice(0, length)}"`];
 }
 
-/** Like `Buffer.compare`, which is slower for short values. */
+/** Compares like `Buffer.compare`, but is faster for short values. */
 function compareAt(values: Uint8Array, start: number, end: number, other: Uint8Array): number {
   const shared = Math.min(end - start, other.length);
   for (let at = 0; at < shared; at++) if (values[start + at] !== other[at]) return values[start + at]! - other[at]!;
   return end - start - other.length;
 }
 
-/** A prefix is a lower bound as it is, and an upper bound once the last character of Unicode follows it. */
+/**
+ * Shortens long bounds. A prefix of the minimum is still a lower bound. A prefix of the maximum is an upper bound once
+ * the highest Unicode character is appended to it.
+ */
 function formatText(min: Uint8Array, max: Uint8Array): [string, string] | undefined {
   const charactersOf = (bytes: Uint8Array) => [...Buffer.from(bytes.subarray(0, PREFIX_CHARACTERS * 4 + 4)).toString()];
   const [lower, upper] = [charactersOf(min).slice(0, PREFIX_CHARACTERS), charactersOf(max)];
@@ -85,7 +91,7 @@ function formatText(min: Uint8Array, max: Uint8Array): [string, string] | undefi
   return [JSON.stringify(lower.join('')), JSON.stringify(upper.join(''))];
 }
 
-/** In the order of UTF-8 bytes, as engines compare text; JavaScript's order differs. */
+/** Compares text by its UTF-8 bytes, as engines do. JavaScript's string order is different. */
 function textBounds(): Bounds {
   let min: Uint8Array | undefined;
   let max: Uint8Array | undefined;
@@ -98,7 +104,7 @@ function textBounds(): Bounds {
         if (!min || compareAt(values, start, end, min) < 0) min = values.subarray(start, end);
         if (!max || compareAt(values, start, end, max) > 0) max = values.subarray(start, end);
       }
-      // Copies, so as not to hold on to the batch.
+      // Copy the bounds, so that they do not keep the whole batch in memory.
       min &&= new Uint8Array(min);
       max &&= new Uint8Array(max);
     },
@@ -106,7 +112,7 @@ function textBounds(): Bounds {
   };
 }
 
-/** For a column of a data file, if Delta keeps bounds for its type. */
+/** Returns a tracker for one column of a data file, or undefined if Delta has no bounds for the column's type. */
 export function boundsFor({ type, width }: ColumnSpec): Bounds | undefined {
   const { precision, scale, timezone } = parametersOf(type);
   const bigints = (column: Column) => integerReader(column, width);
@@ -126,7 +132,7 @@ export function boundsFor({ type, width }: ColumnSpec): Bounds | undefined {
     case Type.Date:
       return numberBounds(numbers(Int32Array), (min, max) => formatTimes(min * DAY_MS, max * DAY_MS, 10));
     case Type.Timestamp:
-      // Statistics hold milliseconds. The maximum is rounded up, since not every engine allows for a truncated one.
+      // Delta statistics hold milliseconds. Round the maximum up, because some engines do not expect a truncated one.
       return numberBounds(bigints, (min, max) =>
         formatTimes(Number(floorDivide(min, 1000n)), Number(floorDivide(max + 999n, 1000n)), timezone ? 24 : 23),
       );

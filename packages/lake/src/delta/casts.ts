@@ -26,7 +26,7 @@ import {
   Utf8,
 } from 'apache-arrow';
 
-/** What becomes of nanosecond timestamps: Delta's timestamps stop at microseconds. */
+/** How to publish nanosecond timestamps. Delta's timestamps have only microsecond precision. */
 export type Nanoseconds = 'truncate' | 'integer';
 
 const NANOSECONDS_PER_MICROSECOND = TIME_UNITS[TimeUnit.MICROSECOND].nanoseconds;
@@ -54,7 +54,7 @@ function widenHalves(column: Column): Column {
   return Object.assign(column.derive(), { values });
 }
 
-/** Gives values of a fixed size the offsets of values of any size. */
+/** Adds an offsets buffer, which turns a fixed-size binary or list column into a variable-size one. */
 function addOffsets({ width }: ColumnSpec): Cast['convert'] {
   return (column) =>
     Object.assign(column.derive(), { offsets: new Int32Array(column.length + 1).map((_, row) => row * width) });
@@ -77,7 +77,7 @@ function toMicroseconds(spec: ColumnSpec, unit: TimeUnit, nanoseconds: Nanosecon
   );
 }
 
-/** The cast of one field to the Arrow type of its Delta type, or nothing if it has that already. */
+/** Returns the cast from a field's type to the Arrow type that Delta stores, or undefined if none is needed. */
 export function castForDelta(spec: ColumnSpec, children: FieldLike[], nanoseconds?: Nanoseconds): Cast | undefined {
   const { isSigned, precision, scale, unit } = parametersOf(spec.type);
   if (spec.layout === 'bytes') return { type: spec.isText ? new Utf8() : new Binary() };
@@ -90,7 +90,7 @@ export function castForDelta(spec: ColumnSpec, children: FieldLike[], nanosecond
     case Type.Float:
       return precision === Precision.HALF ? { type: new Float32(), convert: widenHalves } : undefined;
     case Type.Date:
-      // JavaScript programs put times of day into the 64-bit kind.
+      // Date64 becomes a timestamp, because JavaScript programs often store a time of day in it.
       return unit === DateUnit.DAY ? undefined : toMicroseconds(spec, TimeUnit.MILLISECOND, nanoseconds);
     case Type.Timestamp:
       return toMicroseconds(spec, unit, nanoseconds);

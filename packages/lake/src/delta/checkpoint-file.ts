@@ -20,7 +20,7 @@ function checkpointSpec(): TableSpec {
   const strings = new List(new Field('element', string, true));
   const entry = new Struct<{ key: Utf8; value: Utf8 }>([new Field('key', string), new Field('value', string, true)]);
   const map = new Map_(new Field('key_value', entry));
-  // apache-arrow has renamed it.
+  // The Map_ constructor renames its child, so restore the name that Parquet requires.
   Object.assign(map.children[0]!, { name: 'key_value' });
   const file = { path: string, partitionValues: map, size: long, dataChange: boolean };
   const actions = struct({
@@ -56,7 +56,7 @@ function project(columns: readonly ColumnSpec[], record: object): object {
   return Object.fromEntries(entries);
 }
 
-/** A classic, single-file log checkpoint. */
+/** Encodes actions as a classic, single-file checkpoint of the Delta log. */
 export async function encodeCheckpoint(actions: readonly Action[]): Promise<Uint8Array> {
   const spec = checkpointSpec();
   function* batches(): Generator<Batch> {
@@ -71,7 +71,7 @@ export async function encodeCheckpoint(actions: readonly Action[]): Promise<Uint
 }
 
 function recordAt(specs: readonly ColumnSpec[], columns: readonly Column[], row: number): object {
-  // The parsed forms repeat statistics and partition values in the types of the table.
+  // Skip the `*_parsed` columns. They only repeat the statistics and partition values, in the table's own types.
   const entries = specs.map((spec, at) => [
     spec.name,
     spec.name.endsWith('_parsed') ? null : valueAt(spec, columns[at]!, row),
@@ -79,7 +79,7 @@ function recordAt(specs: readonly ColumnSpec[], columns: readonly Column[], row:
   return Object.fromEntries(entries.filter(([, value]) => value !== null));
 }
 
-/** A value as a commit would spell it. Types that no action uses read as null. */
+/** Returns a value in the form that it has in a JSON commit. A type that no action uses is read as null. */
 function valueAt(spec: ColumnSpec, column: Column, row: number): unknown {
   if (!column.isValid(row)) return null;
   const { offsets, children, values } = column;
@@ -98,7 +98,7 @@ function valueAt(spec: ColumnSpec, column: Column, row: number): unknown {
   return spec.width === 8 ? Number(bytes.readBigInt64LE(row * 8)) : bytes.readIntLE(row * spec.width, spec.width);
 }
 
-/** The actions in any writer's log checkpoint, or in one part of it, a batch at a time. */
+/** Yields the actions in a log checkpoint, or in one part of it, a batch at a time. Any writer may have made it. */
 export async function* decodeCheckpoint(bytes: Uint8Array, name: string): AsyncGenerator<Action[]> {
   const reader = new InputReader();
   for await (const { batch } of decodeParquet(bytes, name)) {

@@ -23,7 +23,7 @@ export interface DataFileOptions {
   onRows(rows: number): void;
 }
 
-/** Reads ranges of the chunks without joining all of them. */
+/** Serves byte ranges from a list of chunks, without concatenating the whole list. */
 function sourceOfChunks(chunks: readonly Uint8Array[], bytes: number): UploadSource {
   const read = async (start: number, length: number) => {
     let position = 0;
@@ -39,12 +39,18 @@ function sourceOfChunks(chunks: readonly Uint8Array[], bytes: number): UploadSou
 
 const hasFloats = ({ type, children }: ColumnSpec): boolean => DataType.isFloat(type) || children.some(hasFloats);
 
-/** Parquet's bounds leave NaN out, and ClickHouse skips rows by them as if there were none. By default all have them. */
+/**
+ * Returns the columns that may have Parquet bounds, or undefined for all columns. Floats must not have them: Parquet's
+ * bounds ignore NaN, and ClickHouse uses them to skip rows as if there were no NaN.
+ */
 function boundedColumnsOf({ columns }: TableSpec): string[] | undefined {
   return columns.some(hasFloats) ? columns.filter((column) => !hasFloats(column)).map(({ name }) => name) : undefined;
 }
 
-/** Stores the first batches, one at least, as a Parquet file under a name of its own. No table has it yet. */
+/**
+ * Uploads batches as one Parquet file with a unique name, until the file is full. It takes at least one batch. The file
+ * is not part of the table until a commit adds it.
+ */
 export async function writeDataFile(
   store: ObjectStore,
   mapping: Mapping,

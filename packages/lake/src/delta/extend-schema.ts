@@ -12,7 +12,10 @@ function checkNulls(path: string, tableAllows: boolean, journalAllows: boolean):
     throw mismatch(path, 'is NOT NULL in the table, but the journal can leave it null.');
 }
 
-/** What we add allows nulls throughout, since the journal may come to, and other journals may lack the column. */
+/**
+ * Makes a new type nullable at every depth. The journal may allow nulls later, and other journals that publish to the
+ * table may lack the column.
+ */
 function allowingNulls(type: DeltaType): DeltaType {
   if (typeof type === 'string') return type;
   if (type.type === 'struct') return { ...type, fields: type.fields.map(newField) };
@@ -43,7 +46,10 @@ function extendType(table: DeltaType, journal: DeltaType, path: string): DeltaTy
   throw mismatch(path, `is ${nameOf(table)} in the table, but the journal's is ${nameOf(journal)}.`);
 }
 
-/** The table's schema with the journal's new fields after its own, at any depth, or `SCHEMA_MISMATCH`. */
+/**
+ * Returns the table's schema with the journal's new fields appended, at any depth. Throws `SCHEMA_MISMATCH` if the two
+ * conflict.
+ */
 export function extendSchema(table: DeltaStruct, journal: DeltaStruct, parent = ''): DeltaStruct {
   const unmatched = new Map(journal.fields.map((field) => [field.name.toLowerCase(), field]));
   const fields = table.fields.map((field) => {

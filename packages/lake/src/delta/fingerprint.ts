@@ -1,13 +1,13 @@
 import { type Column, type ColumnSpec, getBit, hasCode, InputReader, indicesOf } from '@arrow-journal/ipc';
 import { checksumOf, type Journal } from '@arrow-journal/journal';
 
-// A journal that was restored gives offsets out again, to other rows than a table may have under them. So a table
-// records what the rows before its offset were. docs/internals/format.md specifies this, since tables store it.
+// A restored journal can give new rows the offsets of rows that were already published. To detect that, a table stores
+// a fingerprint of the last published rows. This is a stored format, specified in docs/internals/format.md.
 
 const MAX_ROWS = 64;
 const CHECKSUM_RANGE = 2 ** 32;
 
-/** Nulls add nothing, so a column or field that comes later leaves the checksum as it was. */
+/** Adds one value to a checksum. Nulls add nothing, so adding a column or field later does not change the result. */
 function addValue(checksum: number, spec: ColumnSpec, column: Column, row: number): number {
   if (!column.isValid(row)) return checksum;
   const { values, offsets, children } = column;
@@ -38,7 +38,7 @@ function addValue(checksum: number, spec: ColumnSpec, column: Column, row: numbe
   }
 }
 
-/** Nothing if the journal no longer has all of those rows. */
+/** Returns the checksum of a range of rows, or undefined if the journal no longer has all of them. */
 async function checksumOfRows(journal: Journal, from: number, to: number, signal: AbortSignal | undefined) {
   const reader = new InputReader();
   let checksum = 0;
@@ -56,14 +56,14 @@ async function checksumOfRows(journal: Journal, from: number, to: number, signal
   return rows === to - from ? checksum : undefined;
 }
 
-/** The number of rows before `endOffset` that it covers, times 2³², plus their checksum. */
+/** Returns the fingerprint of the rows just before `endOffset`: their number times 2³², plus their checksum. */
 export async function fingerprintOf(journal: Journal, endOffset: number, signal?: AbortSignal): Promise<number> {
   const rows = Math.max(0, Math.min(MAX_ROWS, endOffset - journal.stats().startOffset));
   const checksum = await checksumOfRows(journal, endOffset - rows, endOffset, signal);
   return checksum === undefined ? 0 : rows * CHECKSUM_RANGE + checksum;
 }
 
-/** Whether the journal is known to have other rows before `endOffset` than those of the fingerprint. */
+/** Returns true if the rows before `endOffset` differ from the fingerprint, and false if they match or are gone. */
 export async function differsFromFingerprint(
   journal: Journal,
   endOffset: number,

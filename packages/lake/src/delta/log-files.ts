@@ -37,7 +37,10 @@ async function listFrom(store: ObjectStore, from: number, signal: AbortSignal | 
   return listing;
 }
 
-/** `_last_checkpoint` is only a hint: it may be missing, stale, half written or point at nothing. */
+/**
+ * Returns the version in `_last_checkpoint`, or 0. That file is only a hint: it may be missing, stale, half written, or
+ * name a checkpoint that does not exist.
+ */
 async function readHint(store: ObjectStore, signal: AbortSignal | undefined): Promise<number> {
   const stored = await store.get(LAST_CHECKPOINT_KEY, signal);
   try {
@@ -48,7 +51,10 @@ async function readHint(store: ObjectStore, signal: AbortSignal | undefined): Pr
   }
 }
 
-/** Finds the end of the log and its newest checkpoint, if it can without listing what comes before that. */
+/**
+ * Finds the log's latest version and newest checkpoint. It lists from the hinted checkpoint on, and lists the whole log
+ * only if it finds no checkpoint there.
+ */
 export async function listLog(store: ObjectStore, signal: AbortSignal | undefined): Promise<LogListing> {
   const hint = await readHint(store, signal);
   const listing = await listFrom(store, hint, signal);

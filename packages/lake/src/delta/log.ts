@@ -8,14 +8,14 @@ import { damagedLog, Snapshot } from './snapshot.ts';
 
 const COMMITS_AT_ONCE = 16;
 
-/** Each log checkpoint repeats the whole table, so an old table gets them less often. */
+/** Each log checkpoint lists every file of the table, so a table with a long history gets them less often. */
 function checkpointInterval({ metadata, version }: Snapshot): number {
   const configured = Number(metadata?.configuration?.['delta.checkpointInterval']);
   if (configured >= 1) return configured;
   return version <= 1000 ? 10 : 100;
 }
 
-/** We write statistics only as JSON. A table that wants them otherwise is left to the writer that asked for it. */
+/** Our checkpoints have statistics only as JSON. If a table requires another form, other writers must checkpoint it. */
 function allowsJsonStatistics({ metadata }: Snapshot): boolean {
   const setting = (name: string) => metadata?.configuration?.[`delta.checkpoint.${name}`]?.toLowerCase();
   return setting('writeStatsAsStruct') !== 'true' && setting('writeStatsAsJson') !== 'false';
@@ -23,11 +23,11 @@ function allowsJsonStatistics({ metadata }: Snapshot): boolean {
 
 /** The transaction log of one table, which other writers may extend at any time. */
 export class DeltaLog {
-  /** As of the last `refresh` or `commit`. */
+  /** The state of the table as of the last `refresh` or `commit`. */
   snapshot: Snapshot;
   readonly #store: ObjectStore;
   readonly #signal: AbortSignal | undefined;
-  /** Of the commit that `snapshot` ends with. It tells whether the log is still the one that was read. */
+  /** The store's tag for the last commit in `snapshot`. If that commit's tag changes, the log has been replaced. */
   #tag: string | undefined;
 
   constructor(store: ObjectStore, signal: AbortSignal | undefined) {
@@ -36,10 +36,10 @@ export class DeltaLog {
     this.snapshot = new Snapshot(store.url, false);
   }
 
-  /** Catches up with the log. It starts afresh if that was cleaned up past our version, or replaced. */
+  /** Applies new commits. If the log was replaced, or cleaned up past our version, it reloads the whole snapshot. */
   async refresh(): Promise<void> {
     const known = this.#tag;
-    // If this fails halfway, the next call starts afresh.
+    // Clear the tag first, so that the next call reloads if this one fails halfway.
     this.#tag = undefined;
     if (known !== undefined) {
       const { snapshot } = this;
@@ -49,7 +49,7 @@ export class DeltaLog {
         this.#applyCommit(snapshot, next.bytes);
         tag = next.tag;
       }
-      // Cleanup deletes the oldest first, so while this commit is there, no later one can have been missed.
+      // Log cleanup deletes the oldest commits first. If our starting commit is still there, we missed no later one.
       if ((await this.#getCommit(version))?.tag === known) this.#tag = tag;
     }
     if (this.#tag !== undefined) return;
@@ -58,13 +58,13 @@ export class DeltaLog {
     this.snapshot = snapshot;
   }
 
-  /** Makes the actions the version after `snapshot`, unless another writer has made that one. */
+  /** Commits the actions as the next version. Returns false if another writer has already created that version. */
   async commit(actions: readonly Action[]): Promise<boolean> {
     const version = this.snapshot.version + 1;
     const bytes = Buffer.from(actions.map((action) => `${JSON.stringify(action)}\n`).join(''));
     let tag = await this.#store.putIfAbsent(commitKey(version), bytes, this.#signal);
     if (tag === undefined) {
-      // The caller may delete its data file after a refusal, so the store's word is not enough.
+      // The caller may delete its data file if we return false, so make sure that the stored commit is not our own.
       const winner = await this.#getCommit(version);
       if (!winner || !bytes.equals(winner.bytes)) return false;
       tag = winner.tag;
@@ -74,7 +74,7 @@ export class DeltaLog {
     return true;
   }
 
-  /** Writes a log checkpoint if enough commits have come since the last one, whoever wrote that. */
+  /** Writes a log checkpoint if enough commits have been made since the last checkpoint by any writer. */
   async checkpointIfDue(): Promise<void> {
     const own = this.snapshot;
     const isDue = () => own.version - own.checkpointVersion >= checkpointInterval(own);
@@ -86,10 +86,11 @@ export class DeltaLog {
     const whole = new Snapshot(this.#store.url, true);
     await this.#load(whole, listing);
     if (whole.version < own.version || !allowsJsonStatistics(whole)) return;
-    // A feature that came meanwhile may have state that we would drop.
+    // Another writer may have enabled a table feature whose state our checkpoint would drop.
     checkWritable(whole);
     const { version } = whole;
-    // Another writer's numbers may be longer than JSON.parse keeps, and a checkpoint must not change them.
+    // Another writer's transaction versions may be too large for JSON.parse to keep exactly. Write no checkpoint then,
+    // because it would change them.
     if ([...whole.transactions.values()].some((txn) => !Number.isSafeInteger(txn.version))) {
       own.checkpointVersion = version;
       return;
@@ -130,7 +131,7 @@ export class DeltaLog {
     }
   }
 
-  /** Replays the listed log into an empty snapshot. Resolves to the tag of its last commit, if that still exists. */
+  /** Replays the listed log into an empty snapshot. Returns the tag of the last commit, if that file still exists. */
   async #load(snapshot: Snapshot, { version, checkpoint, hasV2Checkpoint }: LogListing): Promise<string | undefined> {
     if (hasV2Checkpoint) throw unsupportedTable(snapshot.url, 'needs the table feature v2Checkpoint');
     if (version < 0) return undefined;

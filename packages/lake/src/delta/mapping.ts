@@ -5,28 +5,28 @@ import type { DeltaStruct, DeltaType } from './actions.ts';
 import { castForDelta, type Nanoseconds } from './casts.ts';
 
 export interface MappingOptions {
-  /** Needed if there are nanosecond timestamps: `'truncate'` them to microseconds, or keep each as an `'integer'`. */
+  /** Required for nanosecond timestamps: `'truncate'` them to microseconds, or store each as an `'integer'`. */
   nanoseconds?: Nanoseconds | undefined;
-  /** Writes `_` for each character that Delta forbids in a name, such as a space. By default they are an error. */
+  /** Replaces each character that Delta forbids in a name, such as a space, with `_`. By default it is an error. */
   safeNames?: boolean | undefined;
 }
 
-/** How rows of one Arrow schema go into a table. */
+/** How rows of one Arrow schema are converted for a Delta table. */
 export interface Mapping {
-  /** Nullable only where the journal is. */
+  /** The Delta schema of the rows. A field is nullable only if it is nullable in the journal. */
   readonly schema: DeltaStruct;
   /** The schema of a data file. */
   readonly spec: TableSpec;
   convert(batch: Batch): Batch;
 }
 
-/** A type as the table's schema and as a data file have it. */
+/** One type, as it appears in the Delta schema and in a data file. */
 interface MappedType {
   readonly delta: DeltaType;
   readonly arrow: DataType;
 }
 
-/** Spark allows these only with column mapping. */
+/** Spark allows these characters in names only if the table uses column mapping. */
 const FORBIDDEN_IN_NAMES = /[ ,;{}()\n\t=]/g;
 const INTEGER_TYPES: Record<number, string> = { 1: 'byte', 2: 'short', 4: 'integer', 8: 'long' };
 
@@ -80,7 +80,7 @@ function mapMembers(columns: readonly ColumnSpec[], safeNames: boolean): { delta
   };
 }
 
-/** The parts of lists and maps get the names that the Parquet format prescribes, and no field keeps its metadata. */
+/** Maps a type. Children of lists and maps get the names that Parquet prescribes, and field metadata is dropped. */
 function mapType(spec: ColumnSpec, safeNames: boolean): MappedType {
   const { type, children } = spec;
   if (type.typeId === Type.Struct) {

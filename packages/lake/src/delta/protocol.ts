@@ -4,7 +4,7 @@ import { type Action, type DeltaStruct, type Metadata, type Protocol, typesWithi
 import { extendSchema } from './extend-schema.ts';
 import type { Snapshot } from './snapshot.ts';
 
-/** What each writer version from 2 on adds, before version 7 began to list features by name. */
+/** The features that writer versions 2 to 6 each add. From version 7 on, a table lists its features by name. */
 const FEATURES_BY_VERSION = [
   ['appendOnly', 'invariants'],
   ['checkConstraints'],
@@ -13,7 +13,7 @@ const FEATURES_BY_VERSION = [
   ['identityColumns'],
 ];
 
-/** Appends satisfy these, or do as long as the table makes no use of them, which `findUnsupportedPart` checks. */
+/** The features that a table may declare. Some are safe only while unused, which `findUnsupportedPart` checks. */
 const SUPPORTED_FEATURES = new Set([...FEATURES_BY_VERSION.slice(0, 3).flat(), 'timestampNtz', 'vacuumProtocolCheck']);
 
 const RULES_ON_COLUMNS = { 'delta.invariants': 'an invariant', 'delta.generationExpression': 'a generated value' };
@@ -42,7 +42,7 @@ function findUnsupportedPart(protocol: Protocol, metadata: Metadata, schema: Del
   for (const [key, value] of Object.entries(metadata.configuration ?? {})) {
     if (key.toLowerCase().startsWith('delta.constraints.')) return `has the constraint ${key}`;
     if (key === 'delta.columnMapping.mode' && value !== 'none') return 'uses columnMapping';
-    // Other writers would drop the record of how far a quiet journal was published.
+    // Other writers would expire the `txn` action that records how far an idle journal was published.
     if (key === 'delta.setTransactionRetentionDuration') return `lets transactions expire (${key})`;
   }
   for (const { field } of typesWithin(schema)) {
@@ -57,7 +57,7 @@ export function unsupportedTable(url: string, reason: string): JournalError {
   return new JournalError('UNSUPPORTED_FORMAT', `${message} Publish to a table without that, or to a new one.`);
 }
 
-/** Throws `UNSUPPORTED_FORMAT` if writing to the table would break a rule of it. */
+/** Throws `UNSUPPORTED_FORMAT` if the table has a rule or feature that our writes could violate. */
 export function checkWritable({ url, protocol, metadata, schema }: Snapshot): void {
   const reason = protocol && metadata && schema && findUnsupportedPart(protocol, metadata, schema);
   if (reason) throw unsupportedTable(url, reason);
@@ -79,7 +79,7 @@ function newMetadata(): Omit<Metadata, 'schemaString'> {
   return { id: randomUUID(), format, partitionColumns: [], configuration: {}, createdTime: Date.now() };
 }
 
-/** The actions that create or extend the table so that it takes rows of `schema`. It throws if none can. */
+/** Returns the actions that create or extend the table to accept rows of `schema`. Throws if that is impossible. */
 export function actionsToFit(table: Snapshot, schema: DeltaStruct): Action[] {
   checkWritable(table);
   const extended = extendSchema(table.schema ?? NO_COLUMNS, schema);

@@ -23,11 +23,11 @@ import type { S3Options } from '../store/s3-options.ts';
 import { Publisher, type PublisherOptions, type PublishResult } from './publisher.ts';
 
 export interface PublishOptions extends PublisherOptions {
-  /** Goes on publishing new rows, until the signal aborts or the journal is closed. */
+  /** Keeps publishing new rows until the signal is aborted or the journal is closed. */
   follow?: boolean | undefined;
-  /** With `follow`, the least time from one round of publishing to the next. Default 10,000. */
+  /** With `follow`, the minimum time between two rounds of publishing. Default 10,000. */
   intervalMs?: number | undefined;
-  /** With `follow`, hears of each outage of S3 that is being waited out. */
+  /** With `follow`, this is called with each S3 error that will be retried. */
   onRetry?: ((error: JournalError) => void) | undefined;
   s3?: S3Options | undefined;
 }
@@ -49,8 +49,8 @@ function checkOptions(options: PublishOptions): void {
 }
 
 /**
- * Adds the rows that it lacks to the Delta Lake table at an `s3://` URL or in a folder, each exactly once, and creates
- * the table if need be. A directory is opened read-only, so its writer can go on.
+ * Copies the journal's new rows, each exactly once, into the Delta Lake table at an `s3://` URL or in a folder. It
+ * creates the table if there is none. A directory is opened read-only, so its writer can keep running.
  */
 export async function publishJournal(
   journal: Journal | string | URL,
@@ -97,7 +97,7 @@ async function follow(publisher: Publisher, journal: Journal, options: PublishOp
   }
 }
 
-/** Runs `wait`, which closing the journal cuts short. */
+/** Runs `wait`, and ends it early if the journal is closed or the signal is aborted. */
 async function pause(journal: Journal, signal: AbortSignal | undefined, wait: (ending: AbortSignal) => Promise<void>) {
   const endings = [signal, closingOf(journal)];
   const ending = new AbortController();
@@ -109,14 +109,14 @@ async function pause(journal: Journal, signal: AbortSignal | undefined, wait: (e
   throwIfAborted(signal);
 }
 
-/** False if the journal was closed first. */
+/** Waits until the journal has a row at or after `from`. Returns false if the journal is closed first. */
 async function waitForRows(journal: Journal, from: number, { columns, signal }: PublishOptions): Promise<boolean> {
   try {
     for await (const { batch } of journal.subscribe({ from, columns, signal })) if (batch.numRows > 0) return true;
     throwIfAborted(signal);
     return false;
   } catch (error) {
-    // Whether those rows are missing from the table is for its log to say.
+    // Another publisher may have published the dropped rows. The next round reads the Delta log and finds out.
     if (hasCode(error, 'OFFSET_TRUNCATED')) return true;
     throw error;
   }

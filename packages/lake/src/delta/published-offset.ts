@@ -5,20 +5,26 @@ import { differsFromFingerprint, fingerprintOf } from './fingerprint.ts';
 import type { DeltaLog } from './log.ts';
 
 export interface PublishedOffsetOptions {
-  /** Leaves out the rows before this offset, as is needed when retention has dropped them. Default 0. */
+  /** Skips the rows before this offset. Set it when retention dropped rows before they were published. Default 0. */
   from?: number | undefined;
-  /** Where to go on if the table has other rows under the journal's offsets, as it may after a restore. */
+  /**
+   * The offset to continue from if the table and the journal have different rows at the same offsets, as can happen
+   * after a restore.
+   */
   forkedAt?: number | undefined;
   signal?: AbortSignal | undefined;
 }
 
-/** How far a table has one journal: an offset, and a fingerprint of the rows before it, each in a `txn` action. */
+/**
+ * How far one journal has been published to a table. The table stores this in two `txn` actions: the offset, and a
+ * fingerprint of the rows before it.
+ */
 export class PublishedOffset {
   readonly #journal: Journal;
   readonly #id: string;
   readonly #log: DeltaLog;
   readonly #options: PublishedOffsetOptions;
-  /** The last `token` that was compared with the journal, and the offset to go on from after it. */
+  /** The last `token` that was checked against the journal, and the offset at which publishing continues from it. */
   #checked = { token: '', nextOffset: 0 };
 
   constructor(journal: Journal, log: DeltaLog, options: PublishedOffsetOptions) {
@@ -28,17 +34,17 @@ export class PublishedOffset {
     this.#options = options;
   }
 
-  /** As of the last look at the log, like `token`. */
+  /** The published offset, as of the last time that the Delta log was read. */
   get offset(): number {
     return this.#versionOf(this.#id);
   }
 
-  /** Changes with each commit of any publisher of this journal. */
+  /** A value that changes whenever any publisher of this journal commits. */
   get token(): string {
     return `${this.offset} ${this.#fingerprint}`;
   }
 
-  /** The first row that the table lacks, as of the last `check`. */
+  /** The offset of the first row that is not published yet, as of the last `check`. */
   get nextOffset(): number {
     return Math.max(this.#checked.nextOffset, this.#options.from ?? 0);
   }
@@ -47,12 +53,12 @@ export class PublishedOffset {
     return this.#versionOf(`${this.#id}/fingerprint`);
   }
 
-  /** Throws unless the table's rows are this journal's, or the options say where they part. */
+  /** Throws `CONFLICT` if the published rows differ from the journal's, unless `forkedAt` says where they diverge. */
   async check(): Promise<void> {
     const { token, offset } = this;
     if (token === this.#checked.token) return;
     const { forkedAt, signal } = this.#options;
-    // A read-only journal looks at its directory again when it is read.
+    // An empty read makes a read-only handle catch up with the writer.
     await this.#journal.read({ to: 0, signal }).toTable();
     const { endOffset } = this.#journal.stats();
     const isForked =
@@ -62,7 +68,7 @@ export class PublishedOffset {
     this.#checked = { token, nextOffset: isForked ? forkedAt! : offset };
   }
 
-  /** The actions that move it to `offset`. */
+  /** Returns the `txn` actions that advance the published offset to `offset`. */
   async actionsFor(offset: number): Promise<Action[]> {
     const fingerprint = await fingerprintOf(this.#journal, offset, this.#options.signal);
     const lastUpdated = Date.now();
@@ -72,7 +78,9 @@ export class PublishedOffset {
     ];
   }
 
-  /** Call after committing such actions, which need no `check`. */
+  /**
+   * Call this after committing the result of `actionsFor`. Those rows came from the journal, so they need no `check`.
+   */
   afterOwnCommit(): void {
     this.#checked = { token: this.token, nextOffset: this.offset };
   }

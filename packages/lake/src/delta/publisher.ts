@@ -22,7 +22,7 @@ import { PublishedOffset, type PublishedOffsetOptions } from './published-offset
 export interface PublisherOptions extends MappingOptions, PublishedOffsetOptions, ProgressOptions {
   /** The columns to publish. Default: all. */
   columns?: readonly string[] | undefined;
-  /** A data file ends at the first row group past this size, and is held in memory until then. Default 128 MiB. */
+  /** A data file is held in memory, and ends after the row group that takes it past this size. Default 128 MiB. */
   fileBytes?: number | undefined;
 }
 
@@ -31,9 +31,9 @@ export interface PublishResult {
   readonly rows: number;
   readonly files: number;
   readonly bytes: number;
-  /** The journal is published up to here. */
+  /** The offset up to which the journal is published. */
   readonly endOffset: number;
-  /** The table's version, or nothing if there is no table because the journal has no schema yet. */
+  /** The table's version. It is undefined if no table was created because the journal has no schema yet. */
   readonly version: number | undefined;
 }
 
@@ -45,8 +45,9 @@ function commitInfo(): Action {
 }
 
 /**
- * Moves one journal's rows into one table. All that it knows of its progress is the table's bookmark for the journal,
- * and a commit is made only while that is still where the data file began. So any number of publishers may run or die.
+ * Copies one journal's rows into one table. The published offset in the table is the only record of how far it has
+ * come, and a data file is committed only if that offset has not changed since the file was begun. Any number of
+ * publishers can therefore run at once, and each can be killed at any moment.
  */
 export class Publisher {
   readonly #journal: Journal;
@@ -66,7 +67,7 @@ export class Publisher {
     this.#meter = new ProgressMeter(options.onProgress);
   }
 
-  /** The first row that the table lacks, as of the last look at its log. */
+  /** The offset of the first row that is not published yet, as of the last time that the Delta log was read. */
   get nextOffset(): number {
     return this.#published.nextOffset;
   }
@@ -86,7 +87,7 @@ export class Publisher {
     const mapping = schema && this.#map(schema).mapping;
     if (this.#log.snapshot.version < 0) await this.#checkHasNoOtherFiles();
     if (mapping && this.nextOffset >= end) await this.#createTable(mapping);
-    // Offsets that a repair gave up have no rows to publish.
+    // Continue while a row is left. Offsets that a repair could not save have no rows.
     while (this.#offsetAfter(this.nextOffset, 1) <= end) {
       this.#meter.rows = this.#added.rows;
       this.#meter.totalRows = this.#added.rows + end - this.nextOffset;
@@ -96,7 +97,9 @@ export class Publisher {
     }
   }
 
-  /** Discards the parts of uploads that were killed long ago. Publishing does not need the permission for it. */
+  /**
+   * Aborts uploads that were abandoned long ago. I/O errors are ignored, since a publisher may lack that permission.
+   */
   async discardStaleUploads(): Promise<void> {
     try {
       await this.#store.abortUploads(DATA_FILE_PREFIX, Date.now() - STALE_UPLOAD_MS, this.#options.signal);
@@ -110,7 +113,7 @@ export class Publisher {
   }
 
   async #findEnd(): Promise<number> {
-    // A read-only journal looks at its directory again when it is read.
+    // An empty read makes a read-only handle catch up with the writer.
     await this.#journal.read({ to: 0, signal: this.#options.signal }).toTable();
     return this.#journal.stats().endOffset;
   }
@@ -125,7 +128,7 @@ export class Publisher {
     return { spec, mapping: mapToDelta(spec, this.#options) };
   }
 
-  /** An engine's VACUUM deletes every file under a table that its log does not name. */
+  /** Refuses to create a table among unrelated files, because an engine's VACUUM would delete them. */
   async #checkHasNoOtherFiles(): Promise<void> {
     for await (const { key } of this.#store.list('', undefined, this.#options.signal)) {
       if (key.startsWith('_delta_log/') && key.endsWith('.json')) return;
@@ -148,7 +151,7 @@ export class Publisher {
       .read({ from, to, columns, signal })
       [Symbol.asyncIterator]();
     try {
-      // The schema may have grown since the last look at it; a scan's own is that of its batches.
+      // The journal's schema may have grown since it was last read, so take the schema from the scan's first batch.
       const first = await batches.next();
       if (first.done) throw new JournalError('CORRUPT', `The journal gave no rows from offset ${from} to ${to}.`);
       const { spec, mapping } = this.#map(first.value.schema);
@@ -171,7 +174,8 @@ export class Publisher {
     const transactions = await this.#published.actionsFor(to);
     for (let conflicts = 1; ; conflicts++) {
       await this.#log.refresh();
-      // Another publisher of this journal was quicker. No commit names our file, since each was seen to be refused.
+      // Another publisher of this journal committed first. Each of our own commits is known to have been refused, so no
+      // commit refers to our file and it is safe to delete.
       if (this.#published.token !== token) return this.#store.delete(add.path, signal);
       if (await this.#log.commit([commitInfo(), ...actionsToFit(this.#log.snapshot, schema), ...transactions, { add }]))
         break;

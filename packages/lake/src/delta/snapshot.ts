@@ -13,13 +13,15 @@ export class Snapshot {
   readonly url: string;
   /** -1 while there is no table. */
   version = -1;
-  /** Of the newest log checkpoint that is known, or 0. */
+  /** The version of the newest known log checkpoint, or 0. */
   checkpointVersion = 0;
   protocol: Protocol | undefined;
   metadata: Metadata | undefined;
   schema: DeltaStruct | undefined;
   readonly transactions = new Map<string, Transaction>();
-  /** The last `add` or `remove` of each path. Only a log checkpoint needs them, and they grow with the table. */
+  /**
+   * The last `add` or `remove` of each path. These grow with the table, so they are kept only to write a checkpoint.
+   */
   readonly #files: Map<string, Action> | undefined;
 
   constructor(url: string, keepsFiles: boolean) {
@@ -27,7 +29,7 @@ export class Snapshot {
     this.#files = keepsFiles ? new Map() : undefined;
   }
 
-  /** Throws a plain error for an action that makes no sense. */
+  /** Applies one action. Throws a plain `Error` if the action is malformed. */
   apply({ protocol, metaData, txn, add, remove }: Action): void {
     if (protocol) this.protocol = protocol;
     if (metaData) {
@@ -43,7 +45,7 @@ export class Snapshot {
     if (add) this.#files?.set(add.path, { add });
   }
 
-  /** What a log checkpoint holds. */
+  /** Returns the actions that a log checkpoint of this version must hold. */
   actions(): Action[] {
     const transactions = Array.from(this.transactions.values(), (txn) => ({ txn }));
     return [{ protocol: this.protocol }, { metaData: this.metadata }, ...transactions, ...this.#files!.values()];

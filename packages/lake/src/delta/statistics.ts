@@ -4,7 +4,7 @@ import { type Bounds, boundsFor } from './bounds.ts';
 /** Delta's default for how many columns have statistics, counting the members of structs. */
 const INDEXED_COLUMNS = 32;
 
-/** A struct, which has `members`, or a column with statistics. */
+/** The statistics of one column. For a struct, they are in `members`. */
 interface ColumnStatistics {
   readonly name: string;
   readonly members?: ColumnStatistics[];
@@ -43,7 +43,7 @@ function count(
   }
 }
 
-/** Built as text, since `JSON.stringify` cannot write 64-bit integers and decimals exactly. */
+/** Builds the JSON by hand, because `JSON.stringify` cannot write 64-bit integers and decimals exactly. */
 function formatObject(
   statistics: readonly ColumnStatistics[],
   format: (each: ColumnStatistics) => string | undefined,
@@ -69,7 +69,7 @@ export class Statistics {
     count(this.#columns, batch.columns, undefined);
   }
 
-  /** The `stats` of an `add` action. */
+  /** Returns the `stats` field of the file's `add` action. */
   toText(): string {
     const min = formatObject(this.#columns, ({ bounds }) => bounds?.format()?.[0]);
     const max = formatObject(this.#columns, ({ bounds }) => bounds?.format()?.[1]);

@@ -12,7 +12,10 @@ export async function sleep(durationMs: number, signal?: AbortSignal): Promise<v
   }
 }
 
-/** Waits after `failures` failures in a row: twice as long each time up to `maxMs`, and at random within that. */
+/**
+ * Waits with exponential backoff and jitter. The longest wait starts at `firstMs`, and doubles with each consecutive
+ * failure up to `maxMs`.
+ */
 export function backOff(failures: number, firstMs: number, maxMs: number, signal?: AbortSignal): Promise<void> {
   const longestMs = Math.min(maxMs, firstMs * 2 ** (failures - 1));
   return sleep(longestMs * (0.5 + Math.random() / 2), signal);

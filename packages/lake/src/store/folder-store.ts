@@ -9,7 +9,7 @@ import { type ObjectInfo, type ObjectStore, type StoredObject, sourceOf, type Up
 import { endsTooSoon, readPart } from './ranges.ts';
 
 const PART_BYTES = 8 * 2 ** 20;
-/** A write under way, beside its target. Engines pass over names that start with a dot. */
+/** The name of a file that is still being written, beside its target. Engines ignore names that start with a dot. */
 const TEMPORARY = /^\.(.+)\.[0-9a-f-]{36}\.tmp$/;
 const LOCK = '.replace.lock';
 
@@ -38,12 +38,12 @@ async function* partsOf(source: UploadSource, signal: AbortSignal | undefined): 
   }
 }
 
-/** Objects as the files of a local folder, which any number of processes may share. It needs hard links. */
+/** Stores objects as files in a local folder, which any number of processes may share. It needs hard links. */
 export class FolderStore implements ObjectStore {
   readonly url: string;
   readonly #durableDirectories = new Set<string>();
 
-  /** `root` is absolute. It is created by the first write. */
+  /** `root` must be an absolute path. The first write creates the folder. */
   constructor(root: string) {
     this.url = root;
   }
@@ -104,7 +104,7 @@ export class FolderStore implements ObjectStore {
     return isNew ? tagOf(bytes) : undefined;
   }
 
-  /** It excludes other calls of `replace`, by a lock that the system frees when its process ends. */
+  /** A file lock keeps out concurrent calls of `replace`. The system releases it if the process dies. */
   async replace(key: string, bytes: Uint8Array, tag: string, signal?: AbortSignal): Promise<string | undefined> {
     const { tryLock } = createRequire(import.meta.url)('fs-native-extensions') as { tryLock(file: number): boolean };
     return this.#write(key, sourceOf(bytes), signal, (temporary, path) =>
@@ -160,7 +160,10 @@ export class FolderStore implements ObjectStore {
     }
   }
 
-  /** The keys of all files that lie beside `prefix` or in a directory that it matches. */
+  /**
+   * Returns a superset of the keys that start with `prefix`: every file in the prefix's own directory, and every file
+   * under the subdirectories that match it.
+   */
   async #candidateKeys(prefix: string, signal: AbortSignal | undefined): Promise<string[]> {
     const parent = prefix.slice(0, prefix.lastIndexOf('/') + 1);
     const entries = await this.#withPath('list', parent, signal, (path) =>
@@ -175,7 +178,7 @@ export class FolderStore implements ObjectStore {
     return keys;
   }
 
-  /** Makes a durable temporary, lets `publish` give it its name, and makes that name durable. */
+  /** Writes and syncs a temporary file, lets `publish` give it its final name, and then syncs the directory. */
   #write<T>(
     key: string,
     source: UploadSource,
@@ -198,12 +201,16 @@ export class FolderStore implements ObjectStore {
     });
   }
 
-  /** It syncs the parents even if the directory is there, since whoever made it may not have come that far. */
+  /**
+   * Creates a directory durably. The parents are synced even if the directory exists, because the process that created
+   * it may have died before syncing them.
+   */
   async #makeDirectory(directory: string): Promise<void> {
     if (this.#durableDirectories.has(directory)) return;
     await mkdir(directory, { recursive: true });
     for (let child = directory; child !== dirname(child); child = dirname(child)) {
-      // A parent above the root may be closed to us, or on a file system that cannot sync. We made nothing there.
+      // A parent above the root may be inaccessible, or unable to sync. We created nothing there, so ignore those
+      // errors.
       const isAboveRoot = child.length <= this.url.length;
       await syncDirectory(dirname(child)).catch((error) => {
         if (!isAboveRoot || !['EACCES', 'EPERM', 'EINVAL', 'EROFS'].includes(codeOf(error) ?? '')) throw error;

@@ -6,7 +6,7 @@ export interface ObjectInfo {
 
 export interface StoredObject {
   readonly bytes: Uint8Array;
-  /** Names this content of the object, for `replace`. */
+  /** Identifies this version of the object, like an ETag. Pass it to `replace`. */
   readonly tag: string;
 }
 
@@ -17,42 +17,42 @@ export interface UploadSource {
 }
 
 /**
- * Whole objects under one root, by keys with `/` in them. A write is atomic, and durable once it resolves; one that
- * rejects may still have happened. Failures are `JournalError`s: `IO_FAILED`, `DISK_FULL`, `ABORTED`, or `NOT_FOUND`
- * for a missing bucket. A missing object is no failure.
+ * Stores whole objects under one root, with keys that may contain `/`. A write is atomic, and is durable once it
+ * resolves. A write that rejects may still have happened. Failures are `JournalError`s with the code `IO_FAILED`,
+ * `DISK_FULL` or `ABORTED`, or `NOT_FOUND` for a missing bucket. Reading a missing object returns undefined.
  */
 export interface ObjectStore {
-  /** The root, without a slash at its end. It never holds credentials. */
+  /** The URL or path of the root, without a trailing slash. It never contains credentials. */
   readonly url: string;
 
   get(key: string, signal?: AbortSignal): Promise<StoredObject | undefined>;
 
-  /** Exactly `length` bytes in a buffer of their own, or `CORRUPT` if the object ends before them. */
+  /** Returns exactly `length` bytes in a new buffer. Throws `CORRUPT` if the object is too short. */
   getRange(key: string, start: number, length: number, signal?: AbortSignal): Promise<Uint8Array | undefined>;
 
   head(key: string, signal?: AbortSignal): Promise<ObjectInfo | undefined>;
 
-  /** The objects whose keys start with `prefix` and follow `after`, in the order of their keys' UTF-8 bytes. */
+  /** Lists the objects whose keys start with `prefix` and sort after `after`, ordered by their keys' UTF-8 bytes. */
   list(prefix: string, after?: string, signal?: AbortSignal): AsyncIterable<ObjectInfo>;
 
-  /** Resolves to the new tag. */
+  /** Creates or overwrites an object, and returns its new tag. */
   put(key: string, bytes: Uint8Array, signal?: AbortSignal): Promise<string>;
 
-  /** Resolves to the new tag, or to nothing if another write has the key, even one with the same bytes. */
+  /** Returns the new tag, or undefined if another write created the key first, even with the same bytes. */
   putIfAbsent(key: string, bytes: Uint8Array, signal?: AbortSignal): Promise<string | undefined>;
 
-  /** Resolves to the new tag, or to nothing if the object is gone or another write has replaced the one with `tag`. */
+  /** Returns the new tag, or undefined if the object is gone or no longer has the given `tag`. */
   replace(key: string, bytes: Uint8Array, tag: string, signal?: AbortSignal): Promise<string | undefined>;
 
-  /** A `put` of any size in bounded memory. It resolves once the stored object is verified. */
+  /** Like `put`, but for an object of any size, in bounded memory. It resolves once the stored object is verified. */
   upload(key: string, source: UploadSource, signal?: AbortSignal): Promise<void>;
 
-  /** Discards what killed writes under `prefix` left, if they began before the given time. Resolves to how many. */
+  /** Discards the unfinished uploads under `prefix` that began before the given time, and returns their number. */
   abortUploads(prefix: string, beforeMs: number, signal?: AbortSignal): Promise<number>;
 
   delete(key: string, signal?: AbortSignal): Promise<void>;
 
-  /** Frees connections. Requests under way fail. */
+  /** Closes the connections. Requests that are in progress fail. */
   close(): void;
 }
 

@@ -7,11 +7,11 @@ import type { ObjectStore } from './object-store.ts';
 import { checkS3Options, parseS3Url, type S3Options } from './s3-options.ts';
 import { S3Store } from './s3-store.ts';
 
-/** The store at an `s3://` URL, a `file://` URL or a path. It checks its arguments, and does no I/O yet. */
+/** Returns the store at an `s3://` URL, a `file://` URL or a path. It checks its arguments, but does no I/O. */
 export function openStore(url: string, options: S3Options = {}): ObjectStore {
   if (typeof url !== 'string' || url === '') throw invalidOption('The location must be an s3:// URL or a folder.');
   checkS3Options(options);
-  // Two letters or more, since "C:" is a drive.
+  // A scheme needs at least two letters, because "C:" is a Windows drive.
   const scheme = /^([a-z][a-z0-9+.-]+):\//i.exec(url)?.[1]?.toLowerCase();
   if (scheme === undefined) return new FolderStore(resolve(url));
   if (scheme === 's3' || scheme === 's3a') return new S3Store(parseS3Url(url), options);

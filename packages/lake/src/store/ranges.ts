@@ -5,7 +5,7 @@ export function endsTooSoon(url: string, end: number): JournalError {
   return new JournalError('CORRUPT', `${url} is shorter than the ${end} bytes that it should have.`);
 }
 
-/** Part `index`, from 0, of `source` cut into parts of `partBytes`. */
+/** Reads one part of `source`. Parts have `partBytes` bytes, and are numbered from 0. */
 export async function readPart(source: UploadSource, index: number, partBytes: number): Promise<Uint8Array> {
   const start = index * partBytes;
   const length = Math.min(partBytes, source.bytes - start);

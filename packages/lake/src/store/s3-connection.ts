@@ -22,7 +22,7 @@ const TRANSIENT_NAMES = new Set([
   'XAmzContentSHA256Mismatch',
 ]);
 
-/** What is kept of an error of the SDK. Its own errors can quote the signed request, session token included. */
+/** A sanitised copy of an SDK error. The original can quote the signed request, including the session token. */
 export class S3Failure extends Error {
   readonly status: number | undefined;
   readonly isTransient: boolean;
@@ -37,26 +37,26 @@ export class S3Failure extends Error {
   }
 }
 
-/** Whether a store's error may pass by itself: an outage, a timeout or an overloaded server. */
+/** Whether a store's error is worth retrying: an outage, a timeout or an overloaded server. */
 export function isTransient(error: unknown): boolean {
   return error instanceof JournalError && error.cause instanceof S3Failure && error.cause.isTransient;
 }
 
-/** The server's refusal behind a store's error, if that is what it was. */
+/** Returns the S3 failure that caused a store's error, or undefined if it had another cause. */
 export function failureOf(error: unknown): S3Failure | undefined {
   return error instanceof JournalError && error.cause instanceof S3Failure ? error.cause : undefined;
 }
 
 export interface Attempt {
   readonly client: s3.S3;
-  /** For the SDK's methods. */
+  /** The options to pass to the SDK's methods. */
   readonly options: { abortSignal: AbortSignal };
-  /** Says that bytes arrived, which puts off the timeout. */
+  /** Call this when bytes arrive, to restart the timeout. */
   progress(): void;
 }
 
 export interface Request {
-  /** What it does, to follow "Cannot". */
+  /** What the request does, worded to follow "Cannot" in an error message. */
   readonly action: string;
   readonly signal: AbortSignal | undefined;
   readonly sentBytes?: number;
@@ -73,7 +73,7 @@ async function loadSdk(): Promise<typeof s3> {
   }
 }
 
-/** The SDK's first client prints a notice on Node 20 unless this variable is set. A library prints nothing. */
+/** Suppresses the notice that the SDK prints for its first client on Node 20, since this library must print nothing. */
 function withoutNodeNotice<T>(create: () => T): T {
   const name = 'AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED';
   if (name in process.env) return create();
@@ -93,7 +93,7 @@ function adviceFor({ name, status, isTransient, message }: S3Failure): string {
   return /region/i.test(message) ? "Set AWS_REGION to the bucket's region." : 'Check the URL and the endpoint.';
 }
 
-/** Makes requests with timeouts and retries of its own, since the SDK's do not cover the body of a reply. */
+/** Sends requests with its own timeouts and retries, because the SDK's do not cover reading the response body. */
 export class S3Connection {
   readonly #options: S3Options;
   readonly #endpoint: string | undefined;
@@ -134,7 +134,9 @@ export class S3Connection {
     this.#client = undefined;
   }
 
-  /** It races the request, because finding credentials heeds no signal. */
+  /**
+   * Makes one attempt. It races the request against the timeout, because the SDK's credential lookup ignores signals.
+   */
   async #attempt<T>(client: s3.S3, request: Request, send: (attempt: Attempt) => Promise<T>): Promise<T> {
     const { signal, sentBytes = 0 } = request;
     const limitMs = Math.round((this.#options.timeoutMs ?? 30_000) * (1 + sentBytes / BYTES_PER_TIMEOUT));
@@ -166,7 +168,7 @@ export class S3Connection {
       forcePathStyle: endpoint !== undefined,
       followRegionRedirects: endpoint === undefined,
       maxAttempts: 1,
-      // Many servers know none of the newer checksums. Every write carries an MD5 instead.
+      // Many servers do not support the newer checksums. Every write carries an MD5 instead.
       requestChecksumCalculation: 'WHEN_REQUIRED',
       responseChecksumValidation: 'WHEN_REQUIRED',
     };

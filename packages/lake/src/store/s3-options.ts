@@ -1,14 +1,17 @@
 import { checkInteger, checkKeys, checkString, invalidOption } from '@arrow-journal/journal';
 
-/** How to reach S3. What is left out comes from the standard AWS environment variables and files. */
+/** How to connect to S3. Settings that are left out come from the standard AWS environment variables and files. */
 export interface S3Options {
-  /** A server other than AWS, which is addressed in path style. */
+  /** The URL of a server other than AWS. It is used with path-style addressing. */
   endpoint?: string | undefined;
   region?: string | undefined;
   credentials?: { accessKeyId: string; secretAccessKey: string; sessionToken?: string | undefined } | undefined;
-  /** How long a request may be silent, and how long it gets for each 4 MiB that it sends. Default 30,000. */
+  /**
+   * A request fails after this long without receiving data. An upload gets this much extra time for each 4 MiB that it
+   * sends. Default 30,000.
+   */
   timeoutMs?: number | undefined;
-  /** How often a request is tried before its failure is reported. Default 6. */
+  /** The number of times that a request is tried before its failure is reported. Default 6. */
   attempts?: number | undefined;
 }
 
@@ -22,7 +25,7 @@ export interface S3Location {
 
 const USE_ENVIRONMENT = 'Put them in AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.';
 
-/** No message repeats the URL, in case there is a secret in it. */
+/** Parses an S3 URL. Error messages never quote the URL, because it might contain a secret. */
 export function parseS3Url(url: string): S3Location {
   const [bucket = '', ...names] = url.replace(/^s3a?:\/\//i, '').split('/');
   if (bucket.includes('@') || (bucket.includes(':') && url.includes('@'))) {
@@ -52,7 +55,7 @@ export function checkS3Options(options: S3Options): void {
   checkString('region', options.region);
   checkInteger('timeoutMs', options.timeoutMs, 1);
   checkInteger('attempts', options.attempts, 1);
-  // These two are checked here because the shared checks repeat the value that they refuse.
+  // Check the endpoint and credentials by hand, because the shared checks would quote the value in their message.
   if (options.endpoint !== undefined && (typeof options.endpoint !== 'string' || options.endpoint === '')) {
     throw invalidOption('The option endpoint must be a URL in a string.');
   }

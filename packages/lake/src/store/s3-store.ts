@@ -10,16 +10,19 @@ import type { S3Location, S3Options } from './s3-options.ts';
 const PART_BYTES = 8 * 2 ** 20;
 const MAX_PARTS = 10_000;
 const PARTS_AT_ONCE = 3;
-/** Object metadata that is new with each write, by which a writer whose reply was lost knows its own object. */
+/**
+ * The metadata key of each write's unique id. If a reply is lost, the id tells the writer whether the object is its
+ * own.
+ */
 const WRITE_ID = 'write-id';
-/** Delta engines pass over names that start with an underscore. */
+/** The object on which conditional writes are tested. Delta engines ignore names that start with an underscore. */
 const PROBE_KEY = '_condition-check';
 
 type Condition = Pick<s3.PutObjectRequest, 'IfMatch' | 'IfNoneMatch'>;
 
 const md5 = (bytes: Uint8Array) => createHash('md5').update(bytes).digest('base64');
 
-/** Ceph honours `If-Match` only without the quotes. */
+/** Returns the ETag without its quotes, because Ceph honours `If-Match` only in that form. */
 const tagOf = ({ ETag = '' }: { ETag?: string }) => ETag.replaceAll('"', '');
 
 function unlessMissing(error: unknown): undefined {
@@ -113,7 +116,7 @@ export class S3Store implements ObjectStore {
     return this.#putIf(key, bytes, { IfMatch: tag }, signal);
   }
 
-  /** The server checks each part against its MD5; then the object must be ours and have the right size. */
+  /** The server checks each part against its MD5. We then check that the stored object has our write id and size. */
   async upload(key: string, source: UploadSource, signal?: AbortSignal): Promise<void> {
     const writeId = randomUUID();
     if (source.bytes > PART_BYTES) await this.#uploadInParts(key, source, writeId, signal);
@@ -191,9 +194,10 @@ export class S3Store implements ObjectStore {
     }
   }
 
-  /** Some servers ignore one condition or both, and then writers would overwrite each other. */
+  /** Refuses a server that ignores `If-None-Match` or `If-Match`, because writers could overwrite each other there. */
   async #checkConditions(signal: AbortSignal | undefined): Promise<void> {
-    // Writers share a key, so that one removes what a killed one left. It may do so in the middle of another's probe.
+    // All writers probe the same key, so that each removes what a killed writer left behind. One writer can therefore
+    // delete the object during another's probe, so a failed probe is repeated with a unique key.
     this.#honoursConditions ||=
       (await this.#probe(PROBE_KEY, signal)) || (await this.#probe(`${PROBE_KEY}-${randomUUID()}`, signal));
     if (this.#honoursConditions) return;
@@ -201,7 +205,7 @@ export class S3Store implements ObjectStore {
     throw new JournalError('IO_FAILED', `${cause} Use a server that honours If-None-Match and If-Match.`);
   }
 
-  /** Whether the server refuses to overwrite an empty object under each condition that it fails. */
+  /** Writes an empty object, and returns whether the server refuses to overwrite it under two false conditions. */
   async #probe(key: string, signal: AbortSignal | undefined): Promise<boolean> {
     const write = (condition: Condition) => this.#put(key, new Uint8Array(0), randomUUID(), condition, signal);
     const refuses = (condition: Condition) =>
@@ -211,7 +215,7 @@ export class S3Store implements ObjectStore {
       );
     await write({});
     const isSound = (await refuses({ IfNoneMatch: '*' })) && (await refuses({ IfMatch: '0'.repeat(32) }));
-    // A publisher needs no right to delete.
+    // Ignore a failure, because a publisher is not required to have permission to delete.
     await this.delete(key, signal).catch(() => {});
     return isSound;
   }
@@ -223,12 +227,12 @@ export class S3Store implements ObjectStore {
     const upload = { ...this.#address(key), UploadId };
     try {
       const Parts = await this.#sendParts(key, upload, source, signal);
-      // After a lost reply the upload is unknown to the server. The caller's check tells whether it was completed.
+      // If the reply was lost, the retry finds no such upload. `upload` then checks whether the object was completed.
       await this.#request('complete the upload of', key, signal, ({ client, options }) =>
         client.completeMultipartUpload({ ...upload, MultipartUpload: { Parts } }, options),
       ).catch(unlessMissing);
     } catch (error) {
-      // With the server out of reach, or no time to wait for it, the parts stay for `abortUploads`.
+      // If the server is unreachable or slow to answer, the parts are left for `abortUploads` to remove later.
       if (!isTransient(error)) await this.#abortUpload(key, UploadId!, AbortSignal.timeout(2000)).catch(() => {});
       throw error;
     }
