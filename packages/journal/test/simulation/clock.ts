@@ -13,6 +13,11 @@ export class ManualClock implements Clock {
     return this.#now;
   }
 
+  /** How many timers are running. */
+  get timers(): number {
+    return this.#timers.size;
+  }
+
   after(delayMs: number, action: () => void): () => void {
     const timer = { dueAt: this.#now + delayMs, action };
     this.#timers.add(timer);
