@@ -3,8 +3,8 @@ import { type JournalError, malformed } from '../base/error.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 
 /**
- * The shape of an apache-arrow `Data`, from any copy of the library or from IPC input; nothing in it is checked.
- * `offset` applies to bitmaps alone, since apache-arrow slices the other buffers.
+ * The shape of an apache-arrow `Data`, from any copy of the library or from IPC input. None of it has been validated.
+ * `offset` applies only to bitmaps, because apache-arrow slices the other buffers.
  */
 export interface ArrayData {
   readonly type: DataType;
@@ -21,7 +21,10 @@ export interface ArrayData {
   readonly dictionary?: { readonly data: readonly ArrayData[] } | undefined;
 }
 
-/** Stands in for the children that apache-arrow leaves out of an empty or all-null column that it fills in. */
+/**
+ * A placeholder for a child that is absent. apache-arrow omits the children when it fills in an empty or all-null
+ * column.
+ */
 export function noData(type: DataType): ArrayData {
   return { type, length: 0, offset: 0, nullCount: 0, children: [] };
 }

@@ -16,8 +16,8 @@ function startsOnCharacters({ length, offsets, values }: Column): boolean {
 }
 
 /**
- * Other Arrow readers refuse a whole file for one string that is not UTF-8, even under a null. This throws if a value
- * is not, and returns false if only bytes under nulls are not.
+ * Throws if a non-null value is not valid UTF-8. Returns false if the only invalid bytes are in null rows, and true if
+ * there are none. Null rows matter because other Arrow readers refuse a whole file for invalid bytes even there.
  */
 export function checkText(spec: ColumnSpec, column: Column): boolean {
   const { offsets, values } = column;

@@ -8,7 +8,7 @@ import { type ArrayData, tooShort } from './array-data.ts';
 
 type ReadColumn = (spec: ColumnSpec, data: ArrayData, start: number, length: number) => Column;
 
-/** Rows this close are read as one span, with those between them. */
+/** Wanted rows at most this far apart are read as one span, together with the rows between them. */
 const MAX_GAP_ROWS = 64;
 
 function lastAtOrBefore(ascending: readonly number[], value: number): number {
@@ -21,19 +21,21 @@ function lastAtOrBefore(ascending: readonly number[], value: number): number {
   return low;
 }
 
-/** Unchecked values in any number of pieces, as a dictionary and its deltas are. */
+/** The unvalidated values of one field in any number of chunks, such as a dictionary and its deltas. */
 export class Chunks {
   readonly data: readonly ArrayData[];
   length = 0;
   readonly #spec: ColumnSpec;
   readonly #read: ReadColumn;
-  /** The first row of each chunk, as far as `rows` has needed them. */
+  /** The first row of each chunk. It is extended when `rows` needs it. */
   #starts: number[] | undefined;
   readonly #checked: Column[] | undefined;
   #whole: Column | undefined;
   #chunksInWhole = 0;
 
-  /** Values that are `lasting` serve many batches and cannot change meanwhile, so each chunk is checked once. */
+  /**
+   * Set `lasting` if the values serve many batches and cannot change meanwhile. Each chunk is then validated only once.
+   */
   constructor(spec: ColumnSpec, read: ReadColumn, data: readonly ArrayData[], lasting = false) {
     this.data = data;
     this.#spec = spec;
@@ -42,7 +44,7 @@ export class Chunks {
     for (const chunk of data) this.length += chunk.length;
   }
 
-  /** Extends the array that the constructor was given, which must be the caller's own. */
+  /** Appends a chunk. This changes the array that was passed to the constructor, so the caller must own that array. */
   add(chunk: ArrayData): void {
     (this.data as ArrayData[]).push(chunk);
     this.length += chunk.length;
@@ -59,7 +61,7 @@ export class Chunks {
     return this.#whole ?? emptyColumn(this.#spec);
   }
 
-  /** The given rows, in time that follows their number rather than the length or number of the chunks. */
+  /** Returns the given rows. The time taken depends on their number, not on the length or number of the chunks. */
   rows(ascending: Int32Array): Column {
     if (ascending.length === 0) return emptyColumn(this.#spec);
     if (!(ascending.at(-1)! < this.length)) throw tooShort(this.#spec);

@@ -39,8 +39,9 @@ export function isTableLike(value: unknown): value is TableLike {
 }
 
 /**
- * apache-arrow lets a table, its batches and their data each have fields of their own, and writes the outermost. So
- * those give the metadata, unless they are other fields or would change an extension type.
+ * Whether the metadata of the `outer` fields replaces that of the `inner` ones. In apache-arrow a table, its batches
+ * and their data each have their own fields, and its writer uses the outermost. We do the same, unless the outer fields
+ * have other names or would change an extension type.
  */
 function overrides(outer: readonly FieldLike[] | undefined, inner: readonly FieldLike[]): boolean {
   if (outer === inner) return true;
@@ -51,12 +52,12 @@ function overrides(outer: readonly FieldLike[] | undefined, inner: readonly Fiel
   );
 }
 
-/** A batch of a table, with the metadata that the table declares. */
+/** Returns a table's batch with the metadata that the table declares. */
 export function asDeclaredBy({ schema }: TableLike, batch: RecordBatchLike): RecordBatchLike {
   return overrides(schema.fields, batch.schema.fields) ? { schema, data: batch.data } : batch;
 }
 
-/** The child fields of `data`, whose parent declares it as `declared`. */
+/** The child fields of a `Data`. `declared` is the type that its parent declares for it. */
 function childrenOf({ type }: ArrayData, declared: DataType): readonly FieldLike[] {
   const own = type.children ?? [];
   return overrides(declared.children, own) ? declared.children : own;
@@ -93,19 +94,22 @@ function allMatch(
   return true;
 }
 
-/** Whether `batch` has the names and types of `spec`, in its order. Nullability and plain metadata do not count. */
+/**
+ * Whether `batch` has the names and types of `spec`, in the same order. It ignores nullability, and all metadata except
+ * extension types.
+ */
 export function matchesSpec(spec: TableSpec, batch: RecordBatchLike): boolean {
   return allMatch(spec.columns, batch.schema.fields, batch.data.children);
 }
 
-/** `matchesSpec`, but a column may be an extension of a plain one of `spec`, which takes it as it is. */
+/** Like `matchesSpec`, but also accepts an extension column where `spec` has its plain storage type. */
 export function fitsSpec(spec: TableSpec, batch: RecordBatchLike): boolean {
   return allMatch(spec.columns, batch.schema.fields, batch.data.children, false);
 }
 
 /**
- * The spec of a batch. Types come from its data rather than its schema, which apache-arrow lets disagree with the
- * data: columns that share a name all take the last one's type there.
+ * Derives the spec of a batch. The types come from its data, because apache-arrow lets the schema disagree with the
+ * data: in the schema, columns that share a name all get the type of the last one.
  */
 export function specOfBatch(batch: RecordBatchLike): TableSpec {
   const count = fieldCounter();
@@ -134,7 +138,7 @@ export function specOfBatch(batch: RecordBatchLike): TableSpec {
   return spec;
 }
 
-/** Checks the columns of `data`, which `spec` describes. The result shares their memory. */
+/** Validates the columns of `data`, which `spec` describes. The result shares their memory. */
 export function readBatch(spec: TableSpec, data: Pick<ArrayData, 'length' | 'children'>): Batch {
   const rows = data.length;
   if (!Number.isInteger(rows) || rows < 0) throw malformed('a batch has no whole number of rows');

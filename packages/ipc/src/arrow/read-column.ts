@@ -58,8 +58,8 @@ function readStrings(spec: ColumnSpec, data: ArrayData, start: number, column: C
 }
 
 /**
- * Reads a child of which the parent needs only the first `used` rows, and fills in the rest with nulls. apache-arrow's
- * builders leave such a child short.
+ * Reads the first `used` rows of a child, and pads it with nulls to `length` rows. apache-arrow's builders leave a
+ * child short if its parent does not need the last rows.
  */
 function readPrefix(
   spec: ColumnSpec,
@@ -72,7 +72,7 @@ function readPrefix(
   return used === length ? prefix : joinChunks(spec, [prefix, nullColumn(spec, length - used)]);
 }
 
-/** The number of rows up to the last valid one. */
+/** The number of rows up to and including the last non-null one. */
 function validPrefix(column: Column): number {
   let rows = column.length;
   while (rows > 0 && !column.isValid(rows - 1)) rows--;
@@ -87,7 +87,7 @@ function readUnion(spec: ColumnSpec, data: ArrayData, start: number, column: Col
   if (unknown >= 0) throw malformed(`row ${unknown} of column "${spec.path}" has a type id that its union lacks`);
   column.values = typeIds;
   if (spec.layout === 'sparseUnion') {
-    // The length of a child says nothing here: slicing sets it, however short the buffers are.
+    // A child's length cannot be trusted here: slicing sets it even if the buffers are shorter.
     const usedRows = (child: number) => typeIds.findLastIndex((_, row) => childOf(row) === child) + 1;
     column.children = spec.children.map((child, at) =>
       readPrefix(child, data.children[at], start, length, usedRows(at)),
@@ -132,7 +132,7 @@ function readDictionary(spec: ColumnSpec, data: ArrayData, column: Column): Colu
   const chunks = given instanceof Chunks ? given : new Chunks(valueSpec, readColumn, given?.data ?? []);
   const size = chunks.length;
   if (checkRows(size) > capacity) {
-    // apache-arrow's builder goes on past the index type's range, and the indices then wrap.
+    // apache-arrow's builder keeps adding values past the range of the index type, and the indices then wrap around.
     throw malformed(`the dictionary of column "${spec.path}" has ${size} values, more than its index type can address`);
   }
   checkIndices(spec, column, size);
@@ -147,8 +147,9 @@ function readDictionary(spec: ColumnSpec, data: ArrayData, column: Column): Colu
 }
 
 /**
- * Checks `length` rows of `data` from `start` and brings them to normal form, without copying what already is. `spec`
- * describes `data`. Whatever passes here can be joined, checkpointed and read.
+ * Validates `length` rows of `data` from `start`, and converts them to the normal form of `Column`. Buffers already in
+ * that form are not copied. `spec` describes `data`. Every column that this accepts can be joined, checkpointed and
+ * read.
  */
 export function readColumn(spec: ColumnSpec, data: ArrayData | undefined, start: number, length: number): Column {
   if (length === 0) return emptyColumn(spec);

@@ -8,12 +8,15 @@ import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 
 type Buffers = [offsets?: unknown, values?: unknown, validity?: unknown, typeIds?: unknown];
 
-/** Turns batches into apache-arrow objects that share their buffers, and one fresh `Schema`. */
+/** Converts batches to apache-arrow objects. They share the batches' buffers, and all use one new `Schema`. */
 export class ArrowOutput {
   readonly schema: Schema;
   readonly #spec: TableSpec;
   readonly #rowType: Struct;
-  /** apache-arrow's writers take a dictionary as unchanged only if it is the same object. */
+  /**
+   * One vector for each dictionary: apache-arrow's writers treat a dictionary as unchanged only if it is the same
+   * object.
+   */
   readonly #vectors = new WeakMap<DictionaryValues, Vector>();
 
   constructor(spec: TableSpec) {
@@ -25,11 +28,14 @@ export class ArrowOutput {
   recordBatch({ rows, columns }: Batch): RecordBatch {
     const children = this.#spec.columns.map((spec, at) => this.#data(spec, this.schema.fields[at]!.type, columns[at]!));
     const data = new Data(this.#rowType, 0, rows, 0, [undefined, undefined, new Uint8Array(0)] as never, children);
-    // The constructor rebuilds the schema by name, which is slow and gives columns that share a name one type.
+    // Bypass the constructor. It rebuilds the schema by name, which is slow and gives same-named columns one type.
     return Object.assign(Object.create(RecordBatch.prototype), { schema: this.schema, data, _metadata: new Map() });
   }
 
-  /** One dictionary for each field where its index type allows, as apache-arrow's file writer needs. */
+  /**
+   * The batches of the table share one dictionary for each field, if its index type allows. apache-arrow's file writer
+   * needs that.
+   */
   table(batches: readonly Batch[]): Table {
     const shared = shareDictionaries(this.#spec.columns, batches).flat();
     return new Table(

@@ -20,7 +20,7 @@ export function countBits(bitmap: Uint8Array, length: number): number {
   return length & 7 ? count + ONES[bitmap[whole]! & ((1 << (length & 7)) - 1)]! : count;
 }
 
-/** Copies `length` bits onto bits of `target` that are still clear. */
+/** Copies `length` bits. The bits that they replace in `target` must be 0. */
 export function copyBits(source: Uint8Array, from: number, target: Uint8Array, to: number, length: number): void {
   let done = 0;
   for (; done < length && (to + done) & 7; done++) if (getBit(source, from + done)) setBit(target, to + done);
@@ -41,7 +41,7 @@ export function fillBits(target: Uint8Array, start: number, length: number): voi
   for (index += whole * 8; index < end; index++) setBit(target, index);
 }
 
-/** `length` bits from `start`, moved to bit 0. Bits past `length` are undefined. */
+/** Returns `length` bits from `start`, shifted to begin at bit 0. Bits past `length` may have any value. */
 export function sliceBits(bitmap: Uint8Array, start: number, length: number): Uint8Array {
   if ((start & 7) === 0) return bitmap.subarray(start >>> 3, (start >>> 3) + bitmapBytes(length));
   const moved = new Uint8Array(bitmapBytes(length));

@@ -8,7 +8,7 @@ export function padded(bytes: number): number {
   return bytes + (-bytes & 7);
 }
 
-/** Zeroed bytes, within the size limit. */
+/** Allocates zeroed bytes. Throws `TOO_LARGE` past the size limit. */
 export function allocate(bytes: number): Uint8Array {
   return new Uint8Array(spendBytes(bytes));
 }
@@ -17,7 +17,7 @@ export function allocateInts(length: number): Int32Array {
   return new Int32Array(spendBytes(length * 4) / 4);
 }
 
-/** Bytes that the caller overwrites in full, with an `ArrayBuffer` of their own. */
+/** Allocates bytes that may not be zeroed, in an `ArrayBuffer` of their own. The caller must overwrite all of them. */
 export function allocateUnset(bytes: number): Uint8Array {
   return bytes < 4096 ? allocate(bytes) : new Uint8Array(Buffer.allocUnsafeSlow(spendBytes(bytes)).buffer);
 }
@@ -31,7 +31,7 @@ export interface ArrayClass<T> {
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
 }
 
-/** The same memory as another kind of array; a copy only if it is not aligned for that kind. */
+/** Views the same memory as another kind of typed array. It copies only if the memory is not aligned for that kind. */
 export function viewAs<T>(Kind: ArrayClass<T>, view: ArrayBufferView): T {
   const size = Kind.BYTES_PER_ELEMENT;
   const aligned = view.byteOffset % size === 0 ? view : bytesOf(view).slice();

@@ -1,6 +1,6 @@
 import { JournalError } from './error.ts';
 
-/** The most that one append may hold, once decompressed, converted and encoded. */
+/** The most bytes in one append, after it is decompressed, converted and encoded. */
 export const MAX_APPEND_BYTES = 2 ** 30;
 /** The most rows in one append, and the most values in one nested column. */
 export const MAX_ROWS = 2 ** 30;
@@ -9,25 +9,26 @@ export const MAX_FIELDS = 20_000;
 export const MAX_DEPTH = 64;
 /** The most bytes of names and metadata in a schema. */
 export const MAX_SCHEMA_BYTES = 2 ** 24;
-/** What a column of a decoded batch counts for beside its buffers, since even an empty one takes memory. */
+/** The bytes counted for each decoded column in addition to its buffers, since even an empty column takes memory. */
 export const COLUMN_OVERHEAD_BYTES = 256;
 
 export function tooLarge(what: string, limit: number, advice: string): JournalError {
   return new JournalError('TOO_LARGE', `${what}; the limit is ${limit}. ${advice}`);
 }
 
-/** Call before allocating a size that input decides. */
+/** Returns `bytes`, or throws `TOO_LARGE`. Call it before any allocation whose size depends on the input. */
 export function checkBytes(bytes: number): number {
   if (bytes <= MAX_APPEND_BYTES) return bytes;
   throw tooLarge(`The data needs ${bytes} bytes or more`, MAX_APPEND_BYTES, 'Append it in smaller parts.');
 }
 
-/** What the work under `withinBudget` has allocated so far, or -1 outside it. */
+/** The bytes allocated so far in the current `withinBudget` call, or -1 outside one. */
 let spentBytes = -1;
 
 /**
- * Runs synchronous `work` with one size limit for all its allocations together. A few bytes of input can describe
- * many columns that each stay within the limit: nulls, or views and indices that repeat one value.
+ * Calls the synchronous `work` with one size limit for the sum of its allocations. A limit on each allocation is not
+ * enough: a few bytes of input can describe many large columns, with nulls, or with views or indices that repeat a
+ * value.
  */
 export function withinBudget<T>(work: () => T): T {
   if (spentBytes >= 0) return work();
@@ -39,7 +40,7 @@ export function withinBudget<T>(work: () => T): T {
   }
 }
 
-/** `checkBytes` for an allocation, which also counts against the budget if there is one. */
+/** Like `checkBytes`, but inside `withinBudget` it also adds the bytes to the total. */
 export function spendBytes(bytes: number): number {
   if (spentBytes >= 0) spentBytes = checkBytes(spentBytes + bytes);
   return checkBytes(bytes);
@@ -50,7 +51,9 @@ export function checkRows(rows: number): number {
   throw tooLarge(`The data has ${rows} rows or nested values`, MAX_ROWS, 'Append it in smaller parts.');
 }
 
-/** Returns a function to call for each field of a schema under way; it throws once the schema is past a limit. */
+/**
+ * Returns a function to call for each field while walking a schema. It throws if there are too many fields or levels.
+ */
 export function fieldCounter(): (depth: number) => void {
   let fields = 0;
   return (depth) => {

@@ -6,8 +6,8 @@ import { compileFunction } from 'node:vm';
 const PARAMETERS = ['module', 'exports', 'require', '__filename', '__dirname'];
 
 /**
- * A copy of a CommonJS package that nothing else in the process shares. It bypasses `require.cache`, since taking the
- * files out of that leaves a later `import` of the package with empty exports.
+ * Loads a copy of a CommonJS package that nothing else in the process shares. It bypasses `require.cache`, because
+ * deleting files from that cache leaves a later `import` of the package with empty exports.
  */
 export function requirePrivately(name: string): unknown {
   const modules = new Map<string, { exports: unknown }>();

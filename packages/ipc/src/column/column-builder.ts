@@ -10,7 +10,7 @@ import { GrowableBuffer, UNSHARED_MEMORY } from './growable-buffer.ts';
 export abstract class ColumnBuilder {
   length = 0;
   readonly spec: ColumnSpec;
-  /** The null rows, in ascending order. With a list in place of a bitmap, a valid row costs nothing. */
+  /** The null rows, in ascending order. Unlike a bitmap, this list needs no write for a non-null row. */
   readonly #nullRows: GrowableBuffer;
   #nullCount = 0;
 
@@ -25,19 +25,19 @@ export abstract class ColumnBuilder {
   /** Gives `column` copies of the value buffers, and finishes the children. */
   protected abstract fill(column: Column): void;
 
-  /** Adds a null whether or not the field allows one, as under a parent that is null. */
+  /** Adds a null even if the field is not nullable, as the child of a null parent needs. */
   pad(): void {
     this.writeBlank();
     this.#nullRows.setInt(this.#nullCount++, this.length++);
   }
 
-  /** Forgets the rows from `length` on, and what a failed append left behind. */
+  /** Drops the rows from `length` on, and anything that a failed append left behind. */
   truncate(length: number): void {
     this.length = length;
     while (this.#nullCount > 0 && this.#nullRows.ints[this.#nullCount - 1]! >= length) this.#nullCount--;
   }
 
-  /** The rows so far, in memory of their own. The builder is empty afterwards. */
+  /** Returns a copy of the rows added so far, and empties the builder. */
   finish(): Column {
     const column = new Column(this.length);
     if (this.#nullCount > 0) {

@@ -3,14 +3,14 @@ import { NO_BYTES, NO_OFFSETS } from '../base/bytes.ts';
 
 export const NO_CHILDREN: readonly Column[] = [];
 
-/** The values that dictionary indices point into. Columns that share this object can be joined as they are. */
+/** The values that dictionary indices point into. Columns that share this object can be joined without renumbering. */
 export interface DictionaryValues {
   values: Column;
 }
 
 /**
- * The values of one field in normal form: checked, starting at row 0, and holding nothing but its own rows. Large
- * and view types lie here as their 32-bit counterparts do; only the codecs know the difference.
+ * The values of one field in normal form: validated, starting at row 0, and holding only its own rows. Large and view
+ * types are stored like their plain 32-bit counterparts, and converted when they are encoded or decoded.
  *
  * | layout      | values              | offsets              | children                     |
  * |-------------|---------------------|----------------------|------------------------------|
@@ -23,8 +23,8 @@ export interface DictionaryValues {
  * | sparseUnion | the type ids        |                      | length rows each             |
  * | denseUnion  | the type ids        | row within the child | their own rows, in row order |
  *
- * A column may share buffers with the input it was made from, so nothing changes one once it is built. Buffers are
- * aligned to their element size. A dictionary index under a null is in range, or 0.
+ * A column may share buffers with the input it was made from, so it must not be changed once it is built. Buffers
+ * are aligned to their element size. A dictionary index under a null is in range, or 0.
  */
 export class Column {
   length: number;
@@ -51,7 +51,9 @@ export class Column {
     return this;
   }
 
-  /** A column that shares this one's buffers, to be changed while it is built. */
+  /**
+   * Returns a shallow copy, which shares the buffers. The caller replaces some of its properties to make a new column.
+   */
   derive(): Column {
     const copy = new Column(this.length);
     copy.nullCount = this.nullCount;
@@ -64,8 +66,8 @@ export class Column {
   }
 
   /**
-   * The bytes of its rows, not counting dictionary values. A row counts as a byte at least, so that a bound on bytes
-   * also bounds values that take no room, such as a list of a billion nulls.
+   * The size of the rows, without dictionary values. Each row counts as at least one byte, so that a limit on bytes
+   * also limits values that take no space, such as a list of a billion nulls.
    */
   get byteLength(): number {
     let bytes = this.validity.length + this.values.length + this.offsets.length * 4;

@@ -39,8 +39,8 @@ function concatOffsets(parts: readonly Column[], length: number): Int32Array {
 }
 
 /**
- * Copies one or more columns into one with buffers of its own. Their dictionaries must be shared already
- * (`SharedDictionaries`).
+ * Concatenates one or more columns into new buffers. The columns must already share their dictionaries: see
+ * `SharedDictionaries`.
  */
 export function concatColumns(spec: ColumnSpec, parts: readonly Column[]): Column {
   const { layout } = spec;

@@ -5,21 +5,21 @@ import { narrow, widen } from './offsets.ts';
 
 export type Indices = Uint8Array | Uint16Array | Int32Array;
 
-/** The indices of a dictionary column as numbers. A negative one reads as negative or as past the capacity. */
+/** The indices of a dictionary column, as numbers. A negative index comes out either negative or above the capacity. */
 export function indicesOf({ width }: ColumnSpec, { values }: Column): Indices {
   if (width === 1) return values;
   if (width === 2) return viewAs(Uint16Array, values);
   return width === 4 ? viewAs(Int32Array, values) : narrow(values);
 }
 
-/** The `values` of a dictionary column with these indices. */
+/** Encodes indices as the `values` buffer of a dictionary column. */
 export function packIndices({ width }: ColumnSpec, indices: Int32Array): Uint8Array {
   if (width === 1) return new Uint8Array(indices);
   if (width === 2) return bytesOf(new Uint16Array(indices));
   return bytesOf(width === 4 ? indices : widen(indices));
 }
 
-/** The dictionary entry of each row, or -1 for a null. */
+/** Returns a copy of the dictionary indices, with -1 for each null row. */
 export function indicesWithNulls(spec: ColumnSpec, column: Column): Int32Array {
   const indices = new Int32Array(indicesOf(spec, column));
   if (column.nullCount > 0) for (let row = 0; row < indices.length; row++) if (!column.isValid(row)) indices[row] = -1;

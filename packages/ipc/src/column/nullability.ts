@@ -5,7 +5,7 @@ import { indicesOf } from './indices.ts';
 
 type RowFilter = (row: number) => boolean;
 
-/** Whether any non-nullable field holds a null, wherever it lies. The quick test before the exact one. */
+/** A quick test before the exact one: whether any non-nullable field holds a null, even under a null parent. */
 function mayOffend(spec: ColumnSpec, column: Column): boolean {
   if (column.nullCount > 0 && !spec.nullable) return true;
   if (spec.dictionary) {
@@ -17,7 +17,9 @@ function mayOffend(spec: ColumnSpec, column: Column): boolean {
   return false;
 }
 
-/** Which rows of a child a reader can reach through the rows of `column` that it can reach. */
+/**
+ * Returns a filter for the rows of a child that a reader can reach, given the reachable rows of its parent, `column`.
+ */
 function reachableIn(spec: ColumnSpec, column: Column, child: number, isReachable: RowFilter): RowFilter {
   const isOpen: RowFilter = (row) =>
     isReachable(row) && (spec.childOfTypeId ? spec.childOfTypeId[column.values[row]!] === child : column.isValid(row));
@@ -48,7 +50,10 @@ function collect(spec: ColumnSpec, column: Column, isReachable: RowFilter, offen
   }
 }
 
-/** The non-nullable fields that hold a null, if any. A null under a null parent is no value, and does not count. */
+/**
+ * Returns the non-nullable fields that hold a null, or undefined if there are none. Nulls under a null parent do not
+ * count.
+ */
 export function findForbiddenNulls(spec: TableSpec, batch: Batch): ColumnSpec[] | undefined {
   let offenders: ColumnSpec[] | undefined;
   for (let at = 0; at < spec.columns.length; at++) {
@@ -59,7 +64,9 @@ export function findForbiddenNulls(spec: TableSpec, batch: Batch): ColumnSpec[] 
   return offenders?.length ? offenders : undefined;
 }
 
-/** apache-arrow marks columns non-nullable freely and never enforces it. */
+/**
+ * Throws if a non-nullable field holds a null. apache-arrow often marks columns non-nullable, and never enforces it.
+ */
 export function checkNullability(spec: TableSpec, batch: Batch): void {
   const offender = findForbiddenNulls(spec, batch)?.[0];
   if (!offender) return;

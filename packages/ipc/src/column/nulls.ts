@@ -6,7 +6,7 @@ import { parametersOf } from '../schema/types.ts';
 import { Column } from './column.ts';
 import { denseOffsets } from './offsets.ts';
 
-/** A union has no nulls of its own. This is the type id of the child that holds them. */
+/** The type id of the child that stores a union's nulls. A union has no validity bitmap of its own. */
 export function nullTypeId(spec: ColumnSpec): number {
   const child = spec.children.findIndex(({ nullable }) => nullable);
   return parametersOf(spec.type).typeIds[Math.max(0, child)]!;
@@ -14,7 +14,7 @@ export function nullTypeId(spec: ColumnSpec): number {
 
 const emptyColumns = new WeakMap<ColumnSpec, Column>();
 
-/** One shared column of no rows: a tiny batch need not pay for a type with thousands of children. */
+/** Returns a cached column of no rows, so that a tiny batch does not rebuild a type with thousands of children. */
 export function emptyColumn(spec: ColumnSpec): Column {
   if (!emptyColumns.has(spec)) emptyColumns.set(spec, nullColumn(spec, 0));
   return emptyColumns.get(spec)!;

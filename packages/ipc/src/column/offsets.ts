@@ -2,7 +2,7 @@ import { allocateInts, viewAs } from '../base/bytes.ts';
 import { malformed } from '../base/error.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 
-/** `length + 1` offsets from `start`, moved to begin at 0. */
+/** Returns `length + 1` offsets from `start`, shifted so that the first is 0. */
 export function sliceOffsets(offsets: Int32Array, start: number, length: number): Int32Array {
   const base = offsets[start]!;
   if (base === 0)
@@ -12,14 +12,14 @@ export function sliceOffsets(offsets: Int32Array, start: number, length: number)
   return moved;
 }
 
-/** Non-negative 32-bit integers as the words of 64-bit ones. */
+/** Widens non-negative 32-bit integers to 64 bits, each as two 32-bit words. */
 export function widen(values: Int32Array): Int32Array {
   const words = allocateInts(values.length * 2);
   for (let index = 0; index < values.length; index++) words[index * 2] = values[index]!;
   return words;
 }
 
-/** 64-bit integers as 32-bit ones; those that are negative or too large become -1. */
+/** Narrows 64-bit integers to 32 bits. Values that are negative or too large become -1. */
 export function narrow(values: ArrayBufferView): Int32Array {
   const words = viewAs(Int32Array, values);
   const narrowed = new Int32Array(words.length >>> 1);
@@ -29,7 +29,7 @@ export function narrow(values: ArrayBufferView): Int32Array {
   return narrowed;
 }
 
-/** For each row of a dense union, how many rows before it have its type. */
+/** The offsets of a dense union: for each row, the number of earlier rows with the same type id. */
 export function denseOffsets(typeIds: Uint8Array): Int32Array {
   const counts = new Int32Array(256);
   const offsets = allocateInts(typeIds.length);

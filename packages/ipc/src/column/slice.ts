@@ -4,7 +4,7 @@ import { type Batch, Column } from './column.ts';
 import { sliceOffsets } from './offsets.ts';
 import { takeColumn } from './take.ts';
 
-/** `length` rows from `start`, sharing the buffers of `source` where it can. */
+/** Returns `length` rows from `start`. The result shares the buffers of `source` where it can. */
 export function sliceColumn(spec: ColumnSpec, source: Column, start: number, length: number): Column {
   if (length === source.length) return source;
   if (spec.layout === 'denseUnion') {

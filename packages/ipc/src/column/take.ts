@@ -13,14 +13,17 @@ function takeBits(bitmap: Uint8Array, rows: Int32Array): Uint8Array {
   return taken;
 }
 
-/** Several times as fast as `includes`. */
+/** Whether any row is -1. This is several times as fast as `includes`. */
 function hasNull(rows: Int32Array): boolean {
   let seen = 0;
   for (let at = 0; at < rows.length; at++) seen |= rows[at]!;
   return seen < 0;
 }
 
-/** Where the stretch of consecutive rows that starts at `at` ends. Rows that are nearly in order have long ones. */
+/**
+ * The index in `rows` at which the consecutive row numbers from `at` end. Nearly sorted rows can be copied in long
+ * spans.
+ */
 function consecutiveEnd(rows: Int32Array, at: number): number {
   const shift = rows[at]! - at;
   let end = at + 1;
@@ -44,7 +47,7 @@ function takeFixed(values: Uint8Array, width: number, rows: Int32Array): Uint8Ar
       if (rows[at]! >= 0) copyBytes(values, rows[at]! * width, taken, at * width, width);
     return taken;
   }
-  // Integer words, since a copy through floats could change the bits of a NaN.
+  // Copy as integers, because a copy through floats could change the bits of a NaN.
   const from = viewAs(Int32Array, values);
   const to = viewAs(Int32Array, taken);
   const words = width / 4;

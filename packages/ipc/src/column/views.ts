@@ -7,13 +7,13 @@ import type { Column } from './column.ts';
 export const VIEW_BYTES = 16;
 const INLINE_BYTES = 12;
 
-/** A loop beats `set` with its `subarray` for short runs. */
+/** Copies bytes. For a few bytes, a loop is faster than `subarray` and `set`. */
 export function copyBytes(source: Uint8Array, from: number, target: Uint8Array, to: number, length: number): void {
   if (length > 48) target.set(source.subarray(from, from + length), to);
   else for (let byte = 0; byte < length; byte++) target[to + byte] = source[from + byte]!;
 }
 
-/** Lays a `bytes` column out as Arrow views, with one heap that holds only the values too long to inline. */
+/** Converts a `bytes` column to Arrow views and one heap (data buffer), which holds the values too long to inline. */
 export function toViews({ length, offsets, values }: Column): { views: Uint8Array; heap: Uint8Array } {
   let heapBytes = 0;
   for (let row = 0; row < length; row++) {
@@ -36,7 +36,7 @@ export function toViews({ length, offsets, values }: Column): { views: Uint8Arra
   return { views, heap };
 }
 
-/** Fills in the offsets and values of `column`, whose validity is set, from one view for each of its rows. */
+/** Sets the offsets and values of `column` from Arrow views, one for each row. Its validity must already be set. */
 export function fromViews(spec: ColumnSpec, column: Column, views: Uint8Array, heaps: readonly Uint8Array[]): void {
   const words = viewAs(Int32Array, views);
   const offsets = allocateInts(column.length + 1);

@@ -9,16 +9,16 @@ import { isFlat } from '../schema/flat.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import { type Dictionaries, decodeMessages } from './stored.ts';
 
-/** Gives memory that is aligned to 8 bytes and not cleared. */
+/** Returns memory that is aligned to 8 bytes and not cleared. */
 export type Allocate = (bytes: number) => Uint8Array;
 
-/** One column of the batch under way. */
+/** One column of the batch that is being joined. */
 class JoinedColumn {
   nullCount = 0;
   valueBytes = 0;
   column = new Column(0);
   readonly spec: ColumnSpec;
-  /** The words of a message's metadata at which its null count, and the places of its buffers, lie. */
+  /** Where a message's metadata has this column's null count and buffer locations, in 32-bit words from its start. */
   readonly nullsWord: number;
   readonly validityWord: number;
   readonly valuesWord: number;
@@ -32,7 +32,7 @@ class JoinedColumn {
     this.valuesWord = this.validityWord + (spec.layout === 'bytes' ? 8 : 4);
   }
 
-  /** Whether its buffers in the message at word `base` have the sizes that `rows` call for. */
+  /** Whether this column's buffers, in the message that starts at word `base`, have the right sizes for `rows` rows. */
   fits(words: Int32Array, base: number, body: number, bodyBytes: number, rows: number): boolean {
     const { layout, width } = this.spec;
     const holds = (word: number, bytes: number) => {
@@ -79,7 +79,7 @@ class JoinedColumn {
   }
 }
 
-/** The words of a template that are the same in every message. */
+/** The indices of the template's 32-bit words that are the same in every message. */
 function fixedWordsOf(template: Template, columns: readonly ColumnSpec[]): number[] {
   const { bytes, bodyLengthWord, rowsWord, nodesWord, buffersWord } = template;
   const { nodes, buffers } = extentOf(columns);
@@ -91,16 +91,16 @@ function fixedWordsOf(template: Template, columns: readonly ColumnSpec[]): numbe
   return Array.from({ length: bytes.length / 4 }, (_, word) => word).filter((word) => !isCount(word));
 }
 
-/** How many batches are copied between two pauses of `take`. */
+/** How many batches `take` copies before it yields. */
 const BATCHES_PER_STEP = 128;
 
 /**
- * Joins stored batches of a flat schema that have the same dictionaries, straight from their bytes. It gives what
- * `decodeMessages` and `concatBatches` would, without their objects for each buffer of each batch.
+ * Joins stored batches directly from their bytes, if the schema is flat and they have the same dictionaries. The result
+ * equals that of `decodeMessages` and `concatBatches`, which create objects for every buffer of every batch.
  */
 export class DirectJoiner {
   rows = 0;
-  /** Of the bodies of its batches. */
+  /** The total size of the message bodies added so far. */
   bytes = 0;
   readonly #spec: TableSpec;
   readonly #template: Template;
@@ -108,7 +108,7 @@ export class DirectJoiner {
   readonly #fixedWords: readonly number[];
   readonly #dictionaryTemplates: readonly Template[];
   readonly #columns: readonly JoinedColumn[];
-  /** Where the record batch message of each lies. The dictionaries are just before it. */
+  /** The memory and start of each record batch message. Its dictionary messages are directly before it. */
   readonly #memories: Memory[] = [];
   readonly #starts: number[] = [];
   #dictionaryBytes = 0;
@@ -132,7 +132,7 @@ export class DirectJoiner {
     });
   }
 
-  /** Takes the messages of one self-contained batch of `rows` rows. False, with nothing changed, if it cannot. */
+  /** Adds the messages of one self-contained batch of `rows` rows. Returns false, and changes nothing, if it cannot. */
   add(memory: Memory, from: number, end: number, rows: number): boolean {
     const { words } = memory;
     const template = this.#template;
@@ -160,7 +160,10 @@ export class DirectJoiner {
     return true;
   }
 
-  /** Copies the batches into one, pausing now and then, and starts afresh. Its dictionaries share their memory. */
+  /**
+   * Copies the added batches into one, and empties the joiner. It yields at intervals so that the caller can do other
+   * work. The dictionaries of the result share the memory of the input.
+   */
   *take(allocate: Allocate): Generator<void, Batch> {
     const memories = this.#memories.splice(0);
     const starts = this.#starts.splice(0);

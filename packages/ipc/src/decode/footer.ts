@@ -6,14 +6,14 @@ import { TableSpec } from '../schema/spec.ts';
 import { truncated } from './message.ts';
 import { decodeMetadata, decodeSchema } from './schema.ts';
 
-/** A file ends with the length of its footer and the magic. */
+/** The size of a file's trailer: the length of the footer, then the magic bytes. */
 export const TRAILER_BYTES = 10;
 
 export function hasFileMagic(bytes: Uint8Array, position: number): boolean {
   return FILE_MAGIC.subarray(0, 6).every((byte, at) => bytes[position + at] === byte);
 }
 
-/** How many bytes the footer and the trailer take, from any bytes that end where the file does. */
+/** The size of the footer and the trailer together. `tail` is the last bytes of the file. */
 export function footerBytes(tail: Uint8Array): number {
   if (tail.length < TRAILER_BYTES || !hasFileMagic(tail, tail.length - 6))
     throw truncated('before the footer of the file');

@@ -18,14 +18,14 @@ function noValues({ values }: DictionarySpec): Chunks {
   return new Chunks(values, readColumn, [], true);
 }
 
-/** Decodes the dictionary and record batch messages that another writer made for one schema, trusting nothing. */
+/** Decodes and fully validates the dictionary and record batch messages of one schema, from any Arrow writer. */
 export class ForeignDecoder {
   readonly spec: TableSpec;
-  /** The memory that all messages so far take, decompressed. */
+  /** The decompressed size of all messages decoded so far. */
   decodedBytes = 0;
-  /** By our id. */
+  /** The values of each dictionary, by the id that `spec` gives it. */
   readonly #dictionaries: Chunks[];
-  /** By the writer's id. Fields may share one, and then each gets the values. */
+  /** The dictionaries of `spec`, by the writer's id. Several fields may share an id, and then each gets the values. */
   readonly #users = new Map<number, DictionarySpec[]>();
   readonly #idsSeen = new Set<number>();
 
@@ -39,7 +39,10 @@ export class ForeignDecoder {
     }
   }
 
-  /** The batch that a message holds, or nothing for a dictionary. Its body lies in `bytes` from `bodyStart`. */
+  /**
+   * Decodes a message whose body is at `bodyStart` in `bytes`. Returns its batch, or undefined for a dictionary
+   * message.
+   */
   decode(message: MessageMetadata, bytes: Uint8Array, bodyStart: number): Batch | undefined {
     if (message.version < MetadataVersion.V4 || message.version > MetadataVersion.V5) {
       const cause = `The Arrow data has metadata version ${message.version + 1}; versions 4 and 5 are supported.`;
@@ -109,7 +112,7 @@ export class ForeignDecoder {
     } else {
       const bitmap = cursor.nextBuffer();
       const nulls = bitmap.length >= bitmapBytes(length) ? length - countBits(bitmap, length) : 0;
-      // -1 is a count that the writer did not work out. With 0 the bitmap has no meaning.
+      // A null count of -1 means that the writer did not compute it. If it is 0, the bitmap is ignored.
       if (data.nullCount !== 0 && data.nullCount !== -1 && data.nullCount !== nulls) {
         throw malformed(`the null count of column "${spec.path}" disagrees with its bitmap`);
       }

@@ -14,21 +14,27 @@ import { withinBudget } from '../base/limits.ts';
 import { TableSpec } from '../schema/spec.ts';
 import { decodeIpc, type InputPart } from './input.ts';
 
-/** A table made from empty columns gets one batch with no rows, whose children are vectors instead of data. */
+/**
+ * Whether this is the dummy batch of a table made from empty columns. It has no rows, and vectors in place of `Data`
+ * children.
+ */
 function isPlaceholder({ data }: RecordBatchLike): boolean {
   return data.length === 0 && data.children.some((child) => !child.children);
 }
 
-/** Checks what callers hand over as Arrow data. It remembers the last schema, which the next input usually has. */
+/**
+ * Validates the Arrow data that callers pass in. It caches the last schema, since the next input usually has the same.
+ */
 export class InputReader {
   #last: TableSpec | undefined;
 
-  /** The result shares the memory of `data`. It throws `CodecNotLoaded` as `decodeIpc` does. */
+  /** The result shares the memory of `data`. Like `decodeIpc`, it may throw `CodecNotLoaded`. */
   read(data: unknown): InputPart[] {
     try {
       return this.#read(data);
     } catch (cause) {
-      // Checking the whole shape of every object first would slow each append.
+      // A malformed object is detected by the error that it causes: checking each object's shape first would slow
+      // appends.
       if (!(cause instanceof TypeError || cause instanceof RangeError)) throw cause;
       const advice = 'To pass Arrow data between threads or through JSON, send it as IPC bytes.';
       throw new JournalError('INVALID_INPUT', `The data cannot be read as Arrow (${messageOf(cause)}). ${advice}`, {
@@ -37,7 +43,7 @@ export class InputReader {
     }
   }
 
-  /** The next input gets a spec with its own nullability and metadata, not those of an earlier one like it. */
+  /** Clears the cached schema, so that the spec of the next input has that input's own nullability and metadata. */
   forget(): void {
     this.#last = undefined;
   }
@@ -51,7 +57,7 @@ export class InputReader {
     if (isTableLike(data)) {
       const batches = data.batches.filter((batch) => !isPlaceholder(batch));
       if (batches.length === 0) return [{ spec: new TableSpec(data.schema.fields, data.schema.metadata), batches: [] }];
-      // Each batch goes by its own types: apache-arrow's `Table.concat` does not check that they agree.
+      // Read each batch with its own types, because apache-arrow's `Table.concat` does not check that they agree.
       return withinBudget(() => batches.map((batch) => this.#readBatch(asDeclaredBy(data, batch))));
     }
     const advice = Array.isArray(data) ? ' For an array of plain objects, use appendRows.' : '';

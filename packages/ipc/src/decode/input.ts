@@ -11,19 +11,22 @@ import { ForeignDecoder } from './foreign.ts';
 import { type MessageMetadata, prefixBytes, readMessage, truncated } from './message.ts';
 import { decodeSchema } from './schema.ts';
 
-/** Checked batches, with the schema that they came with. */
+/** Validated batches, with the schema that they came with. */
 export interface InputPart {
   readonly spec: TableSpec;
   readonly batches: Batch[];
 }
 
-/** An end-of-stream mark, and alignment to 64 bytes. */
+/** The largest gap allowed after a message in a file: an end-of-stream mark, plus alignment to 64 bytes. */
 const MAX_PADDING_BYTES = 72;
 
-/** Schemas repeat from append to append, and a spec that is the same object keeps its caches. */
+/**
+ * The last schema decoded. Appends usually repeat it, and reusing the spec object keeps the caches that are keyed by
+ * it.
+ */
 let lastSchema: { message: Uint8Array; spec: TableSpec; dictionaryIds: number[] } | undefined;
 
-/** A decoder for the messages that follow the schema message at `position`. */
+/** Returns a decoder for the messages that follow the schema message at `position`. */
 export function decoderFor(message: MessageMetadata | undefined, bytes: Uint8Array, position: number): ForeignDecoder {
   if (message?.type !== MessageHeader.Schema) throw malformed('a stream does not start with a schema');
   const encoded = bytes.subarray(position, message.bodyStart);
@@ -48,7 +51,7 @@ function decodeStreams(bytes: Uint8Array, collect: Collect): InputPart[] {
     else decoder = undefined;
     position = message ? message.bodyStart + message.bodyBytes : position + prefixBytes(bytes, position);
   }
-  // The format lets a writer end by closing, but that cannot be told from a stream cut between two messages.
+  // Arrow lets a writer omit the end-of-stream mark, but such a stream looks the same as one cut between two messages.
   if (decoder) throw truncated('without an end-of-stream mark');
   return parts;
 }
@@ -58,8 +61,8 @@ function unlistedMessages(): JournalError {
 }
 
 /**
- * The messages of a file in the order to decode them. They must fill the file up to its footer: otherwise two files
- * joined end to end would read as the second one's footer over the first one's messages.
+ * Returns the locations of a file's messages, in decoding order. They must fill the file up to its footer. Otherwise
+ * two concatenated files would be misread, with the second one's footer applied to the first one's messages.
  */
 export function messagesOfFile(footer: FileFooter, footerStart: number): MessagePlace[] {
   const locations = [...footer.dictionaries, ...footer.batches];
@@ -73,7 +76,7 @@ export function messagesOfFile(footer: FileFooter, footerStart: number): Message
   return locations;
 }
 
-/** The message that a footer lists at `place`; `position` is where that lies in `bytes`. */
+/** Reads the message at `position` in `bytes`, and checks it against the `location` that the footer lists for it. */
 export function readListedMessage(bytes: Uint8Array, position: number, location: MessagePlace): MessageMetadata {
   const message = readMessage(bytes, position);
   if (message?.bodyBytes === location.bodyBytes && message.bodyStart === position + location.metadataBytes) {
@@ -88,13 +91,14 @@ function decodeFile(bytes: Uint8Array, collect: Collect): InputPart {
   const part = { spec: footer.spec, batches: [] };
   const footerStart = bytes.length - footerBytes(bytes);
   const locations = messagesOfFile(footer, footerStart);
-  // An empty file has only the schema before its footer, which repeats it.
+  // A file without batches has only the schema before its footer, and the footer is as large because it repeats the
+  // schema.
   if (locations.length === 0 && footerStart > footerBytes(bytes) + 2 * MAX_PADDING_BYTES) throw unlistedMessages();
   for (const location of locations) collect(decoder, readListedMessage(bytes, location.position, location), part);
   return part;
 }
 
-/** What columns take once each batch is stored on its own: beside their rows, all their dictionaries again. */
+/** The size of columns when their batch is stored on its own, with a full copy of its dictionaries. */
 function footprint(columns: readonly Column[], areNested = false): number {
   let bytes = 0;
   for (const column of columns) {
@@ -105,8 +109,8 @@ function footprint(columns: readonly Column[], areNested = false): number {
 }
 
 /**
- * Checks and decodes an IPC file, or one or more IPC streams end to end. The batches share the memory of `bytes`.
- * It throws `CodecNotLoaded` for compressed input until that codec is loaded.
+ * Validates and decodes an IPC file, or one or more concatenated IPC streams. The batches share the memory of `bytes`.
+ * For compressed input it throws `CodecNotLoaded` until the codec is loaded.
  */
 export function decodeIpc(bytes: Uint8Array): InputPart[] {
   checkBytes(bytes.length);

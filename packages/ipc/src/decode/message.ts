@@ -6,16 +6,16 @@ import { CODEC_NAMES, type CodecName, decompressBuffer } from '../framing/compre
 import { Flatbuffer, readInt32 } from '../framing/flatbuffer.ts';
 import { CONTINUATION } from '../framing/frame.ts';
 
-/** The metadata of an IPC message. Its body need not be at hand. */
+/** The metadata of an IPC message. It can be read without the body. */
 export interface MessageMetadata {
   readonly buffer: Flatbuffer;
   readonly type: MessageHeader;
   readonly version: number;
-  /** The schema, record batch or dictionary batch table. */
+  /** The position of the flatbuffer table of the schema, record batch or dictionary batch. */
   readonly header: number;
   readonly bodyStart: number;
   readonly bodyBytes: number;
-  /** Set if it is part of an IPC file, where all dictionaries apply to all batches. */
+  /** True for a message of an IPC file, where every dictionary applies to every batch. */
   readonly isInFile?: boolean;
 }
 
@@ -23,12 +23,12 @@ export function truncated(where: string): JournalError {
   return new JournalError('INVALID_INPUT', `The Arrow data is truncated: it ends ${where}.`);
 }
 
-/** The bytes before a message's flatbuffer. Streams older than Arrow 0.15 have no continuation mark. */
+/** The number of bytes before a message's flatbuffer. Streams older than Arrow 0.15 have no continuation mark. */
 export function prefixBytes(bytes: Uint8Array, position: number): number {
   return readInt32(bytes, position) === CONTINUATION ? 8 : 4;
 }
 
-/** The message at `position`, or nothing at an end-of-stream mark. */
+/** Reads the metadata of the message at `position`. Returns undefined at an end-of-stream mark. */
 export function readMessage(bytes: Uint8Array, position: number): MessageMetadata | undefined {
   const start = position + prefixBytes(bytes, position);
   if (start > bytes.length) throw truncated('inside the length of a message');
@@ -59,7 +59,7 @@ export function dictionaryIdOf({ buffer, header }: MessageMetadata): number {
 export class BodyCursor {
   readonly rows: number;
   readonly codec: CodecName | undefined;
-  /** The null count of the field that `nextNode` last returned the length of. */
+  /** The null count of the field that `nextNode` last read. */
   nullCount = 0;
   node = 0;
   buffer = 0;
@@ -93,7 +93,9 @@ export class BodyCursor {
     }
   }
 
-  /** Says where the body is: `length` bytes from `start` of `bytes` hold it from its byte `from` on. */
+  /**
+   * Supplies the body, or part of it. The `length` bytes at `start` in `bytes` are the body from position `from` on.
+   */
   setBody(bytes: Uint8Array, start: number, length: number, from = 0): this {
     if (start + length > bytes.length) throw truncated('inside the body of a message');
     this.#memory = bytes.buffer;
@@ -112,7 +114,7 @@ export class BodyCursor {
     return checkRows(length);
   }
 
-  /** The next buffer as it is stored. */
+  /** Returns the next buffer without decompressing it. */
   nextStored(): Uint8Array {
     if (this.buffer >= this.bufferCount) throw malformed('a batch has fewer buffers than its schema needs');
     const position = this.#buffers + 4 + this.buffer++ * 16;
@@ -129,7 +131,7 @@ export class BodyCursor {
     return this.codec ? decompressBuffer(this.codec, stored) : stored;
   }
 
-  /** How many heaps the next view column has. */
+  /** The number of heaps (variadic data buffers) of the next view column. */
   nextHeapCount(): number {
     this.#heapCounts ??= this.#metadata
       .map(this.#table, 4, 8, (position) => this.#metadata.int64At(position))

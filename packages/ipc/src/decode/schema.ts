@@ -11,7 +11,7 @@ import { readMessage } from './message.ts';
 export interface DecodedSchema {
   readonly fields: Field[];
   readonly metadata: Metadata;
-  /** For each dictionary, in the order that a `TableSpec` numbers them, the id that the input gave it. */
+  /** The id that the input gave each dictionary, in the order in which a `TableSpec` numbers them. */
   readonly dictionaryIds: number[];
 }
 
@@ -28,7 +28,7 @@ export function decodeSchema(buffer: Flatbuffer, schema: number): DecodedSchema 
   }
   const dictionaryIds: number[] = [];
   const count = fieldCounter();
-  // A flatbuffer can point at one string or table many times, so its size does not bound what it holds.
+  // Count the decoded text. A flatbuffer can point at one string or table many times, so its own size is no limit.
   let spent = 0;
   const spend = (text: string) => {
     spent += text.length + 8;
@@ -72,7 +72,7 @@ export function decodeSchema(buffer: Flatbuffer, schema: number): DecodedSchema 
   return { fields, metadata: decodeMetadata(buffer, schema, 2, spend), dictionaryIds };
 }
 
-/** The spec that `TableSpec.message` came from. */
+/** Decodes the bytes of `TableSpec.message` back into a spec. */
 export function decodeSchemaMessage(bytes: Uint8Array): TableSpec {
   const message = readMessage(bytes, 0);
   if (message?.type !== MessageHeader.Schema) throw malformed('it does not start with a schema');

@@ -8,7 +8,7 @@ import { fromViews, VIEW_BYTES } from '../column/views.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import { BodyCursor, dictionaryIdOf, readMessage } from './message.ts';
 
-/** The dictionaries in force, by id. */
+/** The current dictionaries, by id. */
 export type Dictionaries = (DictionaryValues | undefined)[];
 
 function expect(spec: ColumnSpec, actual: number, expected: number): void {
@@ -23,8 +23,8 @@ function decodeOffsets(spec: ColumnSpec, cursor: BodyCursor, column: Column): nu
 }
 
 /**
- * Decodes a column that `Message` encoded and a checksum has vouched for, so it checks sizes but not each row. The
- * column shares the memory of the body.
+ * Decodes a column that `Message` encoded and whose checksum has been verified, so it checks sizes but not each row.
+ * The column shares the memory of the body.
  */
 export function decodeColumn(spec: ColumnSpec, cursor: BodyCursor, dictionaries: Dictionaries, length: number): Column {
   const column = new Column(cursor.nextNode());
@@ -64,7 +64,9 @@ export function decodeColumn(spec: ColumnSpec, cursor: BodyCursor, dictionaries:
   return column;
 }
 
-/** Decodes a run of our own dictionary and record batch messages. `dictionaries` takes the ones that it meets. */
+/**
+ * Decodes consecutive dictionary and record batch messages that we wrote. It stores each dictionary in `dictionaries`.
+ */
 export function decodeMessages(
   spec: TableSpec,
   bytes: Uint8Array,

@@ -8,8 +8,8 @@ export const SMALL_DICTIONARY_BYTES = 512;
 export const SMALL_DICTIONARY_VALUES = 64;
 
 /**
- * The dictionary entries that `column` uses, in ascending order, and its indices renumbered to point into that list.
- * It takes time in proportion to the rows, however long the dictionary is.
+ * Returns the dictionary indices that `column` uses, in ascending order, and its `values` renumbered to point into that
+ * list. The time taken is proportional to the rows, however long the dictionary is.
  */
 export function usedIndices(spec: ColumnSpec, column: Column, size: number): { used: Int32Array; values: Uint8Array } {
   const indices = indicesWithNulls(spec, column);
@@ -45,7 +45,9 @@ function isSmall(column: Column): boolean {
   return inner && column.byteLength <= SMALL_DICTIONARY_BYTES;
 }
 
-/** Drops the dictionary values that no row uses. An ordered dictionary stays whole, since its order is its meaning. */
+/**
+ * Drops the dictionary values that no row uses. An ordered dictionary is kept whole, because its order carries meaning.
+ */
 export function pruneColumn(spec: ColumnSpec, column: Column): Column {
   const { dictionary } = spec;
   if (!dictionary) {

@@ -8,7 +8,7 @@ import { takeColumn } from '../column/take.ts';
 import type { ColumnSpec, DictionarySpec } from '../schema/spec.ts';
 import { ValueSet } from './value-set.ts';
 
-/** Where each value of an added dictionary lies in the union. `same` if each lies where it did. */
+/** For each value of an added dictionary, its index in the unified one. It is `'same'` if no index changes. */
 type Mapping = Int32Array | 'same';
 
 function equalArrays(left: Uint8Array | Int32Array, right: Uint8Array | Int32Array): boolean {
@@ -18,7 +18,7 @@ function equalArrays(left: Uint8Array | Int32Array, right: Uint8Array | Int32Arr
   return true;
 }
 
-/** True only of columns with equal values; it may miss some that are. */
+/** A quick test of equality. True means that the values are equal; false does not prove that they differ. */
 export function looksEqual(left: Column, right: Column): boolean {
   if (left === right) return true;
   if (left.length !== right.length || left.children.length > 0) return false;
@@ -29,16 +29,19 @@ export function looksEqual(left: Column, right: Column): boolean {
   );
 }
 
-/** The union of one field's dictionaries. */
+/** One field's dictionaries, combined into one. */
 class UnifiedDictionary {
   readonly shared: DictionaryValues = { values: new Column(0) };
   readonly parts: Column[] = [];
   readonly #spec: DictionarySpec;
   #size = 0;
-  /** The first dictionary is taken as it is, and hashed only once another differs from it. */
+  /** The first dictionary is kept unchanged. Its values are hashed only when a different dictionary arrives. */
   #first: Column | undefined;
   #set: ValueSet | undefined;
-  /** The position in the union of each value of the set. The first dictionary may hold a value twice. */
+  /**
+   * For each value in `#set`, its index in the unified dictionary. They can differ: the first dictionary may repeat a
+   * value.
+   */
   readonly #indices: number[] = [];
   #last: Column | undefined;
   #lastMapping: Mapping = 'same';
@@ -47,7 +50,10 @@ class UnifiedDictionary {
     this.#spec = spec;
   }
 
-  /** `keep` gets the values that are new, and returns what to store for them, or nothing to refuse them. */
+  /**
+   * Adds a dictionary, or returns undefined if it does not fit. `keep` is called with the new values, and returns the
+   * column to store for them, or undefined to refuse them.
+   */
   add(values: Column, keep: (added: Column) => Column | undefined): Mapping | undefined {
     if (this.#last && looksEqual(this.#last, values)) return this.#lastMapping;
     const result = this.#first ? this.#unify(values) : { mapping: 'same' as const, added: values };
@@ -91,8 +97,8 @@ class UnifiedDictionary {
 }
 
 /**
- * Renumbers batches onto one dictionary for each field, so that they can be joined or written to one IPC file. The
- * shared dictionaries get their values at `finish`.
+ * Renumbers the indices of batches so that they share one dictionary for each field. They can then be joined, or
+ * written to one IPC file. The shared dictionaries are empty until `finish` is called.
  */
 export class SharedDictionaries {
   /** The size of the dictionaries so far. */
@@ -106,9 +112,9 @@ export class SharedDictionaries {
   }
 
   /**
-   * The batch on the shared dictionaries, or nothing if an index type would overflow, an ordered dictionary would
-   * change its order or the dictionaries would grow too large. After that only `finish` may be called. The first batch
-   * always fits.
+   * Returns the batch renumbered for the shared dictionaries. Returns undefined if an index type would overflow, an
+   * ordered dictionary would change its order, or the dictionaries would grow too large; after that, only `finish` may
+   * be called. The first batch always fits.
    */
   add(batch: Batch): Batch | undefined {
     try {
@@ -116,13 +122,13 @@ export class SharedDictionaries {
       this.#maxBytes = MAX_APPEND_BYTES;
       return columns === batch.columns ? batch : columns && { rows: batch.rows, columns };
     } catch (error) {
-      // Values too large to compare. The first batch is compared with nothing.
+      // The values are too large to compare. This cannot happen to the first batch, which is not compared.
       if (hasCode(error, 'TOO_LARGE')) return undefined;
       throw error;
     }
   }
 
-  /** Gives the shared dictionaries buffers of their own. */
+  /** Fills the shared dictionaries with copies of their values. */
   finish(): void {
     for (const [spec, { parts, shared }] of this.#unified) shared.values = concatColumns(spec.values, parts);
   }
@@ -164,7 +170,7 @@ export class SharedDictionaries {
   }
 }
 
-/** Splits batches into the fewest runs that can each share their dictionaries, and makes them share. */
+/** Splits batches into the fewest consecutive groups that can share dictionaries, and renumbers each group to do so. */
 export function shareDictionaries(columns: readonly ColumnSpec[], batches: readonly Batch[]): Batch[][] {
   const groups: Batch[][] = [];
   for (let next = 0; next < batches.length; ) {

@@ -6,7 +6,7 @@ import { type Indices, indicesOf } from '../column/indices.ts';
 import { copyBytes } from '../column/views.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 
-/** Differs by process, so that values cannot be chosen to collide. Numbering does not depend on it. */
+/** Random in each process, so that an attacker cannot choose values that collide. Numbering does not depend on it. */
 const HASH_SEED = randomInt(2 ** 31);
 
 function grown<T extends Uint8Array | Int32Array>(array: T, length: number): T {
@@ -15,19 +15,22 @@ function grown<T extends Uint8Array | Int32Array>(array: T, length: number): T {
   return larger;
 }
 
-/** Numbers distinct values of any type in order of arrival. Two values are the same if their bits are. */
+/** Numbers distinct values of any type, in the order that they are added. Values are equal if their bits are equal. */
 export class ValueSet {
   size = 0;
-  /** Every value's key, joined: its bytes, made unambiguous by null marks and lengths. */
+  /**
+   * The keys of all values, concatenated. A key is the value's bytes, with null marks and lengths to make it
+   * unambiguous.
+   */
   #keys = new Uint8Array(256);
   #end = 0;
   #starts = new Int32Array(16);
   #hashes = new Int32Array(16);
-  /** Open addressing: a value's number plus one, or 0. */
+  /** A hash table with open addressing. A slot holds a value's number plus one, or 0 if it is free. */
   #slots = new Int32Array(32);
   readonly #indices = new WeakMap<Column, Indices>();
 
-  /** The number of the value at `row`. A new value gets the number `size`, which then grows. */
+  /** Returns the number of the value at `row`. A new value gets the number `size`, and `size` increases by one. */
   add(spec: ColumnSpec, column: Column, row: number): number {
     const start = this.#end;
     this.#writeKey(spec, column, row);
@@ -83,7 +86,7 @@ export class ValueSet {
     if (this.#end + bytes > this.#keys.length) this.#keys = grown(this.#keys, checkBytes(this.#end + bytes));
   }
 
-  /** Seven bits a byte; the high bit says that more follow. */
+  /** Writes a varint: seven bits in each byte, with the high bit set if more bytes follow. */
   #writeNumber(value: number): void {
     this.#reserve(5);
     let rest = value;

@@ -16,7 +16,7 @@ function hasNoNulls(data: ArrayData, rows: number): boolean {
   return data.length === rows && data.nullCount === 0;
 }
 
-/** The first `bytes` of a buffer, if it has them. */
+/** The first `bytes` bytes of a buffer. Returns undefined if it is shorter, or is not a buffer. */
 function leading(buffer: unknown, bytes: number): TypedArray | undefined {
   if (!ArrayBuffer.isView(buffer)) return undefined;
   if (buffer.byteLength === bytes) return buffer as TypedArray;
@@ -48,7 +48,7 @@ function addBytes(message: Message, spec: ColumnSpec, { valueOffsets, values }: 
   return true;
 }
 
-/** False, with nothing added, for a column that needs more than a copy. */
+/** Adds a column whose buffers can be copied as they are. For any other it returns false and adds nothing. */
 function addPlain(message: Message, spec: ColumnSpec, data: ArrayData, rows: number): boolean {
   if (!hasNoNulls(data, rows) || spec.layout === 'bits') return false;
   return spec.layout === 'bytes' ? addBytes(message, spec, data, rows) : addFixed(message, spec, data, rows);
@@ -62,17 +62,23 @@ function areBelow(indices: unknown, width: number, rows: number, size: number): 
 }
 
 /**
- * The short way from a record batch to its messages, for the common case: a flat schema, matched exactly, with small
- * dictionaries. It checks what `InputReader` checks and gives the same bytes, but makes no objects on the way, which is
- * most of what a small append costs. It never throws: whatever it declines takes the general way.
+ * The fast path from a record batch to its messages, for the common case: a flat schema, matched exactly, with small
+ * dictionaries. It makes the same checks as `InputReader` and gives the same bytes, but creates no intermediate
+ * objects, which are most of the cost of a small append. It never throws: the caller gives what it declines to
+ * `InputReader`.
  */
 export class DirectEncoder {
-  /** Of the batch that was last accepted: each dictionary, and then the record batch. They refer to its memory. */
+  /**
+   * The messages of the last accepted batch: each dictionary, then the record batch. They refer to that batch's memory.
+   */
   readonly messages: readonly Message[];
   readonly #spec: TableSpec;
   readonly #kept: number;
 
-  /** `kept` is the position of a column that the caller wants to look at, or -1. */
+  /**
+   * `kept` is the index of a column that the caller wants to inspect, or -1. Returns undefined unless the schema is
+   * flat.
+   */
   static for(spec: TableSpec, kept: number): DirectEncoder | undefined {
     return isFlat(spec) ? new DirectEncoder(spec, kept) : undefined;
   }
@@ -84,7 +90,10 @@ export class DirectEncoder {
     this.messages = [...dictionaries, createTemplate(spec.columns)].map((template) => new Message(template));
   }
 
-  /** If it accepts `data`, a batch that has its number of rows and no column but the kept one. */
+  /**
+   * Fills `messages` from `data`, and returns a batch with its row count and only the kept column. Returns undefined if
+   * `data` does not qualify for the fast path.
+   */
   accept(data: unknown): Batch | undefined {
     try {
       const batch = isTableLike(data) && data.batches.length === 1 ? asDeclaredBy(data, data.batches[0]!) : data;

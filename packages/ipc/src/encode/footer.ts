@@ -21,7 +21,10 @@ export interface FileFooter {
   readonly metadata: Metadata;
 }
 
-/** What precedes the first dictionary or batch. apache-arrow leaves out the schema message, which the format asks for. */
+/**
+ * Encodes the start of a file: the magic bytes and the schema message. The format requires that message, though
+ * apache-arrow omits it.
+ */
 export function encodeFileHead(spec: TableSpec): Uint8Array {
   return Buffer.concat([FILE_MAGIC, spec.message]);
 }
@@ -34,7 +37,7 @@ function buildLocations(builder: Builder, locations: readonly MessagePlace[]): n
   return builder.endVector();
 }
 
-/** What follows the last batch: the end of the stream, the footer, its length and the magic. */
+/** Encodes the end of a file: the end-of-stream mark, the footer, its length and the magic bytes. */
 export function encodeFileTail(footer: FileFooter): Buffer {
   const builder = new Builder();
   const schema = buildSchema(builder, footer.spec);

@@ -22,7 +22,7 @@ export class Output implements Memory {
   readonly #doubles: Float64Array;
   readonly #longs: BigInt64Array;
 
-  /** The memory is not cleared: encoding writes every byte that it counts, padding too. */
+  /** The memory is not cleared, because encoding writes every byte of a message, including padding. */
   constructor(size: number) {
     const { buffer } = Buffer.allocUnsafeSlow(padded(size));
     this.bytes = new Uint8Array(buffer);
@@ -31,7 +31,10 @@ export class Output implements Memory {
     this.#longs = new BigInt64Array(buffer);
   }
 
-  /** Copies the bytes of `source` to a multiple of 8. A view of its own kind saves making one for each copy. */
+  /**
+   * Copies `source` to `position`, a multiple of 8. Copying through a view of the same kind avoids creating a byte
+   * view.
+   */
   put(source: TypedArray, position: number): void {
     if (source instanceof Uint8Array) this.bytes.set(source, position);
     else if (source instanceof Int32Array) this.words.set(source, position >> 2);
@@ -43,7 +46,7 @@ export class Output implements Memory {
 
 const PADDING = new Uint8Array(8);
 
-/** An IPC message that is measured but not yet written. It refers to the buffers of its columns. */
+/** An IPC message whose size is known but which is not yet written. It refers to the buffers of its columns. */
 export class Message {
   bodyBytes = 0;
   readonly #template: Template;
@@ -103,7 +106,10 @@ export class Message {
     for (let at = 0; at < children.length; at++) this.addColumn(children[at]!, column.children[at]!);
   }
 
-  /** Needed if, and only if, the template names a codec. It lets the event loop run between buffers. */
+  /**
+   * Compresses the buffers. Call it if and only if the template names a codec. It yields to the event loop between
+   * buffers.
+   */
   async compress(codec: CodecName): Promise<void> {
     this.bodyBytes = this.#bufferCount = 0;
     for (const buffer of this.#buffers) {
@@ -147,7 +153,7 @@ export class Message {
     return end;
   }
 
-  /** The body, without a copy: for each column, its buffers and their padding. */
+  /** Returns the body without copying it: for each column, its buffers and their padding. */
   bodyByColumn(): Uint8Array[][] {
     let next = 0;
     return this.#template.bufferCounts.map((count) => {
@@ -216,7 +222,7 @@ export class MessageEncoder {
     return messageOfColumns(this.#batch, this.spec.columns, batch.columns, batch.rows);
   }
 
-  /** Adds the messages that need nothing but the schema to decode: every dictionary, then the batch. */
+  /** Appends to `messages` every dictionary and then the batch, so that they can be decoded with only the schema. */
   selfContained(batch: Batch, messages: Message[]): void {
     const dictionaries = this.dictionariesOf(batch);
     for (let id = 0; id < dictionaries.length; id++) messages.push(this.dictionary(id, dictionaries[id]!));

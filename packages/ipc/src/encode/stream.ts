@@ -4,7 +4,10 @@ import { END_OF_STREAM } from '../framing/frame.ts';
 import type { TableSpec } from '../schema/spec.ts';
 import { MessageEncoder } from './message.ts';
 
-/** Encodes an Arrow IPC stream, a message a chunk. A dictionary that changes is replaced; no delta is written. */
+/**
+ * Encodes an Arrow IPC stream, one chunk for each message. A changed dictionary is sent again in full, never as a
+ * delta.
+ */
 export async function* encodeStream(
   spec: TableSpec,
   batches: AsyncIterable<Batch> | Iterable<Batch>,

@@ -12,8 +12,8 @@ import { extentOf } from '../schema/extent.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
 
 /**
- * The metadata of a batch message with every count zero, and the 32-bit words at which the counts go. Batches of one
- * schema differ in nothing else, so encoding one needs no flatbuffer builder.
+ * The metadata of a batch message with every count set to zero, and the indices of the 32-bit words that hold the
+ * counts. Batches of one schema differ only in those counts, so encoding a batch needs no flatbuffer builder.
  */
 export interface Template {
   readonly bytes: Uint8Array;
@@ -44,7 +44,7 @@ function buildRecordBatch(builder: Builder, columns: readonly ColumnSpec[], code
   return RecordBatch.endRecordBatch(builder);
 }
 
-/** A record batch message, or with `dictionaryId` a dictionary message. */
+/** Creates the template of a record batch message, or of a dictionary message if `dictionaryId` is given. */
 export function createTemplate(columns: readonly ColumnSpec[], codec?: CodecName, dictionaryId?: number): Template {
   const builder = new Builder();
   builder.forceDefaults(true);

@@ -1,7 +1,7 @@
-// What a compressed frame will expand to, found without expanding it: neither decoder has a limit of its own.
-// Each function throws on a frame that is cut short.
+// Finds the decompressed size of a frame without decompressing it, because neither decoder limits its own output. Each
+// function throws if the frame is truncated.
 
-/** No zstd block of 128 KiB takes fewer than 4 bytes. */
+/** The highest possible compression ratio: a zstd block of 128 KiB takes at least 4 bytes. */
 const ZSTD_MAX_RATIO = 2 ** 15;
 
 interface Lz4Block {
@@ -20,7 +20,7 @@ function* lz4Blocks(frame: Buffer): Generator<Lz4Block> {
   }
 }
 
-/** Adds up the literals and matches of a block. */
+/** The decompressed size of a block: the sum of its literals and matches. */
 function lz4BlockSize(block: Buffer): number {
   let position = 0;
   const readLength = (nibble: number) => {
@@ -38,7 +38,7 @@ function lz4BlockSize(block: Buffer): number {
   return size;
 }
 
-/** Whether an LZ4 frame can be expanded in `size` bytes and at most one block more. */
+/** Whether an LZ4 frame decompresses to at most `size` bytes plus one block. */
 export function lz4Fits(frame: Buffer, size: number): boolean {
   const blockBytes = 2 ** (8 + 2 * ((frame.readUInt8(5) >> 4) & 7));
   const total = (sizeOf: (block: Buffer) => number) => {
@@ -46,11 +46,14 @@ export function lz4Fits(frame: Buffer, size: number): boolean {
     for (const { bytes, isCompressed } of lz4Blocks(frame)) sum += isCompressed ? sizeOf(bytes) : bytes.length;
     return sum;
   };
-  // Most writers fill every block but the last, and then the block headers settle it.
+  // Most writers fill every block except the last, so the block headers usually suffice and no block has to be scanned.
   return total((block) => Math.min(blockBytes, block.length * 255)) <= size + blockBytes || total(lz4BlockSize) <= size;
 }
 
-/** Whether a zstd frame may hold `size` bytes. The decoder allocates what the frame declares, or else `size`. */
+/**
+ * Whether a zstd frame could decompress to `size` bytes. The decoder allocates the size that the frame declares, or
+ * `size` if it declares none.
+ */
 export function zstdFits(frame: Buffer, size: number): boolean {
   if (frame.readUInt32LE(0) !== 0xfd2fb528) throw new Error('it is not a zstd frame');
   return (zstdDeclaredSize(frame) ?? size) === size && size <= frame.length * ZSTD_MAX_RATIO;

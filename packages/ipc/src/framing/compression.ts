@@ -11,11 +11,11 @@ export type CodecName = (typeof CODEC_NAMES)[number];
 
 interface Codec {
   compress(bytes: Uint8Array): Uint8Array | Promise<Uint8Array>;
-  /** Nothing if the frame cannot be of that size. */
+  /** Returns undefined if the frame cannot decompress to `size` bytes. */
   decompress(frame: Buffer, size: number): Uint8Array | undefined;
 }
 
-/** Decoding is synchronous and loading is not: load the codec, then decode again. */
+/** Thrown because decoding is synchronous and loading a codec is not. Load the codec, then decode again. */
 export class CodecNotLoaded extends Error {
   readonly codec: CodecName;
 
@@ -34,7 +34,8 @@ const LOADERS: Record<CodecName, () => Promise<Codec>> = {
     };
   },
   async zstd() {
-    // A second `init`, by the application, would swap the memory under a shared copy, which then writes garbage.
+    // Use a private copy. If the application called `init` on a shared one, that would replace its memory and corrupt
+    // our output.
     const { init, compress, decompress } = requirePrivately('@bokuweb/zstd-wasm') as typeof Zstd;
     await init();
     return {
@@ -57,7 +58,7 @@ export async function loadCodec(name: CodecName): Promise<void> {
   }
 }
 
-/** Runs `decode`, again after loading any codec that it turns out to need. */
+/** Calls `decode`. If it throws `CodecNotLoaded`, loads that codec and calls it again. */
 export async function withCodecs<T>(decode: () => T): Promise<T> {
   for (;;) {
     try {
@@ -69,10 +70,16 @@ export async function withCodecs<T>(decode: () => T): Promise<T> {
   }
 }
 
-/** Arrow lets an empty buffer go without a frame, but Polars fails on that in view and Bool columns. */
+/**
+ * The compressed form of an empty buffer. Arrow allows it to have no frame, but Polars then fails on view and Bool
+ * columns.
+ */
 const emptyBuffers: Partial<Record<CodecName, Uint8Array>> = {};
 
-/** A buffer of a compressed IPC body: its length before compression (apache-arrow writes the one after), and a frame. */
+/**
+ * Compresses one buffer of an IPC body: its uncompressed length, then a frame. apache-arrow wrongly writes the
+ * compressed length there.
+ */
 export async function compressBuffer(name: CodecName, buffer: ArrayBufferView): Promise<Uint8Array> {
   if (buffer.byteLength === 0 && emptyBuffers[name]) return emptyBuffers[name];
   if (!loaded[name]) await loadCodec(name);
@@ -83,7 +90,7 @@ export async function compressBuffer(name: CodecName, buffer: ArrayBufferView): 
   return stored;
 }
 
-/** The size that a buffer of a compressed body states for itself. */
+/** The uncompressed length in the prefix of a compressed buffer. It is -1 if the buffer is stored uncompressed. */
 export function statedSize(stored: Uint8Array): number {
   if (stored.length === 0) return 0;
   if (stored.length < 8) throw malformed('a compressed buffer lacks its length');

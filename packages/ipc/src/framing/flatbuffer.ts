@@ -3,8 +3,8 @@ import { malformed } from '../base/error.ts';
 const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 /**
- * Reads a flatbuffer that lies in `bytes` from `start` to `end`, checking every access; the generated readers check
- * none. Tables and vectors are their positions in `bytes`, and 0 stands for one that is absent.
+ * Reads the flatbuffer between `start` and `end` in `bytes`. It checks the bounds of every access, which the generated
+ * readers do not. A table or vector is identified by its position in `bytes`, and 0 means that it is absent.
  */
 export class Flatbuffer {
   readonly root: number;
@@ -24,14 +24,14 @@ export class Flatbuffer {
     return readInt32(this.#bytes, position);
   }
 
-  /** Inexact past 2^53, which no valid count reaches. */
+  /** The result is inexact above 2^53, which no valid count reaches. */
   int64At(position: number): number {
     const high = this.int32At(position + 4);
     const low = this.int32At(position);
     return high === 0 && low >= 0 ? low : high * 2 ** 32 + (low >>> 0);
   }
 
-  /** Where the field in `slot` of `table` lies. */
+  /** The position of the field in `slot` of `table`, or 0 if it is absent. */
   locate(table: number, slot: number): number {
     if (table === 0) return 0;
     const vtable = table - this.int32At(table);
@@ -62,13 +62,13 @@ export class Flatbuffer {
     return position === 0 ? 0 : this.int64At(position);
   }
 
-  /** The table, vector or string that the field in `slot` points to. */
+  /** The position of the table, vector or string that the field in `slot` points to. */
   follow(table: number, slot: number): number {
     const position = this.locate(table, slot);
     return position === 0 ? 0 : this.#pointer(position);
   }
 
-  /** The length of a vector, whose elements start 4 bytes in and are all within the buffer. */
+  /** The length of a vector. It checks that the elements, which start 4 bytes in, are all inside the buffer. */
   count(vector: number, elementBytes: number): number {
     if (vector === 0) return 0;
     const count = this.int32At(vector) >>> 0;
@@ -76,7 +76,7 @@ export class Flatbuffer {
     return count;
   }
 
-  /** Reads each element of the vector in `slot` from its position. */
+  /** Calls `read` with the position of each element of the vector in `slot`, and returns the results. */
   map<T>(table: number, slot: number, elementBytes: number, read: (position: number) => T): T[] {
     const vector = this.follow(table, slot);
     return Array.from({ length: this.count(vector, elementBytes) }, (_, at) => read(vector + 4 + at * elementBytes));

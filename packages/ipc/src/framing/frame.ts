@@ -6,7 +6,7 @@ import { padded } from '../base/bytes.ts';
 
 export const CONTINUATION = -1;
 export const END_OF_STREAM = Uint8Array.of(255, 255, 255, 255, 0, 0, 0, 0);
-/** `ARROW1`, padded. A file ends with the first six bytes again. */
+/** `ARROW1`, padded to 8 bytes. A file starts with this, and ends with it unpadded. */
 export const FILE_MAGIC = Uint8Array.of(65, 82, 82, 79, 87, 49, 0, 0);
 
 /** Finishes an IPC message around `header`: continuation mark, length, flatbuffer, padding. */

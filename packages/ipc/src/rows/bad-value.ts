@@ -4,8 +4,8 @@ import { describeType } from '../schema/types.ts';
 import { describeValue, kindOf } from './kind.ts';
 
 /**
- * Thrown for a value that does not fit, by code that does not know the row. It is no `Error` and words its message
- * late, because a union meets one for every member that it tries in vain.
+ * Thrown for a value that does not fit its column, by code that does not know the row number. It is not an `Error` and
+ * builds its message lazily, because a union catches one for every member that rejects a value.
  */
 export class BadValue {
   readonly code: 'SCHEMA_MISMATCH' | 'INVALID_INPUT';
@@ -27,7 +27,7 @@ export function unstorable(path: string, value: unknown): BadValue {
   return new BadValue('INVALID_INPUT', path, () => `${describeValue(value)} cannot be stored. ${advice}`);
 }
 
-/** `value` is not null. */
+/** The `BadValue` for a non-null value that does not fit its column's type. */
 export function typeMismatch({ path, type }: ColumnSpec, value: unknown, advice: string): BadValue {
   if (kindOf(value) === undefined) return unstorable(path, value);
   const explain = () => `${describeValue(value)} does not fit ${describeType(type)}. ${advice}`;
@@ -39,7 +39,7 @@ export function notARow(row: number, value: unknown): JournalError {
   return new JournalError('INVALID_INPUT', `Row ${row} is ${describeValue(value)}. ${advice}`);
 }
 
-/** The error for whatever was thrown while `row` was read, be it by one of its getters. */
+/** Converts anything thrown while `row` was read, even by one of its getters, to a `JournalError`. */
 export function errorAt(row: number, thrown: unknown): JournalError {
   if (thrown instanceof JournalError) return thrown;
   if (thrown instanceof BadValue) {

@@ -4,14 +4,19 @@ import { checkBytes } from '../base/limits.ts';
 import type { BuilderMemory } from '../column/growable-buffer.ts';
 import { checkValueCount, checkValueLimits } from './value-limits.ts';
 
-/** Up to this many list items, encoding them is the quicker way to learn that they are not too many. */
+/**
+ * When the rows reach this many list items, all their values are counted up front. Below it, encoding them is cheaper.
+ */
 const CHECK_FROM_ITEMS = 2 ** 22;
 /** A larger buffer gets memory of its own. */
 const MAX_SHARING_BYTES = 2 ** 13;
 
-/** What the builders of one table share. Its counts refuse input past a limit before it fills the memory. */
+/**
+ * The memory and counters that the builders of one table share. It refuses input past a limit before it fills the
+ * memory.
+ */
 export class BuildContext implements BuilderMemory {
-  /** The most that each scratch buffer was asked to hold when it grew, summed. They are up to twice as large. */
+  /** The sum of the sizes that the growable buffers needed when they last grew. They hold up to twice as much. */
   bytes = 0;
   #items = 0;
   #uncounted: readonly unknown[] | undefined;

@@ -18,7 +18,7 @@ export abstract class Builder extends ColumnBuilder {
     this.context = context;
   }
 
-  /** Adds a value that is not null, or throws a `Misfit`. */
+  /** Adds a value that is not null, or throws a `BadValue`. */
   abstract appendValue(value: unknown): void;
 
   append(value: unknown): void {

@@ -8,10 +8,10 @@ import { BadValue, typeMismatch } from './bad-value.ts';
 import type { BuildContext } from './build-context.ts';
 import { Builder } from './builder.ts';
 
-/** A Map throws at 2 ** 24 keys, and is slow long before. */
+/** The most keys in `#known`. A Map throws at 2 ** 24 keys, and is slow long before that. */
 const MAX_KNOWN_VALUES = 2 ** 20;
 
-/** More distinct values than the index type can address. Fewer rows may fit. */
+/** Thrown when there are more distinct values than the index type can address. Fewer rows may fit. */
 export class IndexOverflow extends BadValue {
   constructor({ path, dictionary }: ColumnSpec) {
     const explain = () =>
@@ -23,7 +23,7 @@ export class IndexOverflow extends BadValue {
 export class DictionaryBuilder extends Builder {
   readonly #indices = new GrowableBuffer(this.context);
   readonly #values: Builder;
-  /** The entry of each primitive met so far. */
+  /** The dictionary index of each primitive value seen so far. */
   #known = new Map<unknown, number>();
 
   constructor(spec: ColumnSpec, context: BuildContext, values: Builder) {
@@ -49,7 +49,8 @@ export class DictionaryBuilder extends Builder {
     const { values: valueSpec, capacity } = this.spec.dictionary!;
     const indices = this.#indices.copyInts(this.length);
     let values = this.#values.finish();
-    // Distinct strings are distinct text, but a Date and a number, or two objects, may well be the same value.
+    // `#known` removes all repeats among strings, but a Date and a number, or two objects, may encode to the same
+    // value.
     if (values.length > 1 && !(valueSpec.isText && values.length === this.#known.size)) {
       values = withoutRepeats(valueSpec, values, indices);
     }
@@ -69,13 +70,13 @@ export class DictionaryBuilder extends Builder {
     }
     const index = this.#values.length;
     this.#values.appendValue(value);
-    // A Map takes 0 and -0 for the same key.
+    // 0 is not cached, because a Map treats 0 and -0 as the same key.
     if (typeof value !== 'object' && value !== 0 && index < MAX_KNOWN_VALUES) this.#known.set(value, index);
     return index;
   }
 }
 
-/** The distinct values. It renumbers `indices` in place. */
+/** Returns the distinct values, and renumbers `indices` in place to match. */
 function withoutRepeats(spec: ColumnSpec, values: Column, indices: Int32Array): Column {
   const set = new ValueSet();
   const renumbered = new Int32Array(values.length);

@@ -13,7 +13,7 @@ import { Fields, StructBuilder } from './struct-builder.ts';
 import { UnionBuilder } from './union-builder.ts';
 import { checkValueCount, checkValueLimits } from './value-limits.ts';
 
-/** Builders that have needed more than this are not kept for the next call. */
+/** Builders whose buffers grew past this size are not cached for the next call. */
 const MAX_IDLE_BYTES = 2 ** 22;
 
 function builderFor(spec: ColumnSpec, context: BuildContext): Builder {
@@ -49,7 +49,10 @@ interface TableBuilder {
   readonly context: BuildContext;
 }
 
-/** A builder is taken out while in use, since a getter may call back in, and is put back only if it ends empty. */
+/**
+ * The cached builder of each spec. It is removed while in use, because a getter on a row may call `encodeRows` again,
+ * and it is put back only if it finished and is empty.
+ */
 const idle = new WeakMap<TableSpec, TableBuilder | undefined>();
 
 function takeBuilder(spec: TableSpec): TableBuilder {
@@ -70,13 +73,14 @@ function appendRange(fields: Fields, rows: readonly unknown[], start: number, en
       fields.append(record, row - start);
     }
   } catch (thrown) {
-    // A cycle shows up as a mismatch where the schema ends, but no other schema would help.
+    // A cyclic value first shows as a mismatch at the schema's deepest level. Report the cycle, since no schema would
+    // help.
     if (thrown instanceof BadValue) checkValueLimits(rows, row, row + 1);
     throw errorAt(row, thrown);
   }
 }
 
-/** Nothing if the rows are too many for the index type of a dictionary. */
+/** Returns undefined if the rows have more distinct values than the index type of a dictionary can address. */
 function encodeRange(spec: TableSpec, rows: readonly unknown[], start: number, end: number): Batch | undefined {
   const builder = takeBuilder(spec);
   const { fields, context } = builder;
@@ -94,8 +98,8 @@ function encodeRange(spec: TableSpec, rows: readonly unknown[], start: number, e
 }
 
 /**
- * Encodes plain objects exactly, or throws an error that names the row and the column. The batches own their memory.
- * No rows give none, and there are several only if the index type of a dictionary would overflow.
+ * Encodes plain objects without loss, or throws an error that names the row and the column. The batches own their
+ * memory. It returns no batch for no rows, and more than one only if the index type of a dictionary would overflow.
  */
 export function encodeRows(spec: TableSpec, rows: readonly object[]): Batch[] {
   checkIsArray(rows);

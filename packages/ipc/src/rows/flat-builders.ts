@@ -9,7 +9,7 @@ import { asBytes } from './kind.ts';
 import { typedArrayOf } from './typed-arrays.ts';
 import { type Writer, writerFor } from './writers.ts';
 
-/** Up to this length, a loop copies ASCII sooner than a call into Node does. */
+/** Up to this length, a loop copies ASCII faster than a call into Node. */
 const SHORT_TEXT = 32;
 
 export class NullBuilder extends Builder {
@@ -50,7 +50,7 @@ export class FixedBuilder extends Builder {
   readonly #values = new GrowableBuffer(this.context);
   readonly #width: number;
   readonly #write: Writer;
-  /** The name of the typed array whose bytes are this column's. */
+  /** The name of the typed array class that has this column's byte layout, if there is one. */
   readonly #arrayName: string | undefined;
 
   constructor(spec: ColumnSpec, context: BuildContext) {

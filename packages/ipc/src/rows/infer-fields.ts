@@ -8,7 +8,7 @@ import { describeValue, isList, isRecord, type Kind, kindOf } from './kind.ts';
 import { mapEntries } from './list-builders.ts';
 import { ELEMENT_TYPES } from './typed-arrays.ts';
 
-/** Where a field lies. `count` throws once the schema is past a limit. */
+/** The path and depth of a field in the schema. `count` throws once the schema exceeds a limit. */
 interface FieldLocation {
   readonly path: string;
   readonly depth: number;
@@ -20,9 +20,11 @@ function childLocation({ path, depth, count }: FieldLocation, name: string): Fie
   return { path: pathOf(path, name), depth: depth + 1, count };
 }
 
-/** Looks at the values of one field and tells which field would hold them. Whether they fit is the encoder's to say. */
+/**
+ * Observes the values of one field, and infers a field that would hold them. The encoder checks later that they fit.
+ */
 abstract class FieldInference {
-  /** How many of its values were not null. */
+  /** The number of non-null values observed. */
   present = 0;
 
   observe(value: unknown, row: number): void {
@@ -33,7 +35,7 @@ abstract class FieldInference {
 
   protected abstract observeValue(value: unknown, row: number): void;
 
-  /** `slots` is how many values its parents had room for; those that it has not seen are null. */
+  /** The inferred field. `slots` is the number of values that its parents have room for; any not observed are null. */
   abstract result(slots: number): FieldLike;
 }
 
@@ -46,14 +48,14 @@ function untypedField(name: string, parent: FieldLocation): UntypedField {
   return new UntypedField({ name, type: new arrow.Null(), nullable: true }, childLocation(parent, name));
 }
 
-/** What is inside the values of a nested field. It passes over a value of another kind. */
+/** Infers the children of a nested field. It ignores values of the wrong kind. */
 interface Contents {
   observe(value: unknown, row: number): void;
-  /** Those that need no change are the very objects it began with. */
+  /** The inferred children. A child that needs no change is returned as the same object. */
   fields(): FieldLike[];
 }
 
-/** The keys of rows or of a struct's values. */
+/** Infers the fields of rows, or of a struct, from the keys of objects. */
 export class RecordContents implements Contents {
   readonly #fields: FieldInference[];
   readonly #byName = new Map<string, FieldInference>();
@@ -147,7 +149,7 @@ export function isSame(fields: readonly FieldLike[], columns: readonly ColumnSpe
   return fields.length === columns.length && fields.every((field, at) => field === columns[at]);
 }
 
-/** A field whose type is settled. It can still become nullable, and so can what is inside it. */
+/** A field that already has a type. It and its children can still become nullable. */
 class TypedField extends FieldInference {
   readonly #column: ColumnSpec;
   readonly #contents: Contents | undefined;
@@ -156,7 +158,7 @@ class TypedField extends FieldInference {
     super();
     const { layout, type, children } = column.dictionary?.values ?? column;
     this.#column = column;
-    // The storage of an extension type is not ours to change.
+    // An extension type defines its own storage, so its children must not change.
     if (column.metadata.has(EXTENSION_NAME)) return;
     if (type.typeId === arrow.Type.Map) this.#contents = new MapContents(children[0], location);
     else if (layout === 'struct') this.#contents = new RecordContents(children, location);
@@ -178,7 +180,7 @@ class TypedField extends FieldInference {
   }
 }
 
-/** A union keeps its nulls in one of its members, which must allow them too. */
+/** Makes a field nullable. A union stores its nulls in one member, so that member becomes nullable too. */
 function nullable(column: ColumnSpec): FieldLike {
   const holder = column.childOfTypeId?.[nullTypeId(column)];
   const members = column.children.map((member, at) => (at === holder ? nullable(member) : member));
@@ -186,10 +188,10 @@ function nullable(column: ColumnSpec): FieldLike {
   return column.nullable ? column : { ...column, nullable: true };
 }
 
-/** A value, and the row in which it was met. */
+/** A value and the row that it came from, for error messages. */
 type Example = readonly [value: unknown, row: number];
 
-/** A field that is new, or has held only nulls: its values decide its type. */
+/** A field that is new or has held only nulls, so that its values decide its type. */
 class UntypedField extends FieldInference {
   readonly #field: FieldLike;
   readonly #location: FieldLocation;
@@ -198,7 +200,7 @@ class UntypedField extends FieldInference {
   #negative: Example | undefined;
   #unsigned: Example | undefined;
   #contents: Contents | undefined;
-  /** The element type of each sort of typed array in which its values came. */
+  /** The element types of the typed arrays that its values came in. */
   readonly #elements = new Set<arrow.DataType>();
 
   constructor(field: FieldLike, location: FieldLocation) {
@@ -209,7 +211,7 @@ class UntypedField extends FieldInference {
 
   observeElements(element: arrow.DataType, list: ArrayLike<unknown>, row: number): void {
     this.#elements.add(element);
-    // Only bigints differ among themselves in the type that they need.
+    // One element shows the type, except for bigints, where the values decide between Int64 and Uint64.
     const telling = typeof list[0] === 'bigint' ? list.length : Math.min(1, list.length);
     for (let at = 0; at < telling; at++) this.observeValue(list[at], row);
   }
@@ -262,7 +264,7 @@ class UntypedField extends FieldInference {
   }
 }
 
-/** Nested types are given their children later. */
+/** The Arrow type for each kind of value. Nested types get their children later. */
 const INFERRED: Record<Kind, arrow.DataType> = {
   number: new arrow.Float64(),
   bigint: new arrow.Int64(),

@@ -6,7 +6,7 @@ export type Kind = 'number' | 'bigint' | 'string' | 'boolean' | 'Date' | 'bytes'
 
 const transparent = new WeakMap<object, boolean>();
 
-/** Whether objects with this prototype inherit no data, which reading their own keys would leave behind. */
+/** Whether objects with this prototype inherit no data. Inherited data would be lost, since only own keys are read. */
 function isTransparent(prototype: object): boolean {
   const parent: object | null = Object.getPrototypeOf(prototype);
   const inheritsData = Object.entries(Object.getOwnPropertyDescriptors(prototype)).some(
@@ -15,7 +15,7 @@ function isTransparent(prototype: object): boolean {
   return !inheritsData && (parent === null || parent === Object.prototype || isTransparent(parent));
 }
 
-/** A plain object, or an instance of a class that keeps its data in keys of its own. */
+/** Whether the value is a plain object, or a class instance that keeps its data in its own keys. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
   const prototype: object | null = Object.getPrototypeOf(value);
@@ -25,7 +25,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
     verdict = Object.prototype.toString.call(value) === '[object Object]' && isTransparent(prototype);
     transparent.set(prototype, verdict);
   }
-  // An instance without a single key keeps its data in private fields. The other case is another realm's `{}`.
+  // An instance with no keys keeps its data in private fields, and is refused. `{}` from another realm is accepted.
   return verdict && (Object.keys(value).length > 0 || Object.getPrototypeOf(prototype) === null);
 }
 
@@ -39,7 +39,7 @@ export function asBytes(value: unknown): Uint8Array | undefined {
   return types.isDataView(value) ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength) : undefined;
 }
 
-/** Nothing for a null, and for a value that no schema could hold. */
+/** Returns undefined for null, and for a value that no schema could hold. */
 export function kindOf(value: unknown): Kind | undefined {
   const type = typeof value;
   if (type === 'number' || type === 'bigint' || type === 'boolean') return type;
@@ -52,7 +52,7 @@ export function kindOf(value: unknown): Kind | undefined {
   return types.isMap(value) ? 'Map' : undefined;
 }
 
-/** A value as messages show it, in a bounded number of characters. */
+/** Describes a value for an error message, in a bounded number of characters. */
 export function describeValue(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (typeof value === 'string') {

@@ -71,7 +71,10 @@ export function mapEntries(value: unknown): Iterable<readonly [unknown, unknown]
   return types.isMap(value) ? value : undefined;
 }
 
-/** False as well where the order of the values as given need not be that of the values as stored. */
+/**
+ * Whether `left` sorts before `right`. It is also false if the stored values might sort differently from the given
+ * ones.
+ */
 function ascends(spec: ColumnSpec, left: unknown, right: unknown): boolean {
   if (typeof left === 'string' && typeof right === 'string') {
     const { isText } = spec.dictionary?.values ?? spec;

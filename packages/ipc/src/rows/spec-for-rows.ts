@@ -6,9 +6,9 @@ import { isRecord } from './kind.ts';
 import { checkValueLimits } from './value-limits.ts';
 
 /**
- * The schema that all of `rows` imply. Given `base`, it is the least extension of that: new keys become nullable
- * fields at the end, `Null` fields get a type, and fields that meet a null become nullable. It is `base` itself if
- * that needs no change. A value at odds with a type of `base` is left for `encodeRows` to refuse.
+ * Infers the schema of `rows`. Given `base`, it returns the smallest extension of it: new keys become nullable fields
+ * at the end, `Null` fields get a type, and fields that hold a null become nullable. It returns `base` itself if no
+ * change is needed. A value that conflicts with a type in `base` is left for `encodeRows` to refuse.
  */
 export function specForRows(rows: readonly object[], base?: TableSpec): TableSpec {
   checkIsArray(rows);

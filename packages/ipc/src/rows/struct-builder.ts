@@ -8,13 +8,13 @@ import { isRecord } from './kind.ts';
 
 const hasOwnKey = Object.prototype.hasOwnProperty;
 
-/** Deals the keys of objects out to the builders of a table's or a struct's fields. */
+/** Routes each property of an object to the builder of the table's or struct's field with that name. */
 export class Fields {
   readonly builders: readonly Builder[];
   readonly #path: string;
-  /** Of fields that share a name, the first gets the value. */
+  /** If several fields share a name, the first one gets the value. */
   readonly #byName = new Map<string, Builder>();
-  /** The keys of the last object, in its order, and their builders. The next object is likely to have the same. */
+  /** The keys of the previous object, in order, and their builders. The next object probably has the same keys. */
   readonly #lastKeys: string[] = [];
   readonly #lastBuilders: Builder[] = [];
 
@@ -24,7 +24,7 @@ export class Fields {
     for (const builder of builders.toReversed()) this.#byName.set(builder.spec.name, builder);
   }
 
-  /** Every builder holds `row` rows before, and one more after. */
+  /** Adds one object. Every builder must hold `row` rows before the call, and holds one more after it. */
   append(record: Record<string, unknown>, row: number): void {
     const lastKeys = this.#lastKeys;
     const lastBuilders = this.#lastBuilders;

@@ -5,7 +5,9 @@ import { emptyIsoTime, parseIsoTime, scanClock } from '../values/iso-time.ts';
 import { type CountUnit, countUnitOf, DAYS, TIME_UNITS } from '../values/time-units.ts';
 import { typeMismatch } from './bad-value.ts';
 
-/** Gives a value as a count of the column's unit, a safe integer or a bigint, or throws a `Misfit`. */
+/**
+ * Converts a value to a count of the column's unit, as a safe integer or a bigint. Throws a `BadValue` if it cannot.
+ */
 export type Ticks = (value: unknown) => number | bigint;
 
 const MILLISECONDS = TIME_UNITS[TimeUnit.MILLISECOND];
@@ -15,7 +17,7 @@ function inUnit(spec: ColumnSpec, unit: CountUnit, value: unknown, nanoseconds: 
   throw typeMismatch(spec, value, `Round it to whole ${unit.name}, or give those as a bigint.`);
 }
 
-/** A double is a whole number of nanoseconds only if it is one of 64ths of a millisecond. */
+/** Returns undefined unless the time is whole nanoseconds, which a double is only at multiples of 1/64 millisecond. */
 function nanosecondsOf(milliseconds: number): bigint | undefined {
   return Number.isInteger(milliseconds * 64) ? BigInt(milliseconds * 64) * 15_625n : undefined;
 }
@@ -38,7 +40,9 @@ export function instantTicks(spec: ColumnSpec): Ticks {
   };
 }
 
-/** A number could mean milliseconds or the column's unit, so it is taken only where the two are the same. */
+/**
+ * Accepts a bigint, or a number if the unit is milliseconds. For other units, a number could mean either of the two.
+ */
 function countOf(unit: CountUnit, value: unknown): number | bigint | undefined {
   if (typeof value === 'bigint') return value;
   return unit === MILLISECONDS && typeof value === 'number' && Number.isSafeInteger(value) ? value : undefined;

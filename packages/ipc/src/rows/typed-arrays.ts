@@ -1,7 +1,7 @@
 import * as arrow from 'apache-arrow';
 import { sameOuterType } from '../schema/types.ts';
 
-/** By the name of a typed array, which is the same in every realm: the Arrow type of its elements. */
+/** The Arrow element type of each typed array. The key is the class name, which is the same in every realm. */
 export const ELEMENT_TYPES: ReadonlyMap<string, arrow.DataType> = new Map<string, arrow.DataType>([
   ['Int8Array', new arrow.Int8()],
   ['Int16Array', new arrow.Int16()],

@@ -9,14 +9,16 @@ import { BadValue, typeMismatch } from './bad-value.ts';
 import type { BuildContext } from './build-context.ts';
 import { Builder } from './builder.ts';
 
-/** These read a meaning into a number or a string, so a member that keeps it as it is comes first. */
+/**
+ * These types interpret a number or a string. They are tried last, after the members that store such a value unchanged.
+ */
 const INTERPRETING = new Set([Type.Timestamp, Type.Date, Type.Time, Type.Duration, Type.Decimal]);
 
 function interprets({ spec }: Builder): number {
   return Number(INTERPRETING.has((spec.dictionary?.values ?? spec).type.typeId));
 }
 
-/** Gives each value to the first member that holds it. */
+/** Stores each value in the first member that accepts it. */
 export class UnionBuilder extends Builder {
   readonly #members: readonly Builder[];
   readonly #inTrialOrder: readonly Builder[];
@@ -78,7 +80,7 @@ export class UnionBuilder extends Builder {
     }
   }
 
-  /** Ends a row whose value `chosen` has taken. */
+  /** Finishes a row whose value was added to the member `chosen`. */
   #choose(chosen: Builder): void {
     this.#typeIds.setByte(this.length++, parametersOf(this.spec.type).typeIds[this.#members.indexOf(chosen)]!);
     if (this.spec.layout === 'sparseUnion') for (const member of this.#members) if (member !== chosen) member.pad();

@@ -7,7 +7,9 @@ import { isRecord } from './kind.ts';
 
 /** The most values in the rows of one call, nested ones included. */
 const MAX_VALUES = 2 ** 28;
-/** Smaller values are counted again sooner than looked up. */
+/**
+ * The count of an object with at least this many values is cached. Recounting a smaller one is faster than a lookup.
+ */
 const REMEMBERED_FROM = 256;
 
 export function checkValueCount(values: number): number {
@@ -21,7 +23,7 @@ function membersOf(value: object): readonly unknown[] {
   return types.isMap(value) ? [...value.keys(), ...value.values()] : [];
 }
 
-/** `trail` leads from a row down to a value past the depth limit. */
+/** The error for a value past the depth limit. `trail` is the chain of objects from the row down to that value. */
 function tooDeep(row: number, trail: readonly object[]): JournalError {
   const repeat = trail.findIndex((value, at) => trail.indexOf(value) < at);
   let path = '';
@@ -36,8 +38,8 @@ function tooDeep(row: number, trail: readonly object[]): JournalError {
 }
 
 /**
- * Refuses rows that are cyclic, too deep or too many values. A few arrays that share their items can stand for
- * billions of values, so this counts a large value once, however often it occurs.
+ * Refuses rows that are cyclic, nest too deeply or hold too many values. A few arrays that share their items can expand
+ * to billions of values, so a large object is walked only once and its count is reused.
  */
 export function checkValueLimits(rows: readonly unknown[], start = 0, end = rows.length): void {
   const counted = new WeakMap<object, number>();

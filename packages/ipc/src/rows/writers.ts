@@ -8,10 +8,12 @@ import { typeMismatch } from './bad-value.ts';
 import { asBytes, isRecord } from './kind.ts';
 import { clockTicks, durationTicks, instantTicks, type Ticks } from './ticks.ts';
 
-/** Writes one value of a fixed width at byte `start`, where there is room for it, or throws a `Misfit`. */
+/** Writes one fixed-width value at byte `start`, or throws a `BadValue`. The caller has reserved the space. */
 export type Writer = (target: GrowableBuffer, start: number, value: unknown) => void;
 
-/** Writes an integer, given as a safe number or a bigint. Returns false for anything else, and out of range. */
+/**
+ * Writes an integer given as a safe number or a bigint. Returns false for any other value, or one that is out of range.
+ */
 type IntegerWriter = (target: GrowableBuffer, start: number, value: unknown) => boolean;
 
 function longWriter(isSigned: boolean): IntegerWriter {
@@ -118,7 +120,7 @@ function fixedBytesWriter(spec: ColumnSpec): Writer {
   };
 }
 
-/** `spec` has the layout `fixed`. */
+/** Returns the writer for a column with the layout `fixed`. */
 export function writerFor(spec: ColumnSpec): Writer {
   switch (spec.type.typeId) {
     case Type.Int:

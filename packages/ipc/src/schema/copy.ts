@@ -19,16 +19,13 @@ export function pathOf(parent: string, name: string): string {
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
-/**
- * A checked, deep copy that shares nothing with its original. Dictionaries are numbered from 0, inner ones
- * first, whatever ids they came with.
- */
+/** Validates a schema and returns a deep copy. Dictionaries are renumbered from 0, inner ones first. */
 export function copySchema(fields: readonly FieldLike[], metadata?: Metadata | null): Schema {
   const count = fieldCounter();
   let dictionaries = 0;
   let characters = 0;
 
-  /** UTF-8 cannot hold half of a surrogate pair, so such a name would come back as another. */
+  /** Refuses a lone surrogate. UTF-8 cannot encode one, so the text would read back changed. */
   function copyText(value: unknown): string {
     const text = String(value);
     characters += text.length;
@@ -73,7 +70,7 @@ export function copySchema(fields: readonly FieldLike[], metadata?: Metadata | n
   );
 }
 
-/** `type`, or the values of a dictionary `type`, with other children. */
+/** Returns `type` with its children replaced. For a dictionary, it replaces the children of the value type. */
 export function withChildren(type: DataType, children: readonly FieldLike[]): DataType {
   if (type.typeId === Type.Dictionary) {
     const { dictionary, indices, isOrdered } = type as Dictionary;

@@ -2,7 +2,7 @@ import { matchByName } from './match.ts';
 import type { ColumnSpec } from './spec.ts';
 import { sameOuterType } from './types.ts';
 
-/** Whether `later` is `earlier`, or what schema evolution could have made of it. Nullability does not count. */
+/** Whether `later` equals `earlier`, or could result from it by schema evolution. Nullability is ignored. */
 export function descendsFrom(later: ColumnSpec, earlier: ColumnSpec): boolean {
   if (earlier.layout === 'null') return true;
   if (!sameOuterType(later.type, earlier.type)) return false;

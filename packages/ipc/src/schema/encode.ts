@@ -11,7 +11,7 @@ import type { Metadata } from './copy.ts';
 import type { ColumnSpec, TableSpec } from './spec.ts';
 import { parametersOf, ruleFor } from './types.ts';
 
-/** Returns 0, which a builder takes as absent, for no metadata. */
+/** Returns 0 for empty metadata, which the flatbuffer builder treats as an absent field. */
 export function buildMetadata(builder: Builder, metadata: Metadata): number {
   if (metadata.size === 0) return 0;
   const pairs = Array.from(metadata, ([key, value]) =>

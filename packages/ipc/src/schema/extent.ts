@@ -13,7 +13,9 @@ const BUFFERS: Record<Layout, number> = {
   denseUnion: 2,
 };
 
-/** What columns take up in a message of ours, where a view column always has one heap. */
+/**
+ * The numbers of field nodes, buffers and view columns in a message that we write. A view column always has one heap.
+ */
 export interface Extent {
   nodes: number;
   buffers: number;

@@ -5,7 +5,7 @@ function isFlatColumn({ layout, addressing, dictionary }: ColumnSpec): boolean {
   return layout === 'fixed' || layout === 'bits' || (layout === 'bytes' && addressing === 'int32');
 }
 
-/** Whether every column lies in a message just as it does in a `Column`, and has no children. */
+/** Whether every column has no children, and has the same buffers in a message as in a `Column`. */
 export function isFlat(spec: TableSpec): boolean {
   return spec.columns.every(isFlatColumn);
 }

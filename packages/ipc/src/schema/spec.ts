@@ -5,14 +5,14 @@ import { copySchema, type FieldLike, type Metadata, pathOf } from './copy.ts';
 import { encodeSchemaMessage } from './encode.ts';
 import { parametersOf } from './types.ts';
 
-/** How a type's values lie in a `Column`. Types that differ only in meaning share a layout. */
+/** How a type's values are stored in a `Column`. Types that differ only in meaning share a layout. */
 export type Layout =
   'null' | 'bits' | 'fixed' | 'bytes' | 'list' | 'fixedList' | 'struct' | 'sparseUnion' | 'denseUnion' | 'dictionary';
 
-/** A field, with what the codecs need to know about it worked out once. */
+/** A field, with the properties that the codecs need computed in advance. */
 export interface ColumnSpec extends FieldLike {
   readonly metadata: Metadata;
-  /** The dotted name that messages use. */
+  /** The dotted path of the field, for error messages. */
   readonly path: string;
   readonly layout: Layout;
   /** Bytes per value or dictionary index, or items per fixed-size list. */
@@ -21,7 +21,7 @@ export interface ColumnSpec extends FieldLike {
   readonly addressing: 'int32' | 'int64' | 'view';
   readonly isText: boolean;
   readonly children: readonly ColumnSpec[];
-  /** For a union: the position in `children` of each type id, or -1. */
+  /** For a union, the index in `children` of each type id, or -1 for an unused id. */
   readonly childOfTypeId: Int8Array | undefined;
   readonly dictionary: DictionarySpec | undefined;
 }
@@ -110,11 +110,11 @@ function columnSpec(field: FieldLike, path: string, dictionaries: DictionarySpec
   };
 }
 
-/** A checked, immutable schema. It shares nothing with what it was made from, nor with what it hands out. */
+/** A validated, immutable schema. It copies the fields that it is given and the schemas that it returns. */
 export class TableSpec {
   readonly columns: readonly ColumnSpec[];
   readonly metadata: Metadata;
-  /** By id; a dictionary comes after those nested in its values. */
+  /** The dictionaries, by id. Each comes after those nested in its values. */
   readonly dictionaries: readonly DictionarySpec[];
   #message: Uint8Array | undefined;
   #checksum: number | undefined;
@@ -134,14 +134,14 @@ export class TableSpec {
     return this.#message;
   }
 
-  /** A spec that keeps the stored form of its schema, whichever release encoded it. */
+  /** Creates a spec whose `message` is the stored bytes, so that it stays the same whichever release encoded it. */
   static stored(fields: readonly FieldLike[], metadata: Metadata, message: Uint8Array): TableSpec {
     const spec = new TableSpec(fields, metadata);
     spec.#message = message;
     return spec;
   }
 
-  /** The CRC-32 of `message`, by which stored batches name their schema. */
+  /** The CRC-32 of `message`. Stored batches identify their schema by it. */
   get checksum(): number {
     this.#checksum ??= crc32(this.message);
     return this.#checksum;

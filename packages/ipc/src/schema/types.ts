@@ -9,7 +9,7 @@ export const EXTENSION_METADATA = 'ARROW:extension:metadata';
 
 type MaybeMetadata = ReadonlyMap<string, string> | null | undefined;
 
-/** Whether two fields have the same extension type, or both none. */
+/** Whether two fields have the same extension type, or neither has one. */
 export function sameExtension(left: MaybeMetadata, right: MaybeMetadata): boolean {
   const parametersIn = (metadata: MaybeMetadata) => metadata?.get(EXTENSION_METADATA) || '{}';
   return left?.get(EXTENSION_NAME) === right?.get(EXTENSION_NAME) && parametersIn(left) === parametersIn(right);
@@ -30,7 +30,7 @@ export interface TypeParameters {
   keysSorted: boolean;
 }
 
-/** A parameter's name, its form in a flatbuffer, and its value when left out. Its position is its slot. */
+/** A type parameter's name, flatbuffer type and default value. Its index in the list is its flatbuffer slot. */
 export type Parameter = readonly [keyof TypeParameters, 'bool' | 'int16' | 'int32' | 'string' | 'int32s', number?];
 
 export interface TypeRule {
@@ -50,7 +50,7 @@ function rule(
 const upTo = (value: number, most: number) => Number.isInteger(value) && value >= 0 && value <= most;
 const hasOneChild: TypeRule['isValid'] = (_, children) => children.length === 1;
 
-/** apache-arrow's constructor renames the entries, key and value fields in place. */
+/** Restores the names of the entries, key and value fields, which apache-arrow's constructor overwrites. */
 function createMap({ keysSorted }: TypeParameters, [entries]: Field[]): DataType {
   const fields = [entries!, ...(entries!.type as DataType).children];
   const names = fields.map((field) => field.name);
@@ -133,7 +133,7 @@ export function parametersOf(type: DataType): TypeParameters {
   return type as unknown as TypeParameters;
 }
 
-/** Builds a type, not a dictionary, of this copy of apache-arrow. It takes ownership of `children`. */
+/** Builds any type except a dictionary, using our copy of apache-arrow. It takes ownership of `children`. */
 export function createType(typeId: number, parameters: TypeParameters, children: Field[], path: string): DataType {
   const { create, isValid } = ruleFor(typeId, path);
   if (isValid(parameters, children)) return create(parameters, children);
@@ -141,8 +141,8 @@ export function createType(typeId: number, parameters: TypeParameters, children:
 }
 
 /**
- * Whether two types are equal, their children and dictionary values aside. apache-arrow's own comparison tells
- * equal types apart by their class and overlooks the scale of a decimal.
+ * Whether two types are equal, ignoring their children and dictionary values. apache-arrow's own comparison treats
+ * equal types of different classes as different, and ignores the scale of a decimal.
  */
 export function sameOuterType(left: DataType, right: DataType): boolean {
   const { typeId } = left;
@@ -169,7 +169,7 @@ export function sameOuterType(left: DataType, right: DataType): boolean {
   }
 }
 
-/** A type as messages show it. apache-arrow's `toString` leaves out what tells some types apart. */
+/** Describes a type for an error message. apache-arrow's `toString` omits parameters that distinguish some types. */
 export function describeType(type: DataType): string {
   const { precision, scale, bitWidth, mode, keysSorted, listSize } = parametersOf(type);
   const members = () => type.children.map((field) => `${field.name}: ${describeType(field.type)}`).join(', ');

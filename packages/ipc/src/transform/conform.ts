@@ -26,7 +26,7 @@ type ConvertAll = (columns: readonly Column[], length: number) => readonly Colum
 const keep: Convert = (column) => column;
 const keepAll: ConvertAll = (columns) => columns;
 
-/** More distinct values than the journal's index type can address. Fewer rows may fit. */
+/** Thrown when there are more distinct values than the journal's index type can address. Fewer rows may fit. */
 class IndexOverflow extends Error {}
 
 function mismatch(message: string): JournalError {
@@ -40,7 +40,7 @@ function describe({ type, metadata }: ColumnSpec): string {
   return `${extension}${parameters ? ` ${parameters}` : ''} (${describeType(type)})`;
 }
 
-/** Types that do not convert. A column that holds nothing but nulls still does. */
+/** The converter between incompatible types. It accepts a column that holds only nulls, and throws for any other. */
 function onlyNulls(from: ColumnSpec, to: ColumnSpec, isNested: boolean): Convert {
   return (column) => {
     const isAllNull = column.nullCount === column.length && (column.length > 0 || isNested);
@@ -115,7 +115,7 @@ function convertChildren(convertAll: ConvertAll): Convert {
   return (column) => Object.assign(column.derive(), { children: convertAll(column.children, column.length) });
 }
 
-/** For children whose names carry no meaning: the items of a list, the key and value of a map. */
+/** Pairs children by index, where their names carry no meaning: the items of a list, or the key and value of a map. */
 function byIndex(from: ColumnSpec, to: ColumnSpec, convert = converter): Convert {
   const converters = to.children.map((child, at) => convert(from.children[at]!, child, true));
   if (converters.every((each) => each === keep)) return keep;
@@ -176,8 +176,8 @@ function converter(from: ColumnSpec, to: ColumnSpec, isNested: boolean): Convert
 }
 
 /**
- * Returns a function that gives a batch of `from` the columns and types of `to`, or throws `SCHEMA_MISMATCH`. It
- * splits a batch with more distinct values than a dictionary of `to` can address. It does not check nullability.
+ * Returns a function that converts a batch of `from` to the columns and types of `to`, or throws `SCHEMA_MISMATCH`. It
+ * splits a batch that has more distinct values than a dictionary of `to` can address. It does not check nullability.
  */
 export function conformer(from: TableSpec, to: TableSpec): (batch: Batch) => Batch[] {
   const convertAll = from === to ? keepAll : byName(from.columns, to.columns, false);
@@ -198,7 +198,7 @@ export function conformer(from: TableSpec, to: TableSpec): (batch: Batch) => Bat
   };
 }
 
-/** Conforms batches one at a time, and stops once together they pass the limit of one append. */
+/** Conforms batches one at a time. Throws `TOO_LARGE` once their total size exceeds the limit of one append. */
 export function* conformEach(from: TableSpec, to: TableSpec, batches: readonly Batch[]): Generator<Batch> {
   const conform = conformer(from, to);
   let bytes = 0;

@@ -7,11 +7,11 @@ import { type ColumnSpec, TableSpec } from '../schema/spec.ts';
 import { EXTENSION_NAME } from '../schema/types.ts';
 import { conformEach } from './conform.ts';
 
-/** What may change besides the type of a `Null`. */
+/** Which changes to a schema are allowed. Giving a `Null` field a type is always allowed. */
 interface AllowedChanges {
-  /** Fields may be added, and allow nulls where one side lacks them. */
+  /** Fields may be added. A field that one of the two schemas lacks becomes nullable. */
   readonly addsFields: boolean;
-  /** A field allows nulls if either side says so, whether or not it has any. */
+  /** A field becomes nullable if it is nullable in either schema, even if it holds no nulls. */
   readonly unitesNulls: boolean;
 }
 
@@ -21,7 +21,7 @@ function areSame(fields: readonly FieldLike[], others: readonly FieldLike[]): bo
   return fields.length === others.length && fields.every((field, at) => field === others[at]);
 }
 
-/** `fields`, each extended by its namesake in `given`, and then those that only `given` has. */
+/** Extends each of `fields` by the field of the same name in `given`, then appends the fields that only `given` has. */
 function extendByName(
   fields: readonly ColumnSpec[],
   given: readonly ColumnSpec[],
@@ -32,7 +32,7 @@ function extendByName(
   return allowed.addsFields ? [...kept, ...unmatched(given, matches).map(asNullable)] : kept;
 }
 
-/** The least that `column` must become to take `given` too. Itself if that is nothing. */
+/** The smallest extension of `column` that also holds `given`. Returns `column` itself if it needs no change. */
 function extend(
   column: ColumnSpec,
   given: ColumnSpec | undefined,
@@ -65,17 +65,19 @@ function extendSpec(spec: TableSpec, input: TableSpec, unitesNulls: boolean): Ta
   return areSame(fields, spec.columns) ? spec : new TableSpec(fields, spec.metadata);
 }
 
-/** `spec` with the columns and struct fields that only `input` has, and with its `Null` columns given a type. */
+/** Extends `spec` with the columns and struct fields that only `input` has, and gives its `Null` columns a type. */
 export function addColumns(spec: TableSpec, input: TableSpec): TableSpec {
   return extendSpec(spec, input, false);
 }
 
-/** `addColumns`, and each field allows nulls if it does in either. */
+/** Like `addColumns`, but also makes a field nullable if it is nullable in either spec. */
 export function uniteSpecs(spec: TableSpec, input: TableSpec): TableSpec {
   return extendSpec(spec, input, true);
 }
 
-/** `spec` with every field made nullable in which `batch`, which has its types, holds a null. */
+/**
+ * Returns `spec` with every field made nullable in which `batch` holds a null. `batch` must have the types of `spec`.
+ */
 export function allowNulls(spec: TableSpec, batch: Batch): TableSpec {
   const offenders = new Set(findForbiddenNulls(spec, batch));
   if (offenders.size === 0) return spec;
@@ -96,7 +98,7 @@ export function allowNulls(spec: TableSpec, batch: Batch): TableSpec {
   );
 }
 
-/** The least extension of `spec` that holds the batches of `input`. It is `spec` itself if they fit already. */
+/** The smallest extension of `spec` that holds the batches of `input`. Returns `spec` itself if they already fit. */
 export function evolveSpec(spec: TableSpec, input: TableSpec, batches: readonly Batch[]): TableSpec {
   const wider = addColumns(spec, input);
   let evolved = wider;

@@ -15,8 +15,8 @@ function concatWithinLimits(spec: TableSpec, group: readonly Batch[]): Batch[] {
 }
 
 /**
- * Copies batches with any dictionaries into as few as their index types and the size limits allow, usually one. The
- * result shares no memory with them.
+ * Concatenates batches into as few as the dictionary index types and size limits allow, usually one. Their dictionaries
+ * may differ. The result shares no memory with the input.
  */
 export function joinBatches(spec: TableSpec, batches: readonly Batch[]): Batch[] {
   return shareDictionaries(spec.columns, batches).flatMap((group) => concatWithinLimits(spec, group));

@@ -1,8 +1,8 @@
 const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 
 /**
- * The unscaled value of a decimal such as `-12.50` or `1.2e3`. Nothing if the text is not one, if a digit other than
- * zero would be lost, or if the value needs more than `precision` digits.
+ * Parses a decimal such as `-12.50` or `1.2e3` to its unscaled value. Returns undefined if the text is not a decimal,
+ * if a non-zero digit would be lost, or if the value needs more than `precision` digits.
  */
 export function parseDecimal(text: string, precision: number, scale: number): bigint | undefined {
   const match = DECIMAL.exec(text);
@@ -20,7 +20,7 @@ export function parseDecimal(text: string, precision: number, scale: number): bi
   return BigInt(sign + digits.slice(start, end) + '0'.repeat(zeros));
 }
 
-/** Plain notation with exactly `scale` fraction digits. */
+/** Formats a decimal without an exponent, with exactly `scale` fraction digits. */
 export function formatDecimal(unscaled: bigint, scale: number): string {
   if (scale <= 0) return unscaled === 0n ? '0' : unscaled + '0'.repeat(-scale);
   const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');

@@ -4,9 +4,9 @@ import { SECONDS_PER_DAY } from './time-units.ts';
 export interface IsoTimeParts {
   /** Whole seconds since the epoch, rounded down. */
   seconds: number;
-  /** The rest, from 0 to 999,999,999. */
+  /** The fraction of the second, from 0 to 999,999,999. */
   nanoseconds: number;
-  /** False for a date alone. */
+  /** False for a date without a time. */
   hasTime: boolean;
   hasZone: boolean;
 }
@@ -15,7 +15,7 @@ const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334];
 const DAYS_FROM_YEAR_1_TO_1970 = 719_162;
 
-/** The number that `count` digits from `start` spell, or -1. */
+/** Parses `count` digits from `start`. Returns -1 if they are not all digits. */
 function digitsAt(text: string, start: number, count: number): number {
   if (start + count > text.length) return -1;
   let value = 0;
@@ -49,7 +49,10 @@ function scanDate(text: string, parts: IsoTimeParts): number {
   return at + 6;
 }
 
-/** Adds `hh:mm`, `hh:mm:ss` or `hh:mm:ss.fffffffff` to `parts`, whose nanoseconds are 0. Returns where it ends, or -1. */
+/**
+ * Parses `hh:mm`, `hh:mm:ss` or `hh:mm:ss.fffffffff` and adds it to `parts`, whose nanoseconds must be 0. Returns where
+ * it ends, or -1.
+ */
 export function scanClock(text: string, start: number, parts: IsoTimeParts): number {
   const hour = digitsAt(text, start, 2);
   const minute = digitsAt(text, start + 3, 2);
@@ -88,7 +91,7 @@ export function emptyIsoTime(): IsoTimeParts {
   return { seconds: 0, nanoseconds: 0, hasTime: false, hasZone: false };
 }
 
-/** `parseIsoTime` for loops: it overwrites `parts`, which mean something only if it returns true. */
+/** Like `parseIsoTime`, but without allocating. It overwrites `parts`, which are valid only if it returns true. */
 export function scanIsoTime(text: string, parts: IsoTimeParts): boolean {
   const dateEnd = scanDate(text, parts);
   if (dateEnd < 0) return false;
@@ -105,8 +108,8 @@ export function scanIsoTime(text: string, parts: IsoTimeParts): boolean {
 }
 
 /**
- * An ISO 8601 date or date-time as nanoseconds since the epoch; without a zone it is UTC. `Date.parse` will not do: it
- * stops at milliseconds, takes 30 February, and reads a time without a zone in the machine's.
+ * Parses an ISO 8601 date or date-time to nanoseconds since the epoch. A time without a zone is UTC. `Date.parse` is
+ * unsuitable: it drops digits below milliseconds, accepts 30 February, and reads a time without a zone as local time.
  */
 export function parseIsoTime(text: string): { nanoseconds: bigint; hasZone: boolean } | undefined {
   const parts = emptyIsoTime();
