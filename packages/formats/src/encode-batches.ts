@@ -18,12 +18,12 @@ import { type WriteParquetOptions, writeParquet } from './parquet/write.ts';
 
 export interface OutputOptions {
   format?: Format | undefined;
-  /** Default: that of the first batch. With it, an output without rows still has its columns. */
+  /** Default: the schema of the first batch. If it is given, an output without rows still has its columns. */
   schema?: Schema | undefined;
   gzip?: boolean | undefined;
   /** For CSV. Default: a comma, or a tab for TSV. */
   delimiter?: string | undefined;
-  /** For CSV: an apostrophe goes before text that a spreadsheet would run as a formula. */
+  /** For CSV: puts an apostrophe before text that a spreadsheet would run as a formula. */
   escapeFormulas?: boolean | undefined;
   /** For Parquet. Default `'zstd'`. */
   compression?: WriteParquetOptions['compression'];
@@ -34,11 +34,11 @@ export interface EncodeOptions extends OutputOptions {
   format: Format;
 }
 
-/** What only this package and the command decide. */
+/** Properties of the output's destination. They are not public: only this package and the CLI set them. */
 export interface Destination {
-  /** CSV escapes its control characters. */
+  /** If true, control characters in CSV are escaped. */
   readonly terminal?: boolean | undefined;
-  /** Whether Arrow takes the file form, given the schema. Default: the stream form. */
+  /** Decides from the schema whether to write Arrow as an IPC file. Default: an IPC stream. */
   readonly isArrowFile?: ((schema: Schema) => boolean) | undefined;
 }
 
@@ -92,7 +92,7 @@ async function* encodePlain(batches: Batches, options: EncodeOptions, to: Destin
   }
 }
 
-/** `encodeBatches` for a destination that the caller knows more about. */
+/** Like `encodeBatches`, but adapted to a `Destination`. */
 export async function* encodeFor(
   batches: Batches,
   options: EncodeOptions,

@@ -10,10 +10,10 @@ type Chunks = AsyncIterable<Uint8Array | string>;
 
 export type PathKind = 'file' | 'pipe' | 'terminal';
 
-/** Paths for what the process has open already. Replacing the file behind one would cut the process off from it. */
+/** Paths that name an open file descriptor. Replacing the file behind one would disconnect the process from it. */
 const DESCRIPTOR = /^\/(?:dev\/(?:stdout|stderr|fd\/\d+)|proc\/self\/fd\/\d+)$/;
 
-/** Where `path` leads, also if there is nothing yet at the end of its symbolic link. */
+/** Resolves the symbolic links in `path`, even if the final target does not exist yet. */
 async function targetOf(path: string): Promise<string> {
   try {
     return await realpath(path);
@@ -43,10 +43,13 @@ async function replaceFile(path: string, chunks: Chunks, old: Stats | undefined)
   await syncDirectory(dirname(target));
 }
 
-/** Writes what `encode` makes for the kind of thing at `path`. A file appears whole or not at all. */
+/**
+ * Writes the output of `encode` to `path`, and tells it whether that is a file, a pipe or a terminal. A file is
+ * replaced atomically.
+ */
 export async function writePath(path: string, encode: (kind: PathKind) => Chunks): Promise<void> {
   const encodeFor = (descriptor: number) => encode(isatty(descriptor) ? 'terminal' : 'pipe');
-  // A parent process may have given a socket as standard output, and that cannot be opened by its path.
+  // Standard output may be a socket from a parent process, which cannot be opened by its path.
   if (path === '/dev/stdout') return pipeline(encodeFor(1), process.stdout, { end: false });
   const old = await stat(path).catch(() => undefined);
   if ((old?.isFile() ?? true) && !DESCRIPTOR.test(path)) return replaceFile(path, encode('file'), old);

@@ -3,22 +3,22 @@ import { checkInteger } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
 
 export interface ReadOptions {
-  /** Rows to pass over before the first that is returned. */
+  /** The number of rows to skip at the start of the input. */
   skipRows?: number | undefined;
 }
 
 export interface FileBatch {
   readonly batch: RecordBatch;
-  /** How far into the input the reader has come, skipped rows included. */
+  /** How many bytes of the input have been read, including those of skipped rows. */
   readonly bytesRead: number;
-  /** The rows of the whole input, if it says so. */
+  /** The number of rows in the whole input, if it is known. */
   readonly totalRows?: number | undefined;
 }
 
 export const BATCH_ROWS = 65_536;
 const BATCH_BYTES = 8 * 2 ** 20;
 
-/** Cuts a batch into slices of a moderate size, none of them empty. */
+/** Cuts a batch into non-empty slices of at most `BATCH_ROWS` rows and about `BATCH_BYTES` bytes. */
 export function* moderateSlices(spec: TableSpec, batch: Batch, from = 0): Generator<Batch> {
   const rowsThatFit = Math.ceil((batch.rows * BATCH_BYTES) / Math.max(1, batchBytes(batch)));
   const step = Math.min(BATCH_ROWS, rowsThatFit);
@@ -27,7 +27,10 @@ export function* moderateSlices(spec: TableSpec, batch: Batch, from = 0): Genera
   }
 }
 
-/** Turns the batches of one input into what its reader yields: past the skipped rows, and of a moderate size. */
+/**
+ * Turns the decoded batches of one input into those that its reader yields: it drops skipped rows and slices large
+ * batches.
+ */
 export class BatchCutter {
   totalRows: number | undefined;
   #rowsToSkip: number;
@@ -45,7 +48,10 @@ export class BatchCutter {
     this.#spec = spec;
   }
 
-  /** Counts the next `rows` as skipped if all of them are to be, so that they need no decoding. */
+  /**
+   * Returns true, and counts them as skipped, if all of the next `rows` rows are to be skipped. They then need no
+   * decoding.
+   */
   skips(rows: number): boolean {
     if (this.#rowsToSkip === 0 || rows > this.#rowsToSkip) return false;
     this.#rowsToSkip -= rows;
@@ -59,7 +65,7 @@ export class BatchCutter {
     for (const slice of moderateSlices(this.#spec!, batch, from)) yield this.#wrap(slice, bytesRead);
   }
 
-  /** An empty batch if there was no other, so that the schema always arrives. */
+  /** Yields an empty batch if no batch was yielded, so that the caller always gets the schema. */
   *finish(bytesRead: number): Generator<FileBatch> {
     if (!this.#hasYielded && this.#spec) yield this.#wrap(emptyBatch(this.#spec), bytesRead);
   }

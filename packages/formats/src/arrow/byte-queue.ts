@@ -1,6 +1,6 @@
 import { allocateUnset } from '@arrow-journal/ipc';
 
-/** Takes exact numbers of bytes from chunks of any size, and never waits for more than it was asked for. */
+/** Reads exact numbers of bytes from chunks of any size. It never waits for more bytes than were requested. */
 export class ByteQueue {
   /** How many bytes were taken. */
   position = 0;
@@ -12,10 +12,10 @@ export class ByteQueue {
     this.#source = source[Symbol.asyncIterator]();
   }
 
-  /** A copy of the next `length` bytes, or of fewer at the end of the input. */
+  /** Returns a copy of the next `length` bytes without consuming them. It is shorter at the end of the input. */
   async peek(length: number): Promise<Uint8Array> {
     while (this.#buffered < length) {
-      // The source may reuse a chunk once it is asked for the next.
+      // Copy the last chunk, because the source may reuse its memory for the next.
       if (this.#chunks.length > 0) this.#chunks.push(new Uint8Array(this.#chunks.pop()!));
       const { done, value } = await this.#source.next();
       if (done) break;

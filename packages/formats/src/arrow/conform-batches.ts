@@ -8,7 +8,7 @@ export function specOf(schema: Schema): TableSpec {
   return new TableSpec(schema.fields, schema.metadata);
 }
 
-/** Checks the batches that a writer was given, and gives them the columns and types of `spec`. */
+/** Validates the batches that a writer was given, and converts them to the columns and types of `spec`. */
 export async function* conformBatches(spec: TableSpec, batches: Batches): AsyncGenerator<Batch, void> {
   const reader = new InputReader();
   let last: { from: TableSpec; conform: (batch: Batch) => Batch[] } | undefined;

@@ -1,6 +1,6 @@
 import { JournalError, messageOf } from '@arrow-journal/ipc';
 
-/** `error` as a `JournalError` that names the file that was being read. */
+/** Wraps `error` in a `JournalError` that names the file being read. */
 export function nameFile(path: string, error: unknown): JournalError {
   const message = `Cannot read ${path}. ${messageOf(error)}`;
   if (error instanceof JournalError) return new JournalError(error.code, message, { cause: error });

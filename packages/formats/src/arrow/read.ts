@@ -25,12 +25,17 @@ import { BatchCutter, type FileBatch, type ReadOptions } from './batch-cutter.ts
 import { ByteQueue } from './byte-queue.ts';
 import { nameFile } from './name-file.ts';
 
-/** Counting a file's rows takes one read for each batch. */
+/** The rows of a file with more batches are not counted in advance, because that takes one read for each batch. */
 const MAX_COUNTED_BATCHES = 4096;
-/** Far above the metadata of any real message, and below what the first four bytes of a text file spell. */
+/**
+ * The limit is far above the metadata of any real message, and below the first four bytes of a text file read as a
+ * length.
+ */
 const MAX_METADATA_BYTES = 2 ** 26;
 
-/** Reads Arrow IPC from a path or from bytes as they arrive: a file, or one or more streams end to end. */
+/**
+ * Reads Arrow IPC from a path or a stream of bytes. The input is an IPC file, or one or more concatenated IPC streams.
+ */
 export async function* readArrow(
   input: string | AsyncIterable<Uint8Array>,
   options: ReadOptions = {},
@@ -67,7 +72,9 @@ async function* readBytes(source: AsyncIterable<Uint8Array>, cutter: BatchCutter
   }
 }
 
-/** Only its footer makes an IPC file readable, so one that comes through a pipe waits on disk. */
+/**
+ * An IPC file cannot be read without its footer, so one that comes through a pipe is first copied to a temporary file.
+ */
 async function* readSpooled(queue: ByteQueue, cutter: BatchCutter): AsyncGenerator<FileBatch, void> {
   const directory = await mkdtemp(join(tmpdir(), 'arrow-journal-'));
   try {
@@ -79,7 +86,7 @@ async function* readSpooled(queue: ByteQueue, cutter: BatchCutter): AsyncGenerat
   }
 }
 
-/** The next message with its body, or just the end-of-stream mark. */
+/** Takes the bytes of the next message, including its body, or those of the end-of-stream mark. */
 async function takeMessage(queue: ByteQueue): Promise<Uint8Array> {
   const prefixLength = prefixBytes(await queue.peek(4), 0);
   const prefix = await queue.peek(prefixLength);

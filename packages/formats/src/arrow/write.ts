@@ -17,13 +17,13 @@ import { type Batches, conformBatches, specOf } from './conform-batches.ts';
 
 export interface WriteArrowOptions {
   /**
-   * `'stream'` (default) holds any batches. `'file'` has a footer for random access, but only one dictionary for each
-   * field: it fails with `TOO_LARGE` at the batch whose dictionary does not fit in.
+   * `'stream'` (default) can hold any batches. `'file'` has a footer for random access, but only one dictionary for
+   * each field: it fails with `TOO_LARGE` at the first batch whose dictionary cannot be combined with the earlier ones.
    */
   form?: 'stream' | 'file' | undefined;
 }
 
-/** Encodes batches as Arrow IPC, a message a chunk. */
+/** Encodes batches as Arrow IPC, one chunk for each message. */
 export async function* writeArrow(
   schema: Schema,
   batches: Batches,
@@ -35,12 +35,12 @@ export async function* writeArrow(
   yield* encode(spec, conformBatches(spec, batches));
 }
 
-/** Whether the file form holds this schema whatever its batches' dictionaries are. If not, it still may. */
+/** Whether an IPC file can hold any batches of this schema. If false, that depends on the batches' dictionaries. */
 export function alwaysFitsArrowFile(schema: Schema): boolean {
   return specOf(schema).dictionaries.every(({ capacity, isOrdered }) => capacity >= 2 ** 31 && !isOrdered);
 }
 
-/** The dictionaries come last, when they are complete; the format allows that in a file. */
+/** Encodes an IPC file. The dictionaries are written last, when they are complete, which the file format allows. */
 async function* encodeFile(spec: TableSpec, source: AsyncIterable<Batch>): AsyncGenerator<Uint8Array, void> {
   const encoder = new MessageEncoder(spec);
   const shared = new SharedDictionaries(spec.columns);

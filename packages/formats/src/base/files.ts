@@ -8,7 +8,7 @@ const CAUSES: Record<string, [JournalErrorCode, string]> = {
   EDQUOT: ['DISK_FULL', 'the disk quota is used up. Free some space and try again.'],
 };
 
-/** A failure of the operating system as a `JournalError`. `action` completes "Cannot …". */
+/** Wraps an error of the operating system in a `JournalError`. `action` completes the sentence "Cannot …". */
 export function fileError(action: string, cause: unknown): JournalError {
   if (cause instanceof JournalError) return cause;
   const known = CAUSES[(cause as NodeJS.ErrnoException | undefined)?.code ?? ''];
@@ -16,7 +16,7 @@ export function fileError(action: string, cause: unknown): JournalError {
   return new JournalError(code, `Cannot ${action}: ${reason}`, { cause });
 }
 
-/** `error`, with the place where it arose in front of its message. */
+/** Puts `location` in front of the message of a `JournalError`, unless it is already there or the error is an abort. */
 export function located(location: string, error: unknown): unknown {
   if (!(error instanceof JournalError) || error.code === 'ABORTED' || error.message.includes(location)) return error;
   return new JournalError(error.code, `${location}: ${error.message}`, { cause: error });

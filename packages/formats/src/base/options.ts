@@ -10,23 +10,25 @@ export const EPOCH_UNITS = TIME_UNITS.map((unit) => unit.symbol);
 
 export type Format = (typeof FORMATS)[number];
 
-/** How to read an input. All but `format` and `signal` concern CSV and JSON alone. */
+/** How to read an input. All options except `format` and `signal` apply only to CSV and JSON. */
 export interface InputOptions {
   /** Default: recognised by content, then by extension. */
   format?: Format | undefined;
   /** Types by column name, as Arrow types or as names such as `'decimal(10,2)'`. */
   types?: Readonly<Record<string, DataType | string>> | undefined;
-  /** A label that `TextDecoder` knows. Default: UTF-8, UTF-16, UTF-32 or Windows-1252, as the bytes show. */
+  /** A label that `TextDecoder` knows. Default: UTF-8, UTF-16, UTF-32 or Windows-1252, detected from the bytes. */
   encoding?: string | undefined;
-  /** One ASCII character. Default: whichever of comma, semicolon, tab and bar fits. */
+  /** One ASCII character. Default: comma, semicolon, tab or vertical bar, detected from the first rows. */
   delimiter?: string | undefined;
-  /** The line that names the columns, counted from 1, or 0 if there is none. Default: the first below any title. */
+  /** The line number of the header, counted from 1, or 0 if there is none. Default: the first line below any title. */
   headerLine?: number | undefined;
-  /** The decimal mark; the other of the two groups thousands. Default: what the values show. */
+  /** The decimal mark. The other of the two characters separates thousands. Default: detected from the values. */
   decimal?: '.' | ',' | undefined;
-  /** How to read dates such as 03/04/2026. Default: what the values show. */
+  /** How to read dates such as 03/04/2026. Default: detected from the values. */
   dateOrder?: (typeof DATE_ORDERS)[number] | undefined;
-  /** What a plain number in a timestamp or date column counts since 1970. Without it such a number is refused. */
+  /**
+   * The unit of a plain number in a timestamp or date column, counted from 1970. Without it, such a number is refused.
+   */
   epochUnit?: (typeof EPOCH_UNITS)[number] | undefined;
   signal?: AbortSignal | undefined;
 }
@@ -47,7 +49,7 @@ export const INPUT_OPTIONS = [
   'signal',
 ] as const;
 
-/** How messages name an option, for users of the command and of the library alike. */
+/** Names an option in a message, both as a command-line flag and as a library option. */
 export function flag(option: string, example = ''): string {
   const name = option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   return `--${name}${example && ` ${example}`} (option ${option})`;

@@ -3,7 +3,7 @@ import { invalidOption, suggest } from '@arrow-journal/journal';
 import * as arrow from 'apache-arrow';
 import { type DataType, Field, TimeUnit } from 'apache-arrow';
 
-/** Splits at the commas that no bracket or double quote encloses. */
+/** Splits at commas that are outside parentheses and double quotes. */
 function splitList(text: string): string[] {
   const parts = [''];
   let depth = 0;
@@ -44,7 +44,7 @@ function structOf(...members: string[]): DataType {
   return new arrow.Struct(members.map((member) => new Field(...parseMember(member), true)));
 }
 
-/** For each name, the most parameters it takes and what it makes of them. */
+/** For each type name, its maximum number of parameters and a function that creates the type from them. */
 const TYPES = new Map<string, [number, (...parameters: string[]) => DataType]>([
   ['string', [0, () => new arrow.Utf8()]],
   ['binary', [0, () => new arrow.Binary()]],
@@ -79,7 +79,7 @@ const ALIASES = new Map([
   ['date32', 'date'],
 ]);
 
-/** The type that a name such as `int64`, `decimal(10,2)` or `timestamp(ns,UTC)` stands for. */
+/** Parses a type name such as `int64`, `decimal(10,2)` or `timestamp(ns,UTC)`. */
 export function parseType(text: string): DataType {
   const [, word = text, list] = /^\s*(\w+)\s*(?:\((.+)\))?\s*$/s.exec(text) ?? [];
   const name = word.toLowerCase();
@@ -97,7 +97,7 @@ function parseMember(text: string): [name: string, type: DataType] {
   return [quoted ?? plain!.trim(), parseType(type)];
 }
 
-/** The `types` option for a list such as `a=int64,"b, net"=decimal(10,2)`. */
+/** Parses a list such as `a=int64,"b, net"=decimal(10,2)` into the `types` option. */
 export function parseTypes(text: string): Record<string, DataType> {
   return Object.fromEntries(splitList(text).map(parseMember));
 }

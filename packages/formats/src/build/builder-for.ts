@@ -26,7 +26,10 @@ const ENCODERS: Partial<Record<Type, typeof exactEncoder>> = {
   [Type.FixedSizeBinary]: fixedBinaryEncoder,
 };
 
-/** `spec` holds no dictionary. `isJson` rules out decimal commas and grouped thousands. `isGiven`: the user named the type. */
+/**
+ * Creates the builder for a column. `spec` must contain no dictionary. If `isJson`, numbers cannot have decimal commas
+ * or thousands separators. `isGiven` means that the user chose the type.
+ */
 export function builderFor(spec: ColumnSpec, conventions: Conventions, isJson: boolean, isGiven: boolean): Builder {
   const children = () => spec.children.map((child) => builderFor(child, conventions, true, isGiven));
   switch (spec.layout) {

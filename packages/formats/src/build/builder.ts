@@ -4,7 +4,7 @@ import { BadRow } from '../values/problem.ts';
 
 /** Builds a column from CSV fields or JSON values. An append throws `BadRow` if the value does not fit. */
 export abstract class Builder extends ColumnBuilder {
-  /** Adds the value that some UTF-8 spells. */
+  /** Parses the UTF-8 text from `start` to `end`, and adds its value. */
   abstract appendText(bytes: Buffer, start: number, end: number): void;
 
   appendJson(tokens: JsonTokens, token: number): void {

@@ -1,6 +1,8 @@
 import type { Problem } from '../values/problem.ts';
 
-/** Writes the value that some text spells at byte `at` of `view`, or says why it cannot. */
+/**
+ * Parses the text from `start` to `end` and writes its value at byte `at` of `view`. Returns a problem if it cannot.
+ */
 export type Encoder = (bytes: Buffer, start: number, end: number, view: DataView, at: number) => Problem | undefined;
 
 /** Writes a safe integer that fits `width` bytes, in two's complement. */

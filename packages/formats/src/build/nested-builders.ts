@@ -7,11 +7,11 @@ import { isNullWord } from '../values/words.ts';
 import { Builder } from './builder.ts';
 import { typeMismatch } from './number-encoders.ts';
 
-/** A nested value is JSON, also in a CSV field. */
+/** The base of the struct, list and map builders. A nested value is written as JSON, even in a CSV field. */
 abstract class NestedBuilder extends Builder {
   #tokens: JsonTokens | undefined;
 
-  /** Adds the parts of the array or object at `token` to the children. False if it has the wrong shape. */
+  /** Adds the contents of the array or object at `token` to the children. Returns false if it has the wrong shape. */
   protected abstract appendParts(tokens: JsonTokens, token: number): boolean;
 
   override appendJson(tokens: JsonTokens, token: number): void {
@@ -29,7 +29,7 @@ abstract class NestedBuilder extends Builder {
   }
 }
 
-/** Also for the rows of a JSON input, whose `spec` has an empty path. */
+/** Builds a struct column. It also builds the rows of a whole input, and then `spec` has an empty path. */
 export class StructBuilder extends NestedBuilder {
   readonly children: readonly Builder[];
   readonly #keys: JsonKeys;
@@ -77,7 +77,7 @@ export class StructBuilder extends NestedBuilder {
   }
 }
 
-/** For lists of any or of one length. */
+/** Builds variable-size and fixed-size lists. */
 export class ListBuilder extends NestedBuilder {
   protected readonly items: Builder;
   readonly #offsets = new OffsetBuffer();

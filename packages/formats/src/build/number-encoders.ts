@@ -19,14 +19,14 @@ function rangeOf({ type, width }: ColumnSpec): [least: bigint, most: bigint] {
   return [-most, most];
 }
 
-/** For integers, decimals and counts of a unit. Nothing is rounded. `isGiven`: the user named the type. */
+/** Encodes integers, decimals and counts of a unit, without rounding. `isGiven` means that the user chose the type. */
 export function exactEncoder(spec: ColumnSpec, conventions: Conventions, isJson: boolean, isGiven = false): Encoder {
   const { number } = conventions;
   const { width } = spec;
   const { scale = 0 } = parametersOf(spec.type);
   const [least, most] = rangeOf(spec);
   const [leastSafe, mostSafe] = [Number(least), Number(most)];
-  // Inference makes Int64 of a column of postal codes for as long as none begins with 0.
+  // A column of postal codes is inferred as Int64 if none so far begins with 0, so a later one that does is refused.
   const refusesCodes = !isGiven && spec.type.typeId === Type.Int && width === 8 && least < 0n;
   const doesNotFit = typeMismatch(spec);
   return (bytes, start, end, view, at) => {
@@ -56,7 +56,7 @@ function setFloat(view: DataView, at: number, width: number, value: number): num
   return width === 8 ? value : width === 4 ? Math.fround(value) : decodeFloat16(encodeFloat16(value));
 }
 
-/** Fractions are rounded to the nearest float. Overflow is refused, and so is a long integer that would change. */
+/** Rounds fractions to the nearest float. It refuses overflow, and an integer that the float cannot hold exactly. */
 export function floatEncoder(spec: ColumnSpec, conventions: Conventions, isJson: boolean): Encoder {
   const { number } = conventions;
   const { width } = spec;

@@ -12,7 +12,7 @@ import { Builder } from './builder.ts';
 import type { Encoder } from './encoder.ts';
 import { typeMismatch } from './number-encoders.ts';
 
-/** For types of one width. Spaces around a value do not count. */
+/** Builds fixed-width columns. Spaces around a value are ignored. */
 export class FixedBuilder extends Builder {
   readonly #encode: Encoder;
   readonly #width: number;
@@ -75,7 +75,7 @@ export class TextBuilder extends Builder {
     this.#values.reserve(at + end - start);
     const values = this.#values.bytes;
     this.#offsets.setEnd(this.length++, at + end - start);
-    // A loop beats a call for short runs.
+    // For short text, a loop is faster than a call into Node.
     if (end - start > 64) bytes.copy(values, at, start, end);
     else for (let from = start; from < end; from++) values[at++] = bytes[from]!;
   }
@@ -92,7 +92,10 @@ export class TextBuilder extends Builder {
 
 const NOT_BASE64: Problem = { reason: 'is not Base64, which a binary column needs.' };
 
-/** Node's decoder passes over what is not Base64, so the result is checked by encoding it again. */
+/**
+ * Returns undefined for invalid Base64. Node's decoder skips invalid characters, so the result is encoded again to
+ * check it.
+ */
 function decodeBase64(text: string): Buffer | undefined {
   const decoded = Buffer.from(text, 'base64');
   return decoded.toString('base64') === text ? decoded : undefined;
@@ -116,7 +119,9 @@ export function fixedBinaryEncoder(spec: ColumnSpec): Encoder {
   };
 }
 
-/** For `Null`, and for unions, since text does not say which member a value belongs to. */
+/**
+ * Accepts only nulls. It serves `Null` columns, and unions, because text does not say which member a value belongs to.
+ */
 export class OnlyNullsBuilder extends Builder {
   appendText(bytes: Buffer, start: number, end: number): void {
     const text = bytes.toString('utf8', start, end);

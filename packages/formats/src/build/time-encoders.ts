@@ -20,7 +20,7 @@ const PERIOD = /^(-?)P(?=.)(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)D)?(?:T(?:(-?\d+)
 
 const fits = (bits: number, value: bigint) => BigInt.asIntN(bits, value) === value;
 
-/** Writes a time as a count of `unit`, if it is a whole one and in range. */
+/** Writes a time as a count of `unit`. Returns false if the count is not whole or is out of range. */
 function setCount(view: DataView, at: number, width: number, unit: TimeUnit, parts: IsoTimeParts): boolean {
   const { scale } = TIME_UNITS[unit];
   const perSecond = POWERS[scale]!;
@@ -42,7 +42,10 @@ function setDays(view: DataView, at: number, { seconds, nanoseconds }: IsoTimePa
   return nanoseconds === 0 && days === (days | 0);
 }
 
-/** Reads the number just scanned into `conventions.time`: as a count since 1970, or else as in 20260403. */
+/**
+ * Converts the number just scanned to `conventions.time`: as a count since 1970 if `epochUnit` is set, or else as a
+ * date such as 20260403.
+ */
 function readNumericTime(conventions: Conventions, text: string): Problem | undefined {
   const { number, time, epochUnit } = conventions;
   if (epochUnit === undefined) {
@@ -56,7 +59,9 @@ function readNumericTime(conventions: Conventions, text: string): Problem | unde
   return undefined;
 }
 
-/** For dates and timestamps. A time without an offset is UTC, so a column in another zone refuses it. */
+/**
+ * Encodes dates and timestamps. A time without a UTC offset is taken as UTC, so a column in another zone refuses it.
+ */
 export function instantEncoder(spec: ColumnSpec, conventions: Conventions): Encoder {
   const { unit, timezone } = parametersOf(spec.type);
   const isDate = spec.type.typeId === Type.Date;
@@ -87,7 +92,7 @@ export function clockEncoder(spec: ColumnSpec, { time }: Conventions): Encoder {
   };
 }
 
-/** An ISO 8601 duration, with its time of day in units of 10 ** -`scale` seconds. */
+/** Parses an ISO 8601 duration. Its time part is returned in units of 10 ** -`scale` seconds. */
 function parsePeriod(text: string, scale: number): [months: bigint, days: bigint, time: bigint] | undefined {
   const match = PERIOD.exec(text);
   const seconds = match && parseDecimal(match[7] ?? '0', 40, scale);
@@ -98,7 +103,7 @@ function parsePeriod(text: string, scale: number): [months: bigint, days: bigint
   return [sign * (part(2) * 12n + part(3)), sign * part(4), sign * time];
 }
 
-/** Takes `PT1.5S`, or a count of the column's unit. */
+/** Accepts an ISO 8601 duration such as `PT1.5S`, or a count of the column's unit. */
 export function durationEncoder(spec: ColumnSpec, conventions: Conventions): Encoder {
   const { scale } = TIME_UNITS[parametersOf(spec.type).unit]!;
   const encodeCount = exactEncoder(spec, conventions, true);
@@ -112,7 +117,7 @@ export function durationEncoder(spec: ColumnSpec, conventions: Conventions): Enc
   };
 }
 
-/** The bytes that each unit gives to months, days and time. */
+/** For each interval unit, the widths in bytes of its months, days and time. */
 const INTERVAL_WIDTHS = {
   [IntervalUnit.YEAR_MONTH]: [4, 0, 0],
   [IntervalUnit.DAY_TIME]: [0, 4, 4],

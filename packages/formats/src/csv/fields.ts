@@ -19,7 +19,7 @@ function findFieldEnd(bytes: Buffer, words: DataView, start: number, delimiter: 
   const { length } = bytes;
   const delimiters = Math.imul(delimiter, 0x01010101);
   let at = start;
-  // Four bytes at a time: a subtraction sets the top bit of the first that is the delimiter, or below 14.
+  // Test four bytes at a time. The subtractions set the top bit of the first byte that is the delimiter or is below 14.
   for (; at + 4 <= length; at += 4) {
     const word = words.getInt32(at, true);
     const found = (((word ^ delimiters) - 0x01010101) | (word - 0x0e0e0e0e)) & ~word & 0x80808080;
@@ -35,11 +35,11 @@ function findFieldEnd(bytes: Buffer, words: DataView, start: number, delimiter: 
 }
 
 /**
- * Splits text into rows and fields as RFC 4180 says, with any line end. A quote within an unquoted field is text.
- * Unlike csv-parse, it makes no string of a field: the builders take their values straight from the bytes.
+ * Splits text into rows and fields as in RFC 4180, with any line ending. A quote inside an unquoted field is plain
+ * text. Unlike csv-parse, it creates no string for a field: the builders parse their values directly from the bytes.
  */
 export abstract class FieldScanner extends Records {
-  /** How many fields the current row has. Their ranges leave out the quotes. */
+  /** The number of fields in the current row. `starts` and `ends` give their byte ranges, without the quotes. */
   count = 0;
   readonly starts: number[] = [];
   readonly ends: number[] = [];
@@ -62,7 +62,7 @@ export abstract class FieldScanner extends Records {
     return this.quoting[field] === Quoting.Doubled ? text.replaceAll('""', '"') : text;
   }
 
-  /** Whether the field holds nothing but spaces, and no quotes. */
+  /** Whether the field is unquoted and holds only spaces and tabs. */
   isBlank(field: number): boolean {
     const end = this.ends[field]!;
     return this.quoting[field] === Quoting.None && trimStart(this.window.bytes, this.starts[field]!, end) === end;
@@ -108,7 +108,7 @@ export abstract class FieldScanner extends Records {
     this.quoting[field] = quoting;
   }
 
-  /** Returns where the field ends; -1 if the window ends within the quotes, -2 if text follows them. */
+  /** Returns where the field ends, -1 if the window ends inside the quotes, or -2 if text follows the closing quote. */
   #scanQuoted(opening: number): number {
     const { bytes } = this.window;
     const { length } = bytes;
@@ -124,7 +124,7 @@ export abstract class FieldScanner extends Records {
         continue;
       }
       while (end < length && bytes[end] === SPACE && this.#delimiter !== SPACE) end++;
-      // A stray last byte may be half of a character that is still being written.
+      // An unexpected byte at the very end may be part of a character that is still being written.
       if (end < length && bytes[end] !== this.#delimiter && bytes[end] !== LF && bytes[end] !== CR)
         return end + 1 < length ? -2 : -1;
       this.#add(opening + 1, at, quoting);

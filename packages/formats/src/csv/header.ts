@@ -9,7 +9,10 @@ import type { SampleRow } from './sample.ts';
 const MAX_TITLE_ROWS = 40;
 const time = new TimeText();
 
-/** What a field looks like. A `'value'` is a number or a date. Years, flags and clocks are also common as names. */
+/**
+ * Classifies a field. A `'value'` is a number or a date. Years, booleans and times of day have their own classes,
+ * because they are also common as column names.
+ */
 function looksLike(field = ''): 'nothing' | 'word' | 'value' | 'year' | 'flag' | 'clock' {
   const text = field.trim();
   if (isNullWord(text) || floatOfWord(text) !== undefined) return 'nothing';
@@ -38,7 +41,7 @@ export function usualFieldsOf(rows: readonly SampleRow[]): number {
   return usual;
 }
 
-/** Whether the rows `above` the first full one, `header`, are a title rather than the start of the table. */
+/** Whether the rows `above` are a title and not the start of the table. `header` is the first row of full width. */
 function isTitle(above: readonly SampleRow[], header: SampleRow, below: readonly SampleRow[]): boolean {
   const headsValues = below.some(hasValues);
   // A header may itself be written as a comment.
@@ -46,14 +49,17 @@ function isTitle(above: readonly SampleRow[], header: SampleRow, below: readonly
   const isApart = isSetOff(header, above.at(-1)!);
   if (isApart && headsValues) return true;
   const widest = Math.max(...above.map((row) => (row.syntaxError || isComment(row) ? 0 : row.filled)));
-  // A note beside a table makes one row wide, but not those below it.
+  // A note beside a table makes only one row wide, whereas a header is followed by wide rows.
   const staysWide = below.filter((row) => row.filled > widest).length > below.length / 2;
   const isHeaderOnly = below.length === 0 && (isApart || above.length === 1);
   if (widest > header.filled / 2 || !(staysWide || isHeaderOnly)) return false;
   return isApart || headsValues || (widest <= 1 && header.filled > 2);
 }
 
-/** Rows are passed over as a title only on good evidence: a row taken for one by mistake would be lost. */
+/**
+ * Returns the index of the header row. Rows are skipped as a title only on good evidence, since a mistake would lose
+ * data.
+ */
 export function findHeader(rows: readonly SampleRow[], known: readonly string[]): number {
   const top = rows.slice(0, MAX_TITLE_ROWS);
   const named = top.findIndex((row, at) => countKnown(row, known) > (at === 0 ? 0 : row.used / 2));
@@ -64,7 +70,7 @@ export function findHeader(rows: readonly SampleRow[], known: readonly string[])
   const usual = usualFieldsOf(rows.slice(rows.length >>> 1));
   const span = Math.max(...rows.map((row) => (row.fields.length === usual ? row.used : 0)));
   const isFull = (row: SampleRow) => row.used === span && !row.syntaxError && !isComment(row);
-  // A row of group names has gaps, though it may reach as far as the header below it.
+  // A row that names groups of columns has gaps, though it may be as wide as the header below it.
   const isGroups = ({ filled }: SampleRow, next?: SampleRow) =>
     next !== undefined && filled > 1 && filled <= next.filled / 2 && !hasValues(next);
   const at = top.findIndex((row, index) => isFull(row) && !isGroups(row, top[index + 1]));
@@ -75,7 +81,7 @@ export function refuse(line: number, message: string): JournalError {
   return new JournalError('INVALID_INPUT', `Line ${line}: ${message}`);
 }
 
-/** A field of the first row that is like the values below it. */
+/** Returns a field of the first row that resembles the values below it, if there is one. */
 function valueInHeader([header, ...body]: readonly SampleRow[]): string | undefined {
   return header!.fields.find((field, at) => {
     const look = looksLike(field);
@@ -86,13 +92,13 @@ function valueInHeader([header, ...body]: readonly SampleRow[]): string | undefi
   });
 }
 
-/** Whether the row at `at` is as likely the header as the first row is. */
+/** Whether the row at `at` is as likely to be the header as the first row is. */
 function isSecondHeader(rows: readonly SampleRow[], at: number): boolean {
   const [header, row] = [rows[0]!, rows[at]!];
   const isApart = isSetOff(row, rows[at - 1]!);
   if ((at > 1 && !isApart) || row.syntaxError || row.fields.length !== header.fields.length || hasValues(row))
     return false;
-  // One name is often left out: the first, over the labels of the rows.
+  // A sparse first row suggests a title, unless its first field is blank: headers often leave the row labels unnamed.
   if (at === 1 && header.filled <= row.filled / 2 && header.fields[0]!.trim() !== '') return true;
   if (rows.slice(1, at).some((each) => each.fields.length !== header.fields.length)) return false;
   const body = rows.slice(at + 1);
@@ -104,7 +110,10 @@ function isSecondHeader(rows: readonly SampleRow[], at: number): boolean {
   return headed.length >= ((isApart && row.filled === row.fields.length) || isProse ? 1 : 2);
 }
 
-/** A file without a header would lose its first row, and a title taken for one would turn the columns to text. */
+/**
+ * Throws if the first row may not be the header. A file without a header would lose its first row, and a title mistaken
+ * for a header would turn every column into text.
+ */
 export function checkIsHeader(rows: readonly SampleRow[], known: readonly string[]): void {
   const header = rows[0]!;
   if (countKnown(header, known) > 0) return;

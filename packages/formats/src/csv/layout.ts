@@ -5,17 +5,17 @@ import type { TextWindow } from '../scan/window.ts';
 import { checkIsHeader, countKnown, findHeader, refuse, usualFieldsOf } from './header.ts';
 import { type SampleRow, sampleRows } from './sample.ts';
 
-/** Where the table lies in a CSV file, and how it is split. */
+/** Where the table starts in a CSV file, and how its rows are split. */
 export interface CsvLayout {
   readonly delimiter: string;
   /** 0 if there is no header. */
   readonly headerLine: number;
-  /** The header as written, if a row that equals it can only be a repeat. */
+  /** The bytes of the header, to recognise repeats of it. It is empty if a data row could have the same bytes. */
   readonly header: Buffer;
   readonly names: readonly string[];
-  /** More than `names` where rows end in delimiters. */
+  /** The most fields in a row. It exceeds the number of `names` if rows have trailing delimiters. */
   readonly mostFields: number;
-  /** A space follows each delimiter, and is no part of the value. */
+  /** True if a space follows each delimiter. The space is not part of the value. */
   readonly isPadded: boolean;
   readonly dataPosition: number;
   readonly dataLine: number;
@@ -24,24 +24,24 @@ export interface CsvLayout {
 export interface LayoutHints {
   readonly delimiter: string | undefined;
   readonly headerLine: number | undefined;
-  /** The delimiter of a file whose header has none. */
+  /** The delimiter to assume if the header contains none. */
   readonly fallback: string;
   /** The names of the journal's columns. */
   readonly known: readonly string[];
 }
 
-/** The sample as one delimiter splits it. */
+/** The result of splitting the sample with one possible delimiter. */
 interface Candidate {
   readonly delimiter: string;
-  /** From the header on. */
+  /** The sample rows, starting with the header. */
   readonly rows: readonly SampleRow[];
   readonly usualFields: number;
-  /** The share of rows below the header that fit it. */
+  /** The fraction of the rows below the header whose number of fields matches it. */
   readonly fit: number;
   readonly score: number;
 }
 
-/** On a tie the earlier wins, since commas also stand in names and numbers. */
+/** On a tie the earlier delimiter wins. The comma is last because it also occurs in names and numbers. */
 const DELIMITERS = ['\t', ';', '|', ','];
 
 function tryDelimiter(window: TextWindow, delimiter: string, firstLine: number, hints: LayoutHints): Candidate {
@@ -95,7 +95,10 @@ function layoutOf(window: TextWindow, candidate: Candidate, { headerLine, known 
   };
 }
 
-/** Works out the layout from the start of a text, which `window` holds. Nothing if it needs more text, or has no row. */
+/**
+ * Detects the layout from the start of a text, which `window` holds. Returns undefined if it needs more text, or if the
+ * text has no rows.
+ */
 export function findLayout(window: TextWindow, hints: LayoutHints): CsvLayout | undefined {
   const declared = /^"?sep=([ -~\t])"?[\r\n]/i.exec(window.bytes.toString('latin1', 0, 8))?.[1];
   const given = hints.delimiter ?? declared;

@@ -13,7 +13,7 @@ const BACKSLASH = 0x5c;
 const CAPITAL_N = 0x4e;
 const END_OF_FILE_MARK = 0x1a;
 
-/** The rows of a CSV file below its header. Empty rows and repeats of the header are passed over. */
+/** The rows of a CSV file below its header. Empty rows and repeats of the header are skipped. */
 export class CsvRecords extends FieldScanner {
   readonly #layout: CsvLayout;
 
@@ -60,7 +60,9 @@ export class CsvRecords extends FieldScanner {
     return this.window.bytes.toString('utf8', this.start, this.end);
   }
 
-  /** As when files are joined with `cat`, each perhaps with its byte-order mark. */
+  /**
+   * Whether the row repeats the header, perhaps after a byte-order mark, as happens when files are joined with `cat`.
+   */
   #isHeader(): boolean {
     const { header } = this.#layout;
     const { bytes } = this.window;
@@ -84,7 +86,7 @@ export class CsvRecords extends FieldScanner {
     this.syntaxError = new BadRow('malformed', message, names[Math.min(count, names.length - 1)]);
   }
 
-  /** Where an unquoted field starts once the layout's padding is left out, or -1 if it stands for null. */
+  /** Where an unquoted field's value starts, after any padding. Returns -1 if the field means null. */
   #valueStart(field: number): number {
     const { bytes } = this.window;
     const end = this.ends[field]!;

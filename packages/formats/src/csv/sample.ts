@@ -2,14 +2,17 @@ import { MAX_COLUMNS } from '../infer/profile.ts';
 import type { TextWindow } from '../scan/window.ts';
 import { FieldScanner, Quoting } from './fields.ts';
 
-/** One of the first rows of a file, split by a delimiter that is on trial. */
+/** One of the first rows of a file, split by a candidate delimiter. */
 export interface SampleRow {
   readonly fields: readonly string[];
-  /** How many there are up to the last that is not blank. */
+  /** The number of fields up to and including the last non-blank one. */
   readonly used: number;
-  /** How many are not blank. */
+  /** The number of non-blank fields. */
   readonly filled: number;
-  /** Whether a space follows each delimiter; `'partly'` if it lacks only before quotes and empty fields. */
+  /**
+   * Whether a space follows each delimiter. It is `'partly'` if the space is missing only before quoted or empty
+   * fields.
+   */
   readonly padding: 'full' | 'partly' | 'none';
   readonly line: number;
   readonly endLine: number;
@@ -40,7 +43,7 @@ class Sampler extends FieldScanner {
   }
 }
 
-/** The first rows in `window`, from `firstLine` on, that hold anything. */
+/** Returns the first non-blank rows in `window`, starting at `firstLine`. */
 export function sampleRows(window: TextWindow, delimiter: string, firstLine: number): SampleRow[] {
   const scanner = new Sampler(window, delimiter, MAX_COLUMNS);
   const lineEnds = window.bytes.toString('latin1', 0, firstLine > 1 ? undefined : 0).matchAll(/\r\n?|\n/g);

@@ -4,7 +4,7 @@ import { type Profile, Seen } from './profile.ts';
 
 const KINDS = Seen.Text | Seen.Boolean | Seen.Number | Seen.Date | Seen.Clock | Seen.List | Seen.Struct;
 
-/** The one kind that all values are of; `Seen.Text` if they are of several, and 0 if there are none. */
+/** The kind that all values share. It is `Seen.Text` if they are of several kinds, and 0 if there are no values. */
 export function kindOf(profile: Profile): number {
   const kinds = profile.seen & KINDS;
   if (profile.has(Seen.TextInTimeColumn) && !(kinds & (Seen.Date | Seen.Number))) return Seen.Text;
@@ -24,7 +24,7 @@ function numberType(profile: Profile): DataType {
   return wholeDigits + scale > 38 ? new arrow.Decimal(scale, 76, 256) : new arrow.Decimal(scale, 38, 128);
 }
 
-/** The type for a new column. It leans to the wide side, since later files must fit it too. */
+/** Chooses the type of a new column. It prefers wide types, because later files must fit them too. */
 export function chooseType(profile: Profile): DataType {
   const unit = profile.has(Seen.Nanoseconds) ? TimeUnit.NANOSECOND : TimeUnit.MICROSECOND;
   switch (kindOf(profile)) {

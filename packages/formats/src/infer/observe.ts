@@ -6,7 +6,7 @@ import { ANY_ORDER, TimeText } from '../values/time.ts';
 import { floatOfWord, isNullWord, scanBoolean, trimEnd, trimStart } from '../values/words.ts';
 import { MAX_COLUMNS, Profile, Seen } from './profile.ts';
 
-/** Nested objects with more keys than this are keyed by data, and are kept as JSON text. */
+/** A nested object with more distinct keys than this uses data as its keys, so it is stored as JSON text. */
 const MAX_NESTED_KEYS = 1000;
 
 const number = new NumberText();
@@ -16,7 +16,7 @@ function noteText(profile: Profile): void {
   profile.seen |= profile.isTimeColumn ? Seen.TextInTimeColumn : Seen.Text;
 }
 
-/** Notes the size and the precision of `number`. */
+/** Records the magnitude and precision of `number` in the profile. */
 function noteDigits(profile: Profile): void {
   const { digits, exponent, isNegative, isWhole } = number;
   let seen = isNegative ? Seen.Negative : 0;
@@ -32,7 +32,7 @@ function noteDigits(profile: Profile): void {
   if (-exponent > profile.scale) profile.scale = -exponent;
 }
 
-/** For a value such as 1,234.5, 1 234 or −5. */
+/** Records a number such as 1,234.5, 1 234 or −5. Returns false if the text is not one. */
 function observeGrouped(profile: Profile, text: string, line: number): boolean {
   const fitsComma = scanGrouped(number, text, COMMA);
   const fitsPoint = scanGrouped(number, text, POINT);
@@ -47,7 +47,7 @@ function observeGrouped(profile: Profile, text: string, line: number): boolean {
   return true;
 }
 
-/** Notes `time`, which is a `Seen.Date` or a `Seen.Clock`. */
+/** Records `time` in the profile. `kind` is `Seen.Date` or `Seen.Clock`. */
 function noteTime(profile: Profile, kind: number): void {
   const { hasTime, hasZone, nanoseconds } = time.parts;
   profile.seen |= kind | (hasTime ? Seen.TimeOfDay : 0) | (hasZone ? Seen.Zone : 0);
@@ -79,7 +79,7 @@ function observeNumber(profile: Profile, bytes: Buffer, start: number, end: numb
   if (couldBeGrouped || mark === COMMA) profile.example ??= { text: bytes.toString('latin1', start, end), line };
 }
 
-/** Notes a field of a CSV file. */
+/** Records a CSV field in the profile of its column. */
 export function observeField(profile: Profile, bytes: Buffer, from: number, to: number, line: number): void {
   const start = trimStart(bytes, from, to);
   const end = trimEnd(bytes, start, to);
@@ -135,7 +135,7 @@ function observeJson(profile: Profile, tokens: JsonTokens, token: number, line: 
   }
 }
 
-/** Notes the members of the JSON object at `token`. */
+/** Records the members of the JSON object at `token` in the profile. */
 export function observeMembers(profile: Profile, tokens: JsonTokens, token: number, line: number): void {
   const end = tokens.after(token);
   for (let key = token + 1, index = -1; key < end; key = tokens.after(key + 1)) {

@@ -1,10 +1,10 @@
 import { JsonKeys } from '../values/json-keys.ts';
 import { ANY_ORDER } from '../values/time.ts';
 
-/** The most columns that text may have. */
+/** The most columns in a CSV or JSON input. */
 export const MAX_COLUMNS = 16_384;
 
-/** What has been seen in a column. A profile holds a set of these. */
+/** Bit flags for what has been seen in a column. `Profile.seen` holds a set of them. */
 export const Seen = {
   Text: 1 << 0,
   Boolean: 1 << 1,
@@ -13,10 +13,10 @@ export const Seen = {
   Clock: 1 << 4,
   List: 1 << 5,
   Struct: 1 << 6,
-  /** NaN or an infinity, which among no numbers is just a word. */
+  /** NaN or an infinity. In a column without numbers it counts as text. */
   FloatWord: 1 << 7,
   EmptyString: 1 << 8,
-  /** Text in the time column, where it is a bad row rather than a reason to give up on times. */
+  /** Text in the time column. It makes its row a bad row, and does not turn the column into text. */
   TextInTimeColumn: 1 << 9,
 
   Fraction: 1 << 10,
@@ -28,10 +28,10 @@ export const Seen = {
 
   DecimalPoint: 1 << 15,
   DecimalComma: 1 << 16,
-  /** As in 1.234 and 1,234. */
+  /** A mark that may be a decimal mark or a thousands separator, as in 1.234 and 1,234. */
   EitherPoint: 1 << 17,
   EitherComma: 1 << 18,
-  /** As in 555 123 456 and 10.100.200, which alone are as likely no numbers. */
+  /** Digit groups as in 555 123 456 and 10.100.200. They count as numbers only if the column has other numbers. */
   SpacedGroups: 1 << 19,
   DottedGroups: 1 << 20,
 
@@ -40,13 +40,15 @@ export const Seen = {
   Nanoseconds: 1 << 23,
 } as const;
 
-/** A value with more than one reading, for the message that asks which. */
+/** An ambiguous value, kept for the error message that asks the user how to read it. */
 export interface Example {
   readonly text: string;
   readonly line: number;
 }
 
-/** All that matters about the values of a column for the choice of its type. Its size does not grow with theirs. */
+/**
+ * A summary of a column's values, with all that is needed to choose its type. Its size does not grow with their number.
+ */
 export class Profile {
   seen = 0;
   /** The most digits before and after the decimal mark. */
@@ -57,7 +59,7 @@ export class Profile {
   example: Example | undefined;
   isTimeColumn = false;
   item: Profile | undefined;
-  /** Of the objects in the column, or of the rows of an input. `members` are in the same order. */
+  /** The keys of the objects in the column, or the column names of an input. `members` has the same order. */
   readonly keys = new JsonKeys();
   readonly members: Profile[] = [];
   /** The name of the member that holds the journal's times. */
@@ -67,7 +69,7 @@ export class Profile {
     this.#timeColumn = timeColumn;
   }
 
-  /** No further value can change its type. */
+  /** Whether the column is text, in which case no further value can change its type. */
   get isText(): boolean {
     return (this.seen & Seen.Text) !== 0;
   }
@@ -81,7 +83,7 @@ export class Profile {
     return this.keys.add(name);
   }
 
-  /** Takes in what `other` has seen. */
+  /** Adds what `other` has seen to this profile. */
   include(other: Profile): this {
     this.seen |= other.seen;
     this.wholeDigits = Math.max(this.wholeDigits, other.wholeDigits);

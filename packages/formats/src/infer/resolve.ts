@@ -14,21 +14,27 @@ function ordersOf(profile: Profile): number {
 
 const mixesMarks = (column: Profile) => column.has(Seen.DecimalPoint) && column.has(Seen.DecimalComma);
 
-/** Narrows `conventions` to what the columns of `rows` show. One value that can be read one way only settles it. */
+/**
+ * Narrows the decimal mark and date order in `conventions` to what the profile `rows` shows. One unambiguous value is
+ * enough to decide.
+ */
 export function resolveConventions(conventions: Conventions, rows: Profile): void {
   conventions.isResolved = true;
   if (conventions.givenOrders === ANY_ORDER) conventions.orders &= ordersOf(rows);
   if (conventions.mark) return;
   const numbers = rows.members.filter((column) => kindOf(column) === Seen.Number && !mixesMarks(column));
   const hasPoint = numbers.some((column) => column.has(Seen.DecimalPoint));
-  // Where commas also split the fields, "1,5" is as likely a list.
+  // If the delimiter is also a comma, "1,5" is as likely to be a list as a number.
   const hasComma =
     conventions.delimiter !== ',' && numbers.some((column) => column.has(Seen.DecimalComma | Seen.DottedGroups));
   if (hasPoint !== hasComma) conventions.mark = hasPoint ? POINT : COMMA;
   conventions.assumesPoint = conventions.delimiter !== ';' && !hasComma;
 }
 
-/** What `column` has seen, once its numbers are read by `conventions`. Those of several inputs can be merged. */
+/**
+ * The profile of `column` with its ambiguous numbers read by `conventions`. Only such profiles can be combined across
+ * inputs.
+ */
 export function resolvedProfile(column: Profile, conventions: Conventions): Profile {
   const resolved = new Profile().include(column);
   const { mark, givenMark, delimiter } = conventions;
@@ -44,7 +50,7 @@ export function resolvedProfile(column: Profile, conventions: Conventions): Prof
   return resolved;
 }
 
-/** Why the `example` of a new column has no certain reading, if it has none. */
+/** Returns why the `example` of a new column is still ambiguous, or undefined if it is not. */
 export function ambiguityOf(column: Profile, conventions: Conventions): Problem | undefined {
   const { mark, assumesPoint, delimiter, orders, time } = conventions;
   if (!column.example) return undefined;

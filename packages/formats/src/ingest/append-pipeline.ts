@@ -10,11 +10,11 @@ export interface AppendRequest {
   readonly batch: RecordBatch | null;
   readonly state: FileState;
   readonly done: boolean;
-  /** Called once the step is stored. */
+  /** Called once the append is stored. */
   readonly onStored: () => void;
 }
 
-/** Appends the batches of one input, so that the next can be parsed while the last is synced. */
+/** Appends the batches of one input without waiting for each, so that the next is parsed while the last is synced. */
 export class AppendPipeline {
   readonly #journal: Journal;
   readonly #id: string | undefined;
@@ -24,7 +24,10 @@ export class AppendPipeline {
   #sequence: number;
   #failure: { error: unknown } | undefined;
 
-  /** `id` names the source of a file. `onFailure` is told at once, since a stream may keep its reader waiting. */
+  /**
+   * `id` is the source id of a file, or undefined for a stream. `onFailure` is called as soon as an append fails,
+   * because the reader of a stream may be blocked waiting for input.
+   */
   constructor(journal: Journal, id: string | undefined, onFailure: () => void) {
     this.#journal = journal;
     this.#id = id;
@@ -33,7 +36,8 @@ export class AppendPipeline {
   }
 
   async add(request: AppendRequest): Promise<void> {
-    // After a refused append, the gap in a source's sequence stops the later ones. A stream has no such guard.
+    // If an append from a file is refused, the gap in the sequence makes the journal refuse the later ones too. A
+    // stream has no sequence, so it may have only one append pending.
     const maxPending = this.#id === undefined ? 1 : MAX_PENDING;
     while (this.#pending.length >= maxPending || this.#pendingBytes > MAX_PENDING_BYTES) await this.#awaitOldest();
     await letCheckpointsCatchUp(this.#journal);

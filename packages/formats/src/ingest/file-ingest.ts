@@ -20,7 +20,7 @@ import {
 } from './file-state.ts';
 import type { RejectsFile } from './rejects.ts';
 
-/** What the files of one run share. */
+/** What the files of one `ingestFiles` call share. */
 export interface IngestContext {
   readonly journal: Journal;
   readonly settings: InputSettings;
@@ -28,26 +28,26 @@ export interface IngestContext {
   readonly rejects: RejectsFile | undefined;
   readonly reingest: boolean;
   readonly growing: boolean;
-  /** The columns of the files that have not had their turn. */
+  /** Profiles the columns of the files that have not been ingested yet. */
   readonly profileLaterFiles: () => Promise<Profile>;
 }
 
-/** Whether the journal has all of a file, as far as can be told without reading it. */
+/** Whether the journal holds all of a file, as far as its stamp shows. The file is not read. */
 export function isFinished(journal: Journal, { file }: Input): boolean {
   const source = file && journal.source(sourceIdOf(file.path));
   return source?.done === true && (source.state as Partial<FileState> | undefined)?.stamp === stampOf(file!);
 }
 
-/** Takes one input into the journal, from where an earlier run stopped. */
+/** Ingests one input into the journal, resuming where an earlier ingest stopped. */
 export class FileIngest {
-  /** What this run has stored. */
+  /** The rows that this ingest has stored. */
   rows = 0;
   rejectedRows = 0;
   /** The bytes of the input that have been reported as progress. */
   bytes = 0;
-  /** Whether the journal had all of the file before. */
+  /** Whether the journal already held all of the file. */
   wasDone = false;
-  /** Whether its rows have been reached. */
+  /** Whether reading got as far as the rows. */
   hasBegun = false;
   readonly #context: IngestContext;
   readonly #input: Input;
@@ -57,7 +57,7 @@ export class FileIngest {
   readonly #stop = new AbortController();
   #state = NOT_STARTED;
   #isDone = false;
-  /** How far the input had been read at the last step; nothing until a resumed read has found its place. */
+  /** The bytes of the input read at the last append. In a resumed ingest it is undefined until the first append. */
   #bytesRead: number | undefined = 0;
 
   constructor(context: IngestContext, input: Input) {
@@ -88,7 +88,7 @@ export class FileIngest {
       });
     } finally {
       stopListening();
-      // A failed append outranks whatever stopped the read.
+      // If an append failed, its error replaces whatever error stopped the read.
       await this.#pipeline.drain();
     }
   }
@@ -109,7 +109,7 @@ export class FileIngest {
   async #readText(content: Content, settings: InputSettings): Promise<void> {
     const input = this.#input;
     const { journal, rejects: rejectsFile, meter, growing, profileLaterFiles } = this.#context;
-    // Damage to gzip shows only at its end, too late for the rows that it spoiled.
+    // Check a gzip file first: damage is detected only at its end, after corrupted rows would have been stored.
     if (content.isGzip && input.file) await fingerprintOf(input, undefined, settings.signal);
     const parts = readText(input, content, settings, {
       fields: journal.schema?.fields ?? [],
@@ -128,7 +128,7 @@ export class FileIngest {
       this.rejectedRows += rejects.length;
       if (batch.numRows === 0 && rejects.length === 0 && isWhole === undefined) continue;
       const state = { version: 1, rows: this.#state.rows + batch.numRows, text: resumePoint } as const;
-      // A text without rows says nothing about the types of its columns.
+      // Append no empty batch, because a text without rows says nothing about the types of its columns.
       await this.#store(batch.numRows > 0 ? batch : null, state, isWhole === true, content.bytesRead);
     }
   }
@@ -141,7 +141,7 @@ export class FileIngest {
     const found = input.file && (await fingerprintOf(input, earlier, signal));
     const columnar = found?.whole;
     const isSame = found?.hasPrefix && columnar?.bytes === earlier?.bytes;
-    // Only an Arrow stream can grow and keep its rows.
+    // Only an Arrow stream can grow without changing its earlier rows.
     if (earlier && !(format === 'arrow' ? found?.hasPrefix : isSame)) throw new ChangedInput(input.name);
     const parts = isSame && this.#isDone ? [] : readColumnar(input, content, format, skipRows);
     for await (const { batch, bytesRead, totalRows } of parts) {
@@ -160,7 +160,7 @@ export class FileIngest {
     const rows = batch?.numRows ?? 0;
     const bytes = Math.max(0, bytesRead - (this.#bytesRead ?? bytesRead));
     const { meter } = this.#context;
-    // What an earlier run stored is no work of this one, and would distort the estimate of the time left.
+    // Leave out the bytes that an earlier ingest stored, since they would distort the estimate of the time left.
     if (this.#bytesRead === undefined && meter.totalBytes !== undefined) {
       meter.totalBytes -= bytesRead;
       this.bytes += bytesRead;

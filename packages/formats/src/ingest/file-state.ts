@@ -3,15 +3,15 @@ import { checksumOf } from '@arrow-journal/journal';
 import type { Input, InputFile } from '../input/input.ts';
 import type { ResumePoint } from '../text/resume-point.ts';
 
-/** The bytes of an Arrow or Parquet file, decompressed, when its ingest began. */
+/** The length and checksum of an Arrow or Parquet file, after gunzip, when its ingest began. */
 export interface Fingerprint {
   readonly bytes: number;
   readonly checksum: number;
 }
 
 /**
- * The `state` of a file's source: a stored format, described in docs/formats.md. With neither `text` nor `columnar`,
- * no row of the file has been passed.
+ * The `state` of a file's source. This is a stored format, described in the docs. If it has neither `text` nor
+ * `columnar`, no row of the file has been stored or rejected.
  */
 export interface FileState {
   readonly version: 1;
@@ -19,13 +19,19 @@ export interface FileState {
   readonly rows: number;
   readonly text?: ResumePoint | undefined;
   readonly columnar?: Fingerprint | undefined;
-  /** Set once the file is finished. While the file has this stamp, it is skipped unread. */
+  /**
+   * The file's size, times and inode, set once it is finished. While they stay the same, it is skipped without being
+   * read.
+   */
   readonly stamp?: string | undefined;
 }
 
 export const NOT_STARTED: FileState = { version: 1, rows: 0 };
 
-/** The coarsest file times, those of FAT. A file younger than this could change again and keep its stamp. */
+/**
+ * The coarsest resolution of file times, that of FAT. A file changed more recently could change again and keep its
+ * stamp.
+ */
 const TIME_GRAIN_MS = 2000;
 
 export function sourceIdOf(path: string): string {
@@ -36,7 +42,7 @@ export function stampOf({ stats }: InputFile): string {
   return `${stats.size}:${stats.mtimeNs}:${stats.ctimeNs}:${stats.ino}`;
 }
 
-/** The stamp of a file that is about to be read, if any later change is sure to alter it. */
+/** The stamp of a file that is about to be read. Returns undefined if a later change might not alter the stamp. */
 export function reliableStampOf(file: InputFile): string | undefined {
   return Date.now() - Number(file.stats.ctimeMs) > TIME_GRAIN_MS ? stampOf(file) : undefined;
 }
@@ -51,7 +57,10 @@ export function checkState(id: string, source: { readonly state?: unknown } | un
   );
 }
 
-/** Reads a file through, which also finds damage to gzip. `hasPrefix` says whether it begins with `earlier`. */
+/**
+ * Reads a whole file to get its fingerprint, which also detects gzip damage. `hasPrefix` is true if the file begins
+ * with the bytes that `earlier` describes.
+ */
 export async function fingerprintOf(
   input: Input,
   earlier: Fingerprint | undefined,

@@ -22,20 +22,20 @@ import { type FileState, sourceIdOf } from './file-state.ts';
 import { RejectsFile } from './rejects.ts';
 
 export interface IngestOptions extends InputOptions, ProgressOptions {
-  /** The path of a JSON Lines file to which bad rows are added. Without it, a bad row stops the run. */
+  /** The path of a JSON Lines file to which bad rows are appended. Without it, a bad row stops the ingest. */
   rejects?: string | undefined;
-  /** A file that has changed, other than by growing, is ingested from its start. By default it fails. */
+  /** If true, a file that has changed other than by growing is ingested again from its start. By default it fails. */
   reingest?: boolean | undefined;
-  /** The files are still being written: a last row with no line end is left for the next run. */
+  /** Set this if the files are still being written. A last row without a line end is then left for the next call. */
   growing?: boolean | undefined;
 }
 
 export interface FileOutcome {
   /** The path as it was given, or `<stream>`. */
   readonly name: string;
-  /** `'skipped'`: the journal had all of it. `'unread'`: the run stopped before it. */
+  /** `'skipped'`: the journal already held all of the file. `'unread'`: the ingest stopped before reaching it. */
   readonly status: 'completed' | 'skipped' | 'failed' | 'unread';
-  /** What this run stored and rejected, also of a file that then failed. */
+  /** The rows that this call stored and rejected, even if the file then failed. */
   readonly rows: number;
   readonly rejectedRows: number;
   readonly error?: JournalError;
@@ -68,7 +68,10 @@ async function openRejects(
   );
 }
 
-/** A file that fails before its first row leaves the order of the others intact, so the run goes on after it. */
+/**
+ * Ingests one input. The next input may follow a file that failed before its first row, since the row order stays
+ * intact.
+ */
 async function ingestOne(
   context: IngestContext,
   source: InputSource,
@@ -126,8 +129,8 @@ async function ingestAll(
 }
 
 /**
- * Appends the rows of files and streams to `journal`, in order. Each file goes on from where an earlier run stopped.
- * A file that fails is reported in the result; the promise rejects only for bad options, a closed journal or `signal`.
+ * Appends the rows of files and streams to `journal`, in order. Each file resumes where an earlier call stopped. A file
+ * that fails is reported in the result; the promise rejects only for bad options, a closed journal or an abort.
  */
 export async function ingestFiles(
   journal: Journal,

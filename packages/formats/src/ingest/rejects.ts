@@ -18,8 +18,8 @@ function isPartialReject(line: string): boolean {
 }
 
 /**
- * A JSON Lines file of bad rows. Entries are synced before the journal moves past their rows, so none is lost. Those
- * that a killed run wrote ahead of the journal are remembered on opening, so none is repeated.
+ * A JSON Lines file of bad rows. A reject is synced before the journal records progress past its row, so none is lost.
+ * If a killed process wrote rejects ahead of the journal, they are found on opening, so none is written twice.
  */
 export class RejectsFile {
   readonly #path: string;
@@ -31,7 +31,7 @@ export class RejectsFile {
     this.#path = path;
   }
 
-  /** `storedUpTo` gives the position in a file up to which the journal has come. */
+  /** `storedUpTo` returns the position in an input file up to which the journal has ingested it. */
   static async open(path: string, storedUpTo: (file: string) => number): Promise<RejectsFile> {
     const rejects = new RejectsFile(path);
     try {
@@ -74,7 +74,10 @@ export class RejectsFile {
     );
   }
 
-  /** A stream is never read twice, so for one `mayRepeat` is false. */
+  /**
+   * `mayRepeat` is true if an earlier ingest may have written these rejects. It is false for a stream, which is read
+   * only once.
+   */
   async add(file: string, rejects: readonly Reject[], mayRepeat: boolean): Promise<void> {
     const lines = rejects
       .filter((reject) => !(mayRepeat && this.#written.has(keyOf(file, reject))))

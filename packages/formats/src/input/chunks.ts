@@ -2,13 +2,16 @@ import { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { JournalError, messageOf } from '@arrow-journal/ipc';
 
-/** Bytes in pieces. Whoever takes a piece may keep it. */
+/** A stream of byte chunks. The consumer may keep a chunk: its memory is not reused. */
 export type Chunks = AsyncIterable<Buffer>;
 
 export const CHUNK_BYTES = 2 ** 20;
 export const NO_TEXT: Buffer = Buffer.alloc(0);
 
-/** Reads the start of `chunks` until `isEnough` or their end, and returns it with a stream of all of them. */
+/**
+ * Reads from `chunks` until `isEnough` or the end. Returns the bytes read, and a stream that starts again from the
+ * first byte.
+ */
 export async function peek(
   chunks: Chunks,
   isEnough: (firstBytes: Buffer) => boolean,
@@ -32,7 +35,7 @@ export async function peek(
 }
 
 export async function* gunzip(chunks: Chunks, name: string): Chunks {
-  /** Where the input ends, but for the zeros that may pad it. */
+  /** The position after the last non-zero byte of the input. Trailing zeros are padding. */
   let dataEnd = 0;
   async function* measured(): Chunks {
     let position = 0;
@@ -48,7 +51,8 @@ export async function* gunzip(chunks: Chunks, name: string): Chunks {
   source.on('error', (error) => inflater.destroy(error)).pipe(inflater);
   try {
     yield* inflater;
-    // zlib takes a zero after a member for the end, as a crash may leave one before the members of later appends.
+    // zlib stops at a zero byte after a gzip member. A crash can leave zeros before members appended later, so check
+    // the rest.
     for await (const _ of source.unpipe(inflater)) if (dataEnd > inflater.bytesWritten) break;
     if (dataEnd > inflater.bytesWritten) throw new Error('data follows its end');
   } catch (cause) {
@@ -60,7 +64,7 @@ export async function* gunzip(chunks: Chunks, name: string): Chunks {
   }
 }
 
-/** Joins chunks into larger ones without keeping a slow stream's bytes waiting. */
+/** Collects small chunks into larger reads, with a time limit so that the bytes of a slow stream are not held up. */
 export class ChunkCoalescer {
   isEnded = false;
   readonly #iterator: AsyncIterator<Buffer>;
@@ -71,8 +75,8 @@ export class ChunkCoalescer {
   }
 
   /**
-   * At least `bytes`, or what has come `waitMs` after the first of them, or what came before the end. Bytes that came
-   * before a failure are returned, and the next call throws.
+   * Returns chunks once it has at least `bytes`, or `waitMs` have passed since the first chunk, or the input has ended.
+   * If the input fails after some chunks, it returns those, and the next call throws.
    */
   async take(bytes: number, waitMs: number | undefined): Promise<Buffer[]> {
     const taken: Buffer[] = [];
@@ -101,7 +105,7 @@ export class ChunkCoalescer {
     return taken;
   }
 
-  /** Does not wait for a read that is under way, which on a pipe may never end. */
+  /** Closes the source. It does not wait for a pending read, which on a pipe may never finish. */
   async close(): Promise<void> {
     const closing = this.#iterator.return?.().catch(() => {});
     if (!this.#pending) await closing;

@@ -3,7 +3,7 @@ import { JournalError } from '@arrow-journal/ipc';
 import { flag } from '../base/options.ts';
 import { type Chunks, NO_TEXT, peek } from './chunks.ts';
 
-/** Turns the next chunk into UTF-8, or with no chunk, what is left at the end. */
+/** Converts the next chunk to UTF-8. Called without a chunk, it flushes what is left at the end of the input. */
 type Transcoder = (chunk?: Buffer) => Buffer;
 
 const MARKS: [hex: string, encoding: string][] = [
@@ -14,11 +14,14 @@ const MARKS: [hex: string, encoding: string][] = [
   ['feff', 'utf-16be'],
 ];
 
-/** Stands for text that could not be decoded. No UTF-8 holds it, so its row is reported like any other bad one. */
+/** Replaces text that could not be decoded. This byte is never valid in UTF-8, so its row is reported as a bad row. */
 const UNDECODABLE = Buffer.of(0xff);
 const EVIDENCE_BYTES = 2 ** 16;
 const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
-/** What other code pages look like in Windows-1252: unassigned bytes, words with no ASCII, symbols within words. */
+/**
+ * Signs that text is in another code page than Windows-1252: unassigned bytes, words without ASCII, symbols inside
+ * words.
+ */
 const NOT_WESTERN =
   /[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[a-z][\x82-\x84\x86-\x89\x8b\x98\x9b\x9f\xa1-\xa8\xac\xaf\xb1-\xb3\xb6\xb8\xb9\xbc-\xbf][a-z\xe0-\xff]{2}|[a-z][\x80\x8a\x8c\x8e\xc0-\xd6\xd8-\xde][a-z]/;
 
@@ -27,7 +30,9 @@ function markOf(firstBytes: Buffer): [hex: string, encoding: string] | undefined
   return MARKS.find(([hex]) => start.startsWith(hex));
 }
 
-/** The encoding that a byte-order mark declares, or UTF-16 where every other byte is zero. */
+/**
+ * The encoding that a byte-order mark declares, or UTF-16 if every other byte is zero. Otherwise it returns undefined.
+ */
 export function wideEncodingOf(firstBytes: Buffer): string | undefined {
   const marked = markOf(firstBytes);
   if (marked) return marked[1];
@@ -44,7 +49,10 @@ function toUtf8(text: string, undecodable: RegExp): Buffer {
   return Buffer.concat(text.split(undecodable).flatMap((part) => [UNDECODABLE, Buffer.from(part)])).subarray(1);
 }
 
-/** `TextDecoder` lacks UTF-32, and would hide half a surrogate pair behind a character that text may hold. */
+/**
+ * Transcodes UTF-16 and UTF-32. `TextDecoder` lacks UTF-32, and replaces a lone surrogate with U+FFFD, which valid text
+ * may also contain.
+ */
 function wideTranscoder(encoding: string): Transcoder {
   const width = encoding.startsWith('utf-32') ? 4 : 2;
   const isBigEndian = encoding.endsWith('be');
@@ -70,7 +78,7 @@ function transcoderFor(encoding: string): Transcoder {
   if (encoding === 'utf-8') return (chunk) => chunk ?? NO_TEXT;
   if (encoding.startsWith('utf-')) return wideTranscoder(encoding);
   const decoder = new TextDecoder(encoding);
-  // Only with `stream` does every Node release tell Windows-1252 from Latin-1.
+  // Some Node releases decode Windows-1252 as Latin-1 unless `stream` is set.
   return (chunk) => toUtf8(chunk ? decoder.decode(chunk, { stream: true }) : decoder.decode(), /\ufffd/);
 }
 
@@ -90,7 +98,7 @@ function narrowEncodingOf(bytes: Buffer, name: string): string {
   );
 }
 
-/** ASCII passes as it is; the first lines that hold anything else settle the encoding. */
+/** Decodes text of unknown encoding. ASCII passes through, and the first lines with other bytes decide the encoding. */
 async function* decodeUnmarked(chunks: Chunks, name: string): Chunks {
   let held = NO_TEXT;
   let transcode: Transcoder | undefined;
@@ -118,7 +126,10 @@ async function* decodeUnmarked(chunks: Chunks, name: string): Chunks {
   if (!transcode && held.length > 0) yield settle();
 }
 
-/** Text as UTF-8 without a byte-order mark, which outranks `encoding`. The result may hold invalid sequences. */
+/**
+ * Converts text to UTF-8 and removes its byte-order mark. A mark overrides `encoding`. The result may contain invalid
+ * sequences.
+ */
 export async function* decodeText(bytes: Chunks, name: string, encoding: string | undefined): Chunks {
   const [firstBytes, chunks] = await peek(bytes, (start) => start.length >= 4 || start.at(-1) === 0x0a);
   const mark = markOf(firstBytes);

@@ -5,12 +5,12 @@ import { throwIfAborted, unlessAborted } from '@arrow-journal/journal';
 import { fileError } from '../base/files.ts';
 import { CHUNK_BYTES, type Chunks, gunzip, peek } from './chunks.ts';
 
-/** A path, or bytes as they come, such as `process.stdin`. */
+/** A path, or a stream of bytes such as `process.stdin`. */
 export type InputSource = string | AsyncIterable<Uint8Array>;
 
 /** A regular file as it was when it was found. Bytes added later are not read. */
 export interface InputFile {
-  /** Absolute, with no symbolic link in it. */
+  /** The absolute path, with symbolic links resolved. */
   readonly path: string;
   readonly stats: BigIntStats;
 }
@@ -19,10 +19,10 @@ export interface InputFile {
 export interface Content {
   /** The first bytes of `chunks`: enough to recognise a format by. */
   readonly firstBytes: Buffer;
-  /** Decompressed. */
+  /** The bytes of the input, after gunzip if it is compressed. */
   readonly chunks: Chunks;
   readonly isGzip: boolean;
-  /** How many bytes of the input itself have been read. */
+  /** How many bytes of the input have been read, counted before gunzip. */
   readonly bytesRead: number;
   close(): Promise<void>;
 }
@@ -38,7 +38,7 @@ async function* fileChunks({ path, stats }: InputFile): AsyncGenerator<Buffer> {
   let left = Number(stats.size);
   const readAhead = () => {
     const reading = left > 0 ? handle.read(Buffer.allocUnsafeSlow(Math.min(left, CHUNK_BYTES))) : undefined;
-    // Its failure is thrown when its turn comes, if that does come.
+    // Avoid an unhandled rejection. The error is thrown later, if this read is awaited.
     reading?.catch(() => {});
     return reading;
   };
@@ -70,7 +70,7 @@ async function* streamChunks(stream: AsyncIterable<Uint8Array>, signal?: AbortSi
       if (typeof value !== 'string' && !(value instanceof Uint8Array)) {
         throw new JournalError('INVALID_INPUT', 'The input stream must yield bytes, as Uint8Array or Buffer.');
       }
-      // A copy, since the stream may fill the same buffer again.
+      // Copy the chunk, because the stream may reuse its buffer.
       yield Buffer.from(value);
     }
   } finally {
@@ -78,7 +78,7 @@ async function* streamChunks(stream: AsyncIterable<Uint8Array>, signal?: AbortSi
   }
 }
 
-/** A file, which can be read again and again, or a stream, which can be read once. */
+/** A file, which can be read many times, or a stream, which can be read only once. */
 export class Input {
   readonly name: string;
   readonly file: InputFile | undefined;
@@ -90,7 +90,10 @@ export class Input {
     this.#source = source;
   }
 
-  /** A path that leads to no regular file with a name, such as a named pipe, counts as a stream. */
+  /**
+   * A path counts as a stream unless it leads to a regular file that is not deleted. A named pipe is a stream, for
+   * example.
+   */
   static async find(source: InputSource): Promise<Input> {
     if (typeof source !== 'string') return new Input(source);
     try {

@@ -8,7 +8,7 @@ import { fileError } from '../base/files.ts';
 import { readParquet } from '../parquet/read.ts';
 import type { Content, Input } from './input.ts';
 
-/** Parquet is read from its end, so one that is piped or compressed waits on disk. */
+/** Parquet is read from its end, so piped or gzipped input is first copied to a temporary file. */
 async function* readSpooledParquet(name: string, content: Content, skipRows: number): AsyncGenerator<FileBatch, void> {
   const failed = (error: unknown) => Promise.reject(fileError(`copy ${name} to ${tmpdir()}`, error));
   const directory = await mkdtemp(join(tmpdir(), 'arrow-journal-')).catch(failed);
@@ -24,7 +24,9 @@ async function* readSpooledParquet(name: string, content: Content, skipRows: num
   }
 }
 
-/** Reads Arrow or Parquet, in place where it can. `bytesRead` counts bytes of the input as it is stored. */
+/**
+ * Reads Arrow or Parquet, directly from the file where possible. `bytesRead` counts the input's bytes before gunzip.
+ */
 export async function* readColumnar(
   input: Input,
   content: Content,

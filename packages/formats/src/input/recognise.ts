@@ -17,7 +17,7 @@ const EXTENSIONS = new Map<string, Format>([
   ['json', 'json'],
 ]);
 
-/** By their first bytes, in hexadecimal. */
+/** Unsupported formats, by their first bytes in hexadecimal, each with a description and advice. */
 const FOREIGN: [RegExp, string][] = [
   [/^504b0304/, 'a ZIP archive or an Excel workbook. Unpack it, or save the sheet as CSV'],
   [/^d0cf11e0/, 'an Excel workbook. Save the sheet as CSV'],
@@ -28,12 +28,12 @@ const FOREIGN: [RegExp, string][] = [
   [/^255044462d/, 'a PDF document. Export its table as CSV'],
 ];
 
-/** The format that the extension of `path` stands for, before any `.gz`. */
+/** The format that the extension of `path` indicates, ignoring a final `.gz`. */
 export function formatOfPath(path: string): Format | undefined {
   return EXTENSIONS.get(/\.(\w+?)(?:\.gz)?$/.exec(path.toLowerCase())?.[1] ?? '');
 }
 
-/** Which reader an input needs. Text is told apart later, once it is decoded. */
+/** Decides which reader an input needs. CSV and JSON are told apart later, after the text is decoded. */
 export function recognise(name: string, firstBytes: Buffer, given: Format | undefined): 'arrow' | 'parquet' | 'text' {
   const start = firstBytes.toString('hex', 0, 8);
   const refuse = (what: string) => new JournalError('UNSUPPORTED_FORMAT', `${name} is ${what}.`);

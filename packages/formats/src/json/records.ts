@@ -21,7 +21,7 @@ abstract class JsonRecords extends Records {
     rows.appendJson(this.tokens, 0);
   }
 
-  /** Passes over white space, and the byte-order marks that joining files leaves. */
+  /** Skips white space, and the byte-order marks that are left when files are concatenated. */
   protected skipSpace(): void {
     const { bytes } = this.window;
     for (; this.at < bytes.length; this.at++) {
@@ -32,7 +32,7 @@ abstract class JsonRecords extends Records {
     }
   }
 
-  /** Makes the value at `at` the current row, and returns what `Tape.parse` does. */
+  /** Parses the value at `at` as the current row, and returns the result of `JsonTokens.parse`. */
   protected parseRow(): number {
     const { bytes } = this.window;
     this.start = this.at;
@@ -49,7 +49,7 @@ abstract class JsonRecords extends Records {
   }
 }
 
-/** Objects one after another: usually one on each line, but `jq` spreads them over several. */
+/** A sequence of JSON objects. Usually each is on one line, but `jq` spreads them over several. */
 export class JsonLinesRecords extends JsonRecords {
   fork(): JsonLinesRecords {
     return Object.assign(new JsonLinesRecords(this.window), { at: this.at, line: this.line });
@@ -75,14 +75,17 @@ export class JsonLinesRecords extends JsonRecords {
 
 type Gap = 'outside' | 'beforeRow' | 'afterRow';
 
-/** Where each punctuation mark leads. Arrays may follow one another. */
+/** The state that follows each punctuation mark between rows. One array may follow another. */
 const STEPS: Record<Gap, Record<string, Gap>> = {
   outside: { '[': 'beforeRow' },
   beforeRow: { ']': 'outside' },
   afterRow: { ',': 'beforeRow', ']': 'outside' },
 };
 
-/** The elements of a top-level array. It stops only at the start of the text or right after an element. */
+/**
+ * The elements of a top-level array. Between scans, `at` is always at the start of the text or directly after an
+ * element.
+ */
 export class JsonArrayRecords extends JsonRecords {
   fork(): JsonArrayRecords {
     return Object.assign(new JsonArrayRecords(this.window), { at: this.at, line: this.line });
@@ -100,7 +103,7 @@ export class JsonArrayRecords extends JsonRecords {
     }
     if (this.at < bytes.length && gap !== 'beforeRow') this.#stop('The array is not valid JSON: expected "," or "]".');
     const result = this.at < bytes.length ? this.parseRow() : INCOMPLETE;
-    // A number that touches the end of the window may go on.
+    // A number at the very end of the window may continue in the next read.
     if (result >= 0 && (result < bytes.length || this.tokens.kind(0) !== Token.Number)) {
       if (this.tokens.kind(0) !== Token.Object) this.syntaxError = notAnObject();
       return true;
@@ -111,7 +114,7 @@ export class JsonArrayRecords extends JsonRecords {
     return false;
   }
 
-  /** Past a fault in the syntax of an array, there is no telling where the next row starts. */
+  /** Ends the read. After a syntax error in an array, the start of the next row cannot be found. */
   #stop(message: string): never {
     const { line } = this;
     this.rewind();

@@ -3,10 +3,10 @@ import { type RecordBatch, Type } from 'apache-arrow';
 import { scalarText, type ValueText } from './scalars.ts';
 import { jsonString, terminalSafe } from './terminal.ts';
 
-/** The text of a row, or null for a null. */
+/** Returns the text of a column's value in `row`, or null if the value is null. */
 export type CellText = (row: number) => string | null;
 
-/** Looks through dictionaries and unions, and gives `textOf` the columns that hold the values. */
+/** Formats a column with `textOf`, after resolving dictionaries and unions to the columns that hold the values. */
 function resolved(spec: ColumnSpec, column: Column, textOf: (spec: ColumnSpec, column: Column) => ValueText): CellText {
   const { dictionary, childOfTypeId } = spec;
   if (childOfTypeId) {
@@ -35,7 +35,7 @@ function itemsText({ layout, width }: ColumnSpec, { offsets }: Column, item: Val
   };
 }
 
-/** An object where the keys are text, and else an array of pairs. */
+/** Formats a map as an object if its keys are text, and otherwise as an array of pairs. */
 function mapJson(spec: ColumnSpec, column: Column): ValueText {
   const { children } = spec.children[0]!;
   const [key, value] = children.map((child, at) => jsonText(child, column.children[0]!.children[at]!));
@@ -44,7 +44,7 @@ function mapJson(spec: ColumnSpec, column: Column): ValueText {
     : itemsText(spec, column, (at) => `[${key!(at)},${value!(at)}]`, '[]');
 }
 
-/** The rows of `columns` as JSON objects. */
+/** Formats the rows of `columns` as JSON objects. */
 export function objectJson(specs: readonly ColumnSpec[], columns: readonly Column[]): ValueText {
   const keys = specs.map(({ name }, at) => `${at > 0 ? ',' : ''}${jsonString(name)}:`);
   const members = specs.map((spec, at) => jsonText(spec, columns[at]!));
@@ -64,7 +64,7 @@ function valueJson(spec: ColumnSpec, column: Column): ValueText {
   if (typeId === Type.Int || typeId === Type.Decimal || typeId === Type.Bool) return text;
   if (spec.isText) return (row) => jsonString(text(row));
   if (typeId !== Type.Float) return (row) => `"${text(row)}"`;
-  // JSON has no number for NaN and the infinities.
+  // NaN and the infinities become strings, because JSON has no number for them.
   return (row) => {
     const number = text(row);
     return number.charCodeAt(number.length - 1) > 0x39 ? `"${number}"` : number;
@@ -76,14 +76,14 @@ function jsonText(spec: ColumnSpec, column: Column): ValueText {
   return (row) => text(row) ?? 'null';
 }
 
-/** Values as they stand in a CSV field or a table: nested ones as JSON, the others bare. */
+/** Formats values for a CSV field or a table cell: nested values as JSON, and others as plain text. */
 export function cellText(spec: ColumnSpec, column: Column): CellText {
   return resolved(spec, column, (each, values) =>
     each.layout === 'struct' || each.children.length > 0 ? valueJson(each, values) : scalarText(each, values),
   );
 }
 
-/** The exact text of the cells of `batch`, one function for each column. */
+/** Returns one function for each column of `batch`, which gives the exact text of a cell. */
 export function cellFormatters(batch: RecordBatch, { terminal = false } = {}): CellText[] {
   const { spec, batches } = new InputReader().read(batch)[0]!;
   return spec.columns.map((column, at) => {

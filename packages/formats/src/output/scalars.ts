@@ -12,7 +12,7 @@ import {
 import { DateUnit, IntervalUnit, Type } from 'apache-arrow';
 import { formatClock, formatDate, formatSeconds, instantFormatter } from './times.ts';
 
-/** The text of a row that is not null. */
+/** Returns the text of a column's value in `row`, which must not be null. */
 export type ValueText = (row: number) => string;
 
 function integerReader(view: DataView, width: number, isSigned: boolean): (row: number) => number | bigint {
@@ -34,7 +34,7 @@ function formatFloat(value: number): string {
   return Number.isInteger(value) && Math.abs(value) < 1e21 ? `${value}.0` : String(value);
 }
 
-/** The double with the fewest digits, from `digits` up, that `round` takes to `value`. */
+/** Rounds `value` to the fewest significant digits, at least `digits`, from which `round` gives `value` back. */
 function shortest(value: number, digits: number, round: (value: number) => number): number {
   if (value === 0 || !Number.isFinite(value)) return value;
   const candidate = Number(value.toPrecision(digits));
@@ -65,7 +65,7 @@ function bytesText({ isText, layout, width }: ColumnSpec, { values, offsets }: C
   return (row) => all.slice(offsets[row], offsets[row + 1]);
 }
 
-/** For a column with no children. Every digit is kept; times are ISO 8601, in UTC; bytes are Base64. */
+/** Formats a column that has no children. Every digit is kept, times are ISO 8601 in UTC, and bytes are Base64. */
 export function scalarText(spec: ColumnSpec, column: Column): ValueText {
   const { values } = column;
   const { type, width } = spec;

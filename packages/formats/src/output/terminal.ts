@@ -1,8 +1,10 @@
-/** Control characters, C1 among them, line separators, and what reorders the text around it. */
+/**
+ * Control characters (including C1), line separators, and bidirectional controls, which reorder the text around them.
+ */
 const UNSAFE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
-/** `text` with a JSON escape for each character that a terminal would act on rather than show. */
+/** Replaces each character that a terminal would act on, and not display, with its JSON escape. */
 export function terminalSafe(text: string): string {
   return text.replace(
     UNSAFE,

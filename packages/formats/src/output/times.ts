@@ -1,13 +1,13 @@
 import { formatDecimal, SECONDS_PER_DAY } from '@arrow-journal/ipc';
 
-/** The calendar repeats every 400 years, which takes any day into the range of `Date`. */
+/** The calendar repeats every 400 years, so any day can be shifted into the range of `Date`. */
 const CYCLE_DAYS = 146_097;
 const TWO_DIGITS = Array.from({ length: 100 }, (_, value) => String(value).padStart(2, '0'));
 
 let lastDays = Number.NaN;
 let lastDate = '';
 
-/** `YYYY-MM-DD`, with a sign and six digits or more outside the years 0 to 9999. */
+/** Formats days since 1970 as `YYYY-MM-DD`. A year outside 0 to 9999 has a sign and at least six digits. */
 export function formatDate(days: number): string {
   if (days === lastDays) return lastDate;
   const cycles = Math.floor(days / CYCLE_DAYS);
@@ -20,7 +20,7 @@ export function formatDate(days: number): string {
   return lastDate;
 }
 
-/** `hh:mm:ss` for a count of 10 ** -`scale` seconds, with as many groups of three fraction digits as it needs. */
+/** Formats a count of 10 ** -`scale` seconds as `hh:mm:ss`, with fraction digits in groups of three as needed. */
 export function formatClock(count: number, scale: number): string {
   if (count < 0) return `-${formatClock(-count, scale)}`;
   let fraction = count % 10 ** scale;
@@ -33,7 +33,7 @@ export function formatClock(count: number, scale: number): string {
   return `${clock}.${String(fraction).padStart(digits, '0')}`;
 }
 
-/** Formats counts of 10 ** -`scale` seconds since 1970. `isDate` leaves out a time of midnight. */
+/** Formats counts of 10 ** -`scale` seconds since 1970. If `isDate`, the time is omitted when it is midnight. */
 export function instantFormatter(scale: number, suffix: string, isDate = false): (count: bigint) => string {
   const perDay = BigInt(SECONDS_PER_DAY * 10 ** scale);
   return (count) => {
@@ -43,7 +43,7 @@ export function instantFormatter(scale: number, suffix: string, isDate = false):
   };
 }
 
-/** A count of 10 ** -`scale` seconds as the time part of an ISO 8601 duration. */
+/** Formats a count of 10 ** -`scale` seconds as the time part of an ISO 8601 duration. */
 export function formatSeconds(count: bigint, scale: number): string {
   const seconds = formatDecimal(count, scale);
   return `T${scale > 0 ? seconds.replace(/\.?0+$/, '') : seconds}S`;

@@ -13,10 +13,16 @@ export interface CsvStyle {
 
 const CHUNK_CHARACTERS = 2 ** 16;
 const FORMULA = /^(?:\s*[=+\-@＝＋－＠]|[\t\r\n])/;
-/** A reader could take these for syntax, for padding or for a null. Other delimiters count: it may have to guess. */
+/**
+ * Text that a reader could mistake for syntax, padding or a null. It includes every common delimiter, because a reader
+ * may have to guess which one is used.
+ */
 const NEEDS_QUOTES = /[",;|\t\r\n]|^[ \ufeff]| $|^$|^\\N$/;
 
-/** The text of all rows, in chunks. Each batch ends a chunk, so that a reader who follows sees it at once. */
+/**
+ * Yields the text of a batch's rows in chunks. The last row ends a chunk, so a reader of the output sees it without
+ * delay.
+ */
 function* chunksOf(rows: number, line: ValueText): Generator<Uint8Array> {
   let text = '';
   for (let row = 0; row < rows; row++) {
@@ -41,7 +47,10 @@ function fieldWriter({ delimiter, escapeFormulas, terminal }: CsvStyle, isText: 
   };
 }
 
-/** A row of nulls must not look like an empty row, which readers skip. `""` is null where it cannot be a value. */
+/**
+ * The line for a row of only nulls, which must not look empty, because readers skip empty rows. It writes `""` in a
+ * column whose type has no empty value, or `\N` if there is no such column.
+ */
 function nullRowOf({ columns }: TableSpec, delimiter: string): string {
   const takesEmpty = (spec: ColumnSpec): boolean =>
     spec.dictionary
@@ -78,7 +87,7 @@ export async function* writeCsv(
   }
 }
 
-/** The same row in other bytes, lest it be taken for a repeat of the header. */
+/** Spells a row differently without changing its values, so that it is not mistaken for a repeat of the header. */
 function setOff(line: string, delimiter: string): string {
   const end = line.indexOf(delimiter);
   return line.startsWith('"') ? ` ${line}` : quote(line.slice(0, end)) + line.slice(end);
@@ -97,7 +106,7 @@ function checkKeys(columns: readonly ColumnSpec[], isObject: boolean): void {
   }
 }
 
-/** One object a line; with `isArray`, within brackets and with commas between. */
+/** Writes one JSON object on each line. With `isArray`, they are separated by commas and enclosed in brackets. */
 export async function* writeJson(
   spec: TableSpec,
   batches: AsyncIterable<Batch>,

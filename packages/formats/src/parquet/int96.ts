@@ -1,5 +1,6 @@
-// Spark, Hive and Impala store timestamps as INT96. parquet-wasm turns these into nanoseconds without a range check, so
-// that 9999-12-31 reads as a day in 1816. It is therefore shown a footer that calls them plain bytes.
+// Spark, Hive and Impala store timestamps as INT96. parquet-wasm converts them to nanoseconds without a range check, so
+// 9999-12-31 reads as a day in 1816. We give it a patched footer that declares them as plain bytes, and convert them
+// here.
 import { open } from 'node:fs/promises';
 import {
   bytesOf,
@@ -27,7 +28,7 @@ const JULIAN_DAY_OF_1970 = 2_440_588n;
 
 export interface Int96Columns {
   readonly footer: Footer;
-  /** Their positions among the leaves of the schema. */
+  /** The indices of the INT96 columns among the leaves of the schema. */
   readonly leaves: ReadonlySet<number>;
   readonly unit: TimeUnit;
 }
@@ -46,7 +47,10 @@ async function readMetadata(path: string, size: number): Promise<Buffer | undefi
   }
 }
 
-/** For each INT96 leaf, where its description ends. A footer that makes no sense is for parquet-wasm to report. */
+/**
+ * Maps the index of each INT96 leaf to the position where its schema element ends. For a malformed footer the map is
+ * empty, and parquet-wasm reports the error.
+ */
 function findInt96(metadata: Buffer): Map<number, number> {
   const ends = new Map<number, number>();
   const reader = new ThriftReader(metadata);
@@ -73,7 +77,7 @@ function findInt96(metadata: Buffer): Map<number, number> {
 
 export async function findInt96Columns(path: string, size: number): Promise<Int96Columns | undefined> {
   const metadata = await readMetadata(path, size);
-  // An Arrow writer records the unit that its values fitted, and they are read in that.
+  // An Arrow writer records a unit in which its values fit, and parquet-wasm reads them in that unit.
   if (!metadata || metadata.includes('ARROW:schema')) return undefined;
   const ends = findInt96(metadata);
   if (ends.size === 0) return undefined;
@@ -84,7 +88,7 @@ export async function findInt96Columns(path: string, size: number): Promise<Int9
   return {
     footer: { start: size - TRAILER_BYTES - metadata.length, bytes: Buffer.concat([...parts, trailer]) },
     leaves: new Set(ends.keys()),
-    // Spark has only microseconds, and often dates beyond the range of nanoseconds.
+    // Spark has only microsecond precision, and often has dates outside the range of 64-bit nanoseconds.
     unit: metadata.includes('org.apache.spark') ? TimeUnit.MICROSECOND : TimeUnit.NANOSECOND,
   };
 }

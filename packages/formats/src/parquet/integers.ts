@@ -23,7 +23,10 @@ export function valueOutOfRange({ path }: ColumnSpec, value: bigint, reason: str
   return new JournalError('INVALID_INPUT', `Column "${path}" holds the raw value ${value}, ${reason}`);
 }
 
-/** Maps each integer that is not null to one that is `width` bytes wide, and refuses a result that does not fit. */
+/**
+ * Applies `map` to each non-null integer, and stores the results `width` bytes wide. It refuses a result that does not
+ * fit.
+ */
 export function mapIntegers(spec: ColumnSpec, width: number, map = (value: bigint) => value): Convert {
   const limit = 1n << BigInt(width * 8 - 1);
   const words = width / 8;
@@ -43,7 +46,10 @@ export function mapIntegers(spec: ColumnSpec, width: number, map = (value: bigin
   };
 }
 
-/** Parquet gives a decimal only the bytes that its precision needs, and parquet-wasm cuts off the rest. */
+/**
+ * Refuses a decimal with more digits than its precision. Parquet stores only the bytes that the precision needs, and
+ * parquet-wasm silently drops the rest.
+ */
 export function checkPrecision(spec: ColumnSpec): Convert {
   const limit = 10n ** BigInt(parametersOf(spec.type).precision);
   return (column) => {
@@ -58,7 +64,7 @@ export function checkPrecision(spec: ColumnSpec): Convert {
   };
 }
 
-/** For a decimal of any width with at most 38 digits. */
+/** Casts a decimal of any width, with at most 38 digits, to 128 bits. */
 export function asDecimal128(spec: ColumnSpec): Cast {
   const { precision, scale } = parametersOf(spec.type);
   const type = new Decimal(scale, precision, 128);

@@ -5,7 +5,7 @@ import type * as wasm from 'parquet-wasm/node';
 /** A path, or the bytes of a whole file. */
 export type ParquetSource = string | Uint8Array;
 
-/** Bytes to read in place of the end of a file. */
+/** A patched footer, which replaces the bytes of the file from `start` on. */
 export interface Footer {
   readonly start: number;
   readonly bytes: Uint8Array;
@@ -39,8 +39,9 @@ export interface RowGroupRequest {
 }
 
 /**
- * A read job sends the outline, and then answers each `RowGroupRequest` with IPC streams and a `ready`. A write job
- * sends the file's bytes, and a `ready` whenever it wants another IPC stream. `null` in reply ends either.
+ * A message from the thread. A read job sends the outline, then answers each `RowGroupRequest` with IPC streams and a
+ * `ready`. A write job sends the file's bytes, and a `ready` whenever it wants another IPC stream. A reply of `null`
+ * ends either job.
  */
 export type JobMessage =
   | { readonly kind: 'outline'; readonly outline: FileOutline }
@@ -48,8 +49,9 @@ export type JobMessage =
   | { readonly kind: 'ready' | 'done' };
 
 /**
- * The program of the Parquet thread. It is sent there as text, so it may use nothing but its parameters, and it has
- * methods where named inner functions would do, since compilers wrap those in helpers.
+ * The program of the Parquet thread. It is sent to the thread as source text, so it may use only its parameters. It
+ * uses methods in place of named inner functions, because compilers wrap those in helpers that the thread does not
+ * have.
  */
 export function serveJobs(port: MessagePort, parquet: typeof wasm, files: typeof fs): void {
   const thread = {
@@ -63,7 +65,9 @@ export function serveJobs(port: MessagePort, parquet: typeof wasm, files: typeof
       return reply;
     },
 
-    /** All of a Blob that parquet-wasm uses. `fs.openAsBlob` gets the size of files over 4 GB wrong. */
+    /**
+     * Implements the part of Blob that parquet-wasm uses. `fs.openAsBlob` reports the wrong size for files over 4 GB.
+     */
     blobOf(descriptor: number, footer: Footer | undefined): Blob {
       const size = footer ? footer.start + footer.bytes.length : files.fstatSync(descriptor).size;
       const blob = {
@@ -73,7 +77,7 @@ export function serveJobs(port: MessagePort, parquet: typeof wasm, files: typeof
             return new Blob([footer.bytes.subarray(start - footer.start, end - footer.start)]);
           }
           const read = new Promise((resolve) =>
-            // A rejection would be met with a panic. What is thrown here ends the thread with the real cause.
+            // parquet-wasm would panic on a rejected promise. Throwing here ends the thread with the real cause.
             setImmediate(() => {
               if (start > end || end > size) throw new Error('it points past its own end');
               const bytes = new Uint8Array(end - start);
@@ -155,7 +159,7 @@ export function serveJobs(port: MessagePort, parquet: typeof wasm, files: typeof
       }
     },
   };
-  // Thrown outside the promise, a failure ends the thread whatever the process does with unhandled rejections.
+  // Throw outside the promise, so that a failure ends the thread however the process treats unhandled rejections.
   thread.serve().catch((error: unknown) =>
     setImmediate(() => {
       throw error;

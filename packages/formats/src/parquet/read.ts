@@ -10,10 +10,10 @@ import { ParquetThread } from './thread.ts';
 
 const ARROW_SCHEMA_KEY = 'ARROW:schema';
 const DAMAGED = 'It is damaged, cut short or not a Parquet file';
-/** Of encoded values, which may decode to many times as much. */
+/** The target size of a batch in encoded bytes. It may be many times larger once decoded. */
 const BATCH_ENCODED_BYTES = 2 * 2 ** 20;
 
-/** Reads a Parquet file, holding one row group in memory, still compressed. */
+/** Reads a Parquet file. It holds one compressed row group in memory at a time. */
 export async function* readParquet(
   path: string,
   options: ReadOptions = {},
@@ -30,7 +30,7 @@ export async function* readParquet(
   }
 }
 
-/** `readParquet` for a file in memory. `name` is for messages. */
+/** Like `readParquet`, for a file that is in memory. `name` is used in error messages. */
 export async function* decodeParquet(bytes: Uint8Array, name: string): AsyncGenerator<FileBatch, void, undefined> {
   try {
     yield* readSource(bytes, bytes.length, new BatchCutter({}));
@@ -39,7 +39,7 @@ export async function* decodeParquet(bytes: Uint8Array, name: string): AsyncGene
   }
 }
 
-/** Unless an Arrow writer made the file, parquet-wasm drops the months of an interval without a word. */
+/** parquet-wasm silently drops the months of an interval, unless an Arrow writer made the file. */
 function refuseIntervals(columns: readonly ColumnSpec[]): void {
   for (const { type, path, children } of columns) {
     if (type.typeId === Type.Interval) {

@@ -13,14 +13,16 @@ import { type DataType, Type } from 'apache-arrow';
 
 export type Convert = (column: Column) => Column;
 
-/** How the values of a field become those of another type, and perhaps come back. */
+/** Converts the values of a field to another type, and optionally restores them. */
 export interface Cast {
   readonly type: DataType;
   readonly convert?: Convert;
   readonly restore?: Convert;
 }
 
-/** Decides for one field that is not a dictionary, given its new children. Nothing keeps its type. */
+/**
+ * Chooses the cast for a non-dictionary field, given its retyped children. Returns undefined to keep the field's type.
+ */
 export type CastRule = (spec: ColumnSpec, children: FieldLike[]) => Cast | undefined;
 
 export interface Retyped {
@@ -40,13 +42,13 @@ export function unsupportedType({ path, type }: ColumnSpec, reason: string): Jou
   return new JournalError('UNSUPPORTED_TYPE', `Column "${path}" has the type ${describeType(type)}, ${reason}`);
 }
 
-/** The entries of a map and their keys are never null, whatever apache-arrow lets a schema say. */
+/** Makes a map's entries and keys non-nullable, as Arrow requires. apache-arrow lets a schema say otherwise. */
 function requireKeys([entries]: FieldLike[]): FieldLike[] {
   const [key, value] = entries!.type.children;
   return [{ ...entries!, nullable: false, type: withFields(entries!.type, [{ ...key!, nullable: false }, value!]) }];
 }
 
-/** A stand-in for `type` with other children, good for making a `TableSpec`. */
+/** Returns `type` with its children replaced. The result is only suitable for making a `TableSpec`. */
 export function withFields(type: DataType, fields: readonly FieldLike[]): DataType {
   return Object.create(type, { children: { value: fields } });
 }

@@ -14,7 +14,9 @@ import { type DataType, DateUnit, Dictionary, Int32, TimeMillisecond, Timestamp,
 import { asDecimal128, checkPrecision, mapIntegers, valueOutOfRange } from './integers.ts';
 import { type Cast, type Retyped, retype, unsupportedType, withFields } from './retype.ts';
 
-/** The file metadata that holds the schema as it was given, if the file stores other types: an IPC message in base64. */
+/**
+ * The metadata key for the original schema, as an IPC message in Base64. It is set only if the file stores other types.
+ */
 export const GIVEN_SCHEMA_KEY = 'arrow-journal:schema';
 
 const MAX_DECIMAL_DIGITS: Record<number, number> = { 32: 9, 64: 18, 128: 38, 256: 76 };
@@ -62,14 +64,14 @@ function castForParquet(spec: ColumnSpec): Cast | undefined {
       if (scale < 0 || scale > precision || precision < 1 || precision > MAX_DECIMAL_DIGITS[bitWidth]!) {
         refuse(spec, 'Cast it to a decimal whose scale lies between 0 and its precision.');
       }
-      // Polars reads no other width.
+      // Polars reads only 128-bit decimals.
       return precision <= 38 ? asDecimal128(spec) : { type: spec.type, convert: checkPrecision(spec) };
     case Type.Timestamp:
       return unit === TimeUnit.SECOND ? asMilliseconds(spec, new Timestamp(TimeUnit.MILLISECOND, timezone)) : undefined;
     case Type.Time:
       return unit === TimeUnit.SECOND ? asMilliseconds(spec, new TimeMillisecond()) : undefined;
     case Type.Date:
-      // JavaScript programs put times of day into these, which Parquet's dates would lose.
+      // JavaScript programs put times of day into 64-bit dates, and a Parquet date would lose them.
       return unit === DateUnit.MILLISECOND ? { type: new Timestamp(TimeUnit.MILLISECOND) } : undefined;
     default:
       return undefined;
@@ -77,8 +79,8 @@ function castForParquet(spec: ColumnSpec): Cast | undefined {
 }
 
 /**
- * The types in which a Parquet file holds `spec`, or `UNSUPPORTED_TYPE`. Dictionaries are decoded: Parquet makes its
- * own for each row group, and parquet-wasm cannot read one back that has outgrown the index type.
+ * Maps `spec` to the types that a Parquet file stores, or throws `UNSUPPORTED_TYPE`. Dictionaries are decoded: Parquet
+ * builds its own for each row group, and parquet-wasm cannot read back one that has outgrown its index type.
  */
 export function storedTypes(spec: TableSpec): Retyped {
   if (spec.columns.length === 0)
@@ -91,7 +93,10 @@ export function signatureOf({ columns }: TableSpec): string {
   return JSON.stringify(columns.map(({ name, type }) => [name, describeType(type)]));
 }
 
-/** The order of a dictionary is lost in Parquet, so it comes back as one without order, and with room to grow. */
+/**
+ * Parquet loses the order of a dictionary, so an ordered one is restored as unordered, with Int32 indices for room to
+ * grow.
+ */
 function withoutOrder(spec: ColumnSpec): FieldLike {
   if (!spec.dictionary) return { ...spec, type: withFields(spec.type, spec.children.map(withoutOrder)) };
   const { values, isOrdered } = spec.dictionary;
@@ -104,11 +109,14 @@ export interface Restorer {
   restore(batch: Batch): Batch[];
 }
 
-/** Gives a file of ours the types that it was written from. */
+/**
+ * Restores the original types of a file that we wrote. Returns undefined if the stored schema no longer matches its
+ * columns.
+ */
 export function givenTypes(stored: TableSpec, encodedSchema: string): Restorer | undefined {
   const given = decodeIpc(Buffer.concat([Buffer.from(encodedSchema, 'base64'), END_OF_STREAM]))[0]!.spec;
   const retyped = storedTypes(given);
-  // Other tools carry metadata along while they change the columns.
+  // Other tools may change the columns and keep the metadata.
   if (signatureOf(retyped.spec) !== signatureOf(stored)) return undefined;
   const spec = new TableSpec(given.columns.map(withoutOrder), stored.metadata);
   const conform = conformer(retype(given, () => undefined).spec, spec);

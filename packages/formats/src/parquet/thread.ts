@@ -12,7 +12,7 @@ let idle: { worker: Worker; timer: NodeJS.Timeout } | undefined;
 function startWorker(): Worker {
   const library = JSON.stringify(createRequire(import.meta.url).resolve('parquet-wasm/node'));
   const program = `(${serveJobs})(require('node:worker_threads').parentPort, require(${library}), require('node:fs'))`;
-  // An error with no job to report it to must not reach the process.
+  // Ignore an error that arrives while no job is listening, or it would crash the process.
   return new Worker(program, { eval: true, execArgv: [] }).on('error', () => {});
 }
 
@@ -30,8 +30,8 @@ function retireIdle(): void {
 }
 
 /**
- * One job for parquet-wasm, on a thread of its own. The library meets some damaged files with a panic that no caller
- * can catch and that leaves its memory broken, it never gives memory back, and it would block the event loop.
+ * Runs one parquet-wasm job on a worker thread, for three reasons. On some damaged files the library panics, which
+ * cannot be caught and corrupts its memory. It never releases memory. And it would block the event loop.
  */
 export class ParquetThread {
   readonly #worker = takeWorker();
@@ -45,7 +45,9 @@ export class ParquetThread {
     this.#worker.postMessage(job);
   }
 
-  /** The thread keeps the process alive only while this waits, so that an abandoned job does not. */
+  /**
+   * Waits for the next message. The thread keeps the process alive only during this wait, so an abandoned job does not.
+   */
   async receive(): Promise<JobMessage> {
     this.#worker.ref();
     try {
@@ -62,7 +64,7 @@ export class ParquetThread {
     }
   }
 
-  /** Bytes are moved to the thread, with all of their buffer. */
+  /** Sends a reply to the thread. Bytes are transferred, which detaches their whole `ArrayBuffer`. */
   reply(message: RowGroupRequest | Uint8Array | 'more' | null): void {
     this.#worker.postMessage(message, message instanceof Uint8Array ? [message.buffer as ArrayBuffer] : []);
   }

@@ -1,6 +1,6 @@
 const [TRUE, FALSE, BYTE, INT16, INT32, INT64, BINARY, STRUCT] = [1, 2, 3, 4, 5, 6, 8, 12];
 
-/** Walks Thrift's compact encoding, as far as a Parquet schema needs. It throws a plain error on anything else. */
+/** Reads as much of Thrift's compact encoding as a Parquet schema needs. It throws a plain `Error` on anything else. */
 export class ThriftReader {
   position = 0;
   readonly #bytes: Buffer;
@@ -9,7 +9,7 @@ export class ThriftReader {
     this.#bytes = bytes;
   }
 
-  /** The fields of a struct. The caller reads or skips each. */
+  /** Yields the fields of a struct. The caller must read or skip the value of each. */
   *fields(): Generator<{ id: number; type: number }> {
     let id = 0;
     for (let header = this.#byte(); header !== 0; header = this.#byte()) {
@@ -50,7 +50,10 @@ export class ThriftReader {
   }
 }
 
-/** A field that, put at the end of a struct, overrides one before it. `id` and `value` are from 0 to 63. */
+/**
+ * Encodes an integer field. At the end of a struct, it overrides an earlier field with that id. `id` and `value` must
+ * be from 0 to 63.
+ */
 export function smallIntegerField(id: number, value: number): number[] {
   return [INT32, id * 2, value * 2];
 }

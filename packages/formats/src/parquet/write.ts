@@ -41,7 +41,7 @@ export async function* writeParquet(
   yield* encodeParquet(spec, conformBatches(spec, batches), options);
 }
 
-/** `writeParquet` for batches that are already checked. `statisticsOnlyFor` reaches no nested column. */
+/** Like `writeParquet`, for batches that are already validated. `statisticsOnlyFor` cannot name a nested column. */
 export async function* encodeParquet(
   spec: TableSpec,
   batches: AsyncIterable<Batch> | Iterable<Batch>,
@@ -73,7 +73,9 @@ export async function* encodeParquet(
   }
 }
 
-/** IPC streams of one batch each, and at least one, since the writer learns the schema from them. */
+/**
+ * Yields IPC streams of one batch each. It always yields at least one, because the writer takes the schema from them.
+ */
 async function* encodeStreams(
   given: TableSpec,
   { spec, convert }: Retyped,
@@ -87,7 +89,7 @@ async function* encodeStreams(
       const converted = convert(slice);
       waitingBytes += batchBytes(converted);
       const isEnough = waitingBytes >= MESSAGE_BYTES || waiting.length >= MESSAGE_BATCHES;
-      // What waits is copied, since the caller may reuse a batch's buffers for the next.
+      // Copy a batch that has to wait, because the caller may reuse its buffers for the next.
       waiting.push(isEnough ? converted : concatBatches(spec, [converted]));
       if (!isEnough) continue;
       yield encodeJoined(encoder, waiting);

@@ -1,8 +1,8 @@
 const loosely = (name: string) => name.normalize('NFC').trim().replace(/\s+/g, ' ').toLowerCase();
 
 /**
- * For each of `names`, the position of its match in `known`, or -1. No two share a match. Equal names pair up first,
- * then those that differ in spaces or letter case only.
+ * For each of `names`, the index of its match in `known`, or -1. Each known name is matched at most once. Equal names
+ * are paired first, then names that differ only in spaces or letter case.
  */
 export function matchNames(names: readonly string[], known: readonly string[]): number[] {
   const matches = names.map(() => -1);
@@ -17,7 +17,10 @@ export function matchNames(names: readonly string[], known: readonly string[]): 
   return matches;
 }
 
-/** Column names for the fields of a header: the `known` ones where they match, and else trimmed, filled and unique. */
+/**
+ * Names the columns of a header. A field that matches a `known` name gets that name. The others are trimmed, given a
+ * default name if empty, and made unique.
+ */
 export function nameColumns(header: readonly string[], known: readonly string[]): string[] {
   const matches = matchNames(header, known);
   const names = header.map((field, at) => known[matches[at]!] ?? field.trim());

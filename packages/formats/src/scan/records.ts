@@ -8,22 +8,22 @@ import type { TextWindow } from './window.ts';
 
 export const LF = 0x0a;
 export const CR = 0x0d;
-/** The longest row. It bounds what an unclosed quote can take. */
+/** The size limit of a row. It also limits how much text an unclosed quote can consume. */
 export const MAX_ROW_BYTES = 2 ** 25;
 
 /** Walks through the rows of a text, one at a time. */
 export abstract class Records {
   readonly window: TextWindow;
-  /** The index at which scanning goes on, and its line. */
+  /** The index in the window at which scanning continues, and its line number. */
   at = 0;
   line = 1;
-  /** The current row, without its line end. */
+  /** The byte range of the current row in the window, without its line end. */
   start = 0;
   end = 0;
   startLine = 1;
-  /** What is wrong with its syntax. */
+  /** The syntax error in the current row, if it has one. */
   syntaxError: BadRow | undefined;
-  /** It ran into the end of the text, so that more text could change it. */
+  /** True if the current row reaches the end of the text, so that more text could change it. */
   isUnfinished = false;
   #rewindAt = 0;
   #rewindLine = 1;
@@ -32,13 +32,13 @@ export abstract class Records {
     this.window = window;
   }
 
-  /** Finds the next row, or returns false if the window holds no whole one. */
+  /** Finds the next row. Returns false if the window holds no complete row. */
   protected abstract scan(): boolean;
-  /** Shows the current row, which has no fault, to the members of `profile`. */
+  /** Records the current row in the members of `profile`. The row must have no syntax error. */
   abstract observe(profile: Profile): void;
-  /** Adds the current row, which has no fault, or throws `BadRow`. */
+  /** Adds the current row to `rows`, or throws `BadRow`. The row must have no syntax error. */
   abstract build(rows: StructBuilder): void;
-  /** Another walk from the same place, to look ahead in the window. */
+  /** Returns an independent scanner that starts at the same point, to look ahead in the window. */
   abstract fork(): Records;
 
   next(): boolean {
@@ -56,18 +56,18 @@ export abstract class Records {
     return true;
   }
 
-  /** The column that holds the bytes that are not text, if that is known. */
+  /** The name of the column that holds invalid UTF-8, if that is known. */
   protected undecodable(): string | undefined {
     return undefined;
   }
 
-  /** Sets the place to which `rewind` returns. */
+  /** Marks the point to which `rewind` returns. */
   protected markRewind(): void {
     this.#rewindAt = this.at;
     this.#rewindLine = this.line;
   }
 
-  /** Makes the current row the next one again. */
+  /** Goes back, so that `next` finds the current row again. */
   rewind(): void {
     this.at = this.#rewindAt;
     this.line = this.#rewindLine;
@@ -98,15 +98,15 @@ export abstract class Records {
     return true;
   }
 
-  /** Whether the byte at `at` ends a line. Of CR LF, the CR does. */
+  /** Whether the byte at `at` ends a line. In CR LF, only the CR counts. */
   protected endsLine(at: number): boolean {
     const { bytes, byteBefore } = this.window;
     return bytes[at] === CR || (bytes[at] === LF && (at > 0 ? bytes[at - 1] : byteBefore) !== CR);
   }
 
   /**
-   * Makes the current row a faulty one that ends with the line of `from`, so that the rows after it can be read.
-   * False if that line does not end in the window yet.
+   * Gives the current row a syntax error and ends it with the line that contains `from`, so that later rows can be
+   * read. Returns false if the end of that line is not in the window yet.
    */
   protected failLine(from: number, syntaxError: BadRow): boolean {
     const { bytes, isLast } = this.window;

@@ -2,22 +2,27 @@ import { isUtf8 } from 'node:buffer';
 import { checksumOf } from '@arrow-journal/journal';
 import { CHUNK_BYTES, ChunkCoalescer, type Chunks, NO_TEXT } from '../input/chunks.ts';
 
-/** A stream's first rows wait this long for others to settle the types with, and later rows this long for a batch. */
+/**
+ * How long a stream's first rows wait for more rows to infer types from, and how long later rows wait to fill a batch.
+ */
 const SAMPLE_WAIT_MS = 400;
 const BATCH_WAIT_MS = 100;
 const SAMPLE_BYTES = 8 * CHUNK_BYTES;
 
-/** The part of a text that is in memory. Indices count from its first byte, positions from the start of the text. */
+/**
+ * The part of a text that is in memory. An index counts bytes from the start of the window, and a position from the
+ * start of the text.
+ */
 export class TextWindow {
-  /** Overwritten by the next `advance`. */
+  /** The bytes in the window. The next `advance` overwrites them. */
   bytes = NO_TEXT;
-  /** The same memory, to read several bytes at once. */
+  /** A view of the same memory, to read several bytes at once. */
   words: DataView = new DataView(new ArrayBuffer(0));
   /** The position of index 0. */
   base = 0;
   /** The byte before index 0, which may be the first half of a line end. */
   byteBefore = 0;
-  /** Whether some row in it may not be UTF-8. */
+  /** True if the window holds invalid UTF-8, so that each row has to be checked. */
   hasInvalidUtf8 = false;
   readonly #coalescer: ChunkCoalescer;
   readonly #isStream: boolean;
@@ -35,7 +40,7 @@ export class TextWindow {
     return this.#coalescer.isEnded;
   }
 
-  /** The CRC-32 of all text before `index`, which must not lie before that of an earlier call. */
+  /** The CRC-32 of all text before `index`. `index` must not be less than in an earlier call. */
   checksumTo(index: number): number {
     this.#checksum = checksumOf(this.bytes.subarray(this.#checksumEnd, index), this.#checksum);
     this.#checksumEnd = index;
@@ -47,7 +52,7 @@ export class TextWindow {
     const kept = this.bytes.subarray(index);
     const isSample = this.#isStream && this.base + index === 0;
     const waitMs = isSample ? SAMPLE_WAIT_MS : this.#isStream ? BATCH_WAIT_MS : undefined;
-    // A long row is scanned again after each read, so the reads grow with it.
+    // A long row is scanned again after each read, so the read size grows with the row to avoid quadratic time.
     const added = await this.#coalescer.take(Math.max(kept.length, isSample ? SAMPLE_BYTES : CHUNK_BYTES - 4), waitMs);
     this.checksumTo(index);
     this.#checksumEnd = 0;

@@ -9,23 +9,23 @@ import { JsonArrayRecords, JsonLinesRecords } from '../json/records.ts';
 import type { Records } from '../scan/records.ts';
 import { TextWindow } from '../scan/window.ts';
 
-/** A text whose syntax is known, ready at its first row. */
+/** A text input whose syntax has been detected, ready to scan its first row. */
 export interface OpenText {
   readonly records: Records;
-  /** Of CSV. */
+  /** The layout of a CSV input. It is undefined for JSON. */
   readonly layout: CsvLayout | undefined;
 }
 
 const OBJECTS = /^\s*\{\s*["}]/;
 const ARRAY = /^\s*\[\s*[{\]]/;
-/** What a failed download or export leaves under the name of a table. Each would pass for a column of text. */
+/** What a failed download or export leaves in place of a table. Each would otherwise be read as one column of text. */
 const NOT_TABLES: [RegExp, string][] = [
   [/^\s*<(?:!doctype|html|\?xml|table)[\s>]/i, 'HTML or XML. Export its table as CSV'],
   [/^version https:\/\/git-lfs\./, 'a Git LFS pointer. Fetch the file with git lfs pull'],
 ];
 const UNDECIDED = /^\s*[[{]?\s*$/;
 
-/** Nothing if the text so far does not tell. */
+/** Detects the syntax. Returns undefined if more text is needed to tell. */
 function syntaxOf(window: TextWindow, name: string, { format }: InputSettings): 'csv' | 'lines' | 'array' | undefined {
   const start = window.bytes.toString('latin1', 0, 2 ** 16);
   if (UNDECIDED.test(start) && !window.isLast && start.length === window.bytes.length) return undefined;
@@ -40,8 +40,8 @@ function syntaxOf(window: TextWindow, name: string, { format }: InputSettings): 
 }
 
 /**
- * Reads as much of `content` as it takes to tell its syntax. The caller closes `records.window`. A text with nothing
- * in it counts as JSON Lines with no rows.
+ * Reads enough of `content` to detect its syntax. The caller must close `records.window`. An empty text counts as JSON
+ * Lines with no rows.
  */
 export async function openText(
   input: Input,

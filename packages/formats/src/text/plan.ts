@@ -9,17 +9,20 @@ import { matchNames } from '../scan/names.ts';
 import type { Conventions } from '../values/conventions.ts';
 import { quoted } from '../values/problem.ts';
 
-/** A column of an input: its name there, and the field it goes into, if that is decided. */
+/** A column of an input. `key` is its name in the input, and `field` is undefined until its type is decided. */
 export interface InputColumn {
   readonly key: string;
   readonly field: FieldLike | undefined;
-  /** The journal's name for it, or else the key. */
+  /** The name of the matching column in the journal, or the key if there is none. */
   readonly name: string;
-  /** Its type comes from `types`. */
+  /** True if its type comes from the `types` option. */
   readonly isGiven?: boolean;
 }
 
-/** A type that text can be parsed into: dictionaries give way to their values, which the journal encodes again. */
+/**
+ * Converts a field to one that text can be parsed into. A dictionary becomes its value type; the journal encodes it
+ * again.
+ */
 function plainField(field: FieldLike, allowsNulls: boolean, keepsNonNull = 0): FieldLike {
   let { type } = field;
   if (type.typeId === Type.Dictionary) type = (type as Dictionary).dictionary;
@@ -55,7 +58,9 @@ export function inputColumnsFor(
   });
 }
 
-/** A misspelt name in `types` would silently leave its column to inference. */
+/**
+ * Throws if `types` names an unknown column. A misspelt name would otherwise silently leave its column to inference.
+ */
 export function checkTypeNames(types: ReadonlyMap<string, DataType>, columns: readonly string[]): void {
   const names = [...types.keys()];
   const stray = names[matchNames(names, columns).indexOf(-1)];
@@ -64,13 +69,13 @@ export function checkTypeNames(types: ReadonlyMap<string, DataType>, columns: re
 }
 
 export interface Evidence {
-  /** The columns of this input, and those of the inputs after it. */
+  /** The profile of this input. `later` is that of the inputs after it. */
   readonly own: Profile;
   readonly later: Profile;
   readonly conventions: Conventions;
 }
 
-/** Gives each undecided slot the type that its values need, or throws if they are ambiguous. */
+/** Returns the field for each column, inferring those that are undecided. Throws if their values are ambiguous. */
 export function decideFields(
   inputColumns: readonly InputColumn[],
   known: readonly FieldLike[],
@@ -101,7 +106,7 @@ export function parsingSpec(fields: readonly FieldLike[], allowsNulls: boolean):
   return new TableSpec(fields.map((field) => plainField(field, allowsNulls)));
 }
 
-/** How many values one row takes at least, also when it is all nulls. */
+/** The least number of values in one row, nested ones included. Even a row of nulls has this many. */
 export function cellsOf(columns: readonly ColumnSpec[]): number {
   const cells = ({ layout, width, children }: ColumnSpec) =>
     1 + cellsOf(children) * (layout === 'fixedList' ? width : 1);

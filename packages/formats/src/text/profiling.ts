@@ -12,9 +12,9 @@ import { type OpenText, openText } from './open-text.ts';
 export interface ProfilingContext {
   readonly known: readonly string[];
   readonly timeColumn?: string | undefined;
-  /** A last row that more text could change does not count. */
+  /** If true, a last row that more text could change is ignored. */
   readonly isGrowing?: boolean | undefined;
-  /** Called now and then, since a survey takes as long as a read. */
+  /** Called at intervals so that progress can be reported, since profiling takes as long as reading. */
   readonly onActivity?: (() => void) | undefined;
 }
 
@@ -24,7 +24,7 @@ export function emptyProfile({ layout }: OpenText, timeColumn: string | undefine
   return rows;
 }
 
-/** Bad input ends a survey quietly. The read meets it again, and reports it after the rows before it. */
+/** Bad input ends profiling silently. The read reaches it later, and reports it after the rows before it. */
 function ignoreBadInput(error: unknown): void {
   if (!hasCode(error, 'INVALID_INPUT')) throw error;
 }
@@ -33,7 +33,7 @@ function observeAll(records: Records, rows: Profile, holdsBack = false): void {
   while (records.next()) if (!records.syntaxError && !(holdsBack && records.isUnfinished)) records.observe(rows);
 }
 
-/** Notes the rows that are in memory and not read yet. */
+/** Adds the unread rows in the window to the profile `rows`. */
 export function profileWindow(records: Records, rows: Profile): void {
   try {
     observeAll(records.fork(), rows);
@@ -42,7 +42,7 @@ export function profileWindow(records: Records, rows: Profile): void {
   }
 }
 
-/** Notes every row of a file. Nothing if it is not text. */
+/** Profiles every row of a file. Returns undefined if the file is not CSV or JSON. */
 export async function profileFile(
   input: Input,
   settings: InputSettings,
@@ -69,7 +69,10 @@ export async function profileFile(
   }
 }
 
-/** The columns of several files, merged by name. A file that cannot be read is left for its own turn to report. */
+/**
+ * Profiles several files, and combines their columns by name. An unreadable file is skipped: its own ingest reports the
+ * error.
+ */
 export async function profileFiles(
   inputs: readonly Input[],
   settings: InputSettings,

@@ -17,19 +17,19 @@ export interface Reject {
   readonly text: string;
 }
 
-/** The rows between two places. Its batch may be empty. */
+/** The rows between two resume points. The batch may be empty. */
 export interface TextPart {
   readonly batch: RecordBatch;
   readonly rejects: readonly Reject[];
-  /** Nothing until a row has been passed. */
+  /** Where to resume after this part. It is undefined until a row has been read or rejected. */
   readonly resumePoint: ResumePoint | undefined;
-  /** Set in the last part: whether all of the text was taken. */
+  /** Set only in the last part: true if all of the text was read, and false if a last row was held back. */
   readonly isWhole?: boolean;
 }
 
 export interface TextJob extends Target {
   readonly from?: ResumePoint | undefined;
-  /** Whether a bad row is handed out as a reject, or ends the read. */
+  /** If true, a bad row is returned as a reject. Otherwise it ends the read with an error. */
   readonly keepsRejects?: boolean | undefined;
 
   /** Added to the message for a bad row. */
@@ -50,10 +50,10 @@ class TextReader {
   readonly #job: TextJob;
   readonly #sink: RowSink;
   #rejects: Reject[] = [];
-  /** The next row was handled before it had a line end. */
+  /** Set if the next row was already stored or rejected while it had no line end. */
   #openLine: OpenLine | undefined;
   #hasPassedRow: boolean;
-  /** The position of the row for which the last survey was made. */
+  /** The position of the last row that caused types to be inferred again. Each row may cause that only once. */
   #inferredAt = -1;
 
   constructor(input: Input, text: OpenText, settings: InputSettings, job: TextJob) {
@@ -70,9 +70,9 @@ class TextReader {
     await this.#sink.start();
     for (;;) {
       const { isLast } = records.window;
-      // Ctrl-C also stops the writer of a pipe, perhaps within a line.
+      // An abort also holds back an unfinished row, because Ctrl-C stops the writer of a pipe too, perhaps in mid-line.
       const holdsBack = isLast && (this.#job.isGrowing || (await this.#input.hasGrown()) || signal?.aborted === true);
-      // What has come from a stream cannot be read again, so it is stored first.
+      // Only a file stops at once. Bytes received from a stream cannot be read again, so they are stored first.
       if (this.#input.file) throwIfAborted(signal);
       let pause: Pause;
       try {
@@ -119,7 +119,10 @@ class TextReader {
     return 'needsText';
   }
 
-  /** Sets the current row aside or throws. False if it is to be tried again after a survey. */
+  /**
+   * Records the current row as a reject, or throws. Returns false if the row should be retried after inferring types
+   * again.
+   */
   #reject({ kind, column, message }: BadRow): boolean {
     const { records } = this.#text;
     const { window, start, end, startLine: line } = records;
@@ -161,7 +164,9 @@ class TextReader {
   }
 }
 
-/** Whether a file that cannot be read in its stored layout can be in a new one. */
+/**
+ * Whether a file opens when its layout is detected anew. If the stored layout failed, that means the file has changed.
+ */
 async function opensAfresh(input: Input, settings: InputSettings, known: readonly string[]): Promise<boolean> {
   const content = await input.open(settings.signal);
   try {

@@ -3,23 +3,23 @@ import { checksumOf } from '@arrow-journal/journal';
 import { flag } from '../base/options.ts';
 import type { Records } from '../scan/records.ts';
 
-/** A last line that had no line end. It begins at the `position` of its place, and may yet grow. */
+/** A last line that had no line end, and may still grow. It begins at the `position` of its resume point. */
 export interface OpenLine {
   readonly bytes: number;
   readonly checksum: number;
-  /** False if it was rejected. */
+  /** True if the line was stored, and false if it was rejected. */
   readonly isStored: boolean;
 }
 
-/** How far a text has been read. Journals store it, so its fields never change their meaning. */
+/** How far a text has been read. This is a stored format, so its fields must keep their names and meanings. */
 export interface ResumePoint {
-  /** In bytes of the text as UTF-8: decompressed, and without a byte-order mark. */
+  /** The byte position in the text after gunzip and conversion to UTF-8, not counting a byte-order mark. */
   readonly position: number;
   readonly line: number;
   /** The CRC-32 of the text before `position`. */
   readonly checksum: number;
   readonly openLine?: OpenLine | undefined;
-  /** Of CSV, so that a file that has grown is not laid out differently. */
+  /** The layout of a CSV file is stored, so that it is not detected differently after the file has grown. */
   readonly delimiter?: string | undefined;
   readonly headerLine?: number | undefined;
 }
@@ -35,7 +35,7 @@ export class ChangedInput extends JournalError {
   }
 }
 
-/** Moves `records` to `place`, and says whether the text up to there is still the same. */
+/** Moves `records` to a resume point. Returns false if the text before that point has changed. */
 export async function returnTo(
   records: Records,
   { position, line, checksum, openLine }: ResumePoint,

@@ -13,25 +13,27 @@ import type { OpenText } from './open-text.ts';
 import { cellsOf, checkTypeNames, decideFields, type InputColumn, inputColumnsFor, parsingSpec } from './plan.ts';
 import { emptyProfile, profileFile, profileWindow } from './profiling.ts';
 
-/** What the rows of an input are read for. */
+/** Describes the table that the rows of an input are read into. */
 export interface Target {
-  /** The columns that exist already. They decide how their text is parsed. */
+  /** The existing columns. Their types decide how their text is parsed. */
   readonly fields: readonly FieldLike[];
-  /** Whether a null in a column that is not nullable is let through. */
+  /** Whether to accept a null in a column that is not nullable. */
   readonly allowsNulls: boolean;
   readonly timeColumn?: string | undefined;
-  /** A last row that more text could change is left for another time. */
+  /** If true, a last row that more text could change is left for a later read. */
   readonly isGrowing?: boolean | undefined;
-  /** The columns of the inputs that follow, which a new column must hold too. */
+  /** Profiles the inputs that follow, because the type of a new column must hold their values too. */
   readonly profileLaterFiles?: (() => Promise<Profile>) | undefined;
   readonly onActivity?: (() => void) | undefined;
 }
 
 const ROW_SPEC = new TableSpec([{ name: '', type: new Struct([]), nullable: false }]).columns[0]!;
-/** Bounds a batch of short rows in a wide table. */
+/** The most values in a batch. It limits memory when a wide table has short rows. */
 const BATCH_CELLS = 2 ** 21;
 
-/** Decides the columns of a text, and collects its rows in them. It surveys the text only when it must. */
+/**
+ * Decides the columns of a text input, and collects its rows in builders. It profiles the input only when it has to.
+ */
 export class RowSink {
   readonly #input: Input;
   readonly #text: OpenText;
@@ -64,7 +66,7 @@ export class RowSink {
     return this.#rows.length >= this.#maxRows;
   }
 
-  /** Adds the current row whole, or not at all and says why. */
+  /** Adds the current row. If the row is bad, it adds none of its values and returns the reason. */
   add(): BadRow | undefined {
     const { records } = this.#text;
     if (records.syntaxError) return records.syntaxError;
@@ -96,7 +98,7 @@ export class RowSink {
       );
   }
 
-  /** Looks through a file, or through what has come of a stream, and decides again. Call with no rows held. */
+  /** Profiles a file, or the buffered part of a stream, and decides the columns again. The sink must be empty. */
   async inferTypes(): Promise<void> {
     const target = this.#target;
     const { types } = this.#settings;
@@ -112,7 +114,7 @@ export class RowSink {
     const needsLater =
       inputColumns.some((inputColumn) => !inputColumn.field) || matchNames([...types.keys()], names).includes(-1);
     const later = (needsLater && (await target.profileLaterFiles?.())) || new Profile();
-    // The keys of a JSON stream may be yet to come.
+    // Skip the check for a JSON stream, whose later rows may bring more keys.
     if (this.#input.file || this.#text.layout) checkTypeNames(types, [...new Set([...names, ...later.keys.names])]);
     this.#use(
       inputColumns,
@@ -124,7 +126,10 @@ export class RowSink {
     return [...inputColumns, ...this.#known].map(({ name }) => name);
   }
 
-  /** CSV has the columns of its header. JSON has the known ones, under the keys that match them, then its others. */
+  /**
+   * For CSV, the columns of the header. For JSON, the known columns under their matching keys, followed by the other
+   * keys.
+   */
   #inputColumns(): InputColumn[] {
     const known = this.#known.map((field) => field.name);
     const seen = this.#profile.keys.names;

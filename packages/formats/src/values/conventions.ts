@@ -9,11 +9,13 @@ const NOT_A_NUMBER: Problem = { reason: 'is not a number.' };
 const NOT_A_DATE: Problem = { reason: 'is not a date.' };
 const OTHER_ORDER: Problem = { reason: 'has its day and month in another order than the other dates.' };
 
-/** How one input writes numbers and dates, as far as that is known. It reads them into `number` and `time`. */
+/**
+ * What is known of how one input writes numbers and dates. Its `read` methods parse a value into `number` or `time`.
+ */
 export class Conventions {
   readonly number = new NumberText();
   readonly time = new TimeText();
-  /** Of a CSV file. */
+  /** The delimiter of a CSV input. It is undefined for JSON. */
   readonly delimiter: string | undefined;
   readonly givenMark: Mark | undefined;
   readonly givenOrders: number;
@@ -22,9 +24,9 @@ export class Conventions {
   mark: Mark | undefined;
   /** Whether 1.234 is taken for a fraction while `mark` is unknown. */
   assumesPoint: boolean;
-  /** The date orders still possible. None is, if the input mixes them. */
+  /** The set of date orders that are still possible. It is empty if the input mixes orders. */
   orders: number;
-  /** Whether all that can be seen of the input has had its say. Custom counts only then. */
+  /** True once the input has been profiled. Only then is an ambiguous date with dots assumed to be day first. */
   isResolved = false;
   #hasAssumedDayFirst = false;
 
@@ -38,15 +40,15 @@ export class Conventions {
     this.orders = this.givenOrders;
   }
 
-  /** A number as JSON writes it. */
+  /** Parses a number in JSON syntax. */
   readPlainNumber(bytes: Buffer, start: number, end: number): Problem | undefined {
     return this.number.scan(bytes, start, end) && this.number.mark !== COMMA ? undefined : NOT_A_NUMBER;
   }
 
-  /** A number as people write it, with either decimal mark and perhaps grouped thousands. */
+  /** Parses a number as people write it, with either decimal mark and optional thousands separators. */
   readNumber(bytes: Buffer, start: number, end: number): Problem | undefined {
     const { number, mark, givenMark } = this;
-    // Where commas also split the fields, a decimal comma would put every 1.234 before it in doubt.
+    // If the delimiter is a comma, accepting a decimal comma would make every earlier 1.234 ambiguous.
     const withComma = this.delimiter === ',' && !givenMark ? AMBIGUOUS_NUMBER : undefined;
     if (number.scan(bytes, start, end)) {
       if (number.mark === COMMA && !number.couldBeGrouped && withComma) return withComma;
@@ -61,11 +63,12 @@ export class Conventions {
     return fitsComma && /[.,]/.test(text) ? AMBIGUOUS_NUMBER : undefined;
   }
 
-  /** A date that can be in one order only settles the order of those after it. */
+  /** Parses a date or timestamp. A date that is valid in only one order fixes the order for the dates after it. */
   readTime(text: string): Problem | undefined {
     const { time } = this;
     if (!time.scan(text, this.orders || ANY_ORDER)) return time.scan(text, ANY_ORDER) ? OTHER_ORDER : NOT_A_DATE;
-    // A two-digit year in front is rarer than a mistyped day, such as 31.04.26, so the data alone does not settle on it.
+    // A leading two-digit year is rarer than a mistyped day, as in 31.04.26, so that order is never inferred from the
+    // data.
     const isUnlikely = time.order === YEAR_FIRST && this.givenOrders === ANY_ORDER;
     if (time.isAmbiguous || isUnlikely || (time.assumesDayFirst && !this.isResolved)) return AMBIGUOUS_DATE;
     if (this.#hasAssumedDayFirst && !(time.orders & DAY_FIRST) && text.includes('.')) return OTHER_ORDER;

@@ -1,11 +1,13 @@
 import { type IsoTimeParts, scanIsoTime } from '@arrow-journal/ipc';
 
 const CACHED_DATES = 2 ** 14;
-/** Dates as the number YYYYMMDD, and their seconds since 1970. A date has the one slot that its low bits name. */
+/**
+ * A direct-mapped cache from a date, as the number YYYYMMDD, to its seconds since 1970. The low bits choose the slot.
+ */
 const cachedDates = new Int32Array(CACHED_DATES).fill(-1);
 const cachedSeconds = new Float64Array(CACHED_DATES);
 
-/** The number that two digits spell, or one so far below 0 that any sum with it is negative. */
+/** Parses two digits. If they are not digits, the result is so negative that any sum that includes it is negative. */
 function pairAt(bytes: Buffer, at: number): number {
   const tens = bytes[at]! - 0x30;
   const ones = bytes[at + 1]! - 0x30;
@@ -28,8 +30,8 @@ function scanDate(bytes: Buffer, start: number, parts: IsoTimeParts): boolean {
 }
 
 /**
- * `scanIsoTime` for its most common forms, `YYYY-MM-DD` and `YYYY-MM-DDThh:mm:ss[.f][Z]`, without the cost of a
- * string. False means only that the text is not one of these.
+ * A fast path of `scanIsoTime` that creates no string, for `YYYY-MM-DD` and `YYYY-MM-DDThh:mm:ss[.f][Z]`. If it returns
+ * false, the text may still be a time in another form.
  */
 export function scanIsoBytes(bytes: Buffer, start: number, end: number, parts: IsoTimeParts): boolean {
   if ((end - start !== 10 && end - start < 19) || !scanDate(bytes, start, parts)) return false;

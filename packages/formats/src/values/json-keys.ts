@@ -1,6 +1,9 @@
 import type { JsonTokens } from './json-tokens.ts';
 
-/** Numbers the keys of objects. Rows mostly repeat their keys in order, and then no string is made. */
+/**
+ * Assigns indices to the keys of JSON objects. Rows usually repeat their keys in order, and a lookup then creates no
+ * string.
+ */
 export class JsonKeys {
   readonly names: string[] = [];
   readonly #written: Buffer[] = [];
@@ -16,12 +19,12 @@ export class JsonKeys {
     return this.names.push(name) - 1;
   }
 
-  /** The position of `name`, or -1. */
+  /** The index of `name`, or -1. */
   indexOf(name: string): number {
     return this.#indices.get(name) ?? -1;
   }
 
-  /** The position of the key at `token`, which is probably `guess` or soon after; or -1. */
+  /** The index of the key at `token`, or -1. It first tries `guess` and the few indices after it. */
   find(tokens: JsonTokens, token: number, guess: number): number {
     const { bytes } = tokens;
     const start = tokens.start(token);

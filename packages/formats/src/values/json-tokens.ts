@@ -4,31 +4,32 @@ export enum Token {
   Null,
   Boolean,
   Number,
-  /** Its range leaves out the quotes. */
+  /** The byte range of a string excludes its quotes. */
   String,
   EscapedString,
   Array,
   Object,
 }
 
-/** What `parse` returns instead of a position. */
+/** `parse` returns one of these in place of a position when it fails. */
 export const INCOMPLETE = -1;
 export const MALFORMED = -2;
 
-/** Leaves room below Arrow's limit on nesting. */
+/** This leaves a margin below the limit on the nesting of a schema. */
 const MAX_DEPTH = 60;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const ESCAPE = /^\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/;
-/** By first byte. NaN and Infinity are not JSON, but Python writes them. */
+/** The literal words, indexed by their first byte. NaN and Infinity are not valid JSON, but Python writes them. */
 const WORDS: ([string, Token] | undefined)[] = [];
 for (const word of ['true', 'false']) WORDS[word.charCodeAt(0)] = [word, Token.Boolean];
 for (const word of ['NaN', 'Infinity']) WORDS[word.charCodeAt(0)] = [word, Token.Number];
 WORDS[0x6e] = ['null', Token.Null];
 
 /**
- * One JSON value, checked and laid out as tokens that point into its bytes. `JSON.parse` will not do: it passes
- * every number through a double. The first token is 0; the members of an object follow it as key, value, key, ….
+ * Validates one JSON value and splits it into a flat list of tokens that point into its bytes. `JSON.parse` is
+ * unsuitable, because it converts every number to a double. Token 0 is the whole value. An object's token is followed
+ * by those of its keys and values in turn.
  */
 export class JsonTokens {
   bytes: Buffer = Buffer.alloc(0);
@@ -36,7 +37,7 @@ export class JsonTokens {
   lineEnds = 0;
   /** Why the last value was `MALFORMED`. */
   syntaxError = '';
-  /** Four numbers for each token: its kind, start and end, and the token after all that it holds. */
+  /** Four numbers for each token: its kind, its start, its end, and the index of the first token after its contents. */
   #tokens = new Int32Array(1024);
   #count = 0;
   #limit = 0;
@@ -63,14 +64,14 @@ export class JsonTokens {
     return this.kind(token) === Token.EscapedString ? JSON.parse(`"${written}"`) : written;
   }
 
-  /** `text` as UTF-8, for the column at `path`. */
+  /** Returns `text` as UTF-8. `path` names the column in the error for a lone surrogate. */
   unescaped(token: number, path: string): Buffer {
     const text = this.text(token);
     if (/\p{Surrogate}/u.test(text)) throw new BadRow('malformed', 'The text has half of a surrogate pair.', path);
     return Buffer.from(text);
   }
 
-  /** Reads the value at `start` and returns where it ends. */
+  /** Parses the value at `start`. Returns where it ends, or `INCOMPLETE` or `MALFORMED`. */
   parse(bytes: Buffer, start: number, limit: number): number {
     this.bytes = bytes;
     this.lineEnds = 0;

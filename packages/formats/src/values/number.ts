@@ -5,16 +5,16 @@ export const COMMA = 0x2c;
 const PLUS = 0x2b;
 const MINUS = 0x2d;
 const ZERO = 0x30;
-/** From this length on, digits after a plus sign are a telephone number. */
+/** A plus sign followed by at least this many digits is taken for a telephone number. */
 const TELEPHONE_DIGITS = 7;
 
-/** Any whole number of this many digits is a double. */
+/** A double holds any integer of this many digits exactly. */
 export const SAFE_DIGITS = 15;
-/** The powers of ten that are doubles. */
+/** The powers of ten that a double holds exactly. */
 export const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 const BIG_POWERS = Array.from({ length: 77 }, (_, exponent) => 10n ** BigInt(exponent));
 
-/** What rounding took from `product`, which is `a * b` (Dekker). */
+/** The rounding error of `product`, which is `a * b`, by Dekker's algorithm. */
 function productError(a: number, b: number, product: number): number {
   const aSplit = a * 134_217_729;
   const bSplit = b * 134_217_729;
@@ -25,43 +25,46 @@ function productError(a: number, b: number, product: number): number {
 
 const significantDigits = (text: string) => text.replace(/e.*/i, '').replace(/\D/g, '').replace(/^0+/, '');
 
-/** The number last scanned, as decimal digits and an exponent. Scanning makes no string and loses no digit. */
+/**
+ * Scans a number into decimal digits and an exponent, and holds the result. It creates no string and loses no digit.
+ */
 export class NumberText {
   isNegative = false;
   hasPlus = false;
-  /** As in 08001. */
+  /** True for a number such as 08001. */
   hasLeadingZero = false;
-  /** Neither a decimal mark nor an exponent was written. */
+  /** True if the text has neither a decimal mark nor an exponent. */
   isWhole = true;
-  /** `POINT`, `COMMA` or 0. */
+  /** The decimal mark: `POINT`, `COMMA`, or 0 for none. */
   mark = 0;
-  /** As in 1.234, where the mark could as well group thousands. */
+  /** True for a number such as 1.234, where the mark could also be a thousands separator. */
   couldBeGrouped = false;
-  /** How many digits there are from the first that is not 0. The value is these times 10 ** `exponent`. */
+  /** The number of digits, without leading zeros. The value is those digits times 10 ** `exponent`. */
   digits = 0;
   exponent = 0;
-  /** The first `SAFE_DIGITS` of them. */
+  /** The value of the first `SAFE_DIGITS` digits. `#low` holds the rest. */
   high = 0;
   #low = 0;
-  /** How far the last result of `#divide` lay from the text, in units of its last digit. */
+  /** The difference between the last result of `#divide` and the text, in units of the text's last digit. */
   #distance = 0;
   #bytes: Buffer = Buffer.alloc(0);
   #start = 0;
   #end = 0;
 
-  /** As in 08001 and +4930123456, which as numbers would lose their first character. */
+  /** True for a code such as 08001 or +4930123456, which would lose its first character if stored as a number. */
   get isCode(): boolean {
     return this.hasLeadingZero || (this.hasPlus && this.isWhole && this.digits >= TELEPHONE_DIGITS);
   }
 
-  /** Whether the bytes are digits with at most a sign, one point or comma, and an exponent. */
+  /** Scans digits with an optional sign, one point or comma, and an exponent. Returns false for any other text. */
   scan(bytes: Buffer, start: number, end: number): boolean {
     const sign = bytes[start];
     const first = sign === MINUS || sign === PLUS ? start + 1 : start;
     let at = first;
     let markAt = -1;
     let digits = 0;
-    // The first nine digits and the next six are summed apart, since 32-bit arithmetic is several times faster.
+    // The first nine digits and the next six are accumulated separately, because 32-bit arithmetic is several times
+    // faster.
     let leading = 0;
     let middle = 0;
     let low = 0;
@@ -124,7 +127,9 @@ export class NumberText {
     return this.isNegative ? -size : size;
   }
 
-  /** The nearest double to 16 to 19 digits, by dividing in twice the precision; NaN if that cannot tell. */
+  /**
+   * The nearest double to a number of 16 to 19 digits, by double-double division. Returns NaN if that cannot decide.
+   */
   #divide(): number {
     const { digits, exponent, high } = this;
     if (digits <= SAFE_DIGITS || digits > 19 || exponent > 0 || exponent < -22) return Number.NaN;
@@ -157,7 +162,7 @@ export class NumberText {
     );
   }
 
-  /** The value times 10 ** `scale`, if that is a whole number of at most 76 digits. */
+  /** The value times 10 ** `scale`. Returns undefined unless that is an integer of at most 76 digits. */
   toBigInt(scale: number): bigint | undefined {
     const { digits } = this;
     const shift = BIG_POWERS[this.exponent + scale];
@@ -168,7 +173,10 @@ export class NumberText {
   }
 }
 
-/** Thousands in threes, or the Indian way in twos, and a minus sign that may be the typographic one. */
+/**
+ * Numbers with thousands separators, by decimal mark. Groups have three digits, or two in the Indian style. The minus
+ * sign may be U+2212.
+ */
 const GROUPED = {
   [POINT]: /^([-+−]?)([1-9]\d{0,2}(?:([, '’\u00a0\u202f])\d{3}(?:\3\d{3})*|(?:,\d\d)+,\d{3})|\d+)(\.\d+)?$/,
   [COMMA]: /^([-+−]?)([1-9]\d{0,2}([. '’\u00a0\u202f])\d{3}(?:\3\d{3})*|\d+)(,\d+)?$/,

@@ -2,9 +2,12 @@ import { flag } from '../base/options.ts';
 
 /** Why a value cannot be stored. */
 export interface Problem {
-  /** Follows the value in a message. */
+  /** The text that follows the value in an error message. */
   readonly reason: string;
-  /** The value may be good, but has two readings. Such a row is never rejected. */
+  /**
+   * True if the value may be valid but can be read in two ways. Such a row stops the read, and is never set aside as a
+   * reject.
+   */
   readonly isAmbiguous?: boolean;
 }
 
@@ -27,10 +30,12 @@ export const CODE_AS_NUMBER: Problem = {
   reason: `would lose its leading 0 or + as a number. If it is one, confirm the column's type with ${flag('types')}.`,
 };
 
-/** Stops the building of one row. It never leaves this package: the reader adds the file and the line. */
+/**
+ * Thrown when a row cannot be built. It never leaves this package: the reader reports it with the file and the line.
+ */
 export class BadRow extends Error {
   readonly column: string | undefined;
-  /** A survey of the input may clear up an `ambiguous` value or find the type of an `unknownKey`. */
+  /** Profiling the input may resolve an `ambiguous` value, or find the type of an `unknownKey`. */
   readonly kind: 'malformed' | 'mismatch' | 'ambiguous' | 'unknownKey';
 
   constructor(kind: BadRow['kind'], message: string, column?: string) {
@@ -40,7 +45,7 @@ export class BadRow extends Error {
   }
 }
 
-/** A value as messages show it: short, and with no control character. */
+/** Quotes a value for an error message, shortened and without control characters. */
 export function quoted(text: string): string {
   const shown = JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
   return shown.replace(/[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd');

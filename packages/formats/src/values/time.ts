@@ -1,6 +1,6 @@
 import { emptyIsoTime, type IsoTimeParts, scanIsoTime } from '@arrow-journal/ipc';
 
-/** Sets of date orders are numbers with these bits, which follow `DATE_ORDERS`. */
+/** Bit flags for a set of date orders, in the order of `DATE_ORDERS`. */
 export const DAY_FIRST = 1;
 const MONTH_FIRST = 2;
 export const YEAR_FIRST = 4;
@@ -14,10 +14,12 @@ const DAY_AND_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]([a-z]{3,9})\.?[-/, ]+(\d{
 const NAME_AND_DAY = /^([a-z]{3,9})\.?[- ]+(\d\d?)(?:st|nd|rd|th)?(?:, ?|[- ])(\d{4})/i;
 const CLOCK = /^(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*(?:([ap])\.?m\.?)?\s*(utc|gmt|z)?([+-][\d:]+)?( \(.+\))?$/i;
 
-/** A time of day in ISO form, from one that may have a one-digit hour, AM or PM, or UTC spelled out. */
+/**
+ * Converts a time of day to ISO form. The text may have a one-digit hour, AM or PM, or a zone written as UTC or GMT.
+ */
 function isoClock(text: string): string | undefined {
   const [, hourText, rest, half, zone, offset, remark] = CLOCK.exec(text) ?? [];
-  // A remark may only spell out the zone, as in GMT+0100 (CET). Alone, it would be a zone that is dropped.
+  // A remark is allowed only after a zone, as in GMT+0100 (CET). On its own it would name a zone that we then ignore.
   if (remark && !zone && !offset) return undefined;
   const hour = Number(hourText);
   if (rest === undefined || (half && (hour < 1 || hour > 12))) return undefined;
@@ -36,19 +38,22 @@ function monthOf(name: string): string {
   return String(MONTHS.findIndex((month) => month.startsWith(start)) + 1);
 }
 
-/** The date or time last scanned. */
+/** Scans a date or a time, and holds the result. */
 export class TimeText {
   readonly parts: IsoTimeParts = emptyIsoTime();
-  /** The orders in which the text is a date. */
+  /** The set of orders in which the text is a valid date. */
   orders = ANY_ORDER;
-  /** The allowed orders make different dates of it. `parts` then hold one of them. */
+  /** True if the allowed orders give different dates. `parts` then holds one of them. */
   isAmbiguous = false;
-  /** It would be ambiguous but for its dots, with which the day comes first by custom. */
+  /** True if the date would be ambiguous, but is written with dots, which by convention means day first. */
   assumesDayFirst = false;
-  /** The order that `parts` are in, or 0 if the spelling leaves no choice. */
+  /** The order that was used for `parts`, or 0 if the format allows only one. */
   order = 0;
 
-  /** Whether `text` is a date, with or without a time, in one of the usual spellings and the `allowed` orders. */
+  /**
+   * Scans a date, with or without a time, in one of the common formats and the `allowed` orders. Returns false for
+   * other text.
+   */
   scan(text: string, allowed: number): boolean {
     this.orders = ANY_ORDER;
     this.isAmbiguous = this.assumesDayFirst = false;
@@ -67,7 +72,7 @@ export class TimeText {
       return scanIsoTime(isoDate(third, monthOf(name), day) + clock, this.parts);
     }
     if (first.length === 4) return scanIsoTime(isoDate(first, third, fourth) + clock, this.parts);
-    // 1.2.10 is a version.
+    // Text such as 1.2.10 is a version number, not a date.
     if (second === '.' && fourth.length < 4 && date.length !== 8) return false;
     return this.#choose([first, third, fourth], clock, allowed, second === '.');
   }
@@ -91,7 +96,7 @@ export class TimeText {
     return chosen !== undefined && scanIsoTime(chosen, this.parts);
   }
 
-  /** Whether `text` is a time of day without a zone. `parts` then count from midnight. */
+  /** Scans a time of day without a zone into `parts`, counted from midnight. Returns false for other text. */
   scanClock(text: string): boolean {
     const clock = isoClock(text);
     return clock !== undefined && scanIsoTime(`1970-01-01${clock}`, this.parts) && !this.parts.hasZone;

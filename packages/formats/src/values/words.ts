@@ -1,4 +1,4 @@
-/** What stands for a missing value in a column that is not text. */
+/** The words that mean null in a column that is not text. */
 const NULL_WORDS = new Set(['', 'na', 'n/a', '#n/a', 'null', 'none', '\\n']);
 
 const FLOAT_WORDS = new Map([
@@ -17,7 +17,7 @@ export const isNullWord = (text: string): boolean => NULL_WORDS.has(text.toLower
 export const floatOfWord = (text: string): number | undefined => FLOAT_WORDS.get(text.toLowerCase());
 export const booleanOfWord = (text: string): boolean | undefined => BOOLEAN_WORDS.get(text.toLowerCase());
 
-/** `true` or `false` in any letter case, without making a string. */
+/** Parses `true` or `false` in any letter case, without creating a string. Returns undefined for other text. */
 export function scanBoolean(bytes: Buffer, start: number, end: number): boolean | undefined {
   const word = end - start === 4 ? 'true' : 'false';
   if (end - start !== word.length) return undefined;
@@ -25,7 +25,7 @@ export function scanBoolean(bytes: Buffer, start: number, end: number): boolean 
   return word === 'true';
 }
 
-/** Where the bytes begin once spaces and tabs are left out. */
+/** The index of the first byte that is not a space or a tab. */
 export function trimStart(bytes: Buffer, start: number, end: number): number {
   let at = start;
   while (at < end && (bytes[at] === 0x20 || bytes[at] === 0x09)) at++;
