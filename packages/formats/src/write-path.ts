@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { Stats } from 'node:fs';
-import { open, readlink, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { open, readlink, realpath, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { isatty } from 'node:tty';
-import { syncDirectory } from './base/files.ts';
+import { nodeFileSystem, replaceFile } from '@arrow-journal/journal';
 
 type Chunks = AsyncIterable<Uint8Array | string>;
 
@@ -24,23 +24,10 @@ async function targetOf(path: string): Promise<string> {
   }
 }
 
-async function replaceFile(path: string, chunks: Chunks, old: Stats | undefined): Promise<void> {
+async function replaceTarget(path: string, chunks: Chunks, old: Stats | undefined): Promise<void> {
   const target = await targetOf(path);
   const temporary = join(dirname(target), `.arrow-journal-${randomBytes(6).toString('hex')}.tmp`);
-  const handle = await open(temporary, 'wx', old?.mode);
-  try {
-    try {
-      await writeFile(handle, chunks);
-      await handle.sync();
-    } finally {
-      await handle.close();
-    }
-    await rename(temporary, target);
-  } catch (error) {
-    await rm(temporary, { force: true });
-    throw error;
-  }
-  await syncDirectory(dirname(target));
+  await replaceFile(nodeFileSystem, target, chunks, { temporary, permissions: old?.mode });
 }
 
 /**
@@ -52,7 +39,7 @@ export async function writePath(path: string, encode: (kind: PathKind) => Chunks
   // Standard output may be a socket from a parent process, which cannot be opened by its path.
   if (path === '/dev/stdout') return pipeline(encodeFor(1), process.stdout, { end: false });
   const old = await stat(path).catch(() => undefined);
-  if ((old?.isFile() ?? true) && !DESCRIPTOR.test(path)) return replaceFile(path, encode('file'), old);
+  if ((old?.isFile() ?? true) && !DESCRIPTOR.test(path)) return replaceTarget(path, encode('file'), old);
   const handle = await open(path, 'a');
   await writeFile(handle, encodeFor(handle.fd)).finally(() => handle.close());
 }

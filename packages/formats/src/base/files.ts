@@ -1,4 +1,3 @@
-import { open } from 'node:fs/promises';
 import { JournalError, type JournalErrorCode, messageOf } from '@arrow-journal/ipc';
 
 const CAUSES: Record<string, [JournalErrorCode, string]> = {
@@ -20,11 +19,4 @@ export function fileError(action: string, cause: unknown): JournalError {
 export function located(location: string, error: unknown): unknown {
   if (!(error instanceof JournalError) || error.code === 'ABORTED' || error.message.includes(location)) return error;
   return new JournalError(error.code, `${location}: ${error.message}`, { cause: error });
-}
-
-/** Makes a new name in a directory durable. Windows can neither do that nor needs it. */
-export async function syncDirectory(path: string): Promise<void> {
-  if (process.platform === 'win32') return;
-  const handle = await open(path);
-  await handle.sync().finally(() => handle.close());
 }

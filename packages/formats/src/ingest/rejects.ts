@@ -1,8 +1,8 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { invalidOption } from '@arrow-journal/journal';
-import { fileError, syncDirectory } from '../base/files.ts';
+import { invalidOption, syncDirectory } from '@arrow-journal/journal';
+import { fileError } from '../base/files.ts';
 import { flag } from '../base/options.ts';
 import { terminalSafe } from '../output/terminal.ts';
 import type { Reject } from '../text/read-text.ts';
