@@ -124,14 +124,14 @@ export class MapBuilder extends ListBuilder {
     const entries = this.items as StructBuilder;
     const isPairs = tokens.kind(token) === Token.Array;
     if (!isPairs && tokens.kind(token) !== Token.Object) return false;
-    for (let entry = token + 1; entry < tokens.after(token); entries.length++) {
-      const key = isPairs ? entry + 1 : entry;
-      if (isPairs && (tokens.kind(entry) !== Token.Array || key === tokens.after(entry))) return false;
+    for (let pair = token + 1; pair < tokens.after(token); entries.length++) {
+      const key = isPairs ? pair + 1 : pair;
+      if (isPairs && (tokens.kind(pair) !== Token.Array || key === tokens.after(pair))) return false;
       const value = tokens.after(key);
-      if (isPairs && (value === tokens.after(entry) || tokens.after(value) !== tokens.after(entry))) return false;
+      if (isPairs && (value === tokens.after(pair) || tokens.after(value) !== tokens.after(pair))) return false;
       entries.children[0]!.appendJson(tokens, key);
       entries.children[1]!.appendJson(tokens, value);
-      entry = tokens.after(value);
+      pair = tokens.after(value);
     }
     return true;
   }

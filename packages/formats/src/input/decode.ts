@@ -103,7 +103,7 @@ async function* decodeUnmarked(chunks: Chunks, name: string): Chunks {
   let held = NO_TEXT;
   let transcode: Transcoder | undefined;
   let isLegacy = false;
-  const settle = () => {
+  const decodeHeld = () => {
     const encoding = narrowEncodingOf(held, name);
     isLegacy = encoding !== 'utf-8';
     transcode = transcoderFor(encoding);
@@ -120,10 +120,10 @@ async function* decodeUnmarked(chunks: Chunks, name: string): Chunks {
       const ascii = held.length > 0 ? 0 : Math.max(0, chunk.findIndex((byte) => byte > 127) - 1);
       if (ascii > 0) yield chunk.subarray(0, ascii);
       held = Buffer.concat([held, chunk.subarray(ascii)]);
-      if (held.length >= EVIDENCE_BYTES || held.includes('\n', 1) || held.includes('\r', 1)) yield settle();
+      if (held.length >= EVIDENCE_BYTES || held.includes('\n', 1) || held.includes('\r', 1)) yield decodeHeld();
     }
   }
-  if (!transcode && held.length > 0) yield settle();
+  if (!transcode && held.length > 0) yield decodeHeld();
 }
 
 /**
