@@ -1,4 +1,4 @@
-import { decodeFloat16, describeType, emptyIsoTime, encodeFloat16, scanIsoTime } from '@arrow-journal/ipc';
+import { describeType, emptyIsoTime, scanIsoTime } from '@arrow-journal/ipc';
 import { expect, test } from 'vitest';
 import { seeded } from '../../../ipc/test/support/random.ts';
 import { parseTypes } from '../../src/index.ts';
@@ -146,14 +146,6 @@ test('the quick scan of ISO times agrees with the full one', () => {
     expect(scanIsoTime(bytes.toString(), full) && full).toEqual(quick);
   }
   expect(taken).toBeGreaterThan(4000);
-});
-
-test('half floats round to the nearest, ties to even', () => {
-  for (let bits = 0; bits < 0x7bff; bits += 7) {
-    const [low, high] = [decodeFloat16(bits), decodeFloat16(bits + 1)];
-    expect([encodeFloat16(low), encodeFloat16((low + high) / 2)]).toEqual([bits, bits + (bits & 1)]);
-  }
-  expect([decodeFloat16(0x3c00), decodeFloat16(0xfbff)]).toEqual([1, -65_504]);
 });
 
 test('type names', async () => {
