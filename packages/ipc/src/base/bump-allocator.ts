@@ -24,8 +24,7 @@ export class BumpAllocator {
   /** Returns a buffer that is aligned to 8 bytes and not cleared. The function can be passed on without its object. */
   readonly allocate = (bytes: number): Uint8Array => {
     for (; ; this.#index++, this.#position = 0) {
-      this.#chunks[this.#index] ??= allocateUnset(Math.max(this.#chunkBytes(this.#index), padded(bytes))).buffer;
-      const chunk = this.#chunks[this.#index]!;
+      const chunk = this.#chunks[this.#index] ?? this.#addChunk(bytes);
       const start = this.#position;
       if (start + bytes > chunk.byteLength) continue;
       this.#position += padded(bytes);
@@ -42,5 +41,13 @@ export class BumpAllocator {
   trim(): void {
     this.#chunks = [];
     this.reuse();
+  }
+
+  #addChunk(bytes: number): ArrayBufferLike {
+    const size = Math.max(this.#chunkBytes(this.#index), padded(bytes));
+    // A small chunk is quicker to make directly, even though it is then cleared.
+    const chunk = size < 4096 ? new ArrayBuffer(size) : allocateUnset(size).buffer;
+    this.#chunks.push(chunk);
+    return chunk;
   }
 }

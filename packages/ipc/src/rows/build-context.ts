@@ -22,9 +22,9 @@ export class BuildContext implements BuilderMemory {
   #uncounted: readonly unknown[] | undefined;
   /**
    * An `ArrayBuffer` costs as much as encoding several rows, so the small buffers of a batch share one chunk, sized by
-   * what the previous batch needed. A buffer that no longer fits gets a chunk of its own.
+   * what the previous batch needed. A buffer that no longer fits gets memory of its own.
    */
-  readonly #allocator = new BumpAllocator((index) => (index === 0 ? this.#expectedBytes : 0));
+  readonly #allocator = new BumpAllocator(() => this.#expectedBytes);
   #expectedBytes = 0;
   #smallBytes = 0;
 
@@ -35,7 +35,7 @@ export class BuildContext implements BuilderMemory {
   allocate(bytes: number): Uint8Array {
     if (bytes > MAX_SHARING_BYTES) return allocateUnset(bytes);
     this.#smallBytes += padded(bytes);
-    return this.#allocator.allocate(bytes);
+    return this.#smallBytes > this.#expectedBytes ? allocateUnset(bytes) : this.#allocator.allocate(bytes);
   }
 
   beginBatch(rows: readonly unknown[]): void {
