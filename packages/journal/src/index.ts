@@ -22,10 +22,13 @@ export {
   ProgressMeter,
   type ProgressOptions,
 } from './base/progress.ts';
+export type { JournalPart } from './handle/describe.ts';
 export {
   type AppendOptions,
   closingOf,
+  describeJournal,
   evolvesSchema,
+  flushArchive,
   type Journal,
   letCheckpointsCatchUp,
   openJournal,
@@ -43,7 +46,5 @@ export type { RepairReport } from './repair/report.ts';
 export { type VerifyReport, verifyJournalIn } from './repair/verify.ts';
 export type { Source, SourceProgress } from './stored/source.ts';
 export type { Time } from './time/axis.ts';
-export { describeJournal, type JournalPart } from './tools/describe.ts';
-export { flushArchive } from './tools/flush-archive.ts';
 export { mergeJournalsIn } from './tools/merge.ts';
 export { type RestoreResult, restoreIn } from './tools/restore.ts';

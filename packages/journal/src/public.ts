@@ -12,4 +12,4 @@ export { type VerifyOptions, type VerifyReport, verifyJournal } from './repair/v
 export type { Source, SourceProgress } from './stored/source.ts';
 export type { Time } from './time/axis.ts';
 export { type MergeOptions, type MergeResult, mergeJournals } from './tools/merge.ts';
-export type { AppendResult } from './write/committer.ts';
+export type { AppendResult } from './write/write-path.ts';

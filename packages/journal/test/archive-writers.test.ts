@@ -1,6 +1,6 @@
 import { cpSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { flushArchive } from '../src/tools/flush-archive.ts';
+import { flushArchive } from '../src/handle/journal.ts';
 import { archiveBench, archiveUpTo } from './support/archive-bench.ts';
 import { outage } from './support/memory-archive.ts';
 import { columnOf, counting, expectRefusal, latch, range } from './support/workbench.ts';

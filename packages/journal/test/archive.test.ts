@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { expect, test } from 'vitest';
+import { flushArchive } from '../src/handle/journal.ts';
 import { repairJournalIn } from '../src/repair/repair.ts';
 import { verifyJournalIn } from '../src/repair/verify.ts';
-import { flushArchive } from '../src/tools/flush-archive.ts';
 import { restoreIn } from '../src/tools/restore.ts';
 import { archiveBench, archiveUpTo } from './support/archive-bench.ts';
 import { outage, silence } from './support/memory-archive.ts';

@@ -1,7 +1,7 @@
 import { Binary, Field, Schema, tableFromJSON } from 'apache-arrow';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { forSeeds } from '../../ipc/test/support/random.ts';
-import { flushArchive } from '../src/tools/flush-archive.ts';
+import { flushArchive } from '../src/handle/journal.ts';
 import { closedSpecimen, logSpecimen, offsetsIn, plainRows, ROOT, range, Specimen } from './damage/specimen.ts';
 import { MemoryStore } from './simulation/archive.ts';
 

@@ -22,10 +22,15 @@ import { closed, type JournalView } from '../read/view.ts';
 import { removeCursor, writeCursor } from '../stored/cursors.ts';
 import { type Source, type SourceProgress, toProgress, toRecord } from '../stored/source.ts';
 import type { Time } from '../time/axis.ts';
-import type { AppendRequest, DataKind } from '../write/appender.ts';
-import type { AppendResult } from '../write/committer.ts';
-import { toImportable } from '../write/import.ts';
+import type { FlushOptions } from '../write/archiver.ts';
+import { toImportable } from '../write/import-staging.ts';
+import type { AppendRequest, AppendResult, DataKind } from '../write/write-path.ts';
+import { PLAIN_APPEND } from '../write/write-path.ts';
 import { Writer } from '../write/writer.ts';
+import type { JournalPart } from './describe.ts';
+import { describeParts } from './describe.ts';
+import type { MergeInput } from './merge-input.ts';
+import { mergeInputOf } from './merge-input.ts';
 import { type CursorInfo, cursorsOf, type JournalStats, statsOf } from './stats.ts';
 
 /** Arrow data: a batch or table from any copy of apache-arrow, or the bytes of an IPC stream or file. */
@@ -77,7 +82,6 @@ export interface Journal extends AsyncDisposable {
 }
 
 const APPEND_KEYS = ['watermark', 'source', 'signal'];
-const PLAIN_APPEND: AppendRequest = { watermark: undefined, source: undefined, signal: undefined };
 
 function toRequest(options: AppendOptions | undefined, keys = APPEND_KEYS): AppendRequest {
   if (options === undefined) return PLAIN_APPEND;
@@ -86,22 +90,58 @@ function toRequest(options: AppendOptions | undefined, keys = APPEND_KEYS): Appe
   return { watermark, source: source === undefined ? undefined : toRecord(source), signal: checkSignal(signal) };
 }
 
-/** Checks arguments and hands each call to the part that owns it. */
-export class OpenJournal implements Journal {
+/**
+ * The object that `openJournal` returns. It checks arguments, and passes reads to the view and changes to the writer.
+ * Its static methods are the operations that only the other packages may use, so they are not on the object itself.
+ */
+export class JournalHandle implements Journal {
   readonly #view: JournalView;
+  /** Undefined if the journal is open with `readOnly`. */
+  readonly #writer: Writer | undefined;
+  readonly #close: () => Promise<void>;
   /** Keeps this handle's changes to cursors in the order of their calls. */
   readonly #cursorWrites = new Mutex();
   #schema: { spec: TableSpec; schema: Schema } | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(view: JournalView) {
+  constructor(view: JournalView, writer: Writer | undefined, close: () => Promise<void>) {
     this.#view = view;
+    this.#writer = writer;
+    this.#close = close;
   }
 
-  /** For the other parts of this package. */
-  static originOf(journal: Journal): JournalView {
-    if (#view in journal) return journal.#view;
-    throw invalidOption('The journal must come from openJournal.');
+  /** Returns a signal that aborts when the journal closes. */
+  static closingOf(journal: Journal): AbortSignal {
+    return checkHandle(journal).#view.notifier.closing;
+  }
+
+  /** Lists where the journal's rows are stored at the moment of this call, in offset order. */
+  static async describe(journal: Journal): Promise<JournalPart[]> {
+    return describeParts(checkHandle(journal).#view);
+  }
+
+  static evolvesSchema(journal: Journal): boolean {
+    return journal instanceof JournalHandle && journal.#view.settings.evolveSchema;
+  }
+
+  /** See `Writer.flushArchive`. The options are not checked. */
+  static async flushArchive(journal: Journal, options: FlushOptions = {}): Promise<number> {
+    const handle = checkHandle(journal);
+    if (!handle.#writer || !handle.#view.settings.archive)
+      throw invalidOption('The journal must be open for writing, with the option archive: s3Archive(url).');
+    return handle.#writable().flushArchive(handle.stats().archive!.lagRows, options);
+  }
+
+  /** For a producer that keeps the thread busy, and would otherwise starve the compactor until the buffer is full. */
+  static async letCheckpointsCatchUp(journal: Journal): Promise<void> {
+    if (journal instanceof JournalHandle) await journal.#writer?.catchUp();
+  }
+
+  /** Takes a snapshot, for `mergeJournals`, with every append that was acknowledged before this call. */
+  static async toMergeInput(journal: Journal, signal: AbortSignal | undefined): Promise<MergeInput> {
+    const view = checkHandle(journal).#open();
+    await view.refresh();
+    return mergeInputOf(view, journal.stats().rows, signal);
   }
 
   get schema(): Schema | undefined {
@@ -119,7 +159,7 @@ export class OpenJournal implements Journal {
   }
 
   async import(batches: unknown, options: ImportOptions = {}): Promise<AppendResult> {
-    const writer = this.#writer();
+    const writer = this.#writable();
     const { watermark, source, signal } = toRequest(options, [...APPEND_KEYS, 'onProgress']);
     return writer.import(
       toImportable(batches),
@@ -154,7 +194,7 @@ export class OpenJournal implements Journal {
       if (offset > endOffset)
         throw invalidOption(`Cannot commit the cursor "${name}" at ${offset}: the journal ends at ${endOffset}.`);
       // After a power cut, a cursor past the last synced row would skip the rows that then get those offsets.
-      if (view instanceof Writer) await view.syncWal();
+      await this.#writer?.syncWal();
       await writeCursor(view.directory, cursor);
     });
   }
@@ -181,26 +221,26 @@ export class OpenJournal implements Journal {
   }
 
   stats(): JournalStats {
-    return statsOf(this.#view);
+    return statsOf(this.#view, this.#writer?.stats());
   }
 
   async checkpoint(): Promise<void> {
-    await this.#writer().checkpoint();
+    await this.#writable().checkpoint();
   }
 
   async compact(options: ProgressOptions = {}): Promise<void> {
-    await this.#writer().compact(checkProgressOptions(options));
+    await this.#writable().compact(checkProgressOptions(options));
   }
 
   async truncate(offset: number): Promise<void> {
-    await this.#writer().truncate(required('offset', checkInteger('offset', offset)));
+    await this.#writable().truncate(required('offset', checkInteger('offset', offset)));
   }
 
   close(): Promise<void> {
     if (this.#closing) return this.#closing;
     const closing = this.#cursorWrites.isLocked()
-      ? this.#cursorWrites.waitForUnlock().then(() => this.#view.close())
-      : this.#view.close();
+      ? this.#cursorWrites.waitForUnlock().then(() => this.#close())
+      : this.#close();
     this.#closing = closing.catch(() => {});
     return closing;
   }
@@ -211,7 +251,7 @@ export class OpenJournal implements Journal {
 
   #append(kind: DataKind, data: unknown, options: AppendOptions | undefined): Promise<AppendResult> {
     try {
-      return this.#writer().appender.append(kind, data, toRequest(options));
+      return this.#writable().append(kind, data, toRequest(options));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -222,9 +262,9 @@ export class OpenJournal implements Journal {
     return this.#view;
   }
 
-  #writer(): Writer {
+  #writable(): Writer {
     const view = this.#open();
-    if (view instanceof Writer) return view;
+    if (this.#writer) return this.#writer;
     throw new JournalError(
       'READ_ONLY',
       `The journal in ${view.directory.path} is open with readOnly. Open it without to change it.`,
@@ -232,8 +272,9 @@ export class OpenJournal implements Journal {
   }
 }
 
-export function evolvesSchema(journal: Journal): boolean {
-  return journal instanceof OpenJournal && OpenJournal.originOf(journal).settings.evolveSchema;
+function checkHandle(journal: Journal): JournalHandle {
+  if (journal instanceof JournalHandle) return journal;
+  throw invalidOption('The journal must come from openJournal.');
 }
 
 /** `openJournal` on any file system and clock. */
@@ -244,9 +285,14 @@ export async function openJournalIn(
 ): Promise<Journal> {
   const settings = toSettings(options);
   const directory = new Directory(location, environment);
-  const open = async (): Promise<JournalView> =>
-    (settings.readOnly ? Follower : Writer).open(directory, settings, environment);
-  return new OpenJournal(await attempt(`open the journal in ${directory.path}`, open));
+  return attempt(`open the journal in ${directory.path}`, async () => {
+    if (settings.readOnly) {
+      const follower = await Follower.open(directory, settings, environment);
+      return new JournalHandle(follower, undefined, () => follower.close());
+    }
+    const writer = await Writer.open(directory, settings, environment);
+    return new JournalHandle(writer.view(), writer, () => writer.close());
+  });
 }
 
 /** Opens the journal in a directory, recovering it after a crash, or makes one there. */
@@ -254,13 +300,8 @@ export function openJournal(directory: string | URL, options?: JournalOptions): 
   return openJournalIn(nodeEnvironment, directory, options);
 }
 
-/** Aborts when the journal closes. */
-export function closingOf(journal: Journal): AbortSignal {
-  return OpenJournal.originOf(journal).notifier.closing;
-}
-
-/** For a producer that keeps the thread busy, and would otherwise starve the compactor until the buffer is full. */
-export async function letCheckpointsCatchUp(journal: Journal): Promise<void> {
-  const view = journal instanceof OpenJournal && OpenJournal.originOf(journal);
-  if (view instanceof Writer) await view.catchUp();
-}
+export const closingOf = JournalHandle.closingOf;
+export const describeJournal = JournalHandle.describe;
+export const evolvesSchema = JournalHandle.evolvesSchema;
+export const flushArchive = JournalHandle.flushArchive;
+export const letCheckpointsCatchUp = JournalHandle.letCheckpointsCatchUp;

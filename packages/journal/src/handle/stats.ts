@@ -6,7 +6,7 @@ import type { JournalView } from '../read/view.ts';
 import { listCursors } from '../stored/cursors.ts';
 import { RowOrder } from '../time/order.ts';
 import type { CheckpointStats } from '../write/compactor.ts';
-import { Writer } from '../write/writer.ts';
+import type { WriterStats } from '../write/writer.ts';
 
 export interface CursorInfo {
   readonly name: string;
@@ -59,6 +59,22 @@ export interface JournalStats {
   readonly archive: ArchiveStats | undefined;
 }
 
+const NO_WRITES: WriterStats = {
+  bufferedBytes: 0,
+  waitingAppends: 0,
+  appends: 0,
+  appendedRows: 0,
+  appendedBytes: 0,
+  duplicates: 0,
+  syncs: 0,
+  syncMs: 0,
+  writtenBytes: 0,
+  checkpoints: 0,
+  compactions: 0,
+  lastCheckpoint: undefined,
+  failure: undefined,
+};
+
 function sum<T>(items: readonly T[], sizeOf: (item: T) => number): number {
   return items.reduce((total, item) => total + sizeOf(item), 0);
 }
@@ -89,11 +105,11 @@ function archiveOf({ state, errors }: JournalView): ArchiveStats | undefined {
   );
 }
 
-export function statsOf(view: JournalView): JournalStats {
+/** `writer` is undefined for a read-only handle. */
+export function statsOf(view: JournalView, writer: WriterStats | undefined): JournalStats {
   const { state, store, errors, directory } = view;
   const { root, files, bytes } = state.manifest;
   const { endOffset, spec, watermark, lateRows } = state.active;
-  const { appender, compactor, wal } = view instanceof Writer ? view : ({} as Partial<Writer>);
   // A read of a restored journal may have found that the archive's own writer has dropped rows since.
   const droppedTo = files[0]?.isLocal === false ? (store.remote?.latest?.root.startOffset ?? 0) : 0;
   const startOffset = Math.max(root.startOffset, Math.min(droppedTo, root.endOffset));
@@ -102,12 +118,7 @@ export function statsOf(view: JournalView): JournalStats {
   const cursors = cursorsOf(view, ({ code, message }) => {
     cursorError = { activity: 'cursors', code, message, at: directory.clock.now() };
   });
-  const walError = wal?.failure && {
-    activity: 'wal' as const,
-    code: wal.failure.code,
-    message: wal.failure.message,
-    at: wal.failedAt,
-  };
+  const { failure, ...counters } = writer ?? { ...NO_WRITES, bufferedBytes: state.memoryBytes };
   return {
     id: root.id,
     startOffset,
@@ -123,21 +134,10 @@ export function statsOf(view: JournalView): JournalStats {
     localBytes: root.archive ? sum(files, (file) => (file.isLocal ? file.bytes : 0)) : bytes,
     pendingCheckpoints: state.pending.length,
     walBytes: sum(state.memtables, (memtable) => memtable.walBytes),
-    bufferedBytes: appender?.bufferedBytes ?? state.memoryBytes,
-    waitingAppends: appender?.gate.waiting ?? 0,
-    appends: appender?.appends ?? 0,
-    appendedRows: appender?.rows ?? 0,
-    appendedBytes: appender?.bytes ?? 0,
-    duplicates: appender?.duplicates ?? 0,
-    syncs: wal?.syncs ?? 0,
-    syncMs: wal?.syncMs ?? 0,
-    writtenBytes: (wal?.writtenBytes ?? 0) + (compactor?.writtenBytes ?? 0),
+    ...counters,
     readBytes: store.readBytes,
-    checkpoints: compactor?.checkpoints ?? 0,
-    compactions: compactor?.compactions ?? 0,
-    lastCheckpoint: compactor?.lastCheckpoint,
     backgroundErrors: errors.count,
-    lastError: walError ?? errors.last ?? cursorError,
+    lastError: failure ?? errors.last ?? cursorError,
     cursors,
     archive: root.archive && archiveOf(view),
   };

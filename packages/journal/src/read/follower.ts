@@ -43,7 +43,6 @@ export class Follower implements JournalView {
   readonly notifier: Notifier;
   readonly errors: BackgroundErrors;
   state: State;
-  isClosed = false;
   #reader: WalReader | undefined;
   #running: Promise<unknown> = Promise.resolve();
   #next: Promise<void> | undefined;
@@ -80,7 +79,6 @@ export class Follower implements JournalView {
   }
 
   async close(): Promise<void> {
-    this.isClosed = true;
     this.#cancelPoll?.();
     this.notifier.close();
     await Promise.all([this.#running, this.store.remote?.close()]);
@@ -100,7 +98,7 @@ export class Follower implements JournalView {
 
   #schedulePoll(delayMs: number): void {
     this.#cancelPoll?.();
-    if (!this.isClosed) this.#cancelPoll = this.directory.clock.after(delayMs, () => void this.#poll());
+    if (!this.notifier.isClosed) this.#cancelPoll = this.directory.clock.after(delayMs, () => void this.#poll());
   }
 
   async #poll(): Promise<void> {

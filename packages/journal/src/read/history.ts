@@ -10,7 +10,7 @@ import { type BlockRef, CheckpointReader } from '../checkpoint/read.ts';
 import { MissingFile } from '../checkpoint/store.ts';
 import { Damage, ioError } from '../io/errors.ts';
 import type { Memtable } from '../state/memtable.ts';
-import { entriesOf } from '../state/replay.ts';
+import { readEntries } from '../state/replay.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 import { loadRange, loadTime, type TimeRange, type TimeValue } from '../time/value.ts';
 import { MemtableRows } from './memtable-rows.ts';
@@ -134,7 +134,7 @@ export class History {
       try {
         return await ('file' in place && !place.file.isLocal ? unlessAborted(use(place), this.#signal) : use(place));
       } catch (error) {
-        if (view.isClosed) throw closed(view.directory);
+        if (view.notifier.isClosed) throw closed(view.directory);
         if (!(error instanceof Damage)) throw ioError(error, `read ${view.directory.path}`);
         await view.refresh();
         if (error instanceof MissingFile && !error.record.isLocal)
@@ -145,8 +145,8 @@ export class History {
   }
 
   #locate(offset: number): Place {
-    const { state, store, isClosed, directory } = this.#view;
-    if (isClosed) throw closed(directory);
+    const { state, store, notifier, directory } = this.#view;
+    if (notifier.isClosed) throw closed(directory);
     const { root } = state.manifest;
     if (offset >= root.endOffset) {
       const memtable = state.pending.find((each) => each.endOffset > offset) ?? state.active;
@@ -189,7 +189,7 @@ export class History {
   #readBack(memtable: Memtable): Promise<MemtableRows> {
     const { directory, state } = this.#view;
     const read = async () =>
-      new MemtableRows(directory, memtable, await entriesOf(directory, state.manifest.root.id, memtable));
+      new MemtableRows(directory, memtable, await readEntries(directory, state.manifest.root.id, memtable));
     return this.#evicted.get(memtable, read);
   }
 

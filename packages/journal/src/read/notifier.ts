@@ -39,6 +39,10 @@ export class Notifier {
     return this.#closing.signal;
   }
 
+  get isClosed(): boolean {
+    return this.#closing.signal.aborted;
+  }
+
   get hasWaiters(): boolean {
     return this.#waiters.size > 0;
   }

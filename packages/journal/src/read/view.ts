@@ -3,21 +3,19 @@ import type { Settings } from '../base/options.ts';
 import type { CheckpointStore } from '../checkpoint/store.ts';
 import type { BackgroundErrors } from '../io/background-errors.ts';
 import type { Directory } from '../io/directory.ts';
-import type { State } from '../state/state.ts';
+import type { ReadonlyState } from '../state/state.ts';
 import type { Notifier } from './notifier.ts';
 
-/** An open journal as reads see it: a writer, or a follower of one. */
+/** All that reads need of an open journal. A writer provides one, and so does a follower. */
 export interface JournalView {
   readonly directory: Directory;
   readonly settings: Settings;
-  readonly state: State;
+  readonly state: ReadonlyState;
   readonly store: CheckpointStore;
   readonly notifier: Notifier;
   readonly errors: BackgroundErrors;
-  readonly isClosed: boolean;
-  /** Brings `state` up to every append that was acknowledged before this call. */
+  /** Updates `state` to include every append that was acknowledged before this call. */
   refresh(): Promise<void>;
-  close(): Promise<void>;
 }
 
 export function closed(directory: Directory): JournalError {

@@ -68,7 +68,7 @@ function applyEntries(directory: Directory, state: State, entries: readonly Entr
 }
 
 /** The entries of a run, read back from the log if it was left there. */
-export async function entriesOf(
+export async function readEntries(
   directory: Directory,
   journalId: string,
   memtable: Memtable,

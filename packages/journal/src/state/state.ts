@@ -11,6 +11,12 @@ export interface MemtableLimits {
 /** Bounds the time that one checkpoint spends encoding source progress. */
 const MAX_SOURCES_PER_MEMTABLE = 4096;
 
+/** What code that does not own a `State` may do with it. */
+export interface ReadonlyState
+  extends Readonly<Pick<State, 'manifest' | 'active' | 'memtables' | 'memoryBytes' | 'source' | 'sources'>> {
+  readonly pending: readonly Memtable[];
+}
+
 /** Everything acknowledged: the manifest's checkpoints, then the pending runs, then the active one. */
 export class State {
   manifest: Manifest;

@@ -11,17 +11,18 @@ import {
 import { DataType } from 'apache-arrow';
 import { checkChoice, invalidOption } from '../base/check-options.ts';
 import type { Compression } from '../base/options.ts';
+import { toSettings } from '../base/options.ts';
 import { checkProgressOptions, type ProgressOptions } from '../base/progress.ts';
-import { type Journal, OpenJournal, openJournalIn } from '../handle/journal.ts';
+import { type Journal, JournalHandle, openJournalIn } from '../handle/journal.ts';
+import type { MergeInput } from '../handle/merge-input.ts';
 import { Directory } from '../io/directory.ts';
 import { type Environment, nodeEnvironment } from '../io/environment.ts';
+import { attempt } from '../io/errors.ts';
 import { interleaveStreams } from '../order/interleave.ts';
-import { batchesOf, type Query, resolveQuery } from '../read/scan.ts';
-import type { JournalView } from '../read/view.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
 import type { TimeValue } from '../time/value.ts';
-import type { Writer } from '../write/writer.ts';
+import { Writer } from '../write/writer.ts';
 
 export interface MergeOptions extends ProgressOptions {
   /** Of the new journal's checkpoints. By default none. */
@@ -33,43 +34,11 @@ export interface MergeResult {
   readonly sources: number;
 }
 
-/** An input as it stood at one moment. */
-interface Input {
-  readonly view: JournalView;
-  readonly path: string;
-  readonly id: string;
-  readonly spec: TableSpec | undefined;
-  readonly ordering: Ordering;
-  readonly rows: number;
-  readonly query: Query;
-  readonly sources: readonly SourceRecord[];
-  readonly watermark: TimeValue | undefined;
-}
-
 const conflict = (message: string) => new JournalError('CONFLICT', `${message} Nothing was merged.`);
 
-function snapshot(journal: Journal, signal: AbortSignal | undefined): Input {
-  const view = OpenJournal.originOf(journal);
-  const { id, timeColumn, tieBreakers, rows } = journal.stats();
-  const { spec, watermark } = view.state.active;
-  const query = resolveQuery(view, { order: timeColumn === undefined ? 'append' : 'time', signal });
-  const ordering = { timeColumn, tieBreakers };
-  return {
-    view,
-    path: view.directory.path,
-    id,
-    spec,
-    ordering,
-    rows,
-    query,
-    sources: view.state.sources(),
-    watermark,
-  };
-}
-
 /** Rows that two journals both took from one source would come twice, so even equal progress is a conflict. */
-function uniteSources(inputs: readonly Input[]): SourceRecord[] {
-  const owners = new Map<string, { input: Input; record: SourceRecord }>();
+function uniteSources(inputs: readonly MergeInput[]): SourceRecord[] {
+  const owners = new Map<string, { input: MergeInput; record: SourceRecord }>();
   const clashes: string[] = [];
   for (const input of inputs) {
     const twin = inputs.find((other) => other.id === input.id)!;
@@ -89,21 +58,21 @@ function uniteSources(inputs: readonly Input[]): SourceRecord[] {
   return Array.from(owners.values(), ({ record }) => record);
 }
 
-function uniteOrdering([first, ...rest]: readonly Input[]): Ordering {
-  const show = ({ ordering: { timeColumn, tieBreakers } }: Input) =>
+function uniteOrdering([first, ...rest]: readonly MergeInput[]): Ordering {
+  const show = ({ ordering: { timeColumn, tieBreakers } }: MergeInput) =>
     JSON.stringify(timeColumn === undefined ? [] : [timeColumn, ...tieBreakers]);
   const other = rest.find((input) => show(input) !== show(first!));
   if (other) throw conflict(`${first!.path} is ordered by ${show(first!)} and ${other.path} by ${show(other)}.`);
   return first?.ordering ?? { timeColumn: undefined, tieBreakers: [] };
 }
 
-function doesNotFit({ path }: Input, problem: string, cause?: unknown): JournalError {
+function doesNotFit({ path }: MergeInput, problem: string, cause?: unknown): JournalError {
   return new JournalError('SCHEMA_MISMATCH', `${path} does not fit the inputs before it. ${problem}`, { cause });
 }
 
 /** Watermarks and time ranges are plain numbers, which compare only if their columns have one unit. */
-function checkTimeTypes(inputs: readonly Input[]): void {
-  const [first, ...types] = inputs.map(({ query }) => query.order?.axis.column.type);
+function checkTimeTypes(inputs: readonly MergeInput[]): void {
+  const [first, ...types] = inputs.map((input) => input.timeType);
   const at = types.findIndex(
     (type) =>
       first && type && !(DataType.isInt(first) && DataType.isInt(type)) && describeType(type) !== describeType(first),
@@ -113,15 +82,15 @@ function checkTimeTypes(inputs: readonly Input[]): void {
 }
 
 /** The rows of an input, read in the schema of the new journal. */
-async function* conformed(input: Input, spec: TableSpec, order: RowOrder | undefined): AsyncGenerator<Batch> {
+async function* conformed(input: MergeInput, spec: TableSpec, order: RowOrder | undefined): AsyncGenerator<Batch> {
   try {
-    yield* batchesOf(input.view, { ...input.query, output: spec, loaded: spec, order });
+    yield* input.read(spec, order);
   } catch (error) {
     throw hasCode(error, 'SCHEMA_MISMATCH') ? doesNotFit(input, messageOf(error), error) : error;
   }
 }
 
-async function* mergedRows(inputs: readonly Input[], spec: TableSpec, ordering: Ordering, blockRows: number) {
+async function* mergedRows(inputs: readonly MergeInput[], spec: TableSpec, ordering: Ordering, blockRows: number) {
   const output = new ArrowOutput(spec);
   const order = RowOrder.of(spec, ordering);
   const streams = inputs.map((input) => conformed(input, spec, order));
@@ -131,7 +100,7 @@ async function* mergedRows(inputs: readonly Input[], spec: TableSpec, ordering: 
 }
 
 /** The promise of a watermark holds for the union only as far as every input made it. */
-function lowestWatermark(inputs: readonly Input[]): TimeValue | undefined {
+function lowestWatermark(inputs: readonly MergeInput[]): TimeValue | undefined {
   const watermarks = inputs.map((input) => input.watermark);
   if (watermarks.includes(undefined)) return undefined;
   return watermarks.reduce((lowest, watermark) => (watermark! < lowest! ? watermark : lowest), watermarks[0]);
@@ -140,7 +109,7 @@ function lowestWatermark(inputs: readonly Input[]): TimeValue | undefined {
 async function writeMerged(
   environment: Environment,
   target: Directory,
-  all: readonly Input[],
+  all: readonly MergeInput[],
   options: MergeOptions,
 ): Promise<MergeResult> {
   const inputs = all.filter((input) => input.spec);
@@ -157,11 +126,8 @@ async function writeMerged(
   const isOrderable = ordering.timeColumn !== undefined || journal.stats().timeColumn === undefined;
   await journal.close();
   if (!isEmpty || !isOrderable) throw conflict(`${target.path} holds a journal already.`);
-  const merged = await openJournalIn(environment, target.path, {
-    ...ordering,
-    compression: options.compression,
-    evolveSchema: true,
-  });
+  const settings = toSettings({ ...ordering, compression: options.compression, evolveSchema: true });
+  const merged = await attempt(`open the journal in ${target.path}`, () => Writer.open(target, settings, environment));
   try {
     const batches = spec ? withSchema(spec, mergedRows(inputs, spec, ordering, environment.sizes.blockRows)) : [];
     const totalRows = inputs.reduce((sum, input) => sum + input.rows, 0);
@@ -172,7 +138,7 @@ async function writeMerged(
       onProgress: options.onProgress,
       totalRows,
     };
-    const { rows } = await (OpenJournal.originOf(merged) as Writer).import(batches, request, options.signal);
+    const { rows } = await merged.import(batches, request, options.signal);
     return { rows, sources: adopted.length };
   } finally {
     await merged.close();
@@ -200,13 +166,10 @@ export async function mergeJournalsIn(
     // The inputs share the memory that one journal would have.
     const reading = { readOnly: true, maxBufferedBytes: Math.max(2 ** 23, Math.floor(2 ** 27 / inputs.length)) };
     for (const input of inputs) {
-      // A read brings a read-only handle up to date, and refuses a closed one.
-      if (input instanceof OpenJournal) await input.read({ to: 0 }).toTable();
-      journals.push(
-        input instanceof OpenJournal ? input : await openJournalIn(environment, input as string | URL, reading),
-      );
+      const isOpen = input instanceof JournalHandle;
+      journals.push(isOpen ? input : await openJournalIn(environment, input as string | URL, reading));
     }
-    const snapshots = journals.map((journal) => snapshot(journal, signal));
+    const snapshots = await Promise.all(journals.map((journal) => JournalHandle.toMergeInput(journal, signal)));
     if (snapshots.some(({ path }) => path === target.path))
       throw conflict(`${target.path} is both an input and the output.`);
     return await writeMerged(environment, target, snapshots, options);

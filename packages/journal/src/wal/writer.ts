@@ -1,5 +1,4 @@
-import { JournalError, messageOf } from '@arrow-journal/ipc';
-import type { Durability } from '../base/options.ts';
+import type { Durability, Settings } from '../base/options.ts';
 import type { Directory } from '../io/directory.ts';
 import { ioError, isDiskFull } from '../io/errors.ts';
 import type { File } from '../io/file-system.ts';
@@ -18,17 +17,21 @@ const SMALL_WRITE_BYTES = 2 ** 17;
 const SECTOR_BYTES = 512;
 let zeros: Uint8Array | undefined;
 
-/** Appends commit groups to the log. The caller makes one call at a time, and applies each group to the state. */
+/** Unless durability is relaxed, each write to the file returns only once it is synced. */
+function openSegment(directory: Directory, segment: number, durability: Durability): Promise<File> {
+  return directory.fs.open(directory.segment(segment), durability === 'relaxed' ? 'update' : 'durable');
+}
+
+/**
+ * Writes groups of entries to the log's segment files. The caller makes one call at a time.
+ *
+ * A `JournalError` means that the log is as it was before the call. After any other error the end of the log is
+ * unknown, and the caller must do nothing more but `close`.
+ */
 export class WalWriter {
-  /** Set once the state of the file is unknown. Nothing more is written. */
-  failure: JournalError | undefined;
-  failedAt = 0;
-  /** Whether appends were written, or an import committed, that no later entry vouches for. */
-  needsSyncMark = false;
-  syncs = 0;
-  syncMs = 0;
-  writtenBytes = 0;
-  readonly spares: SparePool;
+  readonly #counts = { syncs: 0, syncMs: 0, writtenBytes: 0 };
+  #needsSyncMark = false;
+  readonly #spares: SparePool;
   readonly #directory: Directory;
   readonly #journalId: string;
   readonly #ordering: Ordering;
@@ -45,116 +48,108 @@ export class WalWriter {
   #repeatSchemaAt = 0;
   #repeatSchemaEvery = 0;
 
-  /** The segment of `end` is synced and ends there. */
-  static async open(
-    directory: Directory,
-    root: ManifestRoot,
-    end: WalPosition,
-    durability: Durability,
-    spareBytes: number,
-  ) {
-    const file = await directory.fs.open(
-      directory.segment(end.segment),
-      durability === 'relaxed' ? 'update' : 'durable',
-    );
-    return new WalWriter(directory, root, end, durability, spareBytes, file);
+  /** The segment of `end` must be synced, and must end there. */
+  static async open(directory: Directory, root: ManifestRoot, end: WalPosition, settings: Settings) {
+    const file = await openSegment(directory, end.segment, settings.durability);
+    return new WalWriter(directory, root, end, settings, file);
   }
 
-  private constructor(
-    directory: Directory,
-    root: ManifestRoot,
-    end: WalPosition,
-    durability: Durability,
-    spareBytes: number,
-    file: File,
-  ) {
+  private constructor(directory: Directory, root: ManifestRoot, end: WalPosition, settings: Settings, file: File) {
     this.#directory = directory;
     this.#journalId = root.id;
     this.#ordering = root;
-    this.#durability = durability;
+    this.#durability = settings.durability;
     this.#salt = saltOf(root.id);
     this.#file = file;
     this.#segment = end.segment;
     this.#position = this.#synced = this.#fileBytes = end.position;
-    this.spares = new SparePool(directory, root.wal.segment, spareBytes);
+    this.#spares = new SparePool(directory, root.wal.segment, settings.maxBufferedBytes / 2);
   }
 
   get end(): WalPosition {
     return { segment: this.#segment, position: this.#position };
   }
 
+  get synced(): WalPosition {
+    return { segment: this.#segment, position: this.#synced };
+  }
+
   get isSynced(): boolean {
     return this.#synced === this.#position;
   }
 
-  /** Writes appends as one group, all or nothing. After `DISK_FULL` the log is as it was; any other error is `failure`. */
+  /** Writes appends as one group, and syncs it unless durability is relaxed. `after` is the journal's end before them. */
   async append(entries: readonly Entry[], after: JournalEnd): Promise<void> {
     const fullAt = this.#fullAt();
     if (this.#position >= fullAt) await this.#roll(after);
     const bytes = entries.reduce((sum, entry) => sum + entry.length, 0);
     if (this.#position + bytes >= fullAt / 2) this.#prepareNext();
     const newSpec = entries.findLast((entry) => entry.spec)?.spec;
-    const isDue = this.writtenBytes + bytes >= this.#repeatSchemaAt;
+    const isDue = this.#counts.writtenBytes + bytes >= this.#repeatSchemaAt;
     const repeatsSchema = isDue || newSpec !== undefined || this.#position === SEGMENT_HEADER_BYTES;
     const schemaEntry = repeatsSchema && encodeSchemaEntry(newSpec ?? after.spec, this.#ordering);
     await this.#write(schemaEntry ? [...entries, schemaEntry] : entries, after);
-    this.needsSyncMark = true;
+    this.#needsSyncMark = true;
     if (!schemaEntry) return;
     this.#repeatSchemaEvery = Math.max(SECTOR_BYTES, schemaEntry.length, newSpec ? 0 : 2 * this.#repeatSchemaEvery);
-    this.#repeatSchemaAt = this.writtenBytes + this.#repeatSchemaEvery;
+    this.#repeatSchemaAt = this.#counts.writtenBytes + this.#repeatSchemaEvery;
   }
 
-  /** Has work to do only with relaxed durability. */
   async sync(): Promise<void> {
     if (this.isSynced) return;
-    if (this.failure) throw this.failure;
     const startedAt = performance.now();
-    await this.#file.sync().catch((cause) => Promise.reject(this.fail(cause)));
+    await this.#file.sync();
     this.#countSync(startedAt);
   }
 
-  /** Records that all is synced, which it must be, so that damage to the last group is not taken for a torn tail. */
-  async syncMark(after: JournalEnd): Promise<void> {
-    if (!this.needsSyncMark) return;
-    await this.#write([encodeMark(Kind.syncMark)], after);
-    this.needsSyncMark = false;
+  /** Whether a group was written, or `requestSyncMark` called, since the last sync mark. */
+  get needsSyncMark(): boolean {
+    return this.#needsSyncMark;
   }
 
-  /**
-   * A failed sync may have dropped the pages that it did not write, and a second one would report success. Whatever
-   * the cause, this is never `DISK_FULL`, which promises that nothing was stored and that the handle will work again.
-   */
-  fail(cause: unknown, path = this.#directory.segment(this.#segment)): JournalError {
-    this.failedAt ||= this.#directory.clock.now();
-    this.failure ??= new JournalError(
-      'IO_FAILED',
-      `Cannot write ${path}: ${messageOf(cause)}. The journal takes no more appends ` +
-        'until it is closed and opened again, which finds out whether the last ones were stored.',
-      { cause },
-    );
-    return this.failure;
+  requestSyncMark(): void {
+    this.#needsSyncMark = true;
   }
 
-  /** Gives back the space that was set aside for later entries. */
-  async close(): Promise<void> {
+  /** Writes an entry that only confirms the ones before it. The log must be synced. */
+  async writeSyncMark(after: JournalEnd): Promise<void> {
+    // Cleared first, so that a request during the write is not lost.
+    this.#needsSyncMark = false;
+    await this.#write([encodeMark(Kind.syncMark)], after).catch((error) => {
+      this.#needsSyncMark = true;
+      throw error;
+    });
+  }
+
+  /** The durable manifest must start at `segment` or later. This may overlap other calls. */
+  freeSegmentsBefore(segment: number): Promise<void> {
+    return this.#spares.freeBefore(segment);
+  }
+
+  stats() {
+    return { ...this.#counts };
+  }
+
+  /** Removes the spare segments. With `trims` it also gives back the space that was preallocated. */
+  async close({ trims }: { trims: boolean }): Promise<void> {
     const { fs } = this.#directory;
     await this.#next?.catch(() => {});
-    if (!this.failure) {
+    if (trims) {
       await this.#file.truncate(this.#position).catch(() => {});
       if (this.#next) await removeQuietly(fs, this.#directory.segment(this.#segment + 1));
     }
-    await this.spares.shrinkTo(0);
+    await this.#spares.shrinkTo(0);
     await closeQuietly(this.#file);
   }
 
   #fullAt(): number {
     const { segmentBytes } = this.#directory.sizes;
-    return Math.min(segmentBytes, Math.max(segmentBytes / 8, this.writtenBytes / 4));
+    return Math.min(segmentBytes, Math.max(segmentBytes / 8, this.#counts.writtenBytes / 4));
   }
 
   #prepareNext(): Promise<number> {
     if (!this.#next) {
-      this.#next = prepareSegment(this.#directory, this.#journalId, this.#segment + 1, this.spares.take());
+      this.#next = prepareSegment(this.#directory, this.#journalId, this.#segment + 1, this.#spares.take());
       this.#next.catch(() => {});
     }
     return this.#next;
@@ -162,7 +157,6 @@ export class WalWriter {
 
   /** The seal promises that the next segment exists, and an entry there vouches for all of this one. */
   async #roll(after: JournalEnd): Promise<void> {
-    if (this.failure) throw this.failure;
     const path = this.#directory.segment(this.#segment + 1);
     let file: File;
     let fileBytes: number;
@@ -171,7 +165,7 @@ export class WalWriter {
         this.#next = undefined;
         return this.#prepareNext();
       });
-      file = await this.#directory.fs.open(path, this.#durability === 'relaxed' ? 'update' : 'durable');
+      file = await openSegment(this.#directory, this.#segment + 1, this.#durability);
     } catch (error) {
       throw ioError(error, `make ${path}`);
     }
@@ -211,7 +205,6 @@ export class WalWriter {
   }
 
   async #write(entries: readonly Entry[], after: JournalEnd): Promise<void> {
-    if (this.failure) throw this.failure;
     this.#stamp(entries, after);
     const chunks = bytesOfEntries(entries);
     const bytes = totalBytes(chunks);
@@ -228,7 +221,7 @@ export class WalWriter {
       await this.#undo(error, chunks);
     }
     this.#position += bytes;
-    this.writtenBytes += bytes;
+    this.#counts.writtenBytes += bytes;
     if (this.#durability !== 'relaxed') this.#countSync(startedAt);
   }
 
@@ -241,23 +234,19 @@ export class WalWriter {
 
   /** Cuts off what a write to a full disk left, so that none of it can be found later. */
   async #undo(cause: unknown, chunks: readonly Uint8Array[]): Promise<never> {
-    if (!isDiskFull(cause)) throw this.fail(cause);
-    try {
-      // If it is all there, then its sync is what failed, and a reader may have seen it.
-      const found = await readRange(this.#file, this.#position, totalBytes(chunks));
-      if (Buffer.concat(chunks).equals(found)) throw cause;
-      await this.#file.truncate(this.#position);
-      await this.#file.sync();
-    } catch (error) {
-      throw this.fail(error);
-    }
+    if (!isDiskFull(cause)) throw cause;
+    // If the whole group is there, then it was the sync that failed, and a reader may already have seen the group.
+    const found = await readRange(this.#file, this.#position, totalBytes(chunks));
+    if (Buffer.concat(chunks).equals(found)) throw cause;
+    await this.#file.truncate(this.#position);
+    await this.#file.sync();
     this.#fileBytes = this.#synced = this.#position;
     throw ioError(cause, `write ${this.#directory.segment(this.#segment)}`);
   }
 
   #countSync(startedAt: number): void {
     this.#synced = this.#position;
-    this.syncs++;
-    this.syncMs += performance.now() - startedAt;
+    this.#counts.syncs++;
+    this.#counts.syncMs += performance.now() - startedAt;
   }
 }

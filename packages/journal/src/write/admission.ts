@@ -96,6 +96,7 @@ export class Admission {
 
   /** `fitArrow` for rows that go nowhere but into the WAL, before the next call. */
   admitForLog(spec: TableSpec | undefined, data: unknown): Admitted {
+    if (data === null) return { spec, batches: [] };
     const codec = spec && this.#codecOf(spec);
     const batch = codec?.direct?.accept(data);
     if (!batch) return this.admitArrow(spec, data);

@@ -2,9 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { JournalError } from '@arrow-journal/ipc';
 import type { Remote } from '../archive/remote.ts';
 import { encodeSnapshot, loadSnapshot, type Snapshot, snapshotOf, summaryOf } from '../archive/snapshot.ts';
-import { throwIfAborted } from '../base/abort.ts';
+import { throwIfAborted, unlessAborted } from '../base/abort.ts';
 import type { Archive, ArchiveConnection } from '../base/archive.ts';
 import { events } from '../base/events.ts';
+import type { ProgressOptions } from '../base/progress.ts';
+import { ProgressMeter } from '../base/progress.ts';
 import { type CheckpointStore, MissingFile } from '../checkpoint/store.ts';
 import type { BackgroundErrors } from '../io/background-errors.ts';
 import { type Directory, parseCheckpointName } from '../io/directory.ts';
@@ -14,6 +16,10 @@ import type { Compactor } from '../write/compactor.ts';
 import { ArchiveLinkWriter } from './archive-link.ts';
 import { Job } from './job.ts';
 import { uploadFiles } from './upload.ts';
+
+export interface FlushOptions extends ProgressOptions {
+  keepLocalBytes?: number | undefined;
+}
 
 /** What the archive holds, as far as this handle knows. */
 interface ArchiveContents {
@@ -51,11 +57,11 @@ function isAhead(remote: ManifestRoot, local: ManifestRoot): boolean {
  */
 export class Archiver {
   readonly job: Job;
-  readonly link: ArchiveLinkWriter;
+  readonly #link: ArchiveLinkWriter;
   /** Callers that wait for the archive to catch up. Each is told of every upload. */
-  readonly waiters = new Set<(file: FileRecord) => void>();
+  readonly #waiters = new Set<(file: FileRecord) => void>();
   /** The archive reaches at least this far. */
-  endOffset = 0;
+  #endOffset = 0;
   readonly #directory: Directory;
   readonly #manifest: Manifest;
   readonly #compactor: Compactor;
@@ -77,14 +83,50 @@ export class Archiver {
     this.#compactor = compactor;
     this.#store = store;
     this.#remote = store.remote!;
-    this.link = new ArchiveLinkWriter(manifest, compactor, archive.keepLocalBytes);
+    this.#link = new ArchiveLinkWriter(manifest, compactor, archive.keepLocalBytes);
     this.job = new Job('archive', directory, errors, () => this.#catchUp());
+  }
+
+  /**
+   * Waits for `checkpointed` and then for the archive to have every checkpoint, and returns the offset that the archive
+   * reaches. It rejects at the first request that fails for good; the journal keeps trying in the background.
+   */
+  async flush(
+    checkpointed: () => Promise<void>,
+    totalRows: number,
+    { keepLocalBytes, onProgress, signal }: FlushOptions,
+  ): Promise<number> {
+    throwIfAborted(signal);
+    this.#link.keepLocalBytes = keepLocalBytes ?? this.#link.keepLocalBytes;
+    const meter = Object.assign(new ProgressMeter(onProgress), { totalRows });
+    // An error from the caller's `onProgress` ends this call, but is not a failure of the archive.
+    const failed = new AbortController();
+    const onUpload = (file: FileRecord) => {
+      try {
+        meter.advance(Math.min(file.end - file.start, totalRows - meter.rows), file.bytes);
+      } catch (error) {
+        failed.abort(error);
+      }
+    };
+    this.#waiters.add(onUpload);
+    try {
+      const flushed = checkpointed().then(() => this.job.run());
+      await unlessAborted(unlessAborted(flushed, signal), failed.signal);
+    } catch (error) {
+      failed.signal.throwIfAborted();
+      throw error;
+    } finally {
+      this.#waiters.delete(onUpload);
+    }
+    // Files that were uploaded before this call have not been counted.
+    if (meter.rows < totalRows) meter.advance(totalRows - meter.rows, 0);
+    return this.#endOffset;
   }
 
   async #catchUp(): Promise<void> {
     throwIfAborted(this.#remote.signal);
-    await this.link.record({});
-    const isAwaited = this.waiters.size > 0;
+    await this.#link.record({});
+    const isAwaited = this.#waiters.size > 0;
     if (isAwaited) {
       // A merge that is due would leave a waiter with a file to archive. Its failure is the merge job's to report.
       await this.#compactor.compactTiers().catch(() => {});
@@ -114,12 +156,12 @@ export class Archiver {
     const { url, signal } = this.#remote;
     const connection = await this.#remote.connect();
     const stored = await loadSnapshot(connection, url, signal);
-    const { committed, intended } = this.link.stored;
+    const { committed, intended } = this.#link.stored;
     if (stored?.token !== committed) {
       if (!stored) throw lostManifest(url);
       // A copy of this directory has the same intention, and may have gone further.
       const isOwn = stored.token === intended && !isAhead(stored.manifest.root, this.#manifest.root);
-      await this.link.record(isOwn ? { committed: intended, intended: randomUUID() } : { intended: undefined });
+      await this.#link.record(isOwn ? { committed: intended, intended: randomUUID() } : { intended: undefined });
       if (!isOwn) throw takenOver(url, stored.manifest.root.id === this.#manifest.root.id);
     }
     const sizes = await connection.list(signal);
@@ -130,14 +172,14 @@ export class Archiver {
   /** Archives the journal as it is now. False if it must start again. Later changes ask for a run of their own. */
   async #archive(contents: ArchiveContents): Promise<boolean> {
     // With nothing new there is no commit, so merely opening a restored copy does not take the archive over.
-    const isNew = contents.summary !== summaryOf(this.#manifest) || this.link.stored.intended !== undefined;
+    const isNew = contents.summary !== summaryOf(this.#manifest) || this.#link.stored.intended !== undefined;
     const snapshot = isNew ? snapshotOf(this.#manifest) : undefined;
     const files = snapshot?.files ?? [...this.#manifest.files];
     const { endOffset } = this.#manifest.root;
     if (!(await this.#upload(contents, files))) return false;
-    if (!snapshot) await this.link.record({}, files);
+    if (!snapshot) await this.#link.record({}, files);
     else if (!(await this.#commit(contents, snapshot))) return false;
-    this.endOffset = endOffset;
+    this.#endOffset = endOffset;
     if (contents.mayHaveUnfinishedUploads) await contents.connection.abortUnfinishedUploads(this.#remote.signal);
     contents.mayHaveUnfinishedUploads = false;
     return true;
@@ -149,7 +191,7 @@ export class Archiver {
     try {
       await uploadFiles(this.#store, connection, missing, (file) => {
         sizes.set(file.name, file.bytes);
-        for (const waiter of this.waiters) waiter(file);
+        for (const waiter of this.#waiters) waiter(file);
       });
       return true;
     } catch (error) {
@@ -162,8 +204,8 @@ export class Archiver {
   async #commit(contents: ArchiveContents, snapshot: Snapshot): Promise<boolean> {
     const { connection, sizes } = contents;
     const { url, signal } = this.#remote;
-    const token = this.link.stored.intended ?? randomUUID();
-    await this.link.record({ intended: token });
+    const token = this.#link.stored.intended ?? randomUUID();
+    await this.#link.record({ intended: token });
     const tag = await connection.commitManifest(await encodeSnapshot(snapshot, token), contents.tag, signal);
     if (tag === undefined) {
       this.#contents = await this.#inspect();
@@ -174,14 +216,14 @@ export class Archiver {
     const obsolete = obsoleteAmong(sizes.keys(), snapshot);
     // Only a commit gives the right to delete, so an intention stands until the deleting is done.
     const intended = obsolete.length > 0 ? randomUUID() : undefined;
-    await this.link.record({ committed: token, intended }, snapshot.files);
+    await this.#link.record({ committed: token, intended }, snapshot.files);
     if (events.archive.hasSubscribers)
       events.archive.publish({ directory: this.#directory.path, endOffset: snapshot.root.endOffset });
     for (const name of obsolete) {
       await connection.remove(name, signal);
       sizes.delete(name);
     }
-    await this.link.record({ intended: undefined });
+    await this.#link.record({ intended: undefined });
     return true;
   }
 }

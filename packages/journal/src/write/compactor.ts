@@ -14,11 +14,12 @@ import { storeJournalEnd } from '../manifest/manifest.ts';
 import type { ManifestWriter } from '../manifest/writer.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { planCheckpoints } from '../state/plan-checkpoint.ts';
-import { entriesOf } from '../state/replay.ts';
-import type { State } from '../state/state.ts';
+import { readEntries } from '../state/replay.ts';
+import type { ReadonlyState } from '../state/state.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 import { type CompactionLimits, chooseAnyCompaction, chooseTierCompaction } from './compaction-policy.ts';
 import { retainedFrom } from './retention.ts';
+import type { WritePath } from './write-path.ts';
 
 export interface CheckpointStats {
   /** Epoch milliseconds. */
@@ -29,46 +30,36 @@ export interface CheckpointStats {
   readonly durationMs: number;
 }
 
-/** What the compactor needs of the append path. */
-export interface RunOwner {
-  /** Makes the WAL durable up to its end. */
-  syncWal(): Promise<void>;
-  /** The run is durably in checkpoints, and out of the state. */
-  release(memtable: Memtable): Promise<void>;
-}
-
 const bytesOf = (files: readonly FileRecord[]) => files.reduce((sum, file) => sum + file.bytes, 0);
 
 /** Makes every change to the set of checkpoints, one at a time. Draining goes before merging. */
 export class Compactor {
-  checkpoints = 0;
-  compactions = 0;
-  writtenBytes = 0;
-  lastCheckpoint: CheckpointStats | undefined;
-  readonly scratch = new BumpAllocator();
+  readonly #counts = { checkpoints: 0, compactions: 0, writtenBytes: 0 };
+  #lastCheckpoint: CheckpointStats | undefined;
+  /** Memory for the blocks of one checkpoint, reused by the next. */
+  readonly #scratch = new BumpAllocator();
   readonly #queue = new PQueue({ concurrency: 1 });
   readonly #directory: Directory;
   readonly #settings: Settings;
-  readonly #state: State;
+  readonly #state: ReadonlyState;
   readonly #writer: ManifestWriter;
   readonly #store: CheckpointStore;
-  readonly #owner: RunOwner;
+  readonly #writePath: WritePath;
   readonly #limits: CompactionLimits;
 
   constructor(
     directory: Directory,
     settings: Settings,
-    state: State,
+    writePath: WritePath,
     writer: ManifestWriter,
     store: CheckpointStore,
-    owner: RunOwner,
   ) {
     this.#directory = directory;
     this.#settings = settings;
-    this.#state = state;
+    this.#state = writePath.state;
     this.#writer = writer;
     this.#store = store;
-    this.#owner = owner;
+    this.#writePath = writePath;
     // Retention drops whole files, so a file must stay small beside what is kept.
     const { maxBytes, maxAgeMs } = settings.retention;
     this.#limits = { maxBytes: Math.min(directory.sizes.fileBytes, maxBytes / 4), maxSpanMs: maxAgeMs / 4 };
@@ -111,12 +102,20 @@ export class Compactor {
     return this.exclusively(() => this.#dropBefore(files[firstPast(files, (file) => file.end > offset) - 1]?.end ?? 0));
   }
 
+  stats() {
+    return { ...this.#counts, lastCheckpoint: this.#lastCheckpoint };
+  }
+
+  trimMemory(): void {
+    this.#scratch.trim();
+  }
+
   async #write(plans: readonly FilePlan[], placement: Placement, compression: Compression): Promise<FileRecord[]> {
     const writer = new CheckpointWriter(this.#directory, this.#state.manifest.root, compression);
     try {
       await writer.write(plans);
       const files = await writer.finish(placement);
-      this.writtenBytes += bytesOf(files);
+      this.#counts.writtenBytes += bytesOf(files);
       return files;
     } finally {
       await writer.discard();
@@ -129,16 +128,18 @@ export class Compactor {
     const directory = this.#directory;
     const { wal, lateRows, firstAppendedAt, lastAppendedAt, endOffset, rows } = memtable;
     const sources = [...memtable.sources.values()];
-    await this.#owner.syncWal();
-    const entries = await entriesOf(directory, this.#state.manifest.root.id, memtable);
-    this.scratch.reuse();
-    const plans = await planCheckpoints(directory, memtable, entries, this.scratch.allocate);
+    await this.#writePath.sync();
+    const entries = await readEntries(directory, this.#state.manifest.root.id, memtable);
+    this.#scratch.reuse();
+    const plans = await planCheckpoints(directory, memtable, entries, this.#scratch.allocate);
     const placement = { start: memtable.start.endOffset, wal, lateRows, firstAppendedAt, lastAppendedAt, sources };
     const files = await this.#write(plans, placement, this.#settings.compression ?? 'none');
-    await this.#writer.commit(storeJournalEnd(memtable), { files, sources }, () => this.#state.dropOldest());
-    await this.#owner.release(memtable);
-    this.checkpoints++;
-    this.lastCheckpoint = {
+    await this.#writer.commit(storeJournalEnd(memtable), { files, sources }, () =>
+      this.#writePath.dropCheckpointed(memtable),
+    );
+    await this.#writePath.reclaim(memtable);
+    this.#counts.checkpoints++;
+    this.#lastCheckpoint = {
       at: directory.clock.now(),
       endOffset,
       rows,
@@ -146,7 +147,7 @@ export class Compactor {
       durationMs: performance.now() - startedAt,
     };
     if (events.checkpoint.hasSubscribers)
-      events.checkpoint.publish({ directory: directory.path, ...this.lastCheckpoint });
+      events.checkpoint.publish({ directory: directory.path, ...this.#lastCheckpoint });
   }
 
   async #compact(inputs: readonly FileRecord[] | undefined, meter?: ProgressMeter): Promise<boolean> {
@@ -156,7 +157,7 @@ export class Compactor {
     const inherited = inputs.findLast((file) => file.compression !== 'none')?.compression ?? 'none';
     const files = await this.#write(plans, placement, this.#settings.compression ?? inherited);
     await this.#writer.commit({}, { files, sources: [] });
-    this.compactions++;
+    this.#counts.compactions++;
     const rows = files.at(-1)!.end - placement.start;
     const info = {
       inputs: inputs.length,

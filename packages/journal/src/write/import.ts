@@ -1,116 +1,135 @@
-import { setImmediate } from 'node:timers/promises';
-import { types } from 'node:util';
-import {
-  batchBytes,
-  isRecordBatchLike,
-  isTableLike,
-  JournalError,
-  joinBatches,
-  pruneBatch,
-  type TableSpec,
-  withCodecs,
-} from '@arrow-journal/ipc';
-import { throwIfAborted } from '../base/abort.ts';
-import type { ProgressMeter } from '../base/progress.ts';
-import { type FilePlan, Planner, sliceIntoBlocks } from '../checkpoint/plan.ts';
-import type { CheckpointWriter } from '../checkpoint/write.ts';
-import type { Directory } from '../io/directory.ts';
+import { JournalError, type TableSpec } from '@arrow-journal/ipc';
+import { ProgressMeter, type ProgressOptions } from '../base/progress.ts';
+import { CheckpointWriter } from '../checkpoint/write.ts';
 import { attempt } from '../io/errors.ts';
-import type { TimeValue } from '../time/value.ts';
-import type { Admission } from './admission.ts';
+import { storeJournalEnd } from '../manifest/manifest.ts';
+import type { ManifestWriter } from '../manifest/writer.ts';
+import type { JournalView } from '../read/view.ts';
+import { isDuplicate, type SourceRecord } from '../stored/source.ts';
+import type { Time } from '../time/axis.ts';
+import { loadTime, type TimeValue } from '../time/value.ts';
+import { Admission } from './admission.ts';
+import type { Compactor } from './compactor.ts';
+import { type Importable, type ImportBase, type Staged, stage } from './import-staging.ts';
+import type { Scheduler } from './scheduler.ts';
+import type { AppendResult, WritePath } from './write-path.ts';
 
-export type Importable = Iterable<unknown> | AsyncIterable<unknown>;
-
-/** Where the journal stood when an import began. */
-export interface ImportBase {
-  readonly spec: TableSpec | undefined;
-  readonly watermark: TimeValue | undefined;
-}
-
-export interface Staged {
-  readonly spec: TableSpec | undefined;
-  readonly rows: number;
-  readonly lateRows: number;
-}
-
-/** A table iterates over its rows and bytes over themselves, which is never what an import means. */
-export function toImportable(input: unknown): Importable {
-  const isBytes = ArrayBuffer.isView(input) || types.isAnyArrayBuffer(input);
-  if (isBytes || isTableLike(input) || isRecordBatchLike(input)) return [input];
-  const iterable = Object(input) as Partial<Iterable<unknown> & AsyncIterable<unknown>>;
-  if (typeof input === 'object' && (iterable[Symbol.iterator] || iterable[Symbol.asyncIterator]))
-    return input as Importable;
-  throw new JournalError('INVALID_INPUT', 'import takes an iterable or async iterable of record batches.');
-}
-
-/** Stops waiting for the next item when `signal` aborts, since the producer may never give one. */
-async function* until(input: Importable, signal: AbortSignal): AsyncGenerator<unknown> {
-  const items = (async function* () {
-    yield* input;
-  })();
-  let wake = () => {};
-  const abort = () => wake();
-  signal.addEventListener('abort', abort);
-  try {
-    for (;;) {
-      throwIfAborted(signal);
-      const next = await new Promise<IteratorResult<unknown> | undefined>((resolve, reject) => {
-        wake = () => resolve(undefined);
-        items.next().then(resolve, reject);
-      });
-      if (next?.done) return;
-      if (next) yield next.value;
-    }
-  } finally {
-    signal.removeEventListener('abort', abort);
-    const ending = items.return().catch(() => {});
-    if (!signal.aborted) await ending;
-  }
-}
-
-export interface Staging {
-  readonly directory: Directory;
-  readonly admission: Admission;
-  readonly writer: CheckpointWriter;
-  readonly meter: ProgressMeter;
+export interface ImportRequest {
+  readonly watermark: Time | undefined;
+  readonly source: SourceRecord | undefined;
+  /** Progress to store as it is, whatever its sequences: that of journals being merged. */
+  readonly adopted?: readonly SourceRecord[];
   readonly signal: AbortSignal;
-  readonly fileBytes: number;
+  readonly onProgress: ProgressOptions['onProgress'];
+  readonly totalRows?: number;
 }
 
-/** Writes the input as draft checkpoints. It holds two files' worth of rows at most: one filling, one being written. */
-export async function stage(input: Importable, base: ImportBase, staging: Staging): Promise<Staged> {
-  const { directory, admission, writer, meter, signal, fileBytes } = staging;
-  let { spec } = base;
-  let planner: Planner | undefined;
-  let lateRows = 0;
-  let writing = Promise.resolve();
-  const write = async (plans: FilePlan[] = []) => {
-    if (plans.length === 0) return;
-    await writing;
-    writing = attempt(`import into ${directory.path}`, () => writer.write(plans));
-    writing.catch(() => {});
-  };
-  try {
-    for await (const item of until(input, signal)) {
-      const admitted = await withCodecs(() => admission.admitArrow(spec, item));
-      lateRows += admission.countLate(admitted, base.watermark);
-      spec = admitted.spec;
-      if (spec && planner?.spec !== spec) {
-        await write(planner?.finish());
-        planner = new Planner(spec, directory.sizes, undefined, fileBytes);
-      }
-      for (const block of admitted.batches.flatMap((batch) => sliceIntoBlocks(spec!, batch, directory.sizes))) {
-        // The copy lets the producer reuse its buffers.
-        for (const copy of joinBatches(spec!, [pruneBatch(spec!, block)])) planner!.add(copy);
-        meter.advance(block.rows, batchBytes(block));
-        await write(planner!.takeFinished());
-        if (block.rows > 1024) await setImmediate();
-      }
-    }
-    await write(planner?.finish());
-    await writing;
-  } finally {
-    await writing.catch(() => {});
+/** The schema after an import, given what appends made of it meanwhile. */
+function settleSpec(base: ImportBase, staged: Staged, current: TableSpec | undefined): TableSpec | undefined {
+  if (staged.spec?.checksum === base.spec?.checksum) return current;
+  if (current?.checksum === base.spec?.checksum || current?.checksum === staged.spec?.checksum) return staged.spec;
+  throw new JournalError(
+    'CONFLICT',
+    'This import and an append during it changed the schema in different ways. Import again.',
+  );
+}
+
+/** One call of `import`. Its rows go into checkpoints without offsets, and then one manifest commit adds them all. */
+export class Import {
+  writtenBytes = 0;
+  readonly #view: JournalView;
+  readonly #writePath: WritePath;
+  readonly #request: ImportRequest;
+  readonly #admission: Admission;
+  readonly #writer: CheckpointWriter;
+
+  constructor(view: JournalView, writePath: WritePath, request: ImportRequest) {
+    const { root } = view.state.manifest;
+    this.#view = view;
+    this.#writePath = writePath;
+    this.#request = request;
+    this.#admission = new Admission(view.settings, root);
+    this.#writer = new CheckpointWriter(view.directory, root, view.settings.compression ?? 'none');
   }
-  return { spec, rows: meter.rows, lateRows };
+
+  async run(input: Importable, compactor: Compactor, scheduler: Scheduler): Promise<AppendResult> {
+    const { directory, settings, state } = this.#view;
+    const writePath = this.#writePath;
+    const { signal, onProgress, totalRows, watermark } = this.#request;
+    await writePath.settled();
+    if (writePath.failure) throw writePath.failure;
+    if (this.#isDuplicate()) return { offset: state.active.endOffset, rows: 0, duplicate: true };
+    const base = { spec: state.active.spec, watermark: state.active.watermark };
+    if (base.spec) this.#admission.advanceWatermark(base.spec, base.watermark, watermark);
+    const meter = Object.assign(new ProgressMeter(onProgress), { totalRows });
+    const fileBytes = Math.min(directory.sizes.fileBytes, settings.checkpoint.bytes);
+    const checkpointAll = () => {
+      writePath.freeze();
+      return scheduler.drain();
+    };
+    try {
+      const staging = { directory, admission: this.#admission, writer: this.#writer, meter, signal, fileBytes };
+      const staged = await stage(input, base, staging);
+      return await attempt(`import into ${directory.path}`, async () => {
+        // Most rows are checkpointed before appends are paused, which keeps the pause short.
+        await checkpointAll();
+        return writePath.whilePaused(async () => {
+          await checkpointAll();
+          return compactor.exclusively((writer) => this.#commit(writer, base, staged));
+        }, signal);
+      });
+    } finally {
+      await this.#writer.discard();
+    }
+  }
+
+  #isDuplicate(): boolean {
+    const { source } = this.#request;
+    return source !== undefined && isDuplicate(source, this.#view.state.source(source[0]));
+  }
+
+  /** If appends moved the watermark during the import, its blocks that reach back to it are read again. */
+  async #countLate(base: ImportBase, staged: Staged, watermark: TimeValue | undefined): Promise<number> {
+    if (watermark === base.watermark) return staged.lateRows;
+    let late = 0;
+    for (const draft of this.#writer.drafts) {
+      if (loadTime(draft.info.min)! > watermark!) continue;
+      for await (const batch of this.#writer.readBack(draft))
+        late += this.#admission.countLate({ spec: draft.spec, batches: [batch] }, watermark);
+    }
+    return late;
+  }
+
+  async #commit(writer: ManifestWriter, base: ImportBase, staged: Staged): Promise<AppendResult> {
+    const { directory, state } = this.#view;
+    const writePath = this.#writePath;
+    const { source, adopted = [] } = this.#request;
+    const { endOffset: offset, appends, wal, watermark: current } = state.active;
+    if (writePath.failure) throw writePath.failure;
+    if (this.#isDuplicate()) return { offset, rows: 0, duplicate: true };
+    const spec = settleSpec(base, staged, state.active.spec);
+    const lateRows = state.active.lateRows + (await this.#countLate(base, staged, current));
+    const watermark = this.#admission.advanceWatermark(spec, current, this.#request.watermark) ?? current;
+    const sources = source ? [...adopted, source] : adopted;
+    const now = directory.clock.now();
+    const files = await this.#writer.finish({
+      start: offset,
+      wal,
+      lateRows,
+      firstAppendedAt: now,
+      lastAppendedAt: now,
+      sources,
+      watermark,
+    });
+    const end = storeJournalEnd({ endOffset: offset + staged.rows, appends, wal, spec, watermark, lateRows });
+    await writer
+      .commit(end, { files, sources }, () => writePath.applyImport())
+      .catch((error) => {
+        // The next append's offset depends on whether this commit took effect, and only a reopening can tell.
+        if (writer.isInDoubt) writer.failure = writePath.fail(error, directory.manifest);
+        throw writer.failure ?? error;
+      });
+    this.writtenBytes = files.reduce((sum, file) => sum + file.bytes, 0);
+    return { offset, rows: staged.rows, duplicate: false };
+  }
 }

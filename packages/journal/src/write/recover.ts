@@ -88,7 +88,7 @@ export async function recover(directory: Directory, settings: Settings): Promise
  * Makes what was recovered durable, and cuts off what was not. After a failed sync the page cache can hold bytes that
  * it no longer means to write, so a sync alone is not enough: they are written again.
  */
-export async function secure(directory: Directory, { end, unconfirmed }: Recovered): Promise<void> {
+export async function makeDurable(directory: Directory, { end, unconfirmed }: Recovered): Promise<void> {
   await directory.makeSubdirectories();
   await directory.fs.syncDirectory(directory.path);
   for (const segment of new Set([...unconfirmed.map((entry) => entry.segment), end.segment])) {

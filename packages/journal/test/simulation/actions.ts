@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { setImmediate } from 'node:timers/promises';
 import type { Random } from '../../../ipc/test/support/random.ts';
 import type { JournalOptions } from '../../src/base/options.ts';
-import { flushArchive } from '../../src/tools/flush-archive.ts';
+import { flushArchive } from '../../src/handle/journal.ts';
 import { EXTRA_COLUMNS, toTable } from './rows.ts';
 import type { Session } from './session.ts';
 import { JOURNAL } from './world.ts';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { hasCode } from '@arrow-journal/ipc';
 import type { Random } from '../../../ipc/test/support/random.ts';
+import { flushArchive } from '../../src/handle/journal.ts';
 import { verifyJournalIn } from '../../src/repair/verify.ts';
-import { flushArchive } from '../../src/tools/flush-archive.ts';
 import { restoreIn } from '../../src/tools/restore.ts';
 import { SimulatedDisk } from './disk.ts';
 import { readIds, toObjects } from './rows.ts';

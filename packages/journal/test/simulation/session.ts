@@ -3,7 +3,7 @@ import { hasCode, JournalError } from '@arrow-journal/ipc';
 import type { Random } from '../../../ipc/test/support/random.ts';
 import type { JournalOptions } from '../../src/base/options.ts';
 import type { Journal } from '../../src/handle/journal.ts';
-import type { AppendResult } from '../../src/write/committer.ts';
+import type { AppendResult } from '../../src/write/write-path.ts';
 import type { Mishap } from './archive.ts';
 import type { Fault, SimulatedDisk, Step } from './disk.ts';
 import type { Append } from './model.ts';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { flushArchive } from '../../src/tools/flush-archive.ts';
+import { flushArchive } from '../../src/handle/journal.ts';
 import { restoreIn } from '../../src/tools/restore.ts';
 import { MemoryArchive } from './memory-archive.ts';
 import { columnOf, counting, SMALL, workbench } from './workbench.ts';

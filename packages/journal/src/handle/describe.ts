@@ -1,4 +1,3 @@
-import { type Journal, OpenJournal } from '../handle/journal.ts';
 import { History } from '../read/history.ts';
 import { columnIndicesOf } from '../read/projection.ts';
 import type { JournalView } from '../read/view.ts';
@@ -36,8 +35,7 @@ async function timesOf(
 }
 
 /** Where the rows of a journal lie at the moment of this call, in offset order. */
-export async function describeJournal(journal: Journal): Promise<JournalPart[]> {
-  const view = OpenJournal.originOf(journal);
+export async function describeParts(view: JournalView): Promise<JournalPart[]> {
   const { state, directory } = view;
   const parts = state.manifest.files.map((file): JournalPart => {
     const { start: from, end: to, bytes, isArchived } = file;

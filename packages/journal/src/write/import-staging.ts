@@ -1,0 +1,116 @@
+import { setImmediate } from 'node:timers/promises';
+import { types } from 'node:util';
+import {
+  batchBytes,
+  isRecordBatchLike,
+  isTableLike,
+  JournalError,
+  joinBatches,
+  pruneBatch,
+  type TableSpec,
+  withCodecs,
+} from '@arrow-journal/ipc';
+import { throwIfAborted } from '../base/abort.ts';
+import type { ProgressMeter } from '../base/progress.ts';
+import { type FilePlan, Planner, sliceIntoBlocks } from '../checkpoint/plan.ts';
+import type { CheckpointWriter } from '../checkpoint/write.ts';
+import type { Directory } from '../io/directory.ts';
+import { attempt } from '../io/errors.ts';
+import type { TimeValue } from '../time/value.ts';
+import type { Admission } from './admission.ts';
+
+export type Importable = Iterable<unknown> | AsyncIterable<unknown>;
+
+/** Where the journal stood when an import began. */
+export interface ImportBase {
+  readonly spec: TableSpec | undefined;
+  readonly watermark: TimeValue | undefined;
+}
+
+export interface Staged {
+  readonly spec: TableSpec | undefined;
+  readonly rows: number;
+  readonly lateRows: number;
+}
+
+/** A table iterates over its rows and bytes over themselves, which is never what an import means. */
+export function toImportable(input: unknown): Importable {
+  const isBytes = ArrayBuffer.isView(input) || types.isAnyArrayBuffer(input);
+  if (isBytes || isTableLike(input) || isRecordBatchLike(input)) return [input];
+  const iterable = Object(input) as Partial<Iterable<unknown> & AsyncIterable<unknown>>;
+  if (typeof input === 'object' && (iterable[Symbol.iterator] || iterable[Symbol.asyncIterator]))
+    return input as Importable;
+  throw new JournalError('INVALID_INPUT', 'import takes an iterable or async iterable of record batches.');
+}
+
+/** Stops waiting for the next item when `signal` aborts, since the producer may never give one. */
+async function* until(input: Importable, signal: AbortSignal): AsyncGenerator<unknown> {
+  const items = (async function* () {
+    yield* input;
+  })();
+  let wake = () => {};
+  const abort = () => wake();
+  signal.addEventListener('abort', abort);
+  try {
+    for (;;) {
+      throwIfAborted(signal);
+      const next = await new Promise<IteratorResult<unknown> | undefined>((resolve, reject) => {
+        wake = () => resolve(undefined);
+        items.next().then(resolve, reject);
+      });
+      if (next?.done) return;
+      if (next) yield next.value;
+    }
+  } finally {
+    signal.removeEventListener('abort', abort);
+    const ending = items.return().catch(() => {});
+    if (!signal.aborted) await ending;
+  }
+}
+
+export interface Staging {
+  readonly directory: Directory;
+  readonly admission: Admission;
+  readonly writer: CheckpointWriter;
+  readonly meter: ProgressMeter;
+  readonly signal: AbortSignal;
+  readonly fileBytes: number;
+}
+
+/** Writes the input as draft checkpoints. It holds two files' worth of rows at most: one filling, one being written. */
+export async function stage(input: Importable, base: ImportBase, staging: Staging): Promise<Staged> {
+  const { directory, admission, writer, meter, signal, fileBytes } = staging;
+  let { spec } = base;
+  let planner: Planner | undefined;
+  let lateRows = 0;
+  let writing = Promise.resolve();
+  const write = async (plans: FilePlan[] = []) => {
+    if (plans.length === 0) return;
+    await writing;
+    writing = attempt(`import into ${directory.path}`, () => writer.write(plans));
+    writing.catch(() => {});
+  };
+  try {
+    for await (const item of until(input, signal)) {
+      const admitted = await withCodecs(() => admission.admitArrow(spec, item));
+      lateRows += admission.countLate(admitted, base.watermark);
+      spec = admitted.spec;
+      if (spec && planner?.spec !== spec) {
+        await write(planner?.finish());
+        planner = new Planner(spec, directory.sizes, undefined, fileBytes);
+      }
+      for (const block of admitted.batches.flatMap((batch) => sliceIntoBlocks(spec!, batch, directory.sizes))) {
+        // The copy lets the producer reuse its buffers.
+        for (const copy of joinBatches(spec!, [pruneBatch(spec!, block)])) planner!.add(copy);
+        meter.advance(block.rows, batchBytes(block));
+        await write(planner!.takeFinished());
+        if (block.rows > 1024) await setImmediate();
+      }
+    }
+    await write(planner?.finish());
+    await writing;
+  } finally {
+    await writing.catch(() => {});
+  }
+  return { spec, rows: meter.rows, lateRows };
+}
