@@ -1,15 +1,7 @@
-import { type Column, type ColumnSpec, parametersOf, viewAs } from '@arrow-journal/ipc';
+import { type Column, type ColumnSpec, decodeFloat16, parametersOf, viewAs } from '@arrow-journal/ipc';
 import { Type } from 'apache-arrow';
 
 export type Numbers = ArrayLike<number> | ArrayLike<bigint>;
-
-function halfToNumber(bits: number): number {
-  const exponent = (bits >> 10) & 31;
-  const fraction = bits & 1023;
-  const special = fraction === 0 ? Number.POSITIVE_INFINITY : Number.NaN;
-  const size = exponent === 31 ? special : (exponent === 0 ? fraction * 2 : 1024 + fraction) * 2 ** (exponent - 25);
-  return bits & 0x8000 ? -size : size;
-}
 
 export function isUnsigned({ type }: ColumnSpec): boolean {
   return type.typeId === Type.Int && !parametersOf(type).isSigned;
@@ -19,7 +11,7 @@ export function isUnsigned({ type }: ColumnSpec): boolean {
 export function numbersOf(spec: ColumnSpec, { values }: Column): Numbers {
   const { width } = spec;
   if (spec.type.typeId === Type.Float) {
-    if (width === 2) return Float32Array.from(viewAs(Uint16Array, values), halfToNumber);
+    if (width === 2) return Float32Array.from(viewAs(Uint16Array, values), decodeFloat16);
     return width === 4 ? viewAs(Float32Array, values) : viewAs(Float64Array, values);
   }
   const unsigned = isUnsigned(spec);
