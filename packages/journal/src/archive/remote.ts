@@ -9,9 +9,9 @@ import type { Manifest } from '../manifest/manifest.ts';
 import type { FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import { loadSnapshot } from './snapshot.ts';
 
-/** One handle's way to its archive. It connects on first use, so a journal without one never does. */
+/** A handle's connection to its archive. It connects on first use, so a journal without an archive never does. */
 export class Remote {
-  /** The remote manifest, if a read found the local one out of date. */
+  /** The archive's manifest. It is fetched only when a read finds that the local one is out of date. */
   latest: Manifest | undefined;
   readonly #root: () => ManifestRoot;
   readonly #archive: Archive | undefined;
@@ -26,7 +26,7 @@ export class Remote {
     setMaxListeners(0, this.#closing.signal);
   }
 
-  /** The option wins over the stored location, so that a copy of the bucket can be read. */
+  /** The `archive` option overrides the stored URL, so that a copy of the bucket can be read. */
   get url(): string {
     return this.#archive?.url ?? this.#root().archive?.url ?? '';
   }
@@ -54,15 +54,15 @@ export class Remote {
   }
 
   /**
-   * Fetches `latest`. A restored journal's manifest is a moment of the archive, whose writer may since have merged or
-   * dropped the files that it names.
+   * Fetches `latest`. A restored journal has a snapshot of the archive's manifest, and the archive's writer may since
+   * have compacted or dropped the files that it lists.
    */
   async reload(): Promise<void> {
     const manifest = (await loadSnapshot(await this.connect(), this.url, this.signal))?.manifest;
     this.latest = manifest?.root.id === this.#root().id ? manifest : undefined;
   }
 
-  /** Ends the requests under way. */
+  /** Aborts the requests in progress. */
   async close(): Promise<void> {
     this.#closing.abort();
     await this.#connection?.then(

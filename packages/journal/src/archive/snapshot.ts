@@ -21,9 +21,9 @@ export interface Snapshot extends Edit {
 }
 
 export interface StoredSnapshot {
-  /** Every file in it is archived and not local. */
+  /** Every file in it is marked as archived and not local. */
   readonly manifest: Manifest;
-  /** Chosen by its writer. No two snapshots are ever stored with the same one. */
+  /** A random id that the writer gave this snapshot. No two stored snapshots have the same token. */
   readonly token: string;
   readonly tag: string;
 }
@@ -32,14 +32,16 @@ export function snapshotOf({ root, files, sources }: Manifest): Snapshot {
   return { root, files: [...files], sources: [...sources.values()] };
 }
 
-/** Differs between two moments of a journal if the archive should know of the change. Sources move with `appends`. */
+/**
+ * Returns a string that changes whenever the archive needs a new snapshot. Sources change only together with `appends`.
+ */
 export function summaryOf({ root, files }: Pick<Snapshot, 'root' | 'files'>): string {
   const { startOffset, endOffset, appends, watermark, schema, timeColumn, tieBreakers } = root;
   const names = files.map((file) => file.name);
   return JSON.stringify([startOffset, endOffset, appends, watermark, schema, timeColumn, tieBreakers, names]);
 }
 
-/** Gzip of: the length of a head, the head, and the frames of a catalog. */
+/** A snapshot is a gzip stream of the root's length, the root, and the frames of a catalog. */
 export async function encodeSnapshot({ root, files, sources }: Snapshot, token: string): Promise<Uint8Array> {
   const archive = { url: '', committed: token, intended: undefined };
   const catalog = { number: 0, bytes: 0, records: files.length + sources.length };
@@ -47,7 +49,7 @@ export async function encodeSnapshot({ root, files, sources }: Snapshot, token: 
   const length = Buffer.alloc(4);
   length.writeUInt32LE(encoded.length);
   const archived = files.map((file) => ({ ...file, isLocal: false, isArchived: true }));
-  // Frames are encoded as the compressor takes them, so a million sources do not hold up the event loop.
+  // Frames are encoded only as gzip asks for them, so that a million sources do not block the event loop.
   const parts = function* () {
     yield Buffer.concat([length, encoded]);
     yield* encodeFrames(archived, sources);
@@ -72,7 +74,7 @@ async function decodeSnapshot(stored: Uint8Array, path: string): Promise<Omit<St
   return { manifest, token };
 }
 
-/** Nothing if the archive has no manifest. */
+/** Returns undefined if the archive has no manifest. */
 export async function loadSnapshot(
   connection: ArchiveConnection,
   url: string,
@@ -83,7 +85,7 @@ export async function loadSnapshot(
     return stored && { ...(await decodeSnapshot(stored.bytes, `${url}/MANIFEST`)), tag: stored.tag };
   } catch (cause) {
     if (!(cause instanceof Damage)) throw cause;
-    // The usual advice is a repair, which does not reach the archive.
+    // The usual message recommends a repair, which cannot mend the archive.
     const advice = 'Check the URL, or put back the latest intact version of that object.';
     throw new JournalError('CORRUPT', `${cause.file} is damaged: ${cause.problem}. ${advice}`, { cause });
   }

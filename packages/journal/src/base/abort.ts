@@ -15,7 +15,7 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
  */
 export function onAbort(signals: readonly (AbortSignal | undefined)[], action: () => void): () => void {
   for (const signal of signals) {
-    // Many calls may share the caller's signal, which is no leak to warn of.
+    // Many calls may share the caller's signal. That is not a leak, so Node should not warn about it.
     if (signal && getEventListeners(signal, 'abort').length >= 10) setMaxListeners(0, signal);
     signal?.addEventListener('abort', action);
   }

@@ -1,15 +1,15 @@
-/** A place for checkpoints beyond the local disk. `s3Archive` in `arrow-journal/lake` makes one. */
+/** Remote storage for checkpoints. Create one with `s3Archive` from `arrow-journal/lake`. */
 export interface Archive {
   readonly url: string;
-  /** Archived checkpoints stay on the local disk too, newest first, up to this size. By default what is stored. */
+  /** The newest archived checkpoints are also kept on the local disk, up to this size. Defaults to the stored limit. */
   readonly keepLocalBytes: number | undefined;
-  /** For the journal's use alone: what it returns may change in any release. */
+  /** Internal: what it returns may change in any release. */
   connect(): unknown;
 }
 
 export interface RemoteManifest {
   readonly bytes: Uint8Array;
-  /** Names this content, for `commitManifest`. */
+  /** Identifies this version of the manifest, like an ETag. `commitManifest` takes it as its condition. */
   readonly tag: string;
 }
 
@@ -19,23 +19,23 @@ export interface UploadSource {
 }
 
 /**
- * What `Archive.connect` gives: all that the engine knows of a remote store. Failures are `JournalError`s. A write
- * that failed may have happened, or may yet.
+ * The remote store as the engine uses it, returned by `Archive.connect`. Failures are `JournalError`s. A write that
+ * failed may have taken effect, or may still do so later.
  */
 export interface ArchiveConnection {
   /** Atomic. Resolves once the stored copy is verified. */
   upload(name: string, source: UploadSource, signal: AbortSignal): Promise<void>;
-  /** Fewer bytes if the checkpoint ends sooner, and nothing if there is no such checkpoint. */
+  /** Returns fewer bytes if the checkpoint ends sooner, and undefined if there is no such checkpoint. */
   read(name: string, position: number, length: number, signal: AbortSignal): Promise<Uint8Array | undefined>;
   /** The size of each stored checkpoint, by name. */
   list(signal: AbortSignal): Promise<Map<string, number>>;
   remove(name: string, signal: AbortSignal): Promise<void>;
-  /** Only those begun before the manifest was last written, which no writer can still commit. */
+  /** Aborts the uploads that began before the manifest was last written. No writer can still commit those. */
   abortUnfinishedUploads(signal: AbortSignal): Promise<void>;
   loadManifest(signal: AbortSignal): Promise<RemoteManifest | undefined>;
   /**
-   * Replaces the manifest that has `tag`, or without one creates it, atomically. Resolves to the new tag, or to
-   * nothing if another write came first.
+   * Atomically replaces the manifest that has `tag`, or creates the manifest if `tag` is undefined. Resolves to the new
+   * tag, or to undefined if another write came first.
    */
   commitManifest(bytes: Uint8Array, tag: string | undefined, signal: AbortSignal): Promise<string | undefined>;
   close(): void;

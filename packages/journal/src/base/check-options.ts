@@ -17,7 +17,9 @@ function editDistance(left: string, right: string): number {
   return previous[right.length]!;
 }
 
-/** A sentence that names the one of `known` that `given` was probably meant to be, or else lists them. */
+/**
+ * Returns a sentence that suggests the name in `known` that is closest to `given`, or lists them all if none is close.
+ */
 export function suggest(given: string, known: readonly string[]): string {
   const plain = (name: string) => name.slice(0, 200).toLowerCase().replace(/[-_ ]/g, '');
   const wanted = plain(given);

@@ -1,6 +1,6 @@
 import { channel } from 'node:diagnostics_channel';
 
-/** docs/operations.md lists what each carries. Every message has the journal's `directory`. */
+/** The diagnostics channels. docs/reference/metrics.md lists their messages. */
 export const events = {
   recovery: channel('arrow-journal:recovery'),
   commit: channel('arrow-journal:commit'),

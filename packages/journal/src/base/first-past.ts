@@ -1,4 +1,4 @@
-/** The first index in a sorted array at which `isPast` holds, or its length. */
+/** Binary search: returns the first index at which `isPast` is true, or the array's length if there is none. */
 export function firstPast<T>(sorted: readonly T[], isPast: (item: T) => boolean): number {
   let low = 0;
   for (let high = sorted.length; low < high; ) {

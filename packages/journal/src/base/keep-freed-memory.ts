@@ -1,9 +1,10 @@
 let hasRun = false;
 
 /**
- * A scan allocates and frees a block after another. glibc hands such memory back to the system at once, and faulting it
- * in again takes longer than reading into it, until the process has freed one large allocation; from then on it keeps
- * up to twice that much. This is that allocation. It is never touched, so it costs nothing with any allocator.
+ * Allocates and frees 31 MiB once, to change how glibc's allocator treats the whole process. A scan allocates and frees
+ * one block after another. By default glibc returns each to the system, and faulting it in again takes longer than
+ * reading into it. Once a large allocation has been freed, glibc keeps up to twice that much. The buffer is never
+ * touched, so it uses no physical memory.
  */
 export function keepFreedMemory(): void {
   if (!hasRun) Buffer.allocUnsafeSlow(31 * 2 ** 20);

@@ -1,4 +1,4 @@
-/** Remembers the few values that were used last. */
+/** A cache that evicts the least recently used value. */
 export class LruCache<Key, Value> {
   readonly #capacity: number;
   readonly #values = new Map<Key, Value>();
@@ -11,7 +11,7 @@ export class LruCache<Key, Value> {
     if (this.#values.size > 0) this.#values.clear();
   }
 
-  /** The value for `key`, made if need be. A promise that rejects is forgotten. */
+  /** Returns the cached value, or makes and caches one. A promise that rejects is removed from the cache. */
   get(key: Key, make: () => Value): Value {
     let value = this.#values.get(key);
     if (value === undefined) {

@@ -12,7 +12,7 @@ export function offsetsOf({ start, end }: { readonly start: number; readonly end
   return { from: start, to: end };
 }
 
-/** The offset that follows `rows` rows read from `start`, past the offsets among them that a repair gave up. */
+/** Returns the offset reached by reading `rows` rows from `start`, skipping the ranges that a repair lost. */
 export function offsetAfter(start: number, rows: number, lostRanges: readonly OffsetRange[]): number {
   let offset = start + rows;
   for (const { from, to } of lostRanges) if (to > start && from < offset) offset += to - Math.max(from, start);

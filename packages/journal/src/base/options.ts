@@ -16,11 +16,11 @@ export type Durability = 'sync' | 'blocking' | 'relaxed';
 export type Compression = 'none' | 'lz4' | 'zstd';
 
 export interface JournalOptions {
-  /** By default the schema of the first append. */
+  /** Defaults to the schema of the first append. */
   schema?: Schema | undefined;
-  /** The column that `order: 'time'`, `since`, `until` and watermarks go by. It is stored. */
+  /** The column used by `order: 'time'`, `since`, `until` and watermarks. It is stored in the journal. */
   timeColumn?: string | undefined;
-  /** The columns that order rows of equal time. They are stored. */
+  /** The columns that order rows with equal times. They are stored in the journal. */
   tieBreakers?: readonly string[] | undefined;
   /** Takes no lock and writes no journal data, so it works beside a live writer. */
   readOnly?: boolean | undefined;
@@ -30,23 +30,23 @@ export interface JournalOptions {
    * not a power cut.
    */
   durability?: Durability | undefined;
-  /** A checkpoint is written at whichever comes first. By default 32 MiB or 60 seconds, at any number of rows. */
+  /** A checkpoint starts when any of these limits is reached. The defaults are 32 MiB, 60 seconds and no row limit. */
   checkpoint?: { rows?: number | undefined; bytes?: number | undefined; intervalMs?: number | undefined } | undefined;
-  /** Of checkpoints. By default none. */
+  /** How checkpoints are compressed. Defaults to `'none'`. */
   compression?: Compression | undefined;
-  /** Appends wait while this much is in memory and in no checkpoint. By default 128 MiB. */
+  /** Appends wait while this much data is in memory and not yet checkpointed. Defaults to 128 MiB. */
   maxBufferedBytes?: number | undefined;
-  /** Lets new columns and first nulls extend the schema. By default they are errors. */
+  /** Lets appends add columns, and put nulls in columns that had none. By default both are errors. */
   evolveSchema?: boolean | undefined;
   /** What happens to rows at or before the watermark. By default they are accepted and counted. */
   late?: 'accept' | 'reject' | undefined;
-  /** Drops the oldest checkpoints beyond a total size, or an age since their rows were appended. */
+  /** Drops the oldest checkpoints once the total size, or the time since their rows were appended, passes a limit. */
   retention?: { maxBytes?: number | undefined; maxAgeMs?: number | undefined } | undefined;
   /** `s3Archive(url)` from `arrow-journal/lake`. */
   archive?: Archive | undefined;
 }
 
-/** The options, checked, with their defaults. */
+/** The options after checking, with defaults filled in. */
 export interface Settings {
   readonly spec: TableSpec | undefined;
   readonly timeColumn: string | undefined;
@@ -54,7 +54,7 @@ export interface Settings {
   readonly readOnly: boolean;
   readonly durability: Durability;
   readonly checkpoint: { readonly rows: number; readonly bytes: number; readonly intervalMs: number };
-  /** Not set if left out: merged checkpoints then keep the compression that they had. */
+  /** If undefined, new checkpoints are uncompressed and compacted ones keep the compression that they had. */
   readonly compression: Compression | undefined;
   readonly maxBufferedBytes: number;
   readonly evolveSchema: boolean;
@@ -98,7 +98,7 @@ export function toSettings(options: JournalOptions): Settings {
     durability: checkChoice('durability', options.durability, ['sync', 'blocking', 'relaxed']) ?? 'sync',
     checkpoint: {
       rows: checkLimit('checkpoint.rows', checkpoint.rows) ?? NO_LIMIT,
-      // Appends go on only if one run can fill while another drains.
+      // Half the buffer at most, so that one memtable can fill while another is being checkpointed.
       bytes: Math.min(checkLimit('checkpoint.bytes', checkpoint.bytes) ?? 2 ** 25, maxBufferedBytes / 2),
       intervalMs: checkLimit('checkpoint.intervalMs', checkpoint.intervalMs) ?? 60_000,
     },

@@ -1,4 +1,4 @@
-/** Parsers that give stored JSON its type. Each returns its value or throws. */
+/** Checks the shape of a stored JSON value, and returns it with its type. Throws if the shape is wrong. */
 export type Parser<T> = (value: unknown) => T;
 
 function accept<T>(expected: string, test: (value: unknown) => boolean): Parser<T> {

@@ -1,4 +1,4 @@
-/** Maps items in order, with up to `readAhead` later ones under way while the consumer works on a result. */
+/** Yields `load(item)` for each item in order, and starts up to `readAhead` later loads before they are needed. */
 export async function* prefetch<Item extends { readonly readAhead: number }, Result>(
   items: AsyncIterable<Item> | Iterable<Item>,
   load: (item: Item) => Promise<Result>,
@@ -12,20 +12,20 @@ export async function* prefetch<Item extends { readonly readAhead: number }, Res
     try {
       yield* items;
     } catch (error) {
-      // What came before a failure is delivered before it.
+      // Queue the error, so that the results before it are delivered first.
       start(Promise.reject(error));
     }
   };
   try {
     for await (const item of guarded()) {
       start(load(item));
-      // Loads that start together share an open file.
+      // Loads are started in bursts, so that they can share an open file.
       if (started.length <= item.readAhead) continue;
       while (started.length > item.readAhead / 3) yield await started.shift()!;
     }
     while (started.length > 0) yield await started.shift()!;
   } finally {
-    // Leaving the loop leaves no file open.
+    // Wait for the remaining loads, so that no file stays open when the consumer stops early.
     await Promise.allSettled(started);
   }
 }

@@ -1,6 +1,6 @@
 import { checkFunction, checkKeys, checkSignal } from './check-options.ts';
 
-/** How far a long operation has come. Totals and `etaMs` are there when the operation knows them. */
+/** The progress of a long operation. Totals and `etaMs` are set only if the operation knows them. */
 export interface Progress {
   readonly rows: number;
   readonly bytes: number;
@@ -24,7 +24,7 @@ export interface ProgressOptions {
   signal?: AbortSignal | undefined;
 }
 
-/** `otherKeys` are the options that the operation has besides these. */
+/** `otherKeys` are the operation's options besides `onProgress` and `signal`. */
 export function checkProgressOptions(options: ProgressOptions, otherKeys: readonly string[] = []): ProgressOptions {
   checkKeys(options, ['onProgress', 'signal', ...otherKeys]);
   return { onProgress: checkFunction('onProgress', options.onProgress), signal: checkSignal(options.signal) };
@@ -39,7 +39,7 @@ export class ProgressMeter {
   files: { -readonly [Key in keyof FileCounts]: number } | undefined;
   readonly #onProgress: ProgressOptions['onProgress'];
   readonly #startedAt = performance.now();
-  /** The first step includes setting up and what was done before, so the time left goes by the pace after it. */
+  /** The first step includes setup and work done earlier, so the time left is estimated from the pace after it. */
   #firstStep: { share: number; elapsedMs: number } | undefined;
 
   constructor(onProgress: ProgressOptions['onProgress']) {

@@ -6,7 +6,7 @@ import { type Footer, sourcesOf } from './footer.ts';
 import { type BlockRef, CheckpointReader } from './read.ts';
 import { type CheckpointStore, MissingFile } from './store.ts';
 
-/** Checks the parts of a checkpoint that no read of its rows looks at. */
+/** Checks the parts of a checkpoint that reading its rows does not touch: the preamble and the sources. */
 async function checkFrame(store: CheckpointStore, file: FileRecord, footer: Footer): Promise<void> {
   const damage = (problem: string, cause?: unknown) => new Damage(store.pathOf(file), problem, offsetsOf(file), cause);
   const firstMessage = footer.dictionaries[0] ?? footer.batches[0];
@@ -25,7 +25,7 @@ export async function checkFile(
   file: FileRecord,
   onBlock?: (block: BlockRef) => void,
 ): Promise<Damage[]> {
-  // A damaged dictionary fails every block in the same words.
+  // Keyed by message, because a damaged dictionary gives the same error for every block.
   const found = new Map<string, Damage>();
   const note = (error: unknown): undefined => {
     if (!(error instanceof Damage)) throw error;

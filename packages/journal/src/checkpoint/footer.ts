@@ -16,7 +16,7 @@ import { type StoredTime, storedTime } from '../time/value.ts';
 export interface Checksums {
   readonly metadata: number;
   readonly columnBytes: readonly number[];
-  /** Of the body from its start to the end of each column, so that one column or all can be checked in one pass. */
+  /** For each column, the checksum of the body up to its end. Any range of columns can then be checked in one pass. */
   readonly columns: readonly number[];
 }
 
@@ -29,11 +29,11 @@ export interface BlockInfo extends Checksums {
   readonly watermark: StoredTime | undefined;
 }
 
-/** Enough to check every byte of a checkpoint, and to put it back in a lost manifest. */
+/** The index in a checkpoint's footer. It suffices to check every byte of the file, and to rebuild a lost manifest. */
 export interface Index extends FileInfo, Ordering {
   readonly version: number;
   readonly id: string;
-  /** The WAL offset up to which it and the checkpoints before it hold every entry. */
+  /** This checkpoint and the earlier ones hold every entry before this WAL position. */
   readonly wal: WalPosition;
   readonly lateRows: number;
   readonly headChecksum: number;
@@ -46,7 +46,7 @@ export interface Footer {
   readonly index: Index;
   readonly dictionaries: readonly MessagePlace[];
   readonly batches: readonly MessagePlace[];
-  /** JSON: the last record of each source that appended with its rows. */
+  /** A JSON array: the last record of each source that appended rows to this checkpoint. */
   readonly sources: string;
 }
 
@@ -78,7 +78,7 @@ const index = objectOf<Index>({
   ),
 });
 
-/** The checksum of a tail leaves out its own eight digits, which are the first thing in it to follow the prefix. */
+/** The trailer's checksum is stored inside it, as eight digits after the first `crc32=`, and skips those digits. */
 function checksumOf(trailer: Buffer): { checksum: number; digitsAt: number } {
   const digitsAt = trailer.indexOf(CHECKSUM_PREFIX) + CHECKSUM_PREFIX.length;
   return { checksum: crc32(trailer.subarray(digitsAt + 8), crc32(trailer.subarray(0, digitsAt))), digitsAt };
@@ -88,7 +88,7 @@ export function encodeTrailer(
   footer: Omit<Footer, 'index'>,
   info: Omit<Index, 'version'>,
 ): { trailer: Buffer; checksum: number } {
-  // A flatbuffer is built back to front, so the last value here lies before any text of the user's.
+  // A flatbuffer is built back to front, so the last value here comes before any user text that might contain `crc32=`.
   const metadata = new Map([
     [INDEX_KEY, JSON.stringify({ version: FORMAT_VERSION, ...info })],
     [SOURCES_KEY, footer.sources],
@@ -100,7 +100,7 @@ export function encodeTrailer(
   return { trailer, checksum };
 }
 
-/** `tail` is all that follows the last block. `expected` is the checksum in the file's name. */
+/** `stored` is everything after the last block. `expected` is the checksum in the file's name. */
 export function decodeTrailer(stored: Uint8Array, expected: number, path: string, offsets: OffsetRange): Footer {
   const trailer = asBuffer(stored);
   const { checksum, digitsAt } = checksumOf(trailer);

@@ -4,9 +4,10 @@ import { asBuffer, totalBytes } from '../io/files.ts';
 import type { Checksums } from './footer.ts';
 
 /**
- * Each message of a checkpoint ends its metadata with a label, where Arrow readers see padding: its first row in the
- * file, its schema's checksum and its own. With it `repair` can save a block whose footer is gone. The checksum takes
- * in the message's place in the file, so that a checkpoint stored as a value does not pass for blocks of this one.
+ * The metadata of each message in a checkpoint ends with a label, which Arrow readers treat as padding. The label holds
+ * the message's first row in the file, the schema's checksum and the message's own, so that `repair` can save a block
+ * whose footer is lost. The checksum includes the message's position in the file. A checkpoint that was stored as a
+ * value therefore cannot be mistaken for blocks of this one.
  */
 export const LABEL_BYTES = 16;
 
@@ -15,7 +16,7 @@ export interface Label {
   readonly schema: number;
 }
 
-/** The bytes of a message, with its label, for byte `position` of a file. Those of the body are not copied. */
+/** Returns the bytes of a message and its label, to be written at `position`. The body is not copied. */
 export function labelled(
   message: Message,
   position: number,
@@ -39,7 +40,7 @@ export function labelled(
   };
 }
 
-/** The label of the message at `position` and where the message ends, if it is intact. */
+/** Returns the label and the end of the message at `position`, or undefined if the message is damaged. */
 export function readLabelled(bytes: Uint8Array, position: number): (Label & { end: number }) | undefined {
   try {
     const { bodyStart, bodyBytes } = readMessage(bytes, position)!;

@@ -8,7 +8,7 @@ import { CheckpointReader } from './read.ts';
 import type { CheckpointStore } from './store.ts';
 import type { Placement } from './write.ts';
 
-/** Reads adjacent checkpoints of one schema, and plans the ones that take their place. */
+/** Reads adjacent checkpoints of one schema, and plans the checkpoints that replace them. */
 export async function planCompaction(
   directory: Directory,
   store: CheckpointStore,

@@ -30,7 +30,7 @@ export function sliceIntoBlocks(
   batch: Batch,
   sizes: Pick<Sizes, 'blockRows' | 'blockBytes'>,
 ): Batch[] {
-  // Rows of no bytes need no blocks to bound memory, and there can be very many of them.
+  // Rows that take no bytes can be very many, and need no limit on block size.
   const bytes = batchBytes(batch);
   const parts = Math.max(1, Math.min(batch.rows / sizes.blockRows, bytes), bytes / sizes.blockBytes);
   const rows = Math.ceil(batch.rows / Math.ceil(parts));
@@ -69,7 +69,7 @@ export class Planner {
   add(batch: Batch): void {
     if (batch.rows === 0) return;
     const { blockRows, blockBytes, fileBytes } = this.#sizes;
-    // A read of one block loads the whole dictionary, so its size is bounded too.
+    // Reading one block loads the file's whole dictionaries, so their size is limited too.
     let shared = this.#dictionaries.bytes < fileBytes / 4 ? this.#dictionaries.add(batch) : undefined;
     if (!shared) {
       this.#endFile(true);
@@ -88,14 +88,14 @@ export class Planner {
     if (this.#fileBytes >= this.#maxFileBytes) this.#endFile(false);
   }
 
-  /** Records a watermark that holds after the rows so far. */
+  /** Records the watermark after the rows added so far. */
   advance(watermark: TimeValue | undefined): void {
     if (watermark === undefined) return;
     this.#watermark = watermark;
     if (this.#parts.length === 0 && this.#lastBlock) this.#lastBlock.watermark = watermark;
   }
 
-  /** Hands over the plans that are complete. */
+  /** Removes and returns the plans that are complete. */
   takeFinished(): FilePlan[] {
     return this.#finished.splice(0);
   }

@@ -57,11 +57,11 @@ export class CheckpointReader {
   readonly #columnIndices: readonly number[];
   readonly #columnRanges: ColumnRange[] = [];
   readonly #dictionaryIds: readonly number[];
-  /** By how much decompression enlarges the file. */
+  /** The ratio of the file's uncompressed size to its stored size. */
   readonly #expansion: number;
   #dictionaries: Promise<Dictionaries> | undefined;
 
-  /** `positions` are the columns to read, in the order to return them. */
+  /** `columnIndices` are the columns to read, in the order in which to return them. */
   constructor(
     store: CheckpointStore,
     file: FileRecord,
@@ -111,7 +111,7 @@ export class CheckpointReader {
     });
   }
 
-  /** About what a block takes in memory with dictionaries of its own, which at worst are those of the whole file. */
+  /** Estimates the memory of a block that has its own dictionaries. At worst, those are as large as the file's. */
   bytesOf({ info }: BlockRef): number {
     const columnBytes = this.#columnIndices.reduce((sum, column) => sum + info.columnBytes[column]!, 0);
     const dictionaries = this.#dictionaryIds.map((id) => this.#footer.dictionaries[id]!);
@@ -144,7 +144,7 @@ export class CheckpointReader {
       const start = bytesBefore(checksums, first);
       return { position: position + metadataBytes + start, length: bytesBefore(checksums, last + 1) - start };
     });
-    // The metadata lies just before the first column.
+    // The metadata comes directly before the first column, so one read can fetch both.
     const joinedBytes = columnRanges[0]?.first === 0 ? ranges.shift()!.length : undefined;
     const [front, ...bodies] = await this.#store.read(this.#file, [
       { position, length: metadataBytes + (joinedBytes ?? 0) },

@@ -10,8 +10,8 @@ export interface Placed<T> {
 }
 
 /**
- * Writes messages to a file, and prepares the next ones while a write is under way. Syncs follow the writes, since one
- * large sync at the end would leave the thread idle, and hold up the log's syncs behind it.
+ * Writes messages to a file, and prepares the next ones while a write is in progress. It syncs as it goes, because one
+ * large sync at the end would leave the thread idle and delay the WAL's syncs.
  */
 export class MessageSink {
   position = 0;
@@ -48,7 +48,7 @@ export class MessageSink {
     return { place, info: checksums };
   }
 
-  /** Resolves once all is durable. */
+  /** Resolves once everything is written and synced. */
   async finish(): Promise<void> {
     await this.#flush();
     await this.#writing;
@@ -56,7 +56,7 @@ export class MessageSink {
     await this.#syncing;
   }
 
-  /** Resolves once no write or sync is under way, however it ends. */
+  /** Resolves once no write or sync is in progress, whether or not they succeeded. */
   async settle(): Promise<void> {
     await Promise.allSettled([this.#writing, this.#syncing]);
   }
@@ -69,7 +69,7 @@ export class MessageSink {
     this.#flushed = this.position;
   }
 
-  /** A failure stays, since a later sync may report success without the pages that this one dropped. */
+  /** After a failed sync all later ones fail too. The system might report success without the pages that it dropped. */
   #startSync(): void {
     this.#syncedTo = this.#flushed;
     this.#syncing = this.#syncing.then(async () => {

@@ -23,7 +23,10 @@ export class MissingFile extends Damage {
 
 const LARGE_FILE_BYTES = 2 ** 23;
 
-/** The bytes of checkpoints, local or archived. A file is open only while it is read, so no reader pins one. */
+/**
+ * Reads checkpoints, local or archived. A file is open only during a read, so a reader never keeps one from being
+ * removed.
+ */
 export class CheckpointStore {
   readBytes = 0;
   readonly remote: Remote | undefined;
@@ -41,7 +44,7 @@ export class CheckpointStore {
     return file.isLocal ? this.#directory.checkpoint(file.name) : `${this.remote?.url}/checkpoints/${file.name}`;
   }
 
-  /** Each range in memory of its own, unchecked. */
+  /** Reads each range into a buffer of its own. Checksums are not verified here. */
   async read(file: FileRecord, ranges: readonly ByteRange[]): Promise<Uint8Array[]> {
     const path = this.pathOf(file);
     const offsets = offsetsOf(file);
@@ -65,9 +68,10 @@ export class CheckpointStore {
     return parts;
   }
 
-  /** The checked footer of a file. Once it is here, so is the codec that the file needs. */
+  /** Reads and verifies a file's footer, and loads the codec that the file needs. */
   footer(file: FileRecord): Promise<Footer> {
-    // By place, since a read of a local copy that has just been dropped must not fail one of the archived file.
+    // The key includes the location, so that a failed read of a dropped local copy does not fail reads from the
+    // archive.
     return this.#footers.get(`${file.name} ${file.isLocal}`, async () => {
       const [trailer] = await this.read(file, [{ position: file.bytes - file.tailBytes, length: file.tailBytes }]);
       const offsets = offsetsOf(file);

@@ -19,7 +19,7 @@ import { type BlockInfo, type Checksums, encodeTrailer } from './footer.ts';
 import type { FilePlan } from './plan.ts';
 import { MessageSink, type Placed } from './sink.ts';
 
-/** A checkpoint that lacks only its footer, and with that its offsets. It lies in a temporary file, synced. */
+/** A checkpoint in a synced temporary file. It still lacks its footer, which gives it its offsets. */
 export interface Draft {
   readonly path: string;
   readonly spec: TableSpec;
@@ -76,7 +76,10 @@ async function writeBody(
   return { spec, rows, bytes: sink.position, info, headChecksum: crc32(preamble), dictionaries, blocks };
 }
 
-/** Writes checkpoints in two steps, so that an import can take its offsets last. `discard` removes what is unfinished. */
+/**
+ * Writes checkpoints in two steps, `write` and `finish`, so that an import can get its offsets last. `discard` removes
+ * unfinished files.
+ */
 export class CheckpointWriter {
   readonly drafts: Draft[] = [];
   readonly #directory: Directory;
@@ -107,7 +110,7 @@ export class CheckpointWriter {
     }
   }
 
-  /** Gives the drafts their footers and durable names. The manifest does not know of them yet. */
+  /** Adds the footers, and renames the drafts to their final names durably. The manifest does not list them yet. */
   async finish(placement: Placement): Promise<FileRecord[]> {
     const { fs, checkpoints } = this.#directory;
     const files: FileRecord[] = [];
@@ -126,7 +129,7 @@ export class CheckpointWriter {
     return files;
   }
 
-  /** The blocks of a draft. */
+  /** Reads the blocks of a draft. */
   async *readBack({ path, spec, dictionaries, blocks }: Draft): AsyncGenerator<Batch> {
     const known: Dictionaries = [];
     for (const { place } of [...dictionaries, ...blocks]) {

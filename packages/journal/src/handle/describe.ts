@@ -5,7 +5,7 @@ import type { Memtable } from '../state/memtable.ts';
 import { RowOrder } from '../time/order.ts';
 import { joinRanges, loadRange, type TimeRange } from '../time/value.ts';
 
-/** A stretch of a journal's rows, and where it lies. */
+/** A checkpoint or memtable, and the rows that it holds. */
 export interface JournalPart {
   readonly kind: 'checkpoint' | 'pending' | 'active';
   readonly from: number;
@@ -34,7 +34,7 @@ async function timesOf(
   return range;
 }
 
-/** Where the rows of a journal lie at the moment of this call, in offset order. */
+/** Lists the journal's checkpoints and memtables at the moment of this call, in offset order. */
 export async function describeParts(view: JournalView): Promise<JournalPart[]> {
   const { state, directory } = view;
   const parts = state.manifest.files.map((file): JournalPart => {

@@ -37,11 +37,14 @@ import { type CursorInfo, cursorsOf, type JournalStats, statsOf } from './stats.
 export type ArrowData = RecordBatch | Table | Uint8Array | ArrayBuffer;
 
 export interface AppendOptions {
-  /** Promises that the rows of later appends are strictly after this time. One that would go back is ignored. */
+  /**
+   * Declares that the rows of later appends are strictly after this time. An earlier watermark than the current one is
+   * ignored.
+   */
   watermark?: Time | undefined;
   /** Stored atomically with the rows, so that a repeat of this append is recognised. */
   source?: Source | undefined;
-  /** Refuses the append if it is still waiting for memory. Once it is being written, it goes ahead. */
+  /** Rejects the append if it is still waiting for memory. An append that is already being written is not stopped. */
   signal?: AbortSignal | undefined;
 }
 
@@ -49,23 +52,23 @@ export interface ImportOptions extends AppendOptions, ProgressOptions {}
 
 /** One endless Arrow table in a directory. Every row has an offset, its row number, which never changes. */
 export interface Journal extends AsyncDisposable {
-  /** Not set until the `schema` option or the first append gives one. */
+  /** Undefined until the `schema` option or the first append gives one. */
   readonly schema: Schema | undefined;
   /** Resolves once the rows are durable. `null` records only a watermark or a source's progress. */
   append(data: ArrowData | null, options?: AppendOptions): Promise<AppendResult>;
   /** `append` for plain objects. */
   appendRows(rows: readonly object[], options?: AppendOptions): Promise<AppendResult>;
-  /** Writes straight into checkpoints, all or nothing. The rows take their offsets when it commits. */
+  /** Writes directly into checkpoints, all or nothing. The rows get their offsets when the import commits. */
   import(
     batches: Iterable<ArrowData> | AsyncIterable<ArrowData> | ArrowData,
     options?: ImportOptions,
   ): Promise<AppendResult>;
   read(options?: ReadOptions): Scan;
-  /** History, and then each new row as it becomes durable. */
+  /** Delivers the existing rows, and then each new row as it becomes durable. */
   subscribe(options?: SubscribeOptions): AsyncIterableIterator<Delivery>;
-  /** Durably records the offset of the next row that a consumer wants. A `readOnly` handle may too. */
+  /** Durably records the offset of the next row that a consumer wants. It works on a `readOnly` handle too. */
   commitCursor(name: string, offset: number): Promise<void>;
-  /** Resolves with whether there was such a cursor. */
+  /** Resolves to whether the cursor existed. */
   deleteCursor(name: string): Promise<boolean>;
   cursors(): CursorInfo[];
   source(id: string): SourceProgress | undefined;
@@ -73,11 +76,13 @@ export interface Journal extends AsyncDisposable {
   stats(): JournalStats;
   /** Resolves once every append called before it is in a checkpoint. */
   checkpoint(): Promise<void>;
-  /** Checkpoints, and then merges small checkpoints as far as they go. */
+  /** Checkpoints, and then joins small checkpoints into as few files as possible. */
   compact(options?: ProgressOptions): Promise<void>;
   /** Drops the checkpoints that lie wholly before `offset`. */
   truncate(offset: number): Promise<void>;
-  /** Finishes the appends called before it, and releases the lock even if it rejects. Later calls just wait for that. */
+  /**
+   * Finishes the appends called before it, and releases the lock even if it rejects. Further calls wait for the first.
+   */
   close(): Promise<void>;
 }
 

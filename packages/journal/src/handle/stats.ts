@@ -11,20 +11,20 @@ import type { WriterStats } from '../write/writer.ts';
 export interface CursorInfo {
   readonly name: string;
   readonly offset: number;
-  /** The rows from its offset to the end of the journal. */
+  /** The number of rows between the cursor and the end of the journal. */
   readonly lag: number;
 }
 
 export interface ArchiveStats {
   readonly url: string;
-  /** The rows that the archive does not have yet, those outside any checkpoint too. */
+  /** The number of rows that are not archived yet, including those that are not checkpointed. */
   readonly lagRows: number;
-  /** The checkpoints that it does not have yet, in bytes. */
+  /** The size of the checkpoints that are not archived yet. */
   readonly lagBytes: number;
   readonly lastError: BackgroundError | undefined;
 }
 
-/** docs/operations.md says what each field means and which to alert on. Counters start at 0 with each handle. */
+/** docs/reference/metrics.md explains each field. Counters start at 0 for each handle. */
 export interface JournalStats {
   readonly id: string;
   readonly startOffset: number;
@@ -79,7 +79,7 @@ function sum<T>(items: readonly T[], sizeOf: (item: T) => number): number {
   return items.reduce((total, item) => total + sizeOf(item), 0);
 }
 
-/** The cursors that can be read. `onDamage` is told if there are others. */
+/** Lists the cursors that can be read, and calls `onDamage` if there are others. */
 export function cursorsOf({ directory, state }: JournalView, onDamage: (damage: JournalError) => void): CursorInfo[] {
   try {
     const { cursors, damage } = listCursors(directory);
@@ -110,7 +110,7 @@ export function statsOf(view: JournalView, writer: WriterStats | undefined): Jou
   const { state, store, errors, directory } = view;
   const { root, files, bytes } = state.manifest;
   const { endOffset, spec, watermark, lateRows } = state.active;
-  // A read of a restored journal may have found that the archive's own writer has dropped rows since.
+  // In a restored journal, a read may have found that the archive's writer has since dropped rows.
   const droppedTo = files[0]?.isLocal === false ? (store.remote?.latest?.root.startOffset ?? 0) : 0;
   const startOffset = Math.max(root.startOffset, Math.min(droppedTo, root.endOffset));
   const lost = root.lost.filter((range) => range.to > startOffset);

@@ -12,7 +12,7 @@ export interface BackgroundError {
   readonly at: number;
 }
 
-/** The failures of work that no caller waits for. One stands until its activity next succeeds. */
+/** The errors of background work, which no caller waits for. An error is kept until its activity next succeeds. */
 export class BackgroundErrors {
   count = 0;
   readonly standing = new Map<Activity, BackgroundError>();

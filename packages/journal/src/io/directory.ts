@@ -23,7 +23,7 @@ export function hex(checksum: number): string {
   return checksum.toString(16).padStart(8, '0');
 }
 
-/** The name holds the footer's checksum, so a file is never replaced by one with other content. */
+/** The name includes the trailer's checksum, so a file is never replaced by one with different content. */
 export function checkpointName(start: number, end: number, checksum: number): string {
   return `${digits(start, 16)}-${digits(end, 16)}-${hex(checksum)}.arrow`;
 }
@@ -46,7 +46,7 @@ function toPath(location: string | URL): string {
   throw invalidOption('The directory of a journal must be a local path, or a file: URL.');
 }
 
-/** The files of one journal, and the means to reach them. A name that matches no pattern here is not ours. */
+/** The paths of one journal's files, and the file system that they are on. Files with other names are left alone. */
 export class Directory {
   readonly fs: FileSystem;
   readonly clock: Clock;
@@ -96,7 +96,7 @@ export class Directory {
     return (await listIfAny(this.fs, this.checkpoints)).filter((name) => CHECKPOINT_NAME.test(name)).sort();
   }
 
-  /** Whether there are files that only a journal with a manifest has. */
+  /** Whether the directory has segments, checkpoints or catalogs. Those exist only in a journal that has a manifest. */
   async hasData(): Promise<boolean> {
     return (
       (await this.listSegments()).length + (await this.listCheckpoints()).length + (await this.listCatalogs()).length >
@@ -108,7 +108,7 @@ export class Directory {
     for (const path of [this.wal, this.checkpoints, this.cursors]) await this.fs.makeDirectory(path);
   }
 
-  /** Takes the writer's lock and returns its release. */
+  /** Takes the writer's lock, and returns the function that releases it. */
   async lock(): Promise<() => Promise<void>> {
     const release = await this.fs.lock(join(this.path, 'LOCK'));
     if (release) return release;

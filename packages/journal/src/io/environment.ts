@@ -9,26 +9,26 @@ export interface Clock {
   after(delayMs: number, action: () => void): () => void;
 }
 
-/** The sizes that shape files. None is part of the format: any values read any journal. */
+/** The target sizes of files and blocks. They are not part of the format: a journal can be read with any values. */
 export interface Sizes {
   /** A WAL segment is full at this size under steady load, and at an eighth of it in a journal that is still small. */
   readonly segmentBytes: number;
   readonly blockRows: number;
   readonly blockBytes: number;
-  /** Checkpoints below an eighth of this are merged, into ones of at most this. */
+  /** Checkpoints smaller than an eighth of this are compacted, into files of at most this size. */
   readonly fileBytes: number;
-  /** A checkpoint is synced each time this much more is written, and written in eighths of it. */
+  /** A checkpoint is synced after each this many bytes, and written in pieces of an eighth of that. */
   readonly syncBytes: number;
-  /** Edits move from the manifest to the catalog once they take this much. */
+  /** Edits move from the manifest root to the catalog once they are this large. */
   readonly recentEditBytes: number;
 }
 
-/** All that the engine takes from the world around it. */
+/** Everything outside the process that the engine uses. Tests replace it. */
 export interface Environment {
   readonly fs: FileSystem;
   readonly clock: Clock;
   readonly sizes: Sizes;
-  /** Reaches the archive that a journal names, to read from it, when the options give none. */
+  /** Connects to the archive at a journal's stored URL, for reading, when the options give no archive. */
   readonly findArchive?: (url: string) => Promise<Archive>;
 }
 

@@ -20,7 +20,7 @@ export function isDiskFull(error: unknown): boolean {
   return ['ENOSPC', 'EDQUOT', 'DISK_FULL'].includes(systemCode(error) ?? '');
 }
 
-/** `action` completes the sentence "Cannot …". A `JournalError` passes through. */
+/** Turns a system error into a `JournalError`. `action` completes the sentence "Cannot …". */
 export function ioError(cause: unknown, action: string): JournalError {
   if (cause instanceof JournalError) return cause;
   if (isDiskFull(cause)) {
@@ -31,7 +31,7 @@ export function ioError(cause: unknown, action: string): JournalError {
   return new JournalError('IO_FAILED', `Cannot ${action}: ${messageOf(cause)}`, { cause });
 }
 
-/** Runs `work`, and turns a failure of the system into a `JournalError`. */
+/** Runs `work`, and turns a system error into a `JournalError`. */
 export async function attempt<T>(action: string, work: () => Promise<T>): Promise<T> {
   try {
     return await work();
@@ -40,7 +40,7 @@ export async function attempt<T>(action: string, work: () => Promise<T>): Promis
   }
 }
 
-/** `CORRUPT`, with the facts that `verify` reports. */
+/** A `CORRUPT` error, with the details that `verify` reports. */
 export class Damage extends JournalError {
   readonly file: string;
   readonly problem: string;

@@ -1,26 +1,26 @@
 /**
- * All the I/O of the engine. Failures are errors with a `code` such as `ENOENT` or `ENOSPC`, as Node's are. Nothing
- * is durable until its file is synced, and no name is until its directory is.
+ * All the I/O of the engine. Failures are errors with a `code` such as `ENOENT` or `ENOSPC`, as in Node. Data is not
+ * durable until its file is synced, and a name is not durable until its directory is synced.
  */
 export interface FileSystem {
   open(path: string, mode: OpenMode, options?: CreateOptions): Promise<File>;
-  /** A file to write and read back, which vanishes when it is closed or the process ends. */
+  /** Opens a scratch file, which disappears when it is closed or the process ends. */
   openTemporary(): Promise<File>;
   rename(from: string, to: string): Promise<void>;
   remove(path: string): Promise<void>;
   list(directory: string): Promise<string[]>;
-  /** Makes its parents too, and succeeds if it exists. */
+  /** Creates missing parents too, and succeeds if the directory exists. */
   makeDirectory(path: string): Promise<void>;
   syncDirectory(path: string): Promise<void>;
-  /** Takes the exclusive lock on a file and returns its release, or nothing if another holder has it. */
+  /** Locks a file exclusively, and returns the function that unlocks it. Returns undefined if it is already locked. */
   lock(path: string): Promise<(() => Promise<void>) | undefined>;
   listBlocking(directory: string): string[];
   readBlocking(path: string): Uint8Array;
 }
 
 /**
- * `create` empties or makes the file; the other modes need it to exist. A write to a `durable` file returns once the
- * bytes that it reports as written are on stable storage.
+ * `create` creates or empties the file; the other modes need it to exist. A write to a `durable` file returns only once
+ * the written bytes are on stable storage.
  */
 export type OpenMode = 'read' | 'create' | 'update' | 'durable';
 
@@ -32,12 +32,12 @@ export interface CreateOptions {
 }
 
 export interface File {
-  /** May read less than asked; 0 is the end of the file. */
+  /** May read less than asked. Returns 0 at the end of the file. */
   read(target: Uint8Array, position: number): Promise<number>;
   /** May write less than asked. */
   write(chunks: readonly Uint8Array[], position: number): Promise<number>;
   writeBlocking(chunks: readonly Uint8Array[], position: number): number;
-  /** Works on a file opened to read, too. */
+  /** Also works on a file that was opened for reading. */
   sync(): Promise<void>;
   truncate(size: number): Promise<void>;
   size(): Promise<number>;

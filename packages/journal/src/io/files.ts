@@ -11,12 +11,12 @@ export async function withFile<T>(fs: FileSystem, path: string, mode: OpenMode, 
   }
 }
 
-/** What matters was synced before, and a failed close must not hide an earlier failure. */
+/** Ignores errors: whatever matters was synced before, and a failed close must not hide an earlier failure. */
 export async function closeQuietly(file: File): Promise<void> {
   await file.close().catch(() => {});
 }
 
-/** `length` bytes from `position` in memory of their own, or fewer if the file ends first. */
+/** Reads `length` bytes at `position` into a new buffer, or fewer if the file ends first. */
 export async function readRange(file: File, position: number, length: number): Promise<Uint8Array> {
   const bytes = allocateUnset(Math.max(0, length));
   for (let filled = 0; filled < length; ) {
@@ -37,7 +37,7 @@ export function totalBytes(chunks: readonly Uint8Array[]): number {
   return bytes;
 }
 
-/** Writes all of `chunks` but the first `written` bytes, and returns where they end. */
+/** Writes `chunks` at `position`, skipping the first `written` bytes, and returns the position after them. */
 export async function writeAll(
   file: File,
   chunks: readonly Uint8Array[],
@@ -58,7 +58,7 @@ export async function writeAll(
   return position + total;
 }
 
-/** Makes a file whose content is durable. Its name is not, until the caller syncs the directory. */
+/** Creates a file and syncs its content. Its name is durable only once the caller syncs the directory. */
 export function writeSynced(fs: FileSystem, path: string, chunks: readonly Uint8Array[]): Promise<void> {
   return withFile(fs, path, 'create', async (file) => {
     await writeAll(file, chunks, 0);
@@ -71,7 +71,7 @@ export async function listIfAny(fs: FileSystem, directory: string): Promise<stri
   return (await fs.list(directory).catch(unlessMissing)) ?? [];
 }
 
-/** For files that nothing refers to: one that stays is removed when the journal is next opened. */
+/** Removes a file that nothing refers to, ignoring errors. If it stays, the next writer removes it. */
 export async function removeQuietly(fs: FileSystem, path: string): Promise<void> {
   await fs.remove(path).catch(() => {});
 }

@@ -26,7 +26,7 @@ const FLAGS: Record<OpenMode, number> = {
   durable: SYNCS_ON_WRITE ? O_RDWR | O_DSYNC : O_RDWR,
 };
 
-/** What a read-only mount, or Windows, says to a sync by someone who may not write. */
+/** The errors that a read-only mount, or Windows, gives for a sync without write access. */
 const CANNOT_SYNC = ['EINVAL', 'EROFS', 'EPERM', 'EBADF', 'ENOTSUP', 'EISDIR'];
 
 function unlessCannotSync(error: unknown): void {
@@ -84,7 +84,7 @@ class NodeFile implements File {
 
 /** Makes the names in a directory durable, as far as the system is able to. */
 export async function syncDirectory(path: string): Promise<void> {
-  // Windows flushes a directory only through a handle that may write, and some of its file systems not at all.
+  // Windows can sync a directory only through a writable handle, and on some file systems not at all.
   const isWindows = process.platform === 'win32';
   const fd = await open(path, isWindows ? O_RDWR : O_RDONLY).catch((error) => {
     if (!isWindows) throw error;
@@ -94,7 +94,7 @@ export async function syncDirectory(path: string): Promise<void> {
   try {
     await fsync(fd);
   } catch (error) {
-    // EROFS is also how ext4 reports that it gave up after an error, so only a reader may overlook it.
+    // ext4 also reports EROFS after it has given up on an error. Only a read-only handle may ignore it.
     if (systemCode(error) === 'EROFS') throw error;
     unlessCannotSync(error);
   } finally {
@@ -102,7 +102,10 @@ export async function syncDirectory(path: string): Promise<void> {
   }
 }
 
-/** The lock belongs to the open file, so it also keeps out this process and ends with it. The file is never removed. */
+/**
+ * The lock belongs to the open file, so it also excludes other handles in this process, and ends when the process does.
+ * The lock file is never removed.
+ */
 async function lock(path: string): Promise<(() => Promise<void>) | undefined> {
   const { tryLock } = createRequire(import.meta.url)('fs-native-extensions') as { tryLock(fd: number): boolean };
   const fd = await open(path, O_RDWR | O_CREAT);

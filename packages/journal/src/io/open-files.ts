@@ -4,7 +4,9 @@ import { closeQuietly } from './files.ts';
 
 const MAX_READS = 16;
 
-/** Opens files for reading, a bounded number at a time. Reads that overlap share a handle, and the last one closes it. */
+/**
+ * Limits how many files are read at once. Overlapping reads of one file share a descriptor, and the last one closes it.
+ */
 export class OpenFiles {
   readonly #fs: FileSystem;
   readonly #turns = new Semaphore(MAX_READS);

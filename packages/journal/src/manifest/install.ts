@@ -5,7 +5,7 @@ import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
 import { prepareSegment } from '../wal/segments.ts';
 import { writeCatalog, writeRoot } from './writer.ts';
 
-/** The start of a segment with a number that no file in the directory has had. */
+/** Returns the start of a segment whose number has never been used in this directory. */
 export async function freshWalPosition(directory: Directory, root: ManifestRoot | undefined): Promise<WalPosition> {
   const last = Math.max(
     (await directory.listSegments()).at(-1) ?? 0,
@@ -16,8 +16,8 @@ export async function freshWalPosition(directory: Directory, root: ManifestRoot 
 }
 
 /**
- * Commits a whole new manifest with an empty log, in place of whatever is there. `head.wal` is fresh, and `content`
- * names durable files. Until the last step, the journal is as it was.
+ * Replaces the whole manifest with a new one that has an empty log. `root.wal` must come from `freshWalPosition`, and
+ * `files` must be durable. The journal is unchanged until the last step.
  */
 export async function installManifest(
   directory: Directory,

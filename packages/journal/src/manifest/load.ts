@@ -5,19 +5,19 @@ import { readRange, readWhole, withFile } from '../io/files.ts';
 import { decodeFrames, decodeRoot, type Edit, type ManifestRoot } from '../stored/manifest.ts';
 import { Manifest } from './manifest.ts';
 
-/** Nothing only if the directory holds no journal at all. */
+/** Returns undefined if the directory holds no journal. */
 export async function readRoot(directory: Directory): Promise<ManifestRoot | undefined> {
   const read = () => readWhole(directory.fs, directory.manifest).catch(unlessMissing);
   let bytes = await read();
   if (!bytes && (await directory.hasData())) {
-    // Another process may have made the journal between the two looks.
+    // Another process may have created the journal since the first read.
     bytes = await read();
     if (!bytes) throw new Damage(directory.manifest, 'it is missing, though the directory holds journal data');
   }
   return bytes && decodeRoot(bytes, directory.manifest);
 }
 
-/** The edits of `head`, leaving out the first `skippedBytes` of its catalog. */
+/** Reads the edits in the catalog after its first `skippedBytes`, followed by those in the root. */
 export async function readEdits(directory: Directory, root: ManifestRoot, skippedBytes = 0): Promise<Edit[]> {
   const { number, bytes } = root.catalog;
   if (bytes <= skippedBytes) return [...root.recent];

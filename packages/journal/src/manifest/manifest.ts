@@ -35,12 +35,12 @@ export function storeSpec(spec: TableSpec | undefined): string | undefined {
   return spec && asBuffer(spec.message).toString('base64');
 }
 
-/** The fields of a head that record a position. */
+/** Returns the fields of a manifest root that record where the journal ends. */
 export function storeJournalEnd({ endOffset, appends, wal, spec, watermark, lateRows }: JournalEnd) {
   return { endOffset, appends, wal, schema: storeSpec(spec), watermark: storeTime(watermark), lateRows };
 }
 
-/** What is committed: the head, and the checkpoints and sources that its edits add up to. */
+/** The committed manifest in memory: the root, and the checkpoints and sources that result from its edits. */
 export class Manifest {
   root: ManifestRoot;
   /** In offset order. */
@@ -67,18 +67,18 @@ export class Manifest {
     return { endOffset, appends, wal, spec: this.spec, watermark: loadTime(watermark), lateRows };
   }
 
-  /** The file that holds `offset`, or else the first one after it. */
+  /** Returns the file that holds `offset`, or else the first one after it. */
   fileFrom(offset: number): FileRecord | undefined {
     return this.files[firstPast(this.files, (file) => file.end > offset)];
   }
 
-  /** The record that now has this file's name, if any does. */
+  /** Returns the current record of this file, or undefined if the manifest no longer lists it. */
   current(file: Pick<FileRecord, 'start' | 'name'>): FileRecord | undefined {
     const found = this.fileFrom(file.start);
     return found?.name === file.name ? found : undefined;
   }
 
-  /** Moves on to `head`, and returns the records that this displaced. Applying edits again, in order, changes nothing. */
+  /** Applies a new root and its edits, and returns the records that they replaced or dropped. It is idempotent. */
   apply(root: ManifestRoot, edits: Iterable<Edit>): FileRecord[] {
     const displaced: FileRecord[] = [];
     const remove = (from: number, to: number, ...added: FileRecord[]) => {
@@ -107,7 +107,7 @@ export class Manifest {
     return displaced;
   }
 
-  /** Throws unless the files and the lost ranges together hold every offset once. */
+  /** Throws unless the files and the lost ranges together cover every offset exactly once. */
   check(path: string): void {
     const { startOffset, endOffset, lost, wal } = this.root;
     const ranges = [...this.files.map(offsetsOf), ...lost].sort((a, b) => a.from - b.from);

@@ -9,7 +9,7 @@ export type RootChanges = Partial<Omit<ManifestRoot, 'generation' | 'catalog' | 
 const NO_EDIT: Edit = { files: [], sources: [] };
 const recordsOf = ({ files, sources }: Edit) => files.length + sources.length;
 
-/** Replaces the manifest file in one atomic, durable step. */
+/** Replaces the MANIFEST file, atomically and durably. */
 export async function writeRoot(directory: Directory, root: ManifestRoot, beforeRename?: () => void): Promise<void> {
   const { fs } = directory;
   const temporary = temporaryIn(directory.path);
@@ -20,7 +20,10 @@ export async function writeRoot(directory: Directory, root: ManifestRoot, before
   await replaceFile(fs, directory.manifest, [encodeRoot(root)], { temporary, publish });
 }
 
-/** Writes frames to a catalog from `position`, durably, and returns where they end. Position 0 makes the file. */
+/**
+ * Writes frames to a catalog at `position`, syncs them, and returns the position after them. Position 0 creates the
+ * file.
+ */
 export async function writeCatalog(
   directory: Directory,
   number: number,
@@ -48,14 +51,14 @@ function* framesOf(edits: readonly { files: Iterable<FileRecord>; sources: Itera
 
 /** Commits changes to the manifest, one call at a time, and removes the files that they leave unused. */
 export class ManifestWriter {
-  /** A commit failed after it may have replaced the file, so the disk may hold either version. */
+  /** True if a commit failed at or after its rename, so that the disk may hold either version. */
   isInDoubt = false;
-  /** Set to refuse every later commit, so that a reader who saw the one in doubt never sees it undone. */
+  /** If set, every later commit throws this. A reader that saw the commit in doubt then never sees it undone. */
   failure: Error | undefined;
   readonly #directory: Directory;
   readonly #manifest: Manifest;
   #generation: number;
-  /** What failed commits wrote. The manifest on disk may name these until the next commit succeeds. */
+  /** The checkpoints of failed commits. The manifest on disk may list them until the next commit succeeds. */
   #doubtfulFiles: FileRecord[] = [];
   readonly #catalogs: Set<number>;
 
@@ -66,7 +69,7 @@ export class ManifestWriter {
     this.#catalogs = new Set(manifest.root.catalog.bytes > 0 ? [manifest.root.catalog.number] : []);
   }
 
-  /** `onCommit` runs in the same turn as the change becomes visible. If this throws, the manifest in memory is unchanged. */
+  /** `onCommit` runs synchronously with the change in memory. If this throws, the manifest in memory is unchanged. */
   async commit(changes: RootChanges, edit = NO_EDIT, onCommit?: () => void): Promise<void> {
     if (this.failure) throw this.failure;
     const generation = ++this.#generation;
@@ -87,7 +90,7 @@ export class ManifestWriter {
     await this.#removeUnused(displaced);
   }
 
-  /** Finds the edit a place: in the head, at the end of the catalog, or in a new catalog without dead records. */
+  /** Stores the edit in the root, at the end of the catalog, or in a new catalog that leaves out obsolete records. */
   async #place(edit: Edit, generation: number): Promise<Pick<ManifestRoot, 'catalog' | 'recent'>> {
     const { root, files, sources } = this.#manifest;
     const { catalog } = root;
@@ -95,7 +98,7 @@ export class ManifestWriter {
     const added = recent.reduce((sum, each) => sum + recordsOf(each), 0);
     const { recentEditBytes } = this.#directory.sizes;
     const isSmall = added < recentEditBytes / 16 && JSON.stringify(recent).length < recentEditBytes;
-    // A commit in doubt may count bytes of the catalog that an append would overwrite.
+    // A commit in doubt may refer to catalog bytes that appending would overwrite, so it forces a new catalog.
     if (isSmall && !this.isInDoubt) return { catalog, recent };
     const live = files.length + sources.size + recordsOf(edit);
     if (catalog.bytes > 0 && catalog.records + added <= live * 3 && !this.isInDoubt) {

@@ -2,21 +2,21 @@ import { type Batch, joinBatches, pruneBatch, sliceBatch, takeBatch } from '@arr
 import { compareKeys, type Keyed, type RowOrder } from '../time/order.ts';
 import { sortedRows } from './sort.ts';
 
-/** Rows to merge. Of two rows that compare equal, the one in the part of lower rank comes first. */
+/** Rows to interleave. If two rows compare equal, the one whose batch has the lower rank comes first. */
 export interface RankedBatch {
   readonly batch: Batch;
   readonly rank: number;
   readonly isSorted: boolean;
 }
 
-/** A part, read in sorted order. */
+/** A batch, read in sorted order. */
 export class SortedPart {
-  /** How many of its rows are merged already. */
+  /** How many of its rows have been output. */
   next = 0;
   readonly keyed: Keyed;
   readonly rank: number;
   readonly length: number;
-  /** Not set if the part is in order. */
+  /** The row numbers in sorted order. Undefined if the batch is already sorted. */
   readonly rows: Int32Array | undefined;
 
   constructor(order: RowOrder, { batch, rank, isSorted }: RankedBatch) {
@@ -30,7 +30,7 @@ export class SortedPart {
     return this.rows ? this.rows[index]! : index;
   }
 
-  /** The first index from `next` on whose row `isPast` holds for. */
+  /** Returns the first index from `next` on for whose row `isPast` is true. */
   find(isPast: (row: number) => boolean, end = this.length): number {
     let low = this.next;
     if (low < end && !isPast(this.rowAt(end - 1))) return end;
@@ -50,9 +50,9 @@ function sortKeyed(order: RowOrder, keyed: Keyed): Int32Array | undefined {
     : sortedRows(batch.rows, (left, right) => compareKeys(keys, left, keys, right));
 }
 
-/** Merges the parts that overlap, a block at a time. Rows that overlap nothing pass through without a copy. */
+/** Interleaves sorted batches into one order, a block at a time. Rows that overlap no other batch are not copied. */
 export class Interleaver {
-  /** By rank. */
+  /** Sorted by rank. */
   parts: SortedPart[] = [];
   readonly #order: RowOrder;
   readonly #blockRows: number;
@@ -72,13 +72,13 @@ export class Interleaver {
     return this.#order.compare(left.keyed, leftRow, right.keyed, rightRow) || left.rank - right.rank;
   }
 
-  /** Where `cursor` passes the row at `index` of `pivot`. */
+  /** Returns the index in `sorted` of the first row that comes after row `index` of `pivot`. */
   endAt(sorted: SortedPart, pivot: SortedPart, index: number, end?: number): number {
     const pivotRow = pivot.rowAt(index);
     return sorted === pivot ? index + 1 : sorted.find((row) => this.compare(sorted, row, pivot, pivotRow) > 0, end);
   }
 
-  /** Gives out, in order, the rows before each cursor's `endOf`. No row yet to be added may come before them. */
+  /** Yields, in order, the rows of each part up to its `endOf`. No row that is added later may sort before them. */
   *drain(endOf: (sorted: SortedPart) => number): Generator<Batch> {
     let active = this.parts.map((sorted) => ({ sorted, end: endOf(sorted) }));
     let stepRows = this.#blockRows * 2;
@@ -87,7 +87,7 @@ export class Interleaver {
       if (active.length === 0) break;
       const step = this.#cut(active, stepRows);
       const batches = this.#interleave(step);
-      // Dictionaries that cannot be joined call for smaller steps; the smallest takes from one part alone.
+      // If the dictionaries are too large to join, take smaller steps. The smallest step reads only one part.
       if (!batches) stepRows >>>= 2;
       else {
         for (const { sorted, end } of step) sorted.next = end;
@@ -98,7 +98,7 @@ export class Interleaver {
     this.parts = this.parts.filter((sorted) => sorted.next < sorted.length);
   }
 
-  /** Shortens the slices to the rows up to one pivot, so that together they have about `stepRows` at most. */
+  /** Shortens the slices to the rows up to one pivot row, so that they have at most about `stepRows` in total. */
   #cut(slices: readonly Slice[], stepRows: number): readonly Slice[] {
     const total = slices.reduce((sum, { sorted, end }) => sum + end - sorted.next, 0);
     if (total <= stepRows || slices.length === 1) return slices;
@@ -138,13 +138,13 @@ export class Interleaver {
   }
 }
 
-/** The rows of a cursor from its `next` up to `end`. */
+/** The rows of a part from its `next` up to `end`. */
 interface Slice {
   readonly sorted: SortedPart;
   readonly end: number;
 }
 
-/** Merges streams that are each in order, holding one batch of each. Equal rows go by the order of the streams. */
+/** Interleaves sorted streams, holding one batch of each. Equal rows come in the order of the streams. */
 export async function* interleaveStreams(
   streams: readonly AsyncIterator<Batch>[],
   order: RowOrder,
@@ -161,7 +161,8 @@ export async function* interleaveStreams(
         else currents.set(rank, interleaver.add({ batch: value, rank, isSorted: true }));
       }
       if (currents.size === 0) return;
-      // Whatever a stream has yet to give comes after the last row that it has given.
+      // Every later row of a stream sorts after its current batch, so rows up to the earliest last row are safe to
+      // output.
       const first = interleaver.parts.reduce((best, sorted) =>
         interleaver.compare(sorted, sorted.length - 1, best, best.length - 1) < 0 ? sorted : best,
       );

@@ -1,6 +1,6 @@
-/** The rows from 0 to `length` in the order of `compare`, equal ones as they were; nothing if they are in order. */
+/** Stable sort of the row numbers from 0 to `length`. Returns undefined if they are already in order. */
 export function sortedRows(length: number, compare: (left: number, right: number) => number): Int32Array | undefined {
-  // A merge of the runs that are in order already: few late rows mean few runs.
+  // A natural merge sort, which is fast when few rows are late, because then there are few sorted runs.
   let bounds = [0];
   for (let row = 1; row < length; row++) if (compare(row - 1, row) > 0) bounds.push(row);
   if (bounds.length === 1) return undefined;
@@ -21,7 +21,7 @@ export function sortedRows(length: number, compare: (left: number, right: number
   return source;
 }
 
-/** How many rows in a row one run must win before the rest of its streak is found by bisection. */
+/** After one run has supplied this many consecutive rows, the end of its streak is found by binary search. */
 const STREAK = 8;
 
 function mergeRuns(

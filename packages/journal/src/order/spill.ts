@@ -23,7 +23,7 @@ interface SpilledBlock {
 
 export type SpilledRun = readonly SpilledBlock[];
 
-/** Sorted runs in a temporary file, in blocks small enough that many runs can be merged at once. */
+/** Sorted runs in a temporary file, in blocks so small that many runs can be read side by side. */
 export class Spill {
   readonly #file: File;
   readonly #spec: TableSpec;

@@ -11,7 +11,7 @@ import type { TimeRange } from '../time/value.ts';
 import { Interleaver, interleaveStreams, type RankedBatch, type SortedPart } from './interleave.ts';
 import { Spill, type SpilledRun } from './spill.ts';
 
-/** Rows whose time range is known before they are loaded. Its parts rank from `rank` up to the next span's. */
+/** Rows whose time range is known before they are loaded. Its batches have ranks from `rank` up to the next span's. */
 export interface TimedSpan extends TimeRange {
   readonly rank: number;
   readonly bytes: number;
@@ -29,9 +29,9 @@ export interface SortContext {
   readonly closing: AbortSignal;
 }
 
-/** The most spilled runs that are merged at once. */
+/** The most spilled runs that are interleaved at once. */
 const FAN_IN = 64;
-/** Each span held costs time at every step, however small it is. */
+/** Each span in memory costs time at every step, however small it is. */
 const MAX_HELD_SPANS = 256;
 
 const ascending = (left: TimeRange['min'], right: TimeRange['min']) => (left < right ? -1 : left > right ? 1 : 0);
@@ -42,7 +42,10 @@ function endsBefore(span: TimedSpan, next: TimedSpan, order: RowOrder): boolean 
   return span.max < next.min || (span.max === next.min && !order.hasTieBreakers && span.rank < next.rank);
 }
 
-/** Loads spans as their first rows fall due, and holds each until its last row has gone out. `spans` go `byStart`. */
+/**
+ * Sorts in memory. It loads each span when its first row is due, and keeps it until its last row is out. `spans` must
+ * be sorted with `byStart`.
+ */
 async function* sweep(
   spans: readonly TimedSpan[],
   order: RowOrder,
@@ -60,7 +63,7 @@ async function* sweep(
       const winsTies = !order.hasTieBreakers && sorted.rank < next.rank;
       return sorted.find((row) => (winsTies ? times[row]! > next.min : times[row]! >= next.min));
     };
-    // Merging is work for the processor alone, so it makes room for the event loop itself.
+    // Interleaving does no I/O, so it has to yield to the event loop explicitly.
     const isInterleaving = interleaver.parts.length > 1 || parts.some((part) => !part.isSorted);
     for (const batch of interleaver.drain(endOf)) {
       yield batch;
@@ -70,7 +73,7 @@ async function* sweep(
   }
 }
 
-/** How many of the first runs can be merged at once. A block has its dictionaries, so it can be far above its size. */
+/** How many of the first runs fit in memory together. A spilled block includes its dictionaries, so it can be large. */
 function fanInOf(runs: readonly SpilledRun[], maxBytes: number): number {
   let count = 0;
   for (let bytes = 0; count < Math.min(runs.length, FAN_IN); count++) {
@@ -80,7 +83,7 @@ function fanInOf(runs: readonly SpilledRun[], maxBytes: number): number {
   return count;
 }
 
-/** Sorts spans that overlap too much to hold: in pieces that fit, through a temporary file. */
+/** External sort, for spans that overlap too much to fit in memory. */
 async function* sortOnDisk(spans: readonly TimedSpan[], order: RowOrder, context: SortContext): AsyncGenerator<Batch> {
   const { fs, sizes, maxBytes, signal } = context;
   const file = await fs.openTemporary();
@@ -93,7 +96,7 @@ async function* sortOnDisk(spans: readonly TimedSpan[], order: RowOrder, context
         order,
         sizes.blockRows,
       );
-    // Runs are consecutive by rank, so their order settles ties.
+    // Each run holds consecutive ranks, so the order of the runs breaks ties.
     const waiting = spans.toSorted((left, right) => right.rank - left.rank);
     let runs: SpilledRun[] = [];
     while (waiting.length > 0) {
@@ -119,7 +122,7 @@ async function* sortOnDisk(spans: readonly TimedSpan[], order: RowOrder, context
   }
 }
 
-/** Ends `batches` at an abort or a close, which releases its file though the consumer may never ask for more. */
+/** Ends `batches` on abort or close. That releases its temporary file even if the consumer never asks for more. */
 async function* untilEnded(batches: AsyncGenerator<Batch>, { signal, closing }: SortContext): AsyncGenerator<Batch> {
   const stopListening = onAbort([signal, closing], () => void batches.return(undefined).catch(() => {}));
   try {
@@ -133,11 +136,11 @@ async function* untilEnded(batches: AsyncGenerator<Batch>, { signal, closing }: 
 
 interface SpanGroup {
   readonly spans: TimedSpan[];
-  /** Whether a sweep of it would hold more than memory allows. */
+  /** Whether sorting it in memory would exceed the limit. */
   overflows: boolean;
 }
 
-/** Plays the sweep through on the time ranges alone, and sets apart the stretches that overlap too much for it. */
+/** Simulates `sweep` on the time ranges alone, and separates the groups of spans that need an external sort. */
 function divide(spans: readonly TimedSpan[], order: RowOrder, maxBytes: number): SpanGroup[] {
   const groups: SpanGroup[] = [];
   let held: TimedSpan[] = [];
@@ -149,7 +152,7 @@ function divide(spans: readonly TimedSpan[], order: RowOrder, maxBytes: number):
     held.push(span);
     group.overflows ||=
       held.length > MAX_HELD_SPANS || (held.length > 2 && held.reduce((sum, each) => sum + each.bytes, 0) > maxBytes);
-    // From here on only the end of the stretch matters, and the span that ends last decides that.
+    // From here on only the end of the group matters, and the span that ends last decides that.
     if (group.overflows)
       held = [
         held.reduce((last, each) => ((ascending(each.max, last.max) || each.rank - last.rank) > 0 ? each : last)),
@@ -164,7 +167,7 @@ function divide(spans: readonly TimedSpan[], order: RowOrder, maxBytes: number):
   return joined;
 }
 
-/** The rows of `spans` by time, then tie-breakers, then rank. */
+/** Yields the rows of `spans` sorted by time, then tie-breakers, then rank. */
 export async function* inTimeOrder(
   spans: readonly TimedSpan[],
   order: RowOrder,

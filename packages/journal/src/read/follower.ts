@@ -19,11 +19,11 @@ import { WalReader } from '../wal/reader.ts';
 import { Notifier } from './notifier.ts';
 import type { JournalView } from './view.ts';
 
-/** How often to look while subscribers wait, just after news and otherwise; and how often when nobody does. */
+/** The poll intervals: just after new rows arrived, while subscribers wait, and while none does. */
 const BUSY_POLL_MS = 1;
 const WAITING_POLL_MS = 10;
 const IDLE_POLL_MS = 1000;
-/** The first entry of a later segment vouches for the one before, so a refresh need not read all of it. */
+/** The first entry of a later segment confirms the segment before it, so a refresh reads only this much of it. */
 const LATER_SEGMENT_BYTES = 2 ** 16;
 
 function hasSameEnd(left: ManifestRoot, right: ManifestRoot): boolean {
@@ -33,8 +33,8 @@ function hasSameEnd(left: ManifestRoot, right: ManifestRoot): boolean {
 }
 
 /**
- * A journal that is open to read, perhaps while another process writes it. It takes no lock and pins nothing, so any
- * file may change under it; what looks like damage counts only if the manifest has not moved meanwhile.
+ * A read-only view of a journal that another process may be writing. It takes no lock, so any file may change under it.
+ * What looks like damage is therefore reported only if the manifest has not changed in the meantime.
  */
 export class Follower implements JournalView {
   readonly directory: Directory;
@@ -115,7 +115,10 @@ export class Follower implements JournalView {
     this.#schedulePoll(!this.notifier.hasWaiters ? IDLE_POLL_MS : hasNews ? BUSY_POLL_MS : WAITING_POLL_MS);
   }
 
-  /** With `laterBytes` it also makes sure that the log ends where it seems to, which means reading on past that. */
+  /**
+   * Reads the new entries and any new manifest. If `laterBytes` is set, it also checks for damage at the end of the
+   * log.
+   */
   async #catchUp(laterBytes: number | undefined): Promise<void> {
     let { root } = this.state.manifest;
     for (let isFirst = true; ; isFirst = false) {
@@ -133,13 +136,13 @@ export class Follower implements JournalView {
         if (damage) throw damage;
         return;
       }
-      // A commit since this call began matters only if it let the writer recycle the segment that was being read.
+      // A further commit matters only if it allowed the writer to reuse the segment that was being read.
       if (!isFirst && !damage && this.#reader && latest.wal.segment <= this.#reader.end.segment) return;
       root = latest;
     }
   }
 
-  /** Moves to a new manifest. Readers keep the old state until the new one has caught up with it. */
+  /** Switches to a new manifest. Reads use the old state until the new one has caught up with it. */
   async #adopt(root: ManifestRoot, laterBytes: number | undefined): Promise<void> {
     const { directory, state } = this;
     const known = state.manifest.root;
@@ -159,7 +162,7 @@ export class Follower implements JournalView {
         : new WalReader(directory, root.id, root.wal);
     if (reader) await this.#replay(next, reader, laterBytes, root);
     if (next.active.endOffset < state.active.endOffset) {
-      // A segment was recycled under the walk, unless the manifest turns out not to have moved.
+      // Usually a segment was reused while it was being read. The caller retries if the manifest has changed again.
       throw new Damage(directory.manifest, 'it has fewer rows than it had', {
         from: next.active.endOffset,
         to: state.active.endOffset,

@@ -17,14 +17,14 @@ import { MemtableRows } from './memtable-rows.ts';
 import { Projection } from './projection.ts';
 import { closed, type JournalView } from './view.ts';
 
-/** About one block of rows, named by their offsets alone: where they lie is looked up when they are loaded. */
+/** The offsets of about one block of rows. Where the rows are stored is looked up only when they are loaded. */
 export interface Span {
   readonly from: number;
   readonly to: number;
-  /** Bounds the times of its rows. Not known for rows in memory, nor for a part of a block. */
+  /** The earliest and latest time. Undefined for rows in memory and for part of a block. */
   readonly range: TimeRange | undefined;
   readonly isSorted: boolean;
-  /** Roughly what it takes in memory. */
+  /** An estimate of its size in memory. */
   readonly bytes: number;
   /** How many spans are worth loading ahead of it. */
   readonly readAhead: number;
@@ -34,11 +34,14 @@ export interface Span {
 export interface Piece {
   readonly offset: number;
   readonly batch: Batch;
-  /** The watermark after its last row, if it is known to have moved. */
+  /** The watermark after its last row, if that is known. */
   readonly watermark: TimeValue | undefined;
 }
 
-/** A file holds this journal's rows up to `end`. Another copy of the journal may have merged later ones into it. */
+/**
+ * Where the row at some offset is. A file has this journal's rows only up to `end`, because another copy of the journal
+ * may have compacted later rows into it.
+ */
 type Place =
   | { readonly file: FileRecord; readonly end: number }
   | { readonly memtable: Memtable }
@@ -49,14 +52,14 @@ interface OpenFile {
   readonly projection: Projection;
 }
 
-/** For each row. */
+/** The bytes per row that the null columns of a later schema add. */
 function addedBytesIn(block: BlockRef, { reader, projection }: OpenFile): number {
   return projection.addedBytes(reader.bytesOf(block) / block.info.rows);
 }
 
 type RangeFilter = (range: TimeRange | undefined) => boolean;
 
-/** How far null columns may swell a span, in blocks. */
+/** The null columns of a later schema may add at most this many blocks' worth of bytes to a span. */
 const MOST_ADDED_BLOCKS = 2;
 
 export function offsetTruncated(offset: number, startOffset: number): JournalError {
@@ -64,7 +67,7 @@ export function offsetTruncated(offset: number, startOffset: number): JournalErr
   return new JournalError('OFFSET_TRUNCATED', `${cause} Read from there, or keep more history.`);
 }
 
-/** Reads rows by offset in one schema, wherever they lie by then: in memory, in a checkpoint or in the archive. */
+/** Reads rows by offset, in one schema, from wherever they are at that moment: memory, a checkpoint or the archive. */
 export class History {
   readonly spec: TableSpec;
   readonly #view: JournalView;
@@ -75,7 +78,7 @@ export class History {
   readonly #evicted = new LruCache<Memtable, Promise<MemtableRows>>(1);
   readonly #splitBlocks = new LruCache<BlockRef, Promise<Batch>>(2);
 
-  /** `signal` cuts short the wait for the archive. */
+  /** `signal` aborts waiting for the archive. */
   constructor(view: JournalView, spec: TableSpec, signal?: AbortSignal, sharesJoins = false) {
     this.#signal = signal;
     this.#view = view;
@@ -83,12 +86,12 @@ export class History {
     this.#sharesJoins = sharesJoins;
   }
 
-  /** The rows of a range in order, read ahead. */
+  /** Yields the rows of a range in order, with read-ahead. */
   async *pieces(from: number, to: number): AsyncGenerator<Piece> {
     for await (const pieces of prefetch(this.spans(from, to), (span) => this.load(span))) yield* pieces;
   }
 
-  /** Divides a range into spans, leaving out the files and blocks whose times are not `isWanted`. */
+  /** Divides a range into spans, skipping the files and blocks for whose time range `isWanted` is false. */
   async *spans(from: number, to: number, isWanted: (range: TimeRange) => boolean = () => true): AsyncGenerator<Span> {
     const wants: RangeFilter = (range) => !range || isWanted(range);
     for (let offset = from; offset < to; ) {
@@ -96,7 +99,7 @@ export class History {
         if ('nextOffset' in place) return [[], place.nextOffset];
         if ('memtable' in place) {
           const span = await this.#spanOfMemtable(place.memtable, offset, to);
-          // Rows in memory need no I/O, so a long read of them must make room for the event loop itself.
+          // Rows in memory need no I/O, so a long read of them has to yield to the event loop explicitly.
           if (offset > from) await setImmediate();
           return [[span], span.to];
         }
@@ -126,7 +129,7 @@ export class History {
     return pieces;
   }
 
-  /** Runs `use` on the place of an offset, and again if the rows have moved from there meanwhile. */
+  /** Calls `use` with the location of an offset, and retries if the rows have moved in the meantime. */
   async #at<T>(offset: number, use: (place: Place) => Promise<T>): Promise<T> {
     const view = this.#view;
     for (;;) {
@@ -193,7 +196,7 @@ export class History {
     return this.#evicted.get(memtable, read);
   }
 
-  /** How many rows a span may have, if the fields of a later schema add so many bytes to each. */
+  /** The most rows in a span, if the fields of a later schema add `addedBytes` to each row. */
   #mostRows(addedBytes: number): number {
     return Math.ceil((MOST_ADDED_BLOCKS * this.#view.directory.sizes.blockBytes) / addedBytes);
   }
@@ -223,7 +226,7 @@ export class History {
         spans.push({
           from: start,
           to: start + rows,
-          // With the range of their block, its parts would all seem to overlap.
+          // If each part of a block had the block's time range, they would all seem to overlap.
           range: block.info.rows > mostRows ? undefined : range,
           isSorted: block.info.isSorted,
           bytes: opened.reader.bytesOf(block) + rows * addedBytes,
@@ -254,7 +257,7 @@ export class History {
   }
 }
 
-/** Batches, the offset after them, and the watermark there. */
+/** The batches, the offset after them, and the watermark at that offset. */
 type Loaded = [Batch[], number, TimeValue | undefined];
 
 function isSamePlace(before: Place, now: Place): boolean {

@@ -12,12 +12,14 @@ import type { Projection } from './projection.ts';
 
 /** Bounds the time that joining one span of small entries takes. */
 const MAX_ENTRIES_PER_SPAN = 512;
-/** Subscribers that keep up all want the same rows, so the last few joins are kept for each run. */
+/** Subscribers that keep up all read the same rows, so the last few joined ranges of each memtable are cached. */
 const sharedJoins = new WeakMap<Memtable, LruCache<string, Batch[]>>();
 /** A large entry is read a block at a time, and decoded once for all of them. */
 const decodedEntries = new WeakMap<Entry, Batch[]>();
 
-/** The rows of a run that no checkpoint holds yet. Use it in the turn in which the run was found: its memory is reused. */
+/**
+ * Reads the rows of a memtable. Use it at once, without an `await`, because a checkpoint frees that memory for reuse.
+ */
 export class MemtableRows {
   readonly #directory: Directory;
   readonly #memtable: Memtable;
@@ -29,7 +31,7 @@ export class MemtableRows {
     this.#entries = entries;
   }
 
-  /** How far about one block reaches from `from`, and its size. */
+  /** Returns the end and the size of about one block of rows that starts at `from`. */
   measure({ from, to: limit }: OffsetRange): { to: number; bytes: number } {
     const { blockBytes, blockRows } = this.#directory.sizes;
     const first = this.#indexOf(from);
@@ -48,7 +50,7 @@ export class MemtableRows {
     return { to: Math.min(to, limit), bytes };
   }
 
-  /** A copy of a range within the run, as blocks. With `isShared` the work of joining it may serve other readers too. */
+  /** Copies a range of the memtable into blocks. With `isShared`, the joined rows are cached for other readers. */
   copy(range: OffsetRange, projection: Projection, isShared: boolean): Batch[] {
     const { spec } = projection;
     const entries = this.#entriesOf(range);
@@ -61,7 +63,7 @@ export class MemtableRows {
     return joined.flatMap((batch) => sliceIntoBlocks(spec, batch, this.#directory.sizes)).flatMap(projection.conform);
   }
 
-  /** A watermark that holds at the end of a range. Entries before the range may have set a later one. */
+  /** Returns a watermark that is valid at the end of a range. Entries before the range may have set a later one. */
   watermarkAfter(range: OffsetRange): TimeValue | undefined {
     const isWithin = (entry: Entry) => entry.watermark !== undefined && entry.offset + entry.rows <= range.to;
     return this.#entriesOf(range).findLast(isWithin)?.watermark ?? this.#memtable.start.watermark;

@@ -14,15 +14,15 @@ interface Waiter {
   readonly reject: (error: unknown) => void;
 }
 
-/** So many subscribers run between two turns of the event loop, so that commits go on among them. */
+/** How many subscribers are woken in each turn of the event loop. Commits can run between the turns. */
 const WAKES_PER_TURN = 4;
 
 /**
- * Wakes subscribers when the journal has moved on. It queues no rows: a woken subscriber reads them itself. All who
- * wake in one round get the same horizon, which lets them share the work of decoding.
+ * Wakes subscribers when the journal has grown. It queues no rows: each subscriber reads them itself. All subscribers
+ * woken in one round get the same end, so they can share the work of decoding.
  */
 export class Notifier {
-  /** Told when the first subscriber starts to wait. */
+  /** Called when the first subscriber starts to wait. */
   onWait: (() => void) | undefined;
   readonly #current: () => VisibleEnd;
   readonly #waiters = new Set<Waiter>();
@@ -47,7 +47,7 @@ export class Notifier {
     return this.#waiters.size > 0;
   }
 
-  /** The next horizon past `seen`, or nothing once `signal` aborts. */
+  /** Resolves to the journal's end once it has moved past `seen`, or to undefined if `signal` aborts. */
   wait(seen: VisibleEnd, signal: AbortSignal): Promise<VisibleEnd | undefined> {
     if (signal.aborted) return Promise.resolve(undefined);
     return new Promise((resolve, reject) => {

@@ -6,7 +6,7 @@ import type { Entry } from '../wal/entry.ts';
 import { entriesInLog } from '../wal/log-end.ts';
 import { saltOf } from '../wal/segment-header.ts';
 
-/** The last entry of a segment that recovery would keep. */
+/** Returns the last entry of a segment that recovery would keep. */
 function lastEntry(directory: Directory, segment: number, salt: number): Entry | undefined {
   let bytes: Uint8Array;
   try {
@@ -19,15 +19,15 @@ function lastEntry(directory: Directory, segment: number, salt: number): Entry |
 }
 
 /**
- * Where another process's journal ends at this very moment. It blocks while it reads the newest segment: an answer that
- * came later could pass over a row that the caller has had appended meanwhile.
+ * Returns the current end of another process's journal. It is synchronous because a later answer could skip a row that
+ * the caller has had appended in the meantime.
  */
 export function peekEndOffset(directory: Directory, journalId: string): number {
   try {
     let last: Entry | undefined;
     for (const segment of directory.listSegmentsBlocking().reverse())
       last ??= lastEntry(directory, segment, saltOf(journalId));
-    // Read last, the manifest covers any segment that was recycled meanwhile.
+    // The manifest is read last, so that it covers any segment that was reused in the meantime.
     const { endOffset } = decodeRoot(directory.fs.readBlocking(directory.manifest), directory.manifest);
     return Math.max(endOffset, last ? last.offset + last.rows : 0);
   } catch (error) {

@@ -1,7 +1,9 @@
 import { type Batch, conformer, type Growth, growthOf, matchByName, type TableSpec } from '@arrow-journal/ipc';
 import { invalidOption, suggest } from '../base/check-options.ts';
 
-/** The positions of the named columns, in the order of the names. A name that several columns have gives them all. */
+/**
+ * Returns the indices of the named columns, in the order of the names. A repeated column name gives all its columns.
+ */
 export function columnIndicesOf(spec: TableSpec, names: readonly string[]): number[] {
   const known = spec.columns.map((column) => column.name);
   return names.flatMap((name, at) => {
@@ -12,7 +14,7 @@ export function columnIndicesOf(spec: TableSpec, names: readonly string[]): numb
   });
 }
 
-/** How rows stored under one schema, perhaps an older one, become rows of the schema that a read wants. */
+/** Converts rows from the schema that they were stored with, which may be older, to the schema that a read wants. */
 export class Projection {
   /** The stored columns that the read needs. */
   readonly columnIndices: readonly number[];
@@ -31,7 +33,7 @@ export class Projection {
     this.#growth = growthOf(this.spec.columns, wanted.columns);
   }
 
-  /** About how much `conform` adds to a row of `storedBytes`. */
+  /** Estimates how many bytes `conform` adds to a row of `storedBytes`. */
   addedBytes(storedBytes: number): number {
     return this.#growth.bytesPerRow + storedBytes * this.#growth.bytesPerByte;
   }

@@ -22,9 +22,9 @@ import { columnIndicesOf } from './projection.ts';
 import { closed, type JournalView } from './view.ts';
 
 export interface ReadOptions {
-  /** The columns to read, in the order to return them. By default all. */
+  /** The columns to read, in the order in which to return them. Defaults to all. */
   columns?: readonly string[] | undefined;
-  /** The first offset. By default the oldest that the journal has. */
+  /** The first offset. Defaults to the oldest in the journal. */
   from?: number | undefined;
   /** The offset to stop before. */
   to?: number | undefined;
@@ -32,12 +32,12 @@ export interface ReadOptions {
   since?: Time | undefined;
   /** The time to stop before. */
   until?: Time | undefined;
-  /** `'time'` is by time column, then tie-breakers, then offset. By default `'append'`, which is by offset. */
+  /** `'append'` (default) sorts by offset. `'time'` sorts by the time column, then the tie-breakers, then offset. */
   order?: 'append' | 'time' | undefined;
   signal?: AbortSignal | undefined;
 }
 
-/** The rows that a journal had when `read` was called. Each use reads them anew. */
+/** The rows that a journal had when `read` was called. They are read again each time the scan is used. */
 export interface Scan extends AsyncIterable<RecordBatch> {
   /** All the rows at once, in memory. */
   toTable(): Promise<Table>;
@@ -45,14 +45,14 @@ export interface Scan extends AsyncIterable<RecordBatch> {
   toIPC(): AsyncIterable<Uint8Array>;
 }
 
-/** A read, resolved against the journal as it stood. */
+/** The options of a read, resolved against the journal at the time of the call. */
 export interface Query {
   readonly from: number;
   readonly to: number;
   readonly output: TableSpec;
   /** The output columns, then those that only filtering or ordering needs. */
   readonly loaded: TableSpec;
-  /** Set if the read goes by time in any way. */
+  /** Set if the read filters or sorts by time. */
   readonly order: RowOrder | undefined;
   readonly sorts: boolean;
   readonly since: TimeValue | undefined;
@@ -96,7 +96,7 @@ export function resolveQuery({ state }: JournalView, options: ReadOptions): Quer
   return { from, to, output, loaded, order, sorts, since: parse('since', since), until: parse('until', until), signal };
 }
 
-/** Reads the rows of a query, skipping what its time range rules out and cutting the rest exactly. */
+/** Reads the rows of a query. It skips the blocks outside the time range, and filters the others row by row. */
 class QueryReader {
   readonly #query: Query;
   readonly #history: History;
@@ -120,7 +120,7 @@ class QueryReader {
       let { range } = span;
       if (!range) for (const { batch } of await this.#load(span)) range = joinRanges(range, order!.summarize(batch));
       const { from: rank, isSorted, bytes, readAhead } = span;
-      // Many blocks may be held at once, and each would otherwise keep the whole dictionary of its file.
+      // Many blocks may be in memory at once. Without pruning, each would keep its file's whole dictionary.
       const load = async () =>
         (await this.#load(span)).map(({ batch, offset }) => ({
           batch: pruneBatch(loaded, batch),
@@ -186,7 +186,7 @@ export class JournalScan implements Scan {
   constructor(view: JournalView, query: Promise<Query>) {
     this.#view = view;
     this.#query = query;
-    // A scan that is never used reports nothing.
+    // A scan that is never used must not cause an unhandled rejection.
     query.catch(() => {});
   }
 

@@ -13,9 +13,9 @@ import { columnIndicesOf } from './projection.ts';
 import type { JournalView } from './view.ts';
 
 export interface SubscribeOptions {
-  /** The first offset, or `'end'` for new rows only. By default the oldest that the journal has. */
+  /** The first offset, or `'end'` for new rows only. Defaults to the oldest in the journal. */
   from?: number | 'end' | undefined;
-  /** Starts where this cursor was last committed. `from` counts only while there is no such cursor. */
+  /** Starts at this cursor's committed offset. `from` applies only if the cursor does not exist yet. */
   cursor?: string | undefined;
   columns?: readonly string[] | undefined;
   /** Ends the subscription, without an error. */
@@ -31,7 +31,7 @@ export interface Delivery {
   readonly watermark: bigint | number | undefined;
 }
 
-/** What a subscription works out anew when the schema evolves. */
+/** The parts of a subscription that depend on the schema. They are rebuilt when it changes. */
 class SchemaView {
   readonly stored: TableSpec;
   readonly history: History;
@@ -58,7 +58,7 @@ async function* follow(
   signal: AbortSignal,
 ): AsyncGenerator<Delivery, void, undefined> {
   const hasEnded = () => signal.aborted;
-  // The end may come while this is paused at a `yield`, and then nothing below runs.
+  // If the subscription ends while this generator is paused at a `yield`, the `finally` below never runs.
   const letProcessExit = keepAlive();
   signal.addEventListener('abort', letProcessExit);
   try {
@@ -91,7 +91,7 @@ function endOffsetNow({ settings, directory, state }: JournalView): number {
   return settings.readOnly ? peekEndOffset(directory, state.manifest.root.id) : state.active.endOffset;
 }
 
-/** The start is fixed by this call, not by the first step of the iterator, so `'end'` misses no row appended after it. */
+/** The start offset is fixed by this call, not by the first `next()`, so `'end'` misses no row appended after it. */
 export function subscribe(view: JournalView, options: SubscribeOptions): AsyncIterableIterator<Delivery> {
   checkKeys(options, ['from', 'cursor', 'columns', 'signal']);
   const from = options.from === 'end' ? 'end' : checkInteger('from', options.from);

@@ -16,15 +16,17 @@ export interface FoundFile {
   readonly start: number;
   readonly end: number;
   readonly isListed: boolean;
-  /** The manifest's, or else its own, or else why its footer gives none. */
+  /** Its record from the manifest, or else from its footer, or else the damage that makes the footer unreadable. */
   readonly record: FileRecord | Damage;
 }
 
-/** What can still be read of a journal, short of the rows in its checkpoints. */
+/** Everything that can still be read of a journal, except the rows in its checkpoints. */
 export interface Inventory extends PartialManifest {
-  /** The head, or a new one with the id and the ordering that the other files give. */
+  /** The manifest root. If that is lost, a new one with the id and the ordering found in the other files. */
   readonly base: ManifestRoot;
-  /** In offset order. Of those that start together the larger comes first: it took the smaller in. */
+  /**
+   * In offset order. Of two files with the same start, the larger comes first, since it was compacted from the other.
+   */
   readonly files: readonly FoundFile[];
   readonly schemas: SchemaPool;
   readonly store: CheckpointStore;
@@ -32,7 +34,9 @@ export interface Inventory extends PartialManifest {
   readonly audit: LogAudit;
 }
 
-/** What the footers say in place of a lost head. `wal` is where the log goes on from them. */
+/**
+ * The fields of a lost manifest root that footers can supply. `wal` is where the log continues after the checkpoints.
+ */
 type FooterInfo = Partial<Pick<ManifestRoot, 'id' | 'timeColumn' | 'tieBreakers' | 'wal'>>;
 
 /** Reads the footer of every local checkpoint, and leaves out those of other journals. */
@@ -59,7 +63,7 @@ async function findFiles(
   return { files: files.sort((a, b) => a.start - b.start || b.end - a.end), info };
 }
 
-/** It changes nothing. */
+/** Reads only; it changes nothing. */
 export async function takeInventory(directory: Directory): Promise<Inventory> {
   const { root, manifest } = await readPartialManifest(directory);
   const schemas = new SchemaPool();
@@ -71,7 +75,7 @@ export async function takeInventory(directory: Directory): Promise<Inventory> {
   const guessed = { ...newRoot(), ...info };
   const log = await LenientLog.open(directory, root ?? guessed, root !== undefined, schemas);
   const audit = await LogAudit.of(directory, log, { root, manifest });
-  // The ordering can change until the first row, so a footer's is final where the log's may not be.
+  // The ordering can change until the first row is appended, so a footer is more reliable here than the log.
   const base = root ?? { ...guessed, ...log.ordering, ...info };
   return { root, manifest, base, files, schemas, store: new CheckpointStore(directory), log, audit };
 }

@@ -1,7 +1,7 @@
 import type { SourceRecord } from '../stored/source.ts';
 import { laterOf, type TimeValue } from '../time/value.ts';
 
-/** Source progress and a watermark, gathered from places of any age: the furthest wins. */
+/** Collects the latest progress of each source and the latest watermark, from records that come in any order. */
 export class LatestMetadata {
   readonly sources = new Map<string, SourceRecord>();
   watermark: TimeValue | undefined;

@@ -15,9 +15,9 @@ import type { SchemaPool } from './schema-pool.ts';
 /** An entry whose header is intact. */
 export interface FoundEntry {
   readonly entry: Entry;
-  /** Not set if the entry names no schema, or one that is lost. */
+  /** Undefined if the entry has no schema, or its schema is lost. */
   readonly spec: TableSpec | undefined;
-  /** Not set if its body cannot be read. */
+  /** Undefined if its body cannot be read. */
   readonly batches: readonly Batch[] | undefined;
 }
 
@@ -30,24 +30,24 @@ function batchesOf(entry: Entry, spec: TableSpec | undefined): Batch[] | undefin
   }
 }
 
-/** Finds the entries of a log by their headers, whatever lies between them. It holds one segment at a time. */
+/** Reads a damaged log by searching it for intact entry headers. It keeps one segment in memory at a time. */
 export class LenientLog {
   /** The entries before this are in checkpoints. */
   readonly start: WalPosition;
   /** How far the log is known to have been synced. */
   confirmed: WalPosition;
-  /** What the last description says. */
+  /** The ordering in the last schema entry. */
   ordering: Ordering | undefined;
   readonly segments: number[] = [];
-  /** The last segment that is there ends before `start`. */
+  /** Whether the last segment on disk ends before `start`. */
   isCutBeforeStart = false;
-  /** The segments whose header is not the one that belongs there. */
+  /** The segments with a damaged header, or with the header of another segment or journal. */
   readonly badHeaders = new Map<number, Damage>();
   readonly #directory: Directory;
   readonly #journalId: string;
   readonly #schemas: SchemaPool;
 
-  /** The id in the newest segment header that is intact. */
+  /** Returns the journal id in the newest intact segment header. */
   static async journalIdIn(directory: Directory): Promise<string | undefined> {
     for (const segment of (await directory.listSegments()).reverse()) {
       const { bytes } = await readSlice(directory, '', { segment, position: 0 }, SEGMENT_HEADER_BYTES);
@@ -57,7 +57,10 @@ export class LenientLog {
     return undefined;
   }
 
-  /** Reads the log once, for its vouchers and its schemas. A head that was guessed vouches for nothing. */
+  /**
+   * Scans the log once for schemas and for the confirmed position. `isStored` is false if `root` was only
+   * reconstructed, in which case it confirms nothing.
+   */
   static async open(
     directory: Directory,
     root: ManifestRoot,
@@ -77,13 +80,13 @@ export class LenientLog {
     this.confirmed = isStored ? confirmedByManifest(root) : { segment: 0, position: 0 };
   }
 
-  /** Whether a segment is cut off from the log by others that were freed, and so only waits for reuse. */
+  /** Whether a segment is only a spare that waits for reuse: some segments between it and `start` are already gone. */
   isSpare(segment: number): boolean {
     const distance = this.start.segment - segment;
     return distance > 0 && this.segments[this.segments.indexOf(segment) + distance] !== this.start.segment;
   }
 
-  /** Every acknowledged entry in order, also those before `start`: they may stand in for a lost block. */
+  /** Yields every entry of the log in order. Those before `start` are included, since they may replace a lost block. */
   async *entries(): AsyncGenerator<FoundEntry> {
     for (const segment of this.segments) {
       const slice = await readSlice(this.#directory, this.#journalId, { segment, position: 0 });

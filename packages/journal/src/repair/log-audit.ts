@@ -11,7 +11,7 @@ import type { FoundEntry, LenientLog } from './lenient-log.ts';
 import { SequenceGaps } from './lost-sequences.ts';
 import type { PartialManifest } from './partial-manifest.ts';
 
-/** Where the journal stood at one place in the log. */
+/** The end of the journal at some position in the log. */
 interface Mark {
   readonly wal: WalPosition;
   readonly endOffset: number;
@@ -20,7 +20,7 @@ interface Mark {
 
 const ORIGIN: Mark = { wal: { segment: 1, position: SEGMENT_HEADER_BYTES }, endOffset: 0, appends: 0 };
 
-/** An ordinal is the low 32 bits of a count of appends, so it takes an `earlier` count to read it. */
+/** An entry stores only the low 32 bits of the count of appends. The `earlier` count supplies the rest. */
 function markBefore(entry: Entry, earlier?: Mark): Mark {
   const { segment, position, offset } = entry;
   const ordinal = entry.word(Word.ordinal);
@@ -36,26 +36,26 @@ function markAfter(entry: Entry, { endOffset, appends }: Mark): Mark {
   };
 }
 
-/** The account of a log from its `start` on: what is intact, what is not, and where it ended. */
+/** Goes through a log from its `start`, and records what is intact, what is damaged, and where the log ended. */
 export class LogAudit {
   readonly damage: Damage[] = [];
-  /** The progress of the intact entries. */
+  /** The source progress and the watermark of the intact entries. */
   readonly metadata = new LatestMetadata();
-  /** Offsets that no entry's header accounts for: those of lost entries, or of what an old manifest lacks. */
+  /** Offsets that no entry header covers: those of lost entries, or of an import that an old manifest lacks. */
   readonly gaps: OffsetRange[] = [];
   lateRows = 0;
   badEntries = 0;
-  /** Those of the bad entries whose progress cannot be read either. */
+  /** How many of the bad entries have unreadable metadata too. */
   opaqueEntries = 0;
   readonly lostSequences: SequenceGaps;
   lostWatermark: TimeValue | undefined;
-  /** The offset at which the log begins, before `start` too. */
+  /** The first offset in the log, counting the entries before `start`. */
   firstOffset: number | undefined;
-  /** Without a head, not set until an entry says where the journal stood. */
+  /** If the manifest root is lost, this is undefined until the first entry is found. */
   end: Mark | undefined;
   readonly #directory: Directory;
   readonly #log: LenientLog;
-  /** Whether the last entry known of has an intact header, and is not cut short. */
+  /** Whether the last known entry has an intact header and is not cut short. */
   #hasLastEntry = true;
 
   static async of(directory: Directory, log: LenientLog, stored: PartialManifest): Promise<LogAudit> {
@@ -81,7 +81,7 @@ export class LogAudit {
     return furthest(this.#log.confirmed, (this.end ?? ORIGIN).wal).segment;
   }
 
-  /** Whether the damage spares the end of the log. If not, the log may have gone on past the last thing known of it. */
+  /** Whether the end of the log is undamaged. If not, the log may have continued past the last known entry. */
   get isEndIntact(): boolean {
     const { segments, badHeaders } = this.#log;
     const { segment, position } = (this.end ?? ORIGIN).wal;
@@ -96,7 +96,7 @@ export class LogAudit {
       if (!isBefore(endOf(entry), start)) this.end ??= markAfter(entry, markBefore(entry));
       return;
     }
-    // Only the first segment is known to have begun with the first row, unless the journal was restored.
+    // Segment 1 starts at offset 0, unless the journal was restored. That is not known of any other segment.
     if (!this.end && !isBefore(ORIGIN.wal, start) && entry.segment === 1 && isBefore(start, entry)) {
       this.end = ORIGIN;
       this.firstOffset = 0;
@@ -108,7 +108,7 @@ export class LogAudit {
     this.#hasLastEntry = entry.start + entry.length <= entry.memory.bytes.length;
   }
 
-  /** Counts what lay between the last entry and `next`. */
+  /** Counts the appends and offsets that are missing between the last entry and `next`. */
   #skipTo(next: Mark): Mark {
     const { wal, endOffset, appends } = this.end ?? next;
     const missing = Math.max(0, next.appends - appends);

@@ -1,19 +1,19 @@
 import type { SourceRecord } from '../stored/source.ts';
 
-/** Appends of one source that are gone, by their sequences. The range is half-open. */
+/** A half-open range of one source's sequences whose appends are lost. */
 export interface LostSequences {
   readonly source: string;
   readonly from: number;
   readonly to: number;
 }
 
-/** Follows the sources through a log, and notes the sequences that intact entries skip or damaged ones name. */
+/** Finds each source's lost sequences in a log: those that intact entries skip, and those that damaged entries name. */
 export class SequenceGaps {
   readonly #before: ReadonlyMap<string, SourceRecord> | undefined;
   readonly #next = new Map<string, number>();
   readonly #gaps = new Map<string, LostSequences[]>();
 
-  /** `before` is each source's record from before the log. Without it, a source starts where it is first seen. */
+  /** `before` has each source's record from before the log. Without it, a source starts at its first entry. */
   constructor(before: ReadonlyMap<string, SourceRecord> | undefined) {
     this.#before = before;
   }

@@ -1,7 +1,7 @@
 import { firstPast } from '../base/first-past.ts';
 import type { OffsetRange } from '../base/offset-range.ts';
 
-/** The offsets that no rows have been found for. */
+/** The offsets for which no rows have been found yet. */
 export class MissingRanges {
   /** In order. */
   readonly ranges: OffsetRange[];
@@ -10,7 +10,7 @@ export class MissingRanges {
     this.ranges = startOffset < endOffset ? [{ from: startOffset, to: endOffset }] : [];
   }
 
-  /** The parts of a range that are missing. */
+  /** Returns the parts of a range that are missing. */
   within(from: number, to: number): OffsetRange[] {
     const [first, last] = this.#touching(from, to);
     return this.ranges

@@ -8,11 +8,11 @@ import type { File } from '../io/file-system.ts';
 import { asBuffer, readRange, withFile } from '../io/files.ts';
 import { type FileInfo, type FileRecord, fileInfoParsers } from '../stored/manifest.ts';
 
-/** The end-of-stream mark before a footer belongs to the tail. */
+/** The end-of-stream mark before the footer is part of the trailer. */
 const END_OF_STREAM_BYTES = 8;
 const pickInfo = objectOf<FileInfo>(fileInfoParsers);
 
-/** All that follows the last block, if the file ends like an Arrow file. */
+/** Reads everything after the last block. Returns undefined if the file does not end like an Arrow file. */
 async function readTrailer(file: File, size: number): Promise<Uint8Array | undefined> {
   const ending = await readRange(file, Math.max(0, size - TRAILER_BYTES), TRAILER_BYTES);
   let length: number;
@@ -24,10 +24,10 @@ async function readTrailer(file: File, size: number): Promise<Uint8Array | undef
   return readRange(file, size - length, length);
 }
 
-/** Under one checkpoint's name lies the whole of another. Its blocks are intact, and belong at other offsets. */
+/** The file holds a different checkpoint than its name says. Its blocks are intact, but belong at other offsets. */
 export class WrongFile extends Damage {}
 
-/** What a checkpoint says of itself, with no manifest to go by. */
+/** Builds a checkpoint's record from its footer alone, without the manifest. */
 export async function readOwnRecord(
   directory: Directory,
   name: string,

@@ -4,7 +4,7 @@ import { loadManifest, readRoot } from '../manifest/load.ts';
 import type { Manifest } from '../manifest/manifest.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 
-/** For `catch`: damage becomes a value. */
+/** For `catch`: returns a `Damage` error as a value, and throws any other. */
 export function asDamage(error: unknown): Damage {
   if (error instanceof Damage) return error;
   throw error;
@@ -18,17 +18,17 @@ export function unlessDamaged(error: unknown): undefined {
 /** As much of the manifest as can be read. */
 export interface PartialManifest {
   readonly root: ManifestRoot | undefined;
-  /** Not set if the head or its catalog is damaged. */
+  /** Undefined if the root or the catalog is damaged. */
   readonly manifest: Manifest | undefined;
 }
 
-/** It throws if there is no journal at all, or one of a newer format. */
+/** Throws if there is no journal, or if it has a newer format. */
 export async function readPartialManifest(directory: Directory): Promise<PartialManifest> {
   const root = await readRoot(directory).catch(asDamage);
   if (!root) throw directory.notFound();
   const manifest = root instanceof Damage ? root : await loadManifest(directory, root).catch(asDamage);
   if (!(manifest instanceof Damage)) return { root: manifest.root, manifest };
-  // A head that contradicts itself is no better than one that cannot be read.
+  // A root that contradicts itself is treated like one that cannot be read.
   const isRootSound = !(root instanceof Damage) && manifest.file !== directory.manifest;
   return { root: isRootSound ? root : undefined, manifest: undefined };
 }

@@ -8,19 +8,21 @@ import { MissingRanges } from './missing-ranges.ts';
 export interface Plan {
   readonly startOffset: number;
   readonly endOffset: number;
-  /** The files within those offsets. Any other was dropped, or never committed. */
+  /** The files within those offsets. Any other file was dropped by retention, or never committed. */
   readonly files: readonly FoundFile[];
-  /** Those that stay as they are. */
+  /** The files that stay as they are. */
   readonly kept: readonly FileRecord[];
-  /** The others, which may still give rows. */
+  /** The other files. Their intact rows are copied out if no kept file has them. */
   readonly toSalvage: readonly FoundFile[];
-  /** What `kept` leaves open. */
+  /** The offsets that `kept` does not cover. */
   readonly missing: MissingRanges;
-  /** For new checkpoints: that of the last one kept. */
+  /** The compression for new checkpoints, taken from the last kept file. */
   readonly compression: Compression;
 }
 
-/** A cursor never passes the end, so it shows how far a log went that is gone. No offset is then given out twice. */
+/**
+ * A cursor is never past the end, so it shows how far a lost log reached. Those offsets must not be given out again.
+ */
 function boundsOf({ root, files, audit }: Inventory, cursorOffsets: readonly number[]) {
   const unlisted = root ? [] : files;
   const ends = [audit.end?.endOffset ?? 0, ...unlisted.map((file) => file.end), ...cursorOffsets];
@@ -30,13 +32,13 @@ function boundsOf({ root, files, audit }: Inventory, cursorOffsets: readonly num
 }
 
 /**
- * Decides, and does no I/O.
+ * Decides what to do with each checkpoint. It does no I/O.
  *
  * | A checkpoint that is                                   | is                               |
  * |--------------------------------------------------------|----------------------------------|
  * | intact, and listed or found without a manifest         | kept, unless it overlaps another |
  * | damaged, with a copy in the archive                    | kept, as that copy alone         |
- * | damaged, overlapping, or unknown to an intact manifest | a donor                          |
+ * | damaged, overlapping, or unknown to an intact manifest | salvaged                         |
  */
 export function planRepair(
   inventory: Inventory,

@@ -12,7 +12,7 @@ import type { RecoveredMetadata } from './recover-metadata.ts';
 import { type Salvaged, salvageFile, salvageLog } from './salvage.ts';
 import type { SalvageWriter } from './salvage-writer.ts';
 
-/** All the rows that may fill a hole. Files that no manifest vouches for come last. */
+/** Yields all the rows that may fill a missing range. Files that the manifest does not list come last. */
 async function* candidates(directory: Directory, inventory: Inventory, plan: Plan): AsyncGenerator<Salvaged> {
   async function* rowsOfFiles(isListed: boolean) {
     for (const file of plan.toSalvage) {
@@ -25,7 +25,7 @@ async function* candidates(directory: Directory, inventory: Inventory, plan: Pla
   yield* rowsOfFiles(false);
 }
 
-/** Fills the holes of `plan` as far as intact rows go, and returns how many did. Without a `patcher` it only counts. */
+/** Fills the plan's missing ranges with intact rows, and returns their number. Without a writer it only counts them. */
 export async function salvageMissing(
   directory: Directory,
   inventory: Inventory,
@@ -46,7 +46,9 @@ export async function salvageMissing(
   return meter.rows;
 }
 
-/** Replaces the manifest, in one step, by one with an empty log, and then removes the files that it does not name. */
+/**
+ * Atomically replaces the manifest with one that has an empty log, and then removes the files that it does not list.
+ */
 export async function commitRepair(
   directory: Directory,
   { base, manifest, schemas, audit }: Inventory,
@@ -54,7 +56,8 @@ export async function commitRepair(
   salvagedFiles: readonly FileRecord[],
   { sources, watermark, lateRows }: RecoveredMetadata,
 ): Promise<void> {
-  // An empty segment in the place of a missing one would hide the damage if this were cut short.
+  // Skip the numbers of missing segments. After a crash here, an empty segment with such a number would hide the
+  // damage.
   const fresh = await freshWalPosition(directory, base);
   const wal = furthest(fresh, { ...fresh, segment: audit.lastSegment + 1 });
   const appends = audit.end?.appends ?? 0;
@@ -63,7 +66,7 @@ export async function commitRepair(
     ...storeJournalEnd({ endOffset, appends, wal, spec: schemas.latest, watermark, lateRows }),
     startOffset,
     lost: missing.ranges,
-    // A list of files that may lack archived ones must not replace the archive's.
+    // If the file list may lack archived files, detach the archive, so that this list never replaces the archive's.
     archive: manifest || missing.ranges.length === 0 ? base.archive : undefined,
   };
   const content: Edit = { files: [...kept, ...salvagedFiles].sort((a, b) => a.start - b.start), sources };

@@ -9,12 +9,12 @@ import type { FoundFile, Inventory } from './inventory.ts';
 import { LatestMetadata } from './latest-metadata.ts';
 import { unlessDamaged } from './partial-manifest.ts';
 
-/** What a journal knows besides its rows. */
+/** The state of a journal other than its rows. */
 export interface RecoveredMetadata {
   readonly sources: readonly SourceRecord[];
   readonly watermark: TimeValue | undefined;
   readonly lateRows: number;
-  /** The sources as far as the footers have them. */
+  /** The source records found in checkpoint footers. */
   readonly inFiles: ReadonlyMap<string, SourceRecord>;
 }
 
@@ -23,7 +23,7 @@ async function intactEdits(directory: Directory, { catalog, recent }: ManifestRo
   return [...(bytes ? salvageFrames(bytes.subarray(0, catalog.bytes)) : []), ...recent];
 }
 
-/** The furthest progress in the manifest, in the footers of the `files` that stand in for it, and in the log. */
+/** Finds the latest source progress and watermark in the manifest, in the footers of `files`, and in the log. */
 export async function recoverMetadata(
   directory: Directory,
   { root, manifest, store, schemas, audit }: Inventory,
@@ -44,11 +44,11 @@ export async function recoverMetadata(
     try {
       footers.add(sourcesOf(footer), loadTime(footer.index.blocks.at(-1)?.watermark));
     } catch {
-      // The check of the file reports it.
+      // `verify` has already reported this footer.
     }
   }
   for (const { sources, watermark } of [footers, audit.metadata]) latest.add(sources.values(), watermark);
-  // The log goes on from the head, so a footer past that may count the same rows.
+  // The log continues from the root, so a footer that is newer than the root may count the same late rows.
   const lateRows = Math.max(lateInFiles, (root?.lateRows ?? lateInFiles) + audit.lateRows);
   return { sources: [...latest.sources.values()], watermark: latest.watermark, lateRows, inFiles: footers.sources };
 }

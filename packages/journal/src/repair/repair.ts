@@ -22,7 +22,7 @@ export interface RepairOptions extends ProgressOptions {
   dryRun?: boolean | undefined;
 }
 
-/** Until `commitRepair` it only adds files, so a repair that is cut short leaves the same work for the next. */
+/** It only adds files until `commitRepair`, so an interrupted repair can simply be run again. */
 async function mend(
   directory: Directory,
   problems: readonly Problem[],
@@ -72,11 +72,11 @@ export async function repairJournalIn(
   const isDryRun = checkBoolean('dryRun', options.dryRun) ?? false;
   const directory = new Directory(location, environment);
   return attempt(`repair ${directory.path}`, async () => {
-    // This throws where there is no journal, before a lock file is made there.
+    // Throws if there is no journal, before a lock file is created in that directory.
     await readPartialManifest(directory);
     const unlock = isDryRun ? undefined : await directory.lock();
     try {
-      // Without `findArchive`: what lies in the archive alone is not for a local repair to mend.
+      // Leave out `findArchive`, because a local repair cannot mend files that are only in the archive.
       const { fs, clock, sizes } = environment;
       const { problems } = await verifyDirectory(directory, { fs, clock, sizes }, progress);
       return problems.length === 0 ? NOTHING_TO_DO : await mend(directory, problems, isDryRun, progress);

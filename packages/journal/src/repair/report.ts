@@ -9,7 +9,7 @@ import type { RecoveredMetadata } from './recover-metadata.ts';
 import type { Problem } from './verify.ts';
 
 export interface RepairReport extends Losses {
-  /** What `verify` found. If nothing, nothing was done. */
+  /** The problems that `verify` found. If there are none, nothing was done. */
   readonly problems: readonly Problem[];
   /** Whether the journal was changed. */
   readonly repaired: boolean;
@@ -21,12 +21,12 @@ export interface RepairReport extends Losses {
 }
 
 interface Losses {
-  /** The appends in the log that could not be read. */
+  /** The number of appends in the log that could not be read. */
   readonly badEntries: number;
   /** The offsets whose rows are gone. Every other row keeps its offset. */
   readonly lostRanges: readonly OffsetRange[];
   readonly lostSequences: readonly LostSequences[];
-  /** A watermark, in the time column's unit, that only a bad entry held. */
+  /** A watermark that was recorded only in a bad entry, in the time column's unit. */
   readonly lostWatermark: bigint | number | undefined;
   /** False if more source progress or a later watermark may be lost than is listed. */
   readonly progressCertain: boolean;
@@ -48,7 +48,9 @@ export const NOTHING_TO_DO: RepairReport = {
   movedTo: undefined,
 };
 
-/** What is gone once the holes of `plan` are filled and `progress` holds, less what an earlier repair gave up. */
+/**
+ * Works out what is lost once the missing ranges have been filled. Losses of an earlier repair are not listed again.
+ */
 export function lossesOf(inventory: Inventory, plan: Plan, { watermark, inFiles }: RecoveredMetadata): Losses {
   const { root, manifest, base, schemas, audit } = inventory;
   const notLostBefore = new MissingRanges(plan.startOffset, plan.endOffset);
@@ -56,7 +58,7 @@ export function lossesOf(inventory: Inventory, plan: Plan, { watermark, inFiles 
   const lostWatermark = laterOf(watermark, audit.lostWatermark) === watermark ? undefined : audit.lostWatermark;
   const endCertain = root !== undefined && audit.isEndIntact && audit.end?.endOffset === plan.endOffset;
   const lostRanges = plan.missing.ranges.flatMap(({ from, to }) => notLostBefore.within(from, to));
-  // If no row is lost, a sequence that the log lacks and a checkpoint has reached is in that checkpoint.
+  // If no row is lost, then a sequence that is missing from the log but covered by a checkpoint is safe there.
   const firstLost = (source: string) => (lostRanges.length > 0 ? 0 : (inFiles.get(source)?.[1] ?? -1) + 1);
   const lostSequences = audit.lostSequences.all
     .map((lost) => ({ ...lost, from: Math.max(lost.from, firstLost(lost.source)) }))

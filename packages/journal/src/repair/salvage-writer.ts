@@ -16,10 +16,10 @@ interface ConsecutiveRows {
   lastAppendedAt: number;
 }
 
-/** A patch does not take the place of the log, which may be damaged further on, so its footer claims none of it. */
+/** The footer of a salvaged file claims no WAL position, because later parts of the log may be damaged. */
 const NO_WAL = { segment: 0, position: 0 };
 
-/** Writes each unbroken stretch of salvaged rows as checkpoints, which no manifest names yet. */
+/** Writes each consecutive range of salvaged rows as checkpoints. The manifest does not list them yet. */
 export class SalvageWriter {
   readonly #files: FileRecord[] = [];
   readonly #directory: Directory;
@@ -31,7 +31,7 @@ export class SalvageWriter {
     this.#writer = writer;
   }
 
-  /** Takes a range of `salvaged`. Rows of no known age count as new, so that retention does not drop them early. */
+  /** Adds a range of `salvaged`. Rows of unknown age count as new, so that retention does not drop them early. */
   async add(salvaged: Salvaged, { from, to }: OffsetRange): Promise<void> {
     const { sizes, clock } = this.#directory;
     const { offset, spec, batch, watermark, appendedAt = clock.now() } = salvaged;
@@ -51,7 +51,7 @@ export class SalvageWriter {
     await this.#writer.write(current.planner.takeFinished());
   }
 
-  /** The last file takes the journal's progress along, so that it outlives a manifest that is lost later. */
+  /** The last file's footer gets all source progress and the watermark, in case the manifest is lost later. */
   async finish({ sources, watermark, lateRows }: RecoveredMetadata, endOffset: number): Promise<FileRecord[]> {
     await this.#flush({ sources, lateRows, watermark: this.#current?.end === endOffset ? watermark : undefined });
     return this.#files;

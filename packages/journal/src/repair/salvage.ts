@@ -21,7 +21,7 @@ import { readOwnRecord, WrongFile } from './own-record.ts';
 import { asDamage, unlessDamaged } from './partial-manifest.ts';
 import type { SchemaPool } from './schema-pool.ts';
 
-/** Intact rows from a place that will not be kept. */
+/** Intact rows from a file that the repair will not keep. */
 export interface Salvaged {
   readonly offset: number;
   readonly spec: TableSpec;
@@ -71,7 +71,7 @@ async function* blocksByLabels(bytes: Uint8Array, file: FoundFile, schemas: Sche
   }
 }
 
-/** A block is lost with its dictionary. A codec that fails to load is no reason to give rows up. */
+/** Skips a block whose dictionary is lost. A codec that is not loaded is not damage, so that error is thrown. */
 function decodeOrSkip(...message: Parameters<typeof decodeMessages>): Batch[] {
   try {
     return decodeMessages(...message);
@@ -81,7 +81,7 @@ function decodeOrSkip(...message: Parameters<typeof decodeMessages>): Batch[] {
   }
 }
 
-/** The blocks of a checkpoint that its footer vouches for, or without one, their own labels. */
+/** Yields the intact blocks of a checkpoint. It finds them through the footer, or by their labels if that is lost. */
 export async function* salvageFile(
   directory: Directory,
   { store, schemas }: Inventory,

@@ -1,6 +1,6 @@
 import { type ColumnSpec, decodeSchemaMessage, type TableSpec } from '@arrow-journal/ipc';
 
-/** Grows with each step of evolution: a new column, a first null, a type for a `Null` column. */
+/** A measure that grows with each kind of evolution: a new column, a first null, or a type for a `Null` column. */
 function breadthOf(columns: readonly ColumnSpec[]): number {
   let breadth = 0;
   for (const { nullable, layout, children, dictionary } of columns)
@@ -9,9 +9,11 @@ function breadthOf(columns: readonly ColumnSpec[]): number {
   return breadth;
 }
 
-/** Every schema that turned up anywhere, by the checksum that stored rows name it with. */
+/** Every schema that was found in any file, by its checksum. */
 export class SchemaPool {
-  /** The most evolved one in use. The last rows need not have it: an import keeps the schema that it began with. */
+  /**
+   * The most evolved schema in use. The last rows may have an older one: an import keeps the schema that it began with.
+   */
   latest: TableSpec | undefined;
   readonly #specs = new Map<number, TableSpec>();
 
@@ -23,7 +25,7 @@ export class SchemaPool {
     if (!this.#specs.has(checksum)) this.#specs.set(checksum, spec);
   }
 
-  /** A damaged message is harmless here: its checksum is one that no rows name. */
+  /** A damaged message does no harm here, because no rows refer to its checksum. */
   addMessage(bytes: Uint8Array): void {
     try {
       this.add(decodeSchemaMessage(bytes));

@@ -4,7 +4,9 @@ import { unlessMissing } from '../io/errors.ts';
 import { listIfAny, readWhole, writeSynced } from '../io/files.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 
-/** Every file that a repair replaces or removes, cursors aside. Other means might still save something from them. */
+/**
+ * Lists the files that a repair replaces or removes, except cursors. Other tools might still recover data from them.
+ */
 export async function replacedFiles(directory: Directory, kept: readonly FileRecord[]): Promise<string[]> {
   const names = new Set(kept.filter((file) => file.isLocal).map((file) => file.name));
   return [
@@ -16,8 +18,8 @@ export async function replacedFiles(directory: Directory, kept: readonly FileRec
 }
 
 /**
- * Copies files into a new folder under `damaged`, durably, and returns where. The originals go only once the new
- * manifest is committed, so a crash at any step loses none of them.
+ * Durably copies files into a new folder under `damaged`, and returns that folder. The originals are removed only after
+ * the new manifest is committed, so a crash loses none of them.
  */
 export async function copyAside(directory: Directory, paths: readonly string[]): Promise<string> {
   const { fs } = directory;
@@ -33,7 +35,7 @@ export async function copyAside(directory: Directory, paths: readonly string[]):
   return folder;
 }
 
-/** After a crash past the commit, a second repair finds nothing wrong, and only this says what the first one lost. */
+/** Saves the report before the commit. After a crash, a second repair would find nothing wrong and report no losses. */
 export async function saveReport({ fs }: Directory, folder: string, report: object): Promise<void> {
   const json = JSON.stringify(report, (_, value) => (typeof value === 'bigint' ? String(value) : value), 2);
   await writeSynced(fs, join(folder, 'report.json'), [Buffer.from(`${json}\n`)]);

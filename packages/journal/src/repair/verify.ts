@@ -19,7 +19,7 @@ import { takeInventory } from './inventory.ts';
 import { asDamage } from './partial-manifest.ts';
 
 export interface VerifyOptions extends ProgressOptions {
-  /** Lets it check the checkpoints that are in the archive alone. */
+  /** Gives access to the checkpoints that are only in the archive, so that they are checked too. */
   archive?: Archive | undefined;
 }
 
@@ -35,18 +35,23 @@ export interface Problem {
 export interface VerifyReport {
   readonly ok: boolean;
   readonly problems: readonly Problem[];
-  /** What was checked. */
+  /** The number of rows that were checked. */
   readonly rows: number;
   readonly checkpointFiles: number;
-  /** Checkpoints in the archive alone, when there was no `archive` to reach them by. */
+  /**
+   * The number of checkpoints that were not checked, because they are only in the archive and no `archive` was given.
+   */
   readonly uncheckedFiles: number;
 }
 
-/** The file that holds `offset` now that `missing` is gone: that very one if it should be there, none if none need. */
+/**
+ * Finds the file that now holds `offset`, after `missing` was not found. Returns `missing` itself if the manifest still
+ * needs it, and undefined if its rows were dropped.
+ */
 async function holderNow(follower: Follower, missing: FileRecord, offset: number): Promise<FileRecord | undefined> {
   const remote = follower.store.remote!;
   await follower.refresh();
-  // A restored journal lists files that the archive's own writer may since have merged or dropped.
+  // A restored journal lists files that the archive's writer may since have compacted or dropped.
   if (!missing.isLocal) await remote.reload();
   const manifest = (!missing.isLocal && remote.latest) || follower.state.manifest;
   const holder = manifest.fileFrom(offset);
@@ -55,7 +60,7 @@ async function holderNow(follower: Follower, missing: FileRecord, offset: number
   return manifest.root.startOffset >= missing.end ? undefined : missing;
 }
 
-/** One run of `verify`. */
+/** One call of `verify`. */
 class Verifier {
   readonly #found: Damage[] = [];
   readonly #directory: Directory;
@@ -75,10 +80,10 @@ class Verifier {
   async run(): Promise<VerifyReport> {
     const { archive, signal } = this.#options;
     throwIfAborted(signal);
-    // The cursors come first, so that none can have passed the end that is seen.
+    // Read the cursors before the log, so that a live consumer cannot seem to be past the end.
     const { cursors, damage } = listCursors(this.#directory);
     const settings = toSettings({ readOnly: true, archive });
-    // A follower checks the manifest and the log, and tells a live writer's changes from damage.
+    // A follower checks the manifest and the log, and can tell a live writer's changes from damage.
     const opened = await Follower.open(this.#directory, settings, this.#environment).catch(asDamage);
     if (opened instanceof Damage) await this.#checkRemains(opened);
     else await this.#checkOpen(opened, cursors).finally(() => opened.close());
@@ -106,7 +111,7 @@ class Verifier {
     }
   }
 
-  /** Opening has matched their checksums. This decodes them, as a read would. */
+  /** Decodes the rows in the WAL, as a read would. Their checksums were verified on opening. */
   async #checkWalRows(follower: Follower, from: number, to: number): Promise<void> {
     if (from === to) return;
     try {
@@ -117,7 +122,7 @@ class Verifier {
     }
   }
 
-  /** Checks a file that a writer may merge, archive or drop meanwhile, and returns the offset to go on from. */
+  /** Checks a file that a writer may compact, archive or drop in the meantime, and returns the next offset to check. */
   async #checkMovingFile(follower: Follower, file: FileRecord, from: number, to: number): Promise<number> {
     const { rows } = this.#meter;
     const damage = await this.#checkFile(follower.store, file, from, to);
@@ -127,7 +132,7 @@ class Verifier {
     return holder === file || !holder ? file.end : this.#checkMovingFile(follower, holder, from, to);
   }
 
-  /** Opening stopped at the `first` damage. This goes on past it. */
+  /** Opening stopped at the `first` damage. This finds the rest. */
   async #checkRemains(first: Damage): Promise<void> {
     const { manifest, base, files, audit } = await takeInventory(this.#directory);
     if (!audit.damage.some(({ file }) => file === first.file)) this.#found.push(first);
@@ -148,14 +153,14 @@ class Verifier {
     }
   }
 
-  /** Checks all of a file, and counts its rows within a range. */
+  /** Checks a whole file, but counts only its rows between `from` and `to` as progress. */
   async #checkFile(store: CheckpointStore, file: FileRecord, from: number, to: number): Promise<Damage[]> {
     if (!this.#canReach(file)) return [];
     const damage = await checkFile(store, file, (block) => {
       this.#advance(Math.max(0, Math.min(to, block.to) - Math.max(from, block.from)), block.place.bodyBytes);
     });
     if (damage.length > 0 || !file.isLocal) return damage;
-    // Our reads would never meet bytes after the footer, but other readers trip on them.
+    // Our reads never look at bytes after the footer, but other Arrow readers fail on them.
     const path = store.pathOf(file);
     const size = await withFile(this.#directory.fs, path, 'read', (handle) => handle.size()).catch(unlessMissing);
     const offsets = offsetsOf(file);

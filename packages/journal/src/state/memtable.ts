@@ -5,7 +5,7 @@ import type { WalPosition } from '../stored/wal-position.ts';
 import type { TimeValue } from '../time/value.ts';
 import { type Entry, endOf } from '../wal/entry.ts';
 
-/** Roughly what the objects around an entry's bytes take. */
+/** An estimate of the memory that the objects of an entry take, besides its bytes. */
 const ENTRY_OVERHEAD_BYTES = 192;
 
 export function memoryOf(entry: Entry): number {
@@ -13,8 +13,8 @@ export function memoryOf(entry: Entry): number {
 }
 
 /**
- * Consecutive appends that are in the WAL and in no checkpoint yet; all their rows have one schema. The active run
- * grows. Once sealed it is pending, and becomes one checkpoint.
+ * Consecutive appends, all of one schema, that are in the WAL and not yet in a checkpoint. The active memtable takes
+ * new appends. Once frozen it is pending, and waits to be checkpointed.
  */
 export class Memtable implements JournalEnd {
   readonly start: JournalEnd;
@@ -27,9 +27,9 @@ export class Memtable implements JournalEnd {
   memoryBytes = 0;
   firstAppendedAt = 0;
   lastAppendedAt = 0;
-  /** The last record of each source that appended in this run. */
+  /** The last record of each source that appended to this memtable. */
   readonly sources = new Map<string, SourceRecord>();
-  /** Not set if the run was left in the WAL to bound memory; it is then read back when needed. */
+  /** Undefined if the entries were evicted to save memory. They are then read from the WAL when needed. */
   entries: Entry[] | undefined = [];
   #walEnd: WalPosition;
 
@@ -70,7 +70,7 @@ export class Memtable implements JournalEnd {
     if (entry.source) this.sources.set(entry.source[0], entry.source);
   }
 
-  /** Lets go of the entries of a sealed run. */
+  /** Drops the entries of a frozen memtable from memory. */
   evict(): void {
     this.#walEnd = this.wal;
     this.entries = undefined;

@@ -7,12 +7,12 @@ import { decodeRows } from '../wal/decode.ts';
 import type { Entry } from '../wal/entry.ts';
 import type { Memtable } from './memtable.ts';
 
-/** The most work between two turns of the event loop, so that commits go on while a run is drained. */
+/** These limit the work between two turns of the event loop, so that commits continue during a checkpoint. */
 const SLICE_ENTRIES = 32;
 const SLICE_HELD_ENTRIES = 256;
 const SLICE_BYTES = 2 ** 19;
 
-/** `decodeRows`, for an entry whose checksum matched: a failure is then damage that the checksum missed. */
+/** Decodes an entry whose checksum matched. If that fails, it is damage that the checksum did not detect. */
 export function rowsOfEntry(directory: Directory, entry: Entry, memtable: Memtable): ReturnType<typeof decodeRows> {
   try {
     return entry.rows === 0 ? [] : decodeRows(entry, memtable.spec!);
@@ -27,7 +27,7 @@ export function rowsOfEntry(directory: Directory, entry: Entry, memtable: Memtab
   }
 }
 
-/** Feeds the entries of a run to a planner, joining those that allow it on the way. */
+/** Passes the entries of a memtable to a planner, and joins small ones directly where their layout allows it. */
 class MemtablePlanner {
   readonly planner: Planner;
   readonly #directory: Directory;
@@ -45,7 +45,9 @@ class MemtablePlanner {
     this.#joiner = DirectJoiner.for(memtable.spec!);
   }
 
-  /** False if it takes a `flush` first, or cannot be joined at all. */
+  /**
+   * Gives an entry to the joiner. Returns false if the joiner must be flushed first, or cannot take this entry at all.
+   */
   hold(entry: Entry): boolean {
     const joiner = this.#joiner;
     const { memory, start, messagesAt, length, rows } = entry;
@@ -61,7 +63,7 @@ class MemtablePlanner {
     this.planner.advance(entry.watermark);
   }
 
-  /** Returns a promise only if there is much to do. */
+  /** Returns a promise only if entries must be joined, which can take several turns of the event loop. */
   flush(): Promise<void> | undefined {
     const held = this.#held.splice(0);
     const first = held.find((entry) => entry.rows > 0);
@@ -72,7 +74,7 @@ class MemtablePlanner {
   }
 
   async #join(first: Entry, held: readonly Entry[]): Promise<void> {
-    // The joiner takes the dictionaries from this entry, so they must decode.
+    // The joiner takes its dictionaries from this entry, so check that they decode.
     rowsOfEntry(this.#directory, first, this.#memtable);
     const steps = this.#joiner!.take(this.#allocate);
     let step = steps.next();
@@ -82,7 +84,7 @@ class MemtablePlanner {
   }
 }
 
-/** The checkpoints that hold exactly the rows of a run. They use the memory of its entries, and of `allocate`. */
+/** Plans the checkpoints for a memtable. The plans refer to the memory of its entries and of `allocate`. */
 export async function planCheckpoints(
   directory: Directory,
   memtable: Memtable,

@@ -47,7 +47,7 @@ export async function replayLog(
   }
 }
 
-/** Applies the appends among `entries`, which must go on exactly where `state` ends, within `maxBytes` of memory. */
+/** Applies the appends among `entries`, and throws unless they continue exactly where `state` ends. */
 function applyEntries(directory: Directory, state: State, entries: readonly Entry[], maxBytes: number): void {
   for (const entry of entries) {
     const { endOffset, appends, spec } = state.active;
@@ -67,7 +67,7 @@ function applyEntries(directory: Directory, state: State, entries: readonly Entr
   state.evictDownTo(maxBytes);
 }
 
-/** The entries of a run, read back from the log if it was left there. */
+/** Returns the entries of a memtable, reading them from the WAL if they were evicted. */
 export async function readEntries(
   directory: Directory,
   journalId: string,

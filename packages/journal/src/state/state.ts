@@ -8,7 +8,7 @@ export interface MemtableLimits {
   readonly bytes: number;
 }
 
-/** Bounds the time that one checkpoint spends encoding source progress. */
+/** A memtable is frozen at this many sources, which limits the time that its checkpoint spends encoding them. */
 const MAX_SOURCES_PER_MEMTABLE = 4096;
 
 /** What code that does not own a `State` may do with it. */
@@ -17,13 +17,13 @@ export interface ReadonlyState
   readonly pending: readonly Memtable[];
 }
 
-/** Everything acknowledged: the manifest's checkpoints, then the pending runs, then the active one. */
+/** Everything that is acknowledged: the manifest's checkpoints, then the pending memtables, then the active one. */
 export class State {
   manifest: Manifest;
   readonly pending: Memtable[] = [];
-  /** Its position is the journal's. */
+  /** Its end is the end of the journal. */
   active: Memtable;
-  /** What the runs hold in memory. */
+  /** The memory of all memtables. */
   memoryBytes = 0;
   readonly #limits: MemtableLimits;
 
@@ -52,19 +52,19 @@ export class State {
     this.active = new Memtable(this.active);
   }
 
-  /** Forgets the oldest pending run, which the manifest now covers. */
+  /** Drops the oldest pending memtable, which the manifest now covers. */
   dropOldest(): void {
     this.memoryBytes -= this.pending.shift()!.memoryBytes;
   }
 
-  /** Starts again from the manifest, which has moved on by other means than our runs. */
+  /** Restarts from the end of the manifest, after an import has moved that. */
   reset(): void {
     this.pending.length = 0;
     this.active = new Memtable(this.manifest.end);
     this.memoryBytes = 0;
   }
 
-  /** Leaves pending runs to the WAL, newest first, until memory is within `maxBytes`. */
+  /** Evicts pending memtables, newest first, until memory is within `maxBytes`. */
   evictDownTo(maxBytes: number): void {
     for (let at = this.pending.length - 1; at >= 0 && this.memoryBytes > maxBytes; at--) {
       this.memoryBytes -= this.pending[at]!.memoryBytes;
@@ -78,7 +78,7 @@ export class State {
     return record ?? this.manifest.sources.get(id);
   }
 
-  /** A snapshot of every source. */
+  /** Returns the latest record of every source. */
   sources(): SourceRecord[] {
     const recent = new Map(this.memtables.flatMap((memtable) => [...memtable.sources]));
     const older = Array.from(this.manifest.sources.values()).filter(([id]) => !recent.has(id));

@@ -6,7 +6,7 @@ import type { RootChanges } from '../manifest/writer.ts';
 import type { State } from '../state/state.ts';
 import { RowOrder } from '../time/order.ts';
 
-/** Checks that the options fit each other, before a journal is made with them. */
+/** Checks that the ordering options fit each other and the schema. */
 export function checkOrdering(
   spec: TableSpec | undefined,
   timeColumn: string | undefined,
@@ -32,14 +32,14 @@ function checkSchema(given: TableSpec, stored: TableSpec): void {
   }
 }
 
-/** What the options add to what the journal has stored. It throws where they disagree with it. */
+/** Returns the changes that the options make to the stored settings. Throws if they conflict with them. */
 export function reconcile(settings: Settings, { manifest: { root }, active }: State): RootChanges {
   const { spec, timeColumn = root.timeColumn, tieBreakers = root.tieBreakers, archive } = settings;
   const changes: { -readonly [Key in keyof RootChanges]: RootChanges[Key] } = {};
   if (spec && active.spec) checkSchema(spec, active.spec);
   else if (spec) changes.schema = storeSpec(spec);
   if (timeColumn !== root.timeColumn || JSON.stringify(tieBreakers) !== JSON.stringify(root.tieBreakers)) {
-    // Checkpoints record the time ranges of their blocks, so the ordering is open to change only until the first row.
+    // Checkpoints record the time ranges of their blocks, so the ordering can change only before the first row.
     if (active.endOffset > 0 || active.watermark !== undefined || settings.readOnly) {
       const stored =
         root.timeColumn === undefined

@@ -16,7 +16,7 @@ const MAGIC = 'ARROWCUR';
 const CURSOR_NAME = /^[0-9a-f]{64}\.cursor$/;
 const storedCursor = objectOf<StoredCursor>({ name: text, offset: count });
 
-/** A hash makes any string a safe file name. UTF-16 keeps apart even names with lone surrogates. */
+/** Hashing makes any string a safe file name. UTF-16 keeps names distinct even if they have lone surrogates. */
 function pathOf(directory: Directory, name: string): string {
   return join(directory.cursors, `${createHash('sha256').update(name, 'utf16le').digest('hex')}.cursor`);
 }
@@ -35,7 +35,7 @@ export function readCursor(directory: Directory, name: string): Promise<number |
   });
 }
 
-/** Each cursor is a file of its own that is replaced whole, so any process may commit one without a lock. */
+/** Each cursor has its own file, which is replaced atomically, so any process can commit one without a lock. */
 export function writeCursor(directory: Directory, { name, offset }: StoredCursor): Promise<void> {
   const bytes = encodeEnvelope(MAGIC, { name, offset });
   return attempt(`commit the cursor "${name}"`, () =>
@@ -43,7 +43,7 @@ export function writeCursor(directory: Directory, { name, offset }: StoredCursor
   );
 }
 
-/** Whether there was such a cursor. */
+/** Resolves to whether the cursor existed. */
 export function removeCursor(directory: Directory, name: string): Promise<boolean> {
   return attempt(`delete the cursor "${name}"`, async () => {
     const existed = await directory.fs.remove(pathOf(directory, name)).then(() => true, unlessMissing);
@@ -52,7 +52,7 @@ export function removeCursor(directory: Directory, name: string): Promise<boolea
   });
 }
 
-/** Every cursor by name, and the files that should hold one and do not. It blocks on a few small reads. */
+/** Reads all cursors synchronously. Returns them sorted by name, with an error for each damaged cursor file. */
 export function listCursors(directory: Directory): { cursors: StoredCursor[]; damage: Damage[] } {
   const cursors: StoredCursor[] = [];
   const damage: Damage[] = [];

@@ -18,7 +18,7 @@ export function checkVersion(version: number, path: string): void {
   );
 }
 
-/** A small file: 8 bytes of magic, the format version, a checksum, and JSON. */
+/** Encodes a small file as 8 bytes of magic, the format version, a checksum, and JSON. */
 export function encodeEnvelope(magic: string, content: unknown): Buffer {
   const bytes = Buffer.concat([Buffer.alloc(HEADER_BYTES), Buffer.from(JSON.stringify(content))]);
   bytes.write(magic, 0, 8, 'latin1');

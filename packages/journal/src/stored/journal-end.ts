@@ -2,10 +2,10 @@ import type { TableSpec } from '@arrow-journal/ipc';
 import type { TimeValue } from '../time/value.ts';
 import type { WalPosition } from './wal-position.ts';
 
-/** Where a journal stands after some append. */
+/** Where a journal ends after some append, and its state at that point. */
 export interface JournalEnd {
   readonly endOffset: number;
-  /** How many appends came before. */
+  /** The number of appends so far. */
   readonly appends: number;
   readonly wal: WalPosition;
   readonly spec: TableSpec | undefined;

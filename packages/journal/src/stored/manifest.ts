@@ -11,7 +11,7 @@ import { decodeEnvelope, encodeEnvelope } from './envelope.ts';
 import { type SourceRecord, sourceRecord } from './source.ts';
 import { type WalPosition, walPosition } from './wal-position.ts';
 
-/** What the footer of a checkpoint and the manifest both say about it. */
+/** The fields of a checkpoint that both its footer and the manifest record. */
 export interface FileInfo {
   readonly start: number;
   readonly end: number;
@@ -24,20 +24,22 @@ export interface FileInfo {
   readonly compression: Compression;
   /** The bytes of its rows and dictionaries, uncompressed. */
   readonly dataBytes: number;
-  /** Its dictionaries had no room for the rows after it, so merging would gain nothing. */
+  /** True if the file ended because its dictionaries were full. Compacting it would gain nothing. */
   readonly isFull: boolean;
 }
 
 export interface FileRecord extends FileInfo {
   readonly name: string;
   readonly bytes: number;
-  /** The bytes after its last block. */
+  /** The size of its trailer: everything after the last block. */
   readonly tailBytes: number;
   readonly isLocal: boolean;
   readonly isArchived: boolean;
 }
 
-/** Each file replaces those that it overlaps, and each source the record with its id. */
+/**
+ * A change to the manifest. Each file replaces those that it overlaps, and each source replaces the record with its id.
+ */
 export interface Edit {
   readonly files: readonly FileRecord[];
   readonly sources: readonly SourceRecord[];
@@ -45,23 +47,23 @@ export interface Edit {
 
 export interface ArchiveLink {
   readonly url: string;
-  /** The token of the remote manifest that this journal last knew to be its own. */
+  /** The token of the last remote manifest that this journal knows it wrote. */
   readonly committed: string | undefined;
-  /** The token of one that it set out to write, and may have. */
+  /** The token of a remote manifest that this journal began to write. The write may or may not have succeeded. */
   readonly intended: string | undefined;
-  /** The limit that the journal was last given. */
+  /** The last `keepLocalBytes` that the journal was given. */
   readonly keepLocalBytes?: number | undefined;
 }
 
-/** The part of the manifest that every commit rewrites. Its size does not grow with history. */
+/** The content of the MANIFEST file, which every commit rewrites. Its size does not grow with history. */
 export interface ManifestRoot extends Ordering {
   readonly id: string;
-  /** Counts commits. 0 is a journal that is still being made, and has no WAL yet. */
+  /** The number of commits. At 0 the journal is still being created, and has no WAL yet. */
   readonly generation: number;
   /** An IPC schema message in base64. */
   readonly schema: string | undefined;
   readonly startOffset: number;
-  /** This and the next four are where the journal stood at the end of the last checkpoint. */
+  /** This field and the next four describe the end of the last checkpoint. */
   readonly endOffset: number;
   readonly appends: number;
   readonly wal: WalPosition;
@@ -72,7 +74,9 @@ export interface ManifestRoot extends Ordering {
   /** Offsets whose rows `repair` could not save. */
   readonly lost: readonly OffsetRange[];
   readonly archive: ArchiveLink | undefined;
-  /** The file of older edits: how much of it counts, and how many files and sources that names. */
+  /**
+   * The file that holds the older edits: its number, how many of its bytes are valid, and how many records they hold.
+   */
   readonly catalog: { readonly number: number; readonly bytes: number; readonly records: number };
   /** The edits after those in the catalog. */
   readonly recent: readonly Edit[];
@@ -159,13 +163,13 @@ function* inChunks<T>(items: Iterable<T>): Generator<T[]> {
   if (chunk.length > 0) yield chunk;
 }
 
-/** The frames of a catalog: each a length, a checksum and an edit as JSON. */
+/** Encodes catalog frames. Each is a length, a checksum, and an edit as JSON. */
 export function* encodeFrames(files: Iterable<FileRecord>, sources: Iterable<SourceRecord>): Generator<Buffer> {
   for (const chunk of inChunks(files)) yield frame({ files: chunk, sources: [] });
   for (const chunk of inChunks(sources)) yield frame({ files: [], sources: chunk });
 }
 
-/** The edit in the frame at `position`, and where that frame ends. Nothing if it is damaged. */
+/** Returns the edit in the frame at `position` and the end of that frame, or undefined if it is damaged. */
 function decodeFrame(bytes: Buffer, position: number): { edit: Edit; end: number } | undefined {
   try {
     const end = position + 8 + bytes.readUInt32LE(position);
@@ -187,7 +191,7 @@ export function* decodeFrames(stored: Uint8Array, path: string): Generator<Edit>
   }
 }
 
-/** The frames that are intact, found by how their JSON starts. */
+/** Yields the intact frames of a damaged catalog, found by searching for the start of their JSON. */
 export function* salvageFrames(stored: Uint8Array): Generator<Edit> {
   const bytes = asBuffer(stored);
   const opening = '{"files":';

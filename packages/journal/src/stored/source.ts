@@ -3,7 +3,7 @@ import { JournalError, messageOf, tooLarge } from '@arrow-journal/ipc';
 import { checkBoolean, checkInteger, checkKeys, checkString, invalidOption } from '../base/check-options.ts';
 import { anyArray, count, flag, optional, type Parser, text } from '../base/parsers.ts';
 
-/** Where the rows of an append come from, and how far that producer has come. */
+/** The producer of an append, and its progress. */
 export interface Source {
   /** Any string. */
   id: string;
@@ -15,7 +15,7 @@ export interface Source {
   done?: boolean | undefined;
 }
 
-/** The last append that is stored from a source. */
+/** The last stored append of a source. */
 export interface SourceProgress {
   readonly id: string;
   readonly sequence: number;
@@ -44,7 +44,9 @@ function isJson(value: unknown): boolean {
   return value === null || Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]';
 }
 
-/** Refuses what `JSON.stringify` would change or drop without a word. An undefined property is one left out. */
+/**
+ * A replacer that throws on anything that `JSON.stringify` would silently change or drop, except undefined properties.
+ */
 function exactly(this: unknown, key: string, value: unknown): unknown {
   const given = (this as Record<string, unknown>)[key];
   if (Object.is(given, value) && (isJson(given) || (given === undefined && !Array.isArray(this)))) return value;
@@ -80,7 +82,7 @@ export function toProgress([id, sequence, done, state]: SourceRecord): SourcePro
   return { id, sequence, state: state === undefined ? undefined : JSON.parse(state), done };
 }
 
-/** Whether `next` is stored already, given the `last` record of its source. It throws if `next` skips a sequence. */
+/** Whether this sequence is already stored, given the `last` record of its source. Throws if it skips a sequence. */
 export function isDuplicate([id, sequence]: SourceRecord, last: SourceRecord | undefined): boolean {
   const expected = last ? last[1] + 1 : 0;
   if (sequence <= expected) return sequence < expected;

@@ -1,6 +1,6 @@
 import { count, objectOf } from '../base/parsers.ts';
 
-/** A place in the log: a byte of a segment. */
+/** A byte position in a segment of the log. */
 export interface WalPosition {
   readonly segment: number;
   readonly position: number;

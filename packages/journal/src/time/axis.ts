@@ -42,7 +42,7 @@ function toNanoseconds(time: Exclude<Time, bigint>): bigint | undefined {
   return BigInt(whole) * NANOSECONDS_PER_MILLISECOND + BigInt(Math.round((milliseconds - whole) * 1e6));
 }
 
-/** The position of the one column with this name. `role` says what the name was given as. */
+/** Returns the index of the only column with this name. `role` names the option in error messages. */
 export function findColumn(spec: TableSpec, name: string, role: string): number {
   const names = spec.columns.map((column) => column.name);
   const columnIndex = names.indexOf(name);
@@ -56,7 +56,7 @@ export class TimeAxis {
   readonly columnIndex: number;
   readonly column: ColumnSpec;
   readonly isFloat: boolean;
-  /** Not set for a numeric column. */
+  /** Nanoseconds per unit. Undefined for a numeric column. */
   readonly #unit: bigint | undefined;
 
   constructor(spec: TableSpec, name: string) {
@@ -70,7 +70,7 @@ export class TimeAxis {
     }
   }
 
-  /** A caller's time in the column's unit, rounded if it falls between two values. */
+  /** Converts a caller's time to the column's unit, and rounds it if it falls between two values. */
   parse(option: string, time: Time, rounding: Rounding): TimeValue {
     if (this.#unit !== undefined) {
       if (typeof time === 'bigint') return time;
@@ -90,7 +90,7 @@ export class TimeAxis {
     );
   }
 
-  /** The form that callers get, which `parse` takes back unchanged. */
+  /** Converts a value to the form that callers get, which `parse` accepts unchanged. */
   present(value: TimeValue | undefined): TimeValue | undefined {
     return value !== undefined && this.#unit === undefined && this.column.width < 8 ? Number(value) : value;
   }
@@ -100,7 +100,7 @@ export class TimeAxis {
     return this.isFloat ? value : BigInt(value);
   }
 
-  /** Refuses a batch with a row that has no place in time. The message counts rows from `firstRow`. */
+  /** Throws if a row's time is null or NaN. Row numbers in the message start at `firstRow`. */
   check(batch: Batch, firstRow = 0): void {
     const column = batch.columns[this.columnIndex]!;
     if (column.nullCount === 0 && !this.isFloat) return;
@@ -122,7 +122,7 @@ export class TimeAxis {
     return count;
   }
 
-  /** The rows from `since` and before `until`. */
+  /** Returns the numbers of the rows whose time is at or after `since` and before `until`. */
   rowsWithin(batch: Batch, since: TimeValue | undefined, until: TimeValue | undefined): Int32Array {
     const values = numbersOf(this.column, batch.columns[this.columnIndex]!);
     const rows = new Int32Array(batch.rows);

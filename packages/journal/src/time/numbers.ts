@@ -7,7 +7,7 @@ export function isUnsigned({ type }: ColumnSpec): boolean {
   return type.typeId === Type.Int && !parametersOf(type).isSigned;
 }
 
-/** The values of a column of floats, or of integers of up to 64 bits under any name. */
+/** Returns the values of a float column, or of any column that is stored as integers of up to 64 bits. */
 export function numbersOf(spec: ColumnSpec, { values }: Column): Numbers {
   const { width } = spec;
   if (spec.type.typeId === Type.Float) {

@@ -10,7 +10,7 @@ export interface Ordering {
   readonly tieBreakers: readonly string[];
 }
 
-/** A batch made ready for comparing. */
+/** A batch with precomputed sort keys. */
 export interface Keyed {
   readonly batch: Batch;
   /** For each row, the low and high word of a signed 64-bit integer that sorts as its time does. */
@@ -27,13 +27,13 @@ export function compareKeys(left: Int32Array, leftRow: number, right: Int32Array
   return high !== 0 ? high : (left[leftRow * 2]! >>> 0) - (right[rightRow * 2]! >>> 0);
 }
 
-/** The order of rows of one schema: by time, then by tie-breakers. Rows that compare equal go by offset. */
+/** The order of rows of one schema: by time, then by tie-breakers. Equal rows are ordered by offset. */
 export class RowOrder {
   readonly spec: TableSpec;
   readonly axis: TimeAxis;
   readonly #ties: readonly { columnIndex: number; tieBreaker: TieBreaker }[];
 
-  /** Nothing for a journal with no time column or no schema yet. It throws if the schema lacks the columns. */
+  /** Returns undefined if there is no time column or no schema yet. Throws if the schema lacks the columns. */
   static of(spec: TableSpec | undefined, { timeColumn, tieBreakers }: Ordering): RowOrder | undefined {
     return spec && timeColumn !== undefined ? new RowOrder(spec, timeColumn, tieBreakers) : undefined;
   }
@@ -64,7 +64,7 @@ export class RowOrder {
     return difference;
   }
 
-  /** `batch` has at least one row. */
+  /** `batch` must have at least one row. */
   summarize(batch: Batch): BlockTimes {
     const keyed = this.key(batch);
     let sorted = 1;

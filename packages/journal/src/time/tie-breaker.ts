@@ -10,7 +10,7 @@ import {
 import { Type } from 'apache-arrow';
 import { numbersOf } from './numbers.ts';
 
-/** Orders two rows, each of a column that `TieBreaker.prepare` was given. Nulls come last, and NaN just before them. */
+/** Compares the values of one tie-breaker column. Nulls sort last, and NaN just before them. */
 export interface TieBreaker<Prepared = unknown> {
   prepare(column: Column): Prepared;
   compare(left: Prepared, leftRow: number, right: Prepared, rightRow: number): number;
@@ -66,7 +66,7 @@ function forValues(spec: ColumnSpec): TieBreaker {
   throw new JournalError('UNSUPPORTED_TYPE', `${found} Use a column of numbers, times, strings, bytes or booleans.`);
 }
 
-/** Dictionary columns order by their values, since their numbering is the journal's own. */
+/** Dictionary columns are ordered by their values, because the journal may renumber their indices. */
 export function tieBreakerFor(spec: ColumnSpec): TieBreaker {
   const inner = forValues(spec.dictionary?.values ?? spec);
   const prepare = (column: Column) => {

@@ -3,7 +3,7 @@ import type { Parser } from '../base/parsers.ts';
 /** A value of the time column in its own unit: a number if the column is a float, and otherwise a bigint. */
 export type TimeValue = bigint | number;
 
-/** Both ends are values that occur. */
+/** The earliest and latest time of some rows, both inclusive. */
 export interface TimeRange {
   readonly min: TimeValue;
   readonly max: TimeValue;

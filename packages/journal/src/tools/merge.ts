@@ -25,7 +25,7 @@ import type { TimeValue } from '../time/value.ts';
 import { Writer } from '../write/writer.ts';
 
 export interface MergeOptions extends ProgressOptions {
-  /** Of the new journal's checkpoints. By default none. */
+  /** How the new journal's checkpoints are compressed. Defaults to `'none'`. */
   compression?: Compression | undefined;
 }
 
@@ -36,7 +36,10 @@ export interface MergeResult {
 
 const conflict = (message: string) => new JournalError('CONFLICT', `${message} Nothing was merged.`);
 
-/** Rows that two journals both took from one source would come twice, so even equal progress is a conflict. */
+/**
+ * A source that appended to two inputs may have sent both the same rows, so it is a conflict even if its progress is
+ * equal.
+ */
 function uniteSources(inputs: readonly MergeInput[]): SourceRecord[] {
   const owners = new Map<string, { input: MergeInput; record: SourceRecord }>();
   const clashes: string[] = [];
@@ -70,7 +73,7 @@ function doesNotFit({ path }: MergeInput, problem: string, cause?: unknown): Jou
   return new JournalError('SCHEMA_MISMATCH', `${path} does not fit the inputs before it. ${problem}`, { cause });
 }
 
-/** Watermarks and time ranges are plain numbers, which compare only if their columns have one unit. */
+/** Watermarks and time ranges are plain numbers, so they can be compared only if their columns have the same unit. */
 function checkTimeTypes(inputs: readonly MergeInput[]): void {
   const [first, ...types] = inputs.map((input) => input.timeType);
   const at = types.findIndex(
@@ -81,7 +84,7 @@ function checkTimeTypes(inputs: readonly MergeInput[]): void {
   throw doesNotFit(inputs[at + 1]!, `Its time column is ${describeType(types[at]!)}, not ${describeType(first!)}.`);
 }
 
-/** The rows of an input, read in the schema of the new journal. */
+/** Reads the rows of an input in the schema of the new journal. */
 async function* conformed(input: MergeInput, spec: TableSpec, order: RowOrder | undefined): AsyncGenerator<Batch> {
   try {
     yield* input.read(spec, order);
@@ -99,7 +102,7 @@ async function* mergedRows(inputs: readonly MergeInput[], spec: TableSpec, order
   }
 }
 
-/** The promise of a watermark holds for the union only as far as every input made it. */
+/** The merged journal can promise only what every input promised, which is the lowest watermark. */
 function lowestWatermark(inputs: readonly MergeInput[]): TimeValue | undefined {
   const watermarks = inputs.map((input) => input.watermark);
   if (watermarks.includes(undefined)) return undefined;
@@ -117,7 +120,7 @@ async function writeMerged(
   const ordering = uniteOrdering(all.filter((input) => input.spec || input.ordering.timeColumn !== undefined));
   checkTimeTypes(inputs);
   const spec = inputs.length > 0 ? inputs.map((input) => input.spec!).reduce(uniteSpecs) : undefined;
-  // The import gives the schema, so a merge that fails leaves an empty journal that another may go into.
+  // Only the import sets the schema, so a failed merge leaves an empty journal that the next attempt can use.
   const journal = await openJournalIn(environment, target.path, {
     compression: options.compression,
     evolveSchema: true,

@@ -17,7 +17,7 @@ export interface RestoreResult {
   readonly checkpointFiles: number;
 }
 
-/** Makes a journal whose checkpoints are all in the archive. It fetches the manifest and nothing else. */
+/** Creates a journal whose checkpoints are all in the archive. It downloads only the manifest. */
 export async function restoreIn(
   environment: Environment,
   archive: Archive,
@@ -34,7 +34,7 @@ export async function restoreIn(
     await directory.fs.makeDirectory(directory.path);
     const unlock = await directory.lock();
     try {
-      // Generation 0 is a journal still being made, as a restore that was cut short leaves it.
+      // An interrupted restore leaves generation 0, which may be overwritten.
       if ((await readRoot(directory))?.generation) {
         throw new JournalError('CONFLICT', `${directory.path} holds a journal already. Restore into a new directory.`);
       }

@@ -7,7 +7,9 @@ for (let byte = 0; byte < 256; byte++) {
 }
 for (let at = 256; at < 1024; at++) TABLES[at] = TABLES[TABLES[at - 256]! & 255]! ^ (TABLES[at - 256]! >>> 8);
 
-/** `zlib.crc32` of little-endian words, as a signed integer. For a header, the call into zlib costs more than the sum. */
+/**
+ * Computes `zlib.crc32` of little-endian words, as a signed integer. For a header, this is faster than calling zlib.
+ */
 export function checksumWords(words: Int32Array, start: number, end: number, seed: number): number {
   let crc = ~seed;
   for (let at = start; at < end; at++) {

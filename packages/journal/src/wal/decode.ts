@@ -18,7 +18,7 @@ import { loadTime, type StoredTime, storedTime } from '../time/value.ts';
 import { checksumWords } from './checksum.ts';
 import { Entry, HEADER_BYTES, Kind, MAGIC, Word } from './entry.ts';
 
-/** Bytes of a segment, from the place that it names. */
+/** Some bytes of a segment, and the WAL position at which they start. */
 export class SegmentSlice implements Memory, WalPosition {
   readonly bytes: Uint8Array;
   readonly words: Int32Array;
@@ -49,7 +49,7 @@ const entryMetadata = objectOf<EntryMetadata>({
   ordering: optional(objectOf<Ordering>({ timeColumn: optional(text), tieBreakers: arrayOf(text) })),
 });
 
-/** The entry whose header lies at `start`, if that is intact and was written for this very place. Its body is unread. */
+/** Decodes the entry header at `start`. Returns undefined unless it is intact and was written at this very position. */
 export function decodeHeader(slice: SegmentSlice, start: number): Entry | undefined {
   const { words } = slice;
   const header = start / 4;
@@ -78,11 +78,11 @@ export function decodeHeader(slice: SegmentSlice, start: number): Entry | undefi
   entry.rows = entry.word(Word.rows);
   entry.offset = entry.word(Word.offset) + entry.word(Word.offset + 1) * 2 ** 32;
   entry.appendedAt = entry.word(Word.appendedAt) + entry.word(Word.appendedAt + 1) * 2 ** 32;
-  // No manifest or footer could record larger ones.
+  // A manifest or footer could not record larger values.
   return Number.isSafeInteger(entry.offset + entry.rows) && Number.isSafeInteger(entry.appendedAt) ? entry : undefined;
 }
 
-/** The progress of an entry, which has a checksum of its own so that it can outlive damage to the rows. */
+/** Decodes an entry's metadata. It has its own checksum, so it can be read even if the rows are damaged. */
 export function decodeMetadata(entry: Entry): EntryMetadata | undefined {
   const start = entry.start + HEADER_BYTES + entry.word(Word.schemaBytes);
   const bytes = asBuffer(entry.memory.bytes.subarray(start, start + entry.word(Word.metadataBytes)));
@@ -95,7 +95,7 @@ export function decodeMetadata(entry: Entry): EntryMetadata | undefined {
   }
 }
 
-/** Fills in an entry from its body. False if that is damaged or not all in memory. */
+/** Fills in an entry from its body. Returns false if the body is damaged or not completely in memory. */
 export function decodeBody(entry: Entry): boolean {
   if (entry.length === HEADER_BYTES) return true;
   const body = entry.memory.bytes.subarray(entry.start + HEADER_BYTES, entry.start + entry.length);
@@ -115,7 +115,7 @@ export function decodeBody(entry: Entry): boolean {
   }
 }
 
-/** The rows of an entry. They share its memory, which is reused once the entry is in a checkpoint. */
+/** Decodes the rows of an entry. They share its memory, which is reused once the entry is checkpointed. */
 export function decodeRows(entry: Entry, spec: TableSpec): Batch[] {
   const batches = decodeMessages(spec, entry.memory.bytes, entry.start + entry.messagesAt, entry.start + entry.length);
   let rows = 0;
@@ -124,7 +124,7 @@ export function decodeRows(entry: Entry, spec: TableSpec): Batch[] {
   return batches;
 }
 
-/** Every intact header in a window, whatever lies between them. */
+/** Yields every intact header in a slice, whatever lies between them. */
 export function* findHeaders(slice: SegmentSlice): Generator<Entry> {
   const pattern = Buffer.alloc(6);
   pattern.writeUInt16LE(MAGIC);

@@ -22,7 +22,7 @@ export interface AppendContent {
   readonly lateRows: number;
 }
 
-/** What every entry of one write shares. */
+/** The header fields that all entries of a group share. */
 export interface Stamp {
   readonly salt: number;
   readonly segment: number;
@@ -64,7 +64,9 @@ function encode(
   return entry;
 }
 
-/** Copies an append into the memory that it is written from and then read from. `stampEntry` completes its header. */
+/**
+ * Copies an append into an entry, which is written to the WAL and then serves reads. `stampEntry` completes its header.
+ */
 export function encodeAppend(allocator: Allocator, content: AppendContent): Entry {
   const { spec, isNewSpec, source, watermark, lateRows } = content;
   const hasMetadata = source !== undefined || watermark !== undefined || lateRows > 0;
@@ -94,7 +96,7 @@ function write64(words: Int32Array, at: number, value: number): void {
   words[at + 1] = Math.floor(value / 2 ** 32);
 }
 
-/** Gives an entry, whose `position` and `offset` are set, the rest of its place in the log. */
+/** Completes the header of an entry whose `position` and `offset` are set. */
 export function stampEntry(entry: Entry, stamp: Stamp, ordinal: number, endsGroup: boolean): void {
   const { words } = entry.memory;
   const header = entry.start / 4;

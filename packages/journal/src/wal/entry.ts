@@ -6,9 +6,9 @@ import type { TimeValue } from '../time/value.ts';
 export const Kind = {
   /** One call of `append`. */
   append: 1,
-  /** Nothing but its header, which vouches for what came before. */
+  /** Only a header, which confirms that the entries before it were synced. */
   syncMark: 2,
-  /** Ends a segment. The next one exists, durably. */
+  /** Ends a segment. The next segment already exists durably. */
   seal: 3,
   /** Repeats the schema and the ordering, for `repair`. */
   schema: 4,
@@ -19,7 +19,7 @@ export const HEADER_BYTES = 64;
 export const MAGIC = 0xe5a7;
 export const ENDS_GROUP = 0x100;
 
-/** The 32-bit words of an entry's header. docs/format.md says what each means. */
+/** The 32-bit words of an entry's header. docs/internals/format.md explains each. */
 export const Word = {
   tag: 0,
   segment: 1,
@@ -37,14 +37,14 @@ export const Word = {
   headerChecksum: 15,
 } as const;
 
-/** A WAL entry in memory: a header, then any schema, progress and IPC messages. */
+/** A WAL entry in memory: a header, followed by an optional schema, optional metadata and IPC messages. */
 export class Entry {
   readonly kind: Kind;
   memory: Memory;
-  /** Where its header lies in `memory`. */
+  /** The position of its header in `memory`. */
   start: number;
   readonly length: number;
-  /** Where its IPC messages start, from its header. */
+  /** The distance from its header to its IPC messages. */
   messagesAt = HEADER_BYTES;
   rows = 0;
   /** Set if it changes the journal's schema. */
@@ -53,7 +53,7 @@ export class Entry {
   watermark: TimeValue | undefined = undefined;
   source: SourceRecord | undefined = undefined;
   lateRows = 0;
-  // The rest is known once the entry has its place in the log.
+  // The remaining fields are set when the entry is written or read.
   segment = 0;
   position = 0;
   offset = 0;
@@ -76,7 +76,7 @@ export function endOf(entry: Entry): WalPosition {
   return { segment: entry.segment, position: entry.position + entry.length };
 }
 
-/** The bytes of consecutive entries, in as few pieces as they lie in. */
+/** Returns the bytes of consecutive entries. Entries that are adjacent in memory become one chunk. */
 export function bytesOfEntries(entries: readonly Entry[]): Uint8Array[] {
   const chunks: Uint8Array[] = [];
   for (let at = 0; at < entries.length; ) {

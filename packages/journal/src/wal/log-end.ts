@@ -5,7 +5,8 @@
  * records how far its segment was synced when it was written, and the manifest records the last checkpoint and the
  * last close.
  *
- * 1. Everything before the furthest confirmed position is part of the log. An entry there that cannot be read is damage.
+ * 1. Everything before the furthest confirmed position is part of the log. An entry there that cannot be read is
+ *    damage.
  * 2. After that position, the log goes on for as long as whole, intact groups follow without a gap.
  * 3. Whatever follows is a torn tail, or stale bytes in a reused file. The sectors of an unsynced write reach the disk
  *    in any order, so an intact entry after a bad one proves nothing unless it confirms a later position.

@@ -12,7 +12,7 @@ import { decodeSegmentHeader, SEGMENT_HEADER_BYTES, saltOf } from './segment-hea
 const FIRST_SLICE_BYTES = 2 ** 14;
 const LARGEST_SLICE_BYTES = 2 ** 22;
 
-/** Reads the log forwards, a whole commit group at a time, for as long as it is intact. */
+/** Reads the log forwards in whole groups, for as long as it is intact. */
 export class WalReader {
   /** The end of the last whole group. */
   end: WalPosition;
@@ -27,7 +27,7 @@ export class WalReader {
     this.end = from;
   }
 
-  /** Hands `visit` the entries from `end` on, of every kind, until `until` is reached or none is left. */
+  /** Passes the entries from `end` on, of every kind, to `visit`. Stops at `until` or at the first incomplete group. */
   async read(visit: (entries: Entry[], file: File) => void | Promise<void>, until?: WalPosition): Promise<void> {
     for (let isSealed = true; isSealed; ) {
       const path = this.#directory.segment(this.end.segment);
@@ -69,7 +69,7 @@ export class WalReader {
         if (last.kind === Kind.seal) return true;
       }
       if (wantedBytes === 0 || bytes.length < size) break;
-      // A group that fills its window may go on, so leave room: each try reads the group from its start.
+      // The group may continue past the slice. Read generously, because each attempt decodes the group from its start.
       size = Math.max(wantedBytes + (last ? HEADER_BYTES : size), Math.min(size * 16, LARGEST_SLICE_BYTES));
     }
     return false;

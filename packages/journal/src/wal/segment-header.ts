@@ -5,7 +5,7 @@ import { FORMAT_VERSION } from '../stored/envelope.ts';
 export const SEGMENT_HEADER_BYTES = 32;
 const MAGIC = 'AJWL';
 
-/** Seeds the checksums of entry headers, so that no other journal's bytes pass for an entry. */
+/** The seed of entry header checksums. It keeps another journal's bytes from being mistaken for an entry. */
 export function saltOf(journalId: string): number {
   return crc32(journalId) | 0;
 }
@@ -20,7 +20,7 @@ export function encodeSegmentHeader(journalId: string, segment: number): Buffer 
   return header;
 }
 
-/** Nothing if the header is damaged. */
+/** Returns undefined if the header is damaged. */
 export function decodeSegmentHeader(
   bytes: Uint8Array,
 ): { journalId: string; segment: number; version: number } | undefined {

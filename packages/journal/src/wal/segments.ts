@@ -6,8 +6,8 @@ import { SegmentSlice } from './decode.ts';
 import { encodeSegmentHeader, saltOf } from './segment-header.ts';
 
 /**
- * Makes a segment, with a header and a durable name, from a `spare` file if there is one. Returns its size. What a
- * spare held before stays in it: those entries carry another segment's number.
+ * Creates a segment with a synced header and a durable name, reusing a `spare` file if one is given, and returns the
+ * file's size. A spare's old entries stay in it, but are ignored because they have another segment's number.
  */
 export async function prepareSegment(
   directory: Directory,
@@ -27,7 +27,10 @@ export async function prepareSegment(
   return size;
 }
 
-/** Segments that checkpoints have freed, kept for reuse: overwriting a file syncs faster than growing one. */
+/**
+ * Segments that checkpoints have freed. They are kept for reuse, because overwriting a file syncs faster than growing
+ * one.
+ */
 export class SparePool {
   readonly #directory: Directory;
   readonly #capacity: number;
@@ -44,7 +47,7 @@ export class SparePool {
     return this.#spares.pop();
   }
 
-  /** The manifest must durably start at `segment` or later. */
+  /** The durable manifest must start at `segment` or later. */
   async freeBefore(segment: number): Promise<void> {
     while (this.#oldestLive < segment) this.#spares.push(this.#oldestLive++);
     await this.shrinkTo(this.#capacity);

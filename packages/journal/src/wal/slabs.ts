@@ -11,8 +11,8 @@ class Slab extends Output {
 }
 
 /**
- * The memory of entries, from their encoding until their checkpoint. Slabs are reused, because fresh memory costs a
- * page fault every 4 KiB, which is slower than the copy into it.
+ * Allocates the memory that entries occupy until they are checkpointed. Slabs are reused, because fresh memory costs a
+ * page fault every 4 KiB, which is slower than copying into it.
  */
 export class SlabAllocator implements Allocator {
   readonly #slabBytes: number;
@@ -32,7 +32,7 @@ export class SlabAllocator implements Allocator {
     return entry;
   }
 
-  /** Nothing may read the entry afterwards. Entries that came from elsewhere are left alone. */
+  /** The entry must not be read afterwards. Entries that this allocator did not allocate are ignored. */
   release({ memory: slab }: Entry): void {
     if (!(slab instanceof Slab) || --slab.liveEntries > 0) return;
     slab.used = 0;

@@ -12,7 +12,9 @@ import { bytesOfEntries, type Entry, Kind } from './entry.ts';
 import { SEGMENT_HEADER_BYTES, saltOf } from './segment-header.ts';
 import { prepareSegment, SparePool } from './segments.ts';
 
-/** A write this small that grows its file takes zeros along, so that the next ones need not sync a new size. */
+/**
+ * When a write this small grows the file, the log is preallocated with zeros, so later syncs need not update its size.
+ */
 const SMALL_WRITE_BYTES = 2 ** 17;
 const SECTOR_BYTES = 512;
 let zeros: Uint8Array | undefined;
@@ -42,9 +44,11 @@ export class WalWriter {
   #position: number;
   #synced: number;
   #fileBytes: number;
-  /** The size of the next segment's file, once it is ready. */
+  /** Set while the next segment is being prepared or is ready. It resolves to the size of that file. */
   #next: Promise<number> | undefined;
-  /** No rows can be repaired without their schema, so it is repeated at doubling distances, in `writtenBytes`. */
+  /**
+   * Repair cannot save rows without their schema, so a schema entry is repeated at doubling intervals of written bytes.
+   */
   #repeatSchemaAt = 0;
   #repeatSchemaEvery = 0;
 
@@ -78,7 +82,9 @@ export class WalWriter {
     return this.#synced === this.#position;
   }
 
-  /** Writes appends as one group, and syncs it unless durability is relaxed. `after` is the journal's end before them. */
+  /**
+   * Writes appends as one group, and syncs it unless durability is relaxed. `after` is the journal's end before them.
+   */
   async append(entries: readonly Entry[], after: JournalEnd): Promise<void> {
     const fullAt = this.#fullAt();
     if (this.#position >= fullAt) await this.#roll(after);
@@ -155,7 +161,10 @@ export class WalWriter {
     return this.#next;
   }
 
-  /** The seal promises that the next segment exists, and an entry there vouches for all of this one. */
+  /**
+   * Seals this segment and moves to the next. That must exist before the seal, and this one must be synced before it is
+   * used.
+   */
   async #roll(after: JournalEnd): Promise<void> {
     const path = this.#directory.segment(this.#segment + 1);
     let file: File;
@@ -232,7 +241,10 @@ export class WalWriter {
     return [...chunks, zeros.subarray(0, Math.min(room, Math.max(2 ** 16, this.#position)))];
   }
 
-  /** Cuts off what a write to a full disk left, so that none of it can be found later. */
+  /**
+   * Handles a failed write. If the disk was full, it cuts off the partial group, so that no part of it can be found
+   * later.
+   */
   async #undo(cause: unknown, chunks: readonly Uint8Array[]): Promise<never> {
     if (!isDiskFull(cause)) throw cause;
     // If the whole group is there, then it was the sync that failed, and a reader may already have seen the group.

@@ -25,15 +25,15 @@ import type { Time, TimeAxis } from '../time/axis.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
 import { isStorable, type TimeValue } from '../time/value.ts';
 
-/** Rows in the journal's schema, or in the extension of it that they call for. */
+/** Checked rows, with their schema: the journal's, or an extension of it if they needed one. */
 export interface Admitted {
   readonly spec: TableSpec | undefined;
   readonly batches: readonly Batch[];
-  /** Set if the rows are encoded already. `batches` then has only the time column. */
+  /** Set if the rows are already encoded. `batches` then has only the time column. */
   readonly messages?: readonly Message[];
 }
 
-/** A schema, and what is worked out from it once. */
+/** A schema, with the encoders and converters that are built once for it. */
 class SchemaCodec {
   readonly spec: TableSpec;
   readonly axis: TimeAxis | undefined;
@@ -70,7 +70,7 @@ class SchemaCodec {
   }
 }
 
-/** Decides whether data may join a journal, and in what form. It changes nothing, so a refusal leaves no trace. */
+/** Checks data against a journal's schema and watermark, and converts it. It changes nothing in the journal. */
 export class Admission {
   readonly #settings: Settings;
   readonly #ordering: Ordering;
@@ -82,7 +82,10 @@ export class Admission {
     this.#ordering = ordering;
   }
 
-  /** The batches share the memory of `data`. It throws `CodecNotLoaded` as `decodeIpc` does. */
+  /**
+   * The batches share the memory of `data`. Throws `CodecNotLoaded` if the data is compressed and its codec is not
+   * loaded.
+   */
   admitArrow(spec: TableSpec | undefined, data: unknown): Admitted {
     if (!spec) return this.#first(data);
     const parts = this.#reader.read(data);
@@ -94,7 +97,9 @@ export class Admission {
     }
   }
 
-  /** `fitArrow` for rows that go nowhere but into the WAL, before the next call. */
+  /**
+   * A faster `admitArrow`, for data that is copied into the WAL before the next call. `null` is an append without rows.
+   */
   admitForLog(spec: TableSpec | undefined, data: unknown): Admitted {
     if (data === null) return { spec, batches: [] };
     const codec = spec && this.#codecOf(spec);
@@ -122,7 +127,7 @@ export class Admission {
     return messages;
   }
 
-  /** The new watermark, or nothing if it would not move forward. */
+  /** Returns the new watermark, or undefined if it would not advance. */
   advanceWatermark(
     spec: TableSpec | undefined,
     current: TimeValue | undefined,
@@ -137,7 +142,7 @@ export class Admission {
     return current === undefined || watermark > current ? watermark : undefined;
   }
 
-  /** How many rows break the promise of the watermark. It throws if the options refuse such rows. */
+  /** Counts the rows at or before the watermark. Throws if there are any and the options reject late rows. */
   countLate({ spec, batches }: Admitted, watermark: TimeValue | undefined): number {
     if (watermark === undefined) return 0;
     const { axis } = this.#codecOf(spec!);
@@ -162,7 +167,9 @@ export class Admission {
     return this.#reader.read(data);
   }
 
-  /** The first data gives the schema. Its columns may hold nulls whatever they claim, as `tableFromArrays` has it. */
+  /**
+   * The first data sets the schema. Columns with nulls become nullable, since `tableFromArrays` marks none as nullable.
+   */
   #first(data: unknown): Admitted {
     const parts = this.#readAfresh(data);
     let { spec } = parts[0]!;
@@ -177,7 +184,7 @@ export class Admission {
   }
 
   #evolve(base: TableSpec, parts: readonly InputPart[]): Admitted {
-    // A column that the last part brings is missing from the first, so nulls are settled in a second round.
+    // Two passes, because a column that a later part adds is null in the earlier parts.
     const spec = [...parts, ...parts].reduce((wider, part) => evolveSpec(wider, part.spec, part.batches), base);
     return { spec, batches: this.#codecOf(spec).conform(parts) };
   }

@@ -4,9 +4,9 @@ import type { Compactor } from '../write/compactor.ts';
 
 const DEFAULT_KEEP_LOCAL_BYTES = 2 ** 30;
 
-/** What the local manifest says of the archive: the tokens, which files it has, and which of those stay local. */
+/** Updates what the local manifest records about the archive: the tokens, and which files are archived or local. */
 export class ArchiveLinkWriter {
-  /** Takes the place of the stored limit at the next `record`. */
+  /** If set, it replaces the stored limit at the next `record`. */
   keepLocalBytes: number | undefined;
   readonly #manifest: Manifest;
   readonly #compactor: Compactor;
@@ -22,8 +22,8 @@ export class ArchiveLinkWriter {
   }
 
   /**
-   * Durably notes what is new, if anything is. `archived` are named by the remote manifest, in offset order; their
-   * local copies go as far as the limit asks.
+   * Commits the new tokens and file states, if any changed. `archived` are the files that the remote manifest lists, in
+   * offset order. Their local copies are dropped, oldest first, until `keepLocalBytes` is met.
    */
   record(tokens: Partial<Pick<ArchiveLink, 'committed' | 'intended'>>, archived: readonly FileRecord[] = []) {
     return this.#compactor.exclusively(async (writer) => {

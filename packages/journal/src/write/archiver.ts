@@ -25,15 +25,15 @@ export interface FlushOptions extends ProgressOptions {
 interface ArchiveContents {
   readonly connection: ArchiveConnection;
   readonly sizes: Map<string, number>;
-  /** These two are of the remote manifest. */
+  /** The tag and the summary of the remote manifest. */
   tag: string | undefined;
   summary: string | undefined;
   mayHaveUnfinishedUploads: boolean;
 }
 
 /**
- * What can go once `snapshot` is committed, among the names that were there before it was. A successor adds only
- * later offsets, so this stays true however late the deletion arrives. Rows that a repair gave up may be intact here.
+ * Returns the `names` that can be deleted once `snapshot` is committed. A later writer adds only later offsets, so a
+ * deletion is safe however late it arrives. Files in a range that a repair lost are kept, since they may be intact.
  */
 function obsoleteAmong(names: Iterable<string>, { root, files }: Snapshot): string[] {
   const needed = new Set(files.map((file) => file.name));
@@ -49,25 +49,25 @@ function isAhead(remote: ManifestRoot, local: ManifestRoot): boolean {
 }
 
 /**
- * Copies checkpoints to the archive, then the manifest, and only then lets local copies go. Appends never wait for it.
+ * Uploads checkpoints to the archive, then its manifest, and only then drops local copies. Appends never wait for it.
  *
- * The archive belongs to the journal that knows the token of the remote manifest. The next token is recorded as
- * `intended` before it is sent, and is kept until the remote manifest has changed: every attempt with it has the same
- * condition, so at most one lands, and this journal knows it for its own however late that is.
+ * The archive belongs to the journal that knows the token of the remote manifest. A new token is recorded locally as
+ * `intended` before it is sent, and is kept until the remote manifest has changed. Every attempt with that token has
+ * the same condition, so at most one succeeds, and this journal recognises it as its own however late it arrives.
  */
 export class Archiver {
   readonly job: Job;
   readonly #link: ArchiveLinkWriter;
-  /** Callers that wait for the archive to catch up. Each is told of every upload. */
+  /** The callers of `flush`, each of which is told of every upload. */
   readonly #waiters = new Set<(file: FileRecord) => void>();
-  /** The archive reaches at least this far. */
+  /** The archive has at least the rows before this offset. */
   #endOffset = 0;
   readonly #directory: Directory;
   readonly #manifest: Manifest;
   readonly #compactor: Compactor;
   readonly #store: CheckpointStore;
   readonly #remote: Remote;
-  /** Forgotten at any failure, since a write that failed may have happened. */
+  /** Cleared after any failure, because a failed write may still have taken effect. */
   #contents: ArchiveContents | undefined;
 
   constructor(
@@ -128,9 +128,11 @@ export class Archiver {
     await this.#link.record({});
     const isAwaited = this.#waiters.size > 0;
     if (isAwaited) {
-      // A merge that is due would leave a waiter with a file to archive. Its failure is the merge job's to report.
+      // Compact first, or a due compaction would leave a new file to archive. The compaction job reports its own
+      // failures.
       await this.#compactor.compactTiers().catch(() => {});
-      // A waiter is promised that the archive has the rows now, and with nothing new no commit would find that out.
+      // A caller of `flush` is promised that the archive has the rows now, so look again even if there is nothing to
+      // commit.
       this.#contents = undefined;
     }
     try {
@@ -143,7 +145,10 @@ export class Archiver {
     }
   }
 
-  /** Only a waiter is told, since nothing here can mend it and later rows must still be archived. */
+  /**
+   * Throws if the archive lacks a file. Only `flush` checks this: nothing can mend it, and later rows must still be
+   * archived.
+   */
   #checkPresence({ sizes }: ArchiveContents): void {
     const file = this.#manifest.files.find(({ isLocal, name, bytes }) => !isLocal && sizes.get(name) !== bytes);
     if (!file) return;
@@ -151,7 +156,10 @@ export class Archiver {
     throw new JournalError('CORRUPT', `${cause} Put that object back, or truncate the journal at offset ${file.end}.`);
   }
 
-  /** Finds out what became of the last commit, and refuses an archive that is another's. */
+  /**
+   * Reads the archive's state and finds out whether the last commit succeeded. Throws if another journal owns the
+   * archive.
+   */
   async #inspect(): Promise<ArchiveContents> {
     const { url, signal } = this.#remote;
     const connection = await this.#remote.connect();
@@ -159,7 +167,7 @@ export class Archiver {
     const { committed, intended } = this.#link.stored;
     if (stored?.token !== committed) {
       if (!stored) throw lostManifest(url);
-      // A copy of this directory has the same intention, and may have gone further.
+      // A copy of this directory has the same intended token, and may have archived more rows with it.
       const isOwn = stored.token === intended && !isAhead(stored.manifest.root, this.#manifest.root);
       await this.#link.record(isOwn ? { committed: intended, intended: randomUUID() } : { intended: undefined });
       if (!isOwn) throw takenOver(url, stored.manifest.root.id === this.#manifest.root.id);
@@ -169,9 +177,9 @@ export class Archiver {
     return { connection, sizes, tag: stored?.tag, summary, mayHaveUnfinishedUploads: true };
   }
 
-  /** Archives the journal as it is now. False if it must start again. Later changes ask for a run of their own. */
+  /** Archives the journal as it is now. Returns false if it must start again. Later changes request the job again. */
   async #archive(contents: ArchiveContents): Promise<boolean> {
-    // With nothing new there is no commit, so merely opening a restored copy does not take the archive over.
+    // If nothing is new, nothing is committed, so merely opening a restored copy does not take over the archive.
     const isNew = contents.summary !== summaryOf(this.#manifest) || this.#link.stored.intended !== undefined;
     const snapshot = isNew ? snapshotOf(this.#manifest) : undefined;
     const files = snapshot?.files ?? [...this.#manifest.files];
@@ -185,7 +193,7 @@ export class Archiver {
     return true;
   }
 
-  /** False if a file was merged or dropped before its turn. */
+  /** Returns false if a file was compacted or dropped before it could be uploaded. */
   async #upload({ connection, sizes }: ArchiveContents, files: readonly FileRecord[]): Promise<boolean> {
     const missing = files.filter((file) => file.isLocal && sizes.get(file.name) !== file.bytes);
     try {
@@ -200,7 +208,7 @@ export class Archiver {
     }
   }
 
-  /** False if an earlier attempt of this journal landed first. */
+  /** Returns false if an earlier attempt of this journal succeeded first. */
   async #commit(contents: ArchiveContents, snapshot: Snapshot): Promise<boolean> {
     const { connection, sizes } = contents;
     const { url, signal } = this.#remote;
@@ -214,7 +222,8 @@ export class Archiver {
     }
     Object.assign(contents, { tag, summary: summaryOf(snapshot) });
     const obsolete = obsoleteAmong(sizes.keys(), snapshot);
-    // Only a commit gives the right to delete, so an intention stands until the deleting is done.
+    // Only a commit gives the right to delete. A new intended token forces another commit if the deleting is
+    // interrupted.
     const intended = obsolete.length > 0 ? randomUUID() : undefined;
     await this.#link.record({ committed: token, intended }, snapshot.files);
     if (events.archive.hasSubscribers)

@@ -2,19 +2,23 @@ import type { FileRecord } from '../stored/manifest.ts';
 
 export interface CompactionLimits {
   readonly maxBytes: number;
-  /** The longest time between the first and last append of a merged file. */
+  /** The longest time between the first and the last append in a compacted file. */
   readonly maxSpanMs: number;
 }
 
 const FAN_IN = 8;
-/** A merged file has this many times the rows of its largest input, so a row is rewritten O(log n) times. */
+/**
+ * A compacted file has at least this many times the rows of its largest input, so a row is rewritten O(log n) times.
+ */
 const GROWTH = 3;
 const MAX_INPUTS = 256;
 
-/** What merging must hold in memory. */
+/** The memory that compacting a file needs. */
 const weightOf = (file: FileRecord) => Math.max(file.bytes, file.dataBytes);
 
-/** The longest group of adjacent files from `first` that can become one file and that `accepts`. */
+/**
+ * Returns the longest group of adjacent files from `first` that can become one file and for which `accepts` is true.
+ */
 function longestGroup(
   files: readonly FileRecord[],
   first: number,
@@ -39,7 +43,10 @@ function longestGroup(
   return count > 0 ? files.slice(first, first + count) : undefined;
 }
 
-/** The next merge worth its cost in the background: many small files, of which none dominates. */
+/**
+ * Chooses files that are worth compacting in the background: many small ones, of which none is much larger than the
+ * rest.
+ */
 export function chooseTierCompaction(files: readonly FileRecord[], limits: CompactionLimits): FileRecord[] | undefined {
   const small = limits.maxBytes / FAN_IN;
   for (let first = 0; first + FAN_IN <= files.length; first++) {
@@ -50,7 +57,7 @@ export function chooseTierCompaction(files: readonly FileRecord[], limits: Compa
   return undefined;
 }
 
-/** The next merge of any kind among the files that end by `endOffset`, for `compact()`. */
+/** Chooses any files up to `endOffset` that can be joined. `compact()` uses this. */
 export function chooseAnyCompaction(
   all: readonly FileRecord[],
   limits: CompactionLimits,

@@ -32,7 +32,10 @@ export interface CheckpointStats {
 
 const bytesOf = (files: readonly FileRecord[]) => files.reduce((sum, file) => sum + file.bytes, 0);
 
-/** Makes every change to the set of checkpoints, one at a time. Draining goes before merging. */
+/**
+ * Makes every change to the manifest and the checkpoint files, one at a time. Checkpoints take priority over
+ * compactions.
+ */
 export class Compactor {
   readonly #counts = { checkpoints: 0, compactions: 0, writtenBytes: 0 };
   #lastCheckpoint: CheckpointStats | undefined;
@@ -60,7 +63,7 @@ export class Compactor {
     this.#writer = writer;
     this.#store = store;
     this.#writePath = writePath;
-    // Retention drops whole files, so a file must stay small beside what is kept.
+    // Retention drops whole files, so each file must be small compared with what is retained.
     const { maxBytes, maxAgeMs } = settings.retention;
     this.#limits = { maxBytes: Math.min(directory.sizes.fileBytes, maxBytes / 4), maxSpanMs: maxAgeMs / 4 };
   }
@@ -70,7 +73,7 @@ export class Compactor {
     return this.#queue.add(() => work(this.#writer), { priority });
   }
 
-  /** Turns the runs that are pending now into checkpoints, oldest first. */
+  /** Checkpoints the memtables that are pending now, oldest first. */
   async drain(onCheckpoint: () => void): Promise<void> {
     for (const memtable of [...this.#state.pending]) {
       await this.exclusively(() => this.#checkpoint(memtable));
@@ -122,7 +125,7 @@ export class Compactor {
     }
   }
 
-  /** The file, its name and the manifest are durable, in that order, before the WAL and the memory are freed. */
+  /** The file, its name and the manifest are made durable in that order. Only then are the WAL and the memory freed. */
   async #checkpoint(memtable: Memtable): Promise<void> {
     const startedAt = performance.now();
     const directory = this.#directory;

@@ -21,7 +21,7 @@ import type { Admission } from './admission.ts';
 
 export type Importable = Iterable<unknown> | AsyncIterable<unknown>;
 
-/** Where the journal stood when an import began. */
+/** The journal's schema and watermark when an import began. */
 export interface ImportBase {
   readonly spec: TableSpec | undefined;
   readonly watermark: TimeValue | undefined;
@@ -33,7 +33,7 @@ export interface Staged {
   readonly lateRows: number;
 }
 
-/** A table iterates over its rows and bytes over themselves, which is never what an import means. */
+/** Wraps a single table, batch or buffer in an array. Iterating over it would give rows or bytes, not batches. */
 export function toImportable(input: unknown): Importable {
   const isBytes = ArrayBuffer.isView(input) || types.isAnyArrayBuffer(input);
   if (isBytes || isTableLike(input) || isRecordBatchLike(input)) return [input];
@@ -77,7 +77,9 @@ export interface Staging {
   readonly fileBytes: number;
 }
 
-/** Writes the input as draft checkpoints. It holds two files' worth of rows at most: one filling, one being written. */
+/**
+ * Writes the input as draft checkpoints. At most two files' rows are in memory: one being filled and one being written.
+ */
 export async function stage(input: Importable, base: ImportBase, staging: Staging): Promise<Staged> {
   const { directory, admission, writer, meter, signal, fileBytes } = staging;
   let { spec } = base;

@@ -17,14 +17,14 @@ import type { AppendResult, WritePath } from './write-path.ts';
 export interface ImportRequest {
   readonly watermark: Time | undefined;
   readonly source: SourceRecord | undefined;
-  /** Progress to store as it is, whatever its sequences: that of journals being merged. */
+  /** The source records of journals that are being merged. They are stored without checking their sequences. */
   readonly adopted?: readonly SourceRecord[];
   readonly signal: AbortSignal;
   readonly onProgress: ProgressOptions['onProgress'];
   readonly totalRows?: number;
 }
 
-/** The schema after an import, given what appends made of it meanwhile. */
+/** Returns the schema after an import, given that appends may have changed it in the meantime. */
 function settleSpec(base: ImportBase, staged: Staged, current: TableSpec | undefined): TableSpec | undefined {
   if (staged.spec?.checksum === base.spec?.checksum) return current;
   if (current?.checksum === base.spec?.checksum || current?.checksum === staged.spec?.checksum) return staged.spec;
@@ -88,7 +88,10 @@ export class Import {
     return source !== undefined && isDuplicate(source, this.#view.state.source(source[0]));
   }
 
-  /** If appends moved the watermark during the import, its blocks that reach back to it are read again. */
+  /**
+   * Counts the import's late rows. If appends have moved the watermark, the blocks that reach back to it are read
+   * again.
+   */
   async #countLate(base: ImportBase, staged: Staged, watermark: TimeValue | undefined): Promise<number> {
     if (watermark === base.watermark) return staged.lateRows;
     let late = 0;
@@ -125,7 +128,7 @@ export class Import {
     await writer
       .commit(end, { files, sources }, () => writePath.applyImport())
       .catch((error) => {
-        // The next append's offset depends on whether this commit took effect, and only a reopening can tell.
+        // The next append's offset depends on whether this commit took effect, and only reopening can find that out.
         if (writer.isInDoubt) writer.failure = writePath.fail(error, directory.manifest);
         throw writer.failure ?? error;
       });

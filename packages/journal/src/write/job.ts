@@ -6,9 +6,9 @@ import { ioError } from '../io/errors.ts';
 const FIRST_RETRY_MS = 50;
 const LONGEST_RETRY_MS: Partial<Record<Activity, number>> = { checkpoint: 2000 };
 
-/** Background work that runs when asked, one run at a time, and is retried with backoff until it succeeds. */
+/** Background work that runs on request, one attempt at a time, and is retried with backoff until it succeeds. */
 export class Job {
-  /** Told of each failure, and of how long the job has been failing. */
+  /** Called after each failure, with how long the job has been failing. */
   onFailure: ((error: JournalError, failingMs: number) => void) | undefined;
   readonly #activity: Activity;
   readonly #directory: Directory;
@@ -28,12 +28,12 @@ export class Job {
     this.#work = work;
   }
 
-  /** Starts a run, unless a retry is due anyway. */
+  /** Starts an attempt, unless a retry is already scheduled. */
   request(): void {
     if (!this.#cancelRetry && !this.#isStopped) void this.run();
   }
 
-  /** Settles with a run that begins after this call. */
+  /** Resolves or rejects with an attempt that begins after this call. */
   run(): Promise<void> {
     if (!this.#next) {
       this.#next = this.#running.then(() => this.#attempt());
@@ -42,7 +42,7 @@ export class Job {
     return this.#next;
   }
 
-  /** No run starts by itself from now on. Resolves once those under way have ended. */
+  /** Stops requests and retries. Resolves once the attempts in progress have ended. */
   stop(): Promise<void> {
     this.#isStopped = true;
     this.#cancelRetry?.();
@@ -61,7 +61,7 @@ export class Job {
       const { clock, path } = this.#directory;
       const error = ioError(cause, `complete the ${this.#activity} step of ${path}`);
       if (this.#failures++ === 0) this.#failingSince = clock.now();
-      // Closing aborts the requests of the archive, which is no failure.
+      // Closing aborts the archive's requests, which is not a failure.
       if (!this.#isStopped || error.code !== 'ABORTED') this.#errors.report(this.#activity, error);
       const delayMs = Math.min(LONGEST_RETRY_MS[this.#activity] ?? 30_000, FIRST_RETRY_MS * 2 ** (this.#failures - 1));
       if (!this.#isStopped) this.#cancelRetry = clock.after(delayMs, () => void this.run());

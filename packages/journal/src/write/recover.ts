@@ -21,21 +21,21 @@ export interface Recovered {
   readonly state: State;
   /** Where the log ends. */
   readonly end: WalPosition;
-  /** The last entries, which nothing vouches for: they may be in the page cache alone. */
+  /** The last entries, which no later record confirms. They may exist only in the page cache. */
   readonly unconfirmed: readonly Entry[];
 }
 
-/** Any directory on the way to the journal may be new. */
+/** Syncs every directory above the journal, because any of them may have just been created. */
 export async function syncAncestors({ fs, path }: Directory): Promise<void> {
   for (let child = path; dirname(child) !== child; child = dirname(child)) {
     await fs.syncDirectory(dirname(child)).catch((error) => {
-      // A directory that we may not read or write is not one that we made.
+      // We cannot have created a directory that we may not read or write.
       if (!['EACCES', 'EROFS'].includes(systemCode(error) ?? '')) throw error;
     });
   }
 }
 
-/** The manifest comes first, so that a log without one is always damage and never a journal half made. */
+/** Creates a journal. The manifest is written first, so a log without a manifest always means damage. */
 async function create(directory: Directory, started: ManifestRoot | undefined): Promise<ManifestRoot> {
   const root = started ?? newRoot();
   await directory.makeSubdirectories();
@@ -69,7 +69,7 @@ export async function replay(
   return { state, end: reader.end, unconfirmed };
 }
 
-/** Reads a journal, or makes one. The caller holds the lock. Damage is found before anything is changed. */
+/** Reads a journal, or creates one. The caller must hold the lock. Damage is found before anything is changed. */
 export async function recover(directory: Directory, settings: Settings): Promise<Recovered> {
   const startedAt = performance.now();
   const stored = await readRoot(directory);
@@ -85,8 +85,8 @@ export async function recover(directory: Directory, settings: Settings): Promise
 }
 
 /**
- * Makes what was recovered durable, and cuts off what was not. After a failed sync the page cache can hold bytes that
- * it no longer means to write, so a sync alone is not enough: they are written again.
+ * Makes the recovered entries durable, and cuts off a torn tail. After a failed sync, the page cache can hold bytes
+ * that it will never write, so a sync alone is not enough: the unconfirmed entries are written again.
  */
 export async function makeDurable(directory: Directory, { end, unconfirmed }: Recovered): Promise<void> {
   await directory.makeSubdirectories();
@@ -101,7 +101,9 @@ export async function makeDurable(directory: Directory, { end, unconfirmed }: Re
   }
 }
 
-/** Removes our own files that a crash left unused. The manifest must be durable, and the log up to `end` intact. */
+/**
+ * Removes the journal's files that a crash left unused. The manifest must be durable, and the log intact up to `end`.
+ */
 export async function removeLeftovers(
   directory: Directory,
   { root, files }: Manifest,

@@ -1,7 +1,7 @@
 import type { Settings } from '../base/options.ts';
 import type { Manifest } from '../manifest/manifest.ts';
 
-/** Where the journal should start. `maxBytes` never drops the newest checkpoint. */
+/** Returns the first offset that retention keeps. `maxBytes` never drops the newest checkpoint. */
 export function retainedFrom(
   { root, files, bytes }: Manifest,
   { maxBytes, maxAgeMs }: Settings['retention'],

@@ -70,7 +70,10 @@ export class Scheduler {
     if (this.#hasRetention()) await this.#retention.run();
   }
 
-  /** Checkpoints the pending memtables, and lets due compactions finish. Uploads are aborted; the next writer resumes them. */
+  /**
+   * Checkpoints the pending memtables, and lets due compactions finish. Uploads are aborted; the next writer resumes
+   * them.
+   */
   async stop(): Promise<void> {
     const { state, store } = this.#view;
     this.#isStopped = true;

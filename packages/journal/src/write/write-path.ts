@@ -26,10 +26,10 @@
  *   - It is, if the disk was full and the partial write was cut off, or if the next segment could not be created. The
  *     appends were not stored, and later ones are tried as usual.
  *   - It is not, after any other failed write or any failed sync. The kernel may have dropped the unwritten pages, and
- *     a second sync would report success, so nothing is retried. The handle *fails*: nothing more is written to the WAL,
- *     and every later append is rejected with the same IO_FAILED error. Reads go on. The rejected group may or may not
- *     be on disk, and recovery finds out when the journal is reopened. With relaxed durability, the appends that were
- *     acknowledged since the last good sync may be lost too, and `sync()` rejects from then on.
+ *     a second sync would report success, so nothing is retried. The handle *fails*: nothing more is written to the
+ *     WAL, and every later append is rejected with the same IO_FAILED error. Reads go on. The rejected group may or may
+ *     not be on disk, and recovery finds out when the journal is reopened. With relaxed durability, the appends that
+ *     were acknowledged since the last good sync may be lost too, and `sync()` rejects from then on.
  *
  * Lock order. Code that holds one of these may wait for a later one, but never for an earlier one.
  *
@@ -85,7 +85,9 @@ export const PLAIN_APPEND: AppendRequest = { watermark: undefined, source: undef
 
 export type DataKind = 'arrow' | 'rows';
 
-/** An append, or a call of `settled` or `whilePaused`. Those two keep their place among the appends but write nothing. */
+/**
+ * An append, or a call of `settled` or `whilePaused`. Those two keep their place among the appends but write nothing.
+ */
 interface Call {
   readonly kind: DataKind | 'settled' | 'pause';
   data: unknown;
@@ -125,7 +127,8 @@ export class WritePath {
   readonly #queue: Call[] = [];
   /** The memory of the entries that are encoded and not yet applied. */
   #unappliedBytes = 0;
-  // The schema, watermark and sources as they will be once those entries are applied. New appends are checked against these.
+  // The schema, watermark and sources as they will be once those entries are applied. New appends are checked against
+  // these.
   #spec: TableSpec | undefined;
   #watermark: TimeValue | undefined;
   readonly #sources = new Map<string, SourceRecord>();
@@ -298,7 +301,9 @@ export class WritePath {
     else queueMicrotask(() => process.nextTick(this.#commitLoop));
   }
 
-  /** Commits one group, or under load one after another. It starts each write before it acknowledges the group before. */
+  /**
+   * Commits one group, or under load one after another. It starts each write before it acknowledges the group before.
+   */
   readonly #commitLoop = async (): Promise<void> => {
     const release = await this.#mutex.acquire();
     let acknowledge: (() => void) | undefined;
@@ -313,7 +318,10 @@ export class WritePath {
     if (this.#queue.length > 0) this.#scheduleCommit();
   };
 
-  /** Whether the queue has reached this share of the size that is worth splitting. No caller runs during a blocking write. */
+  /**
+   * Whether the queue has reached this share of the size that is worth splitting. No caller runs during a blocking
+   * write.
+   */
   #isBusy(share: number): boolean {
     if (this.#settings.durability === 'blocking') return false;
     return this.#queue.length >= SPLIT_APPENDS * share || this.#unappliedBytes >= SPLIT_BYTES * share;
@@ -487,7 +495,9 @@ export class WritePath {
     this.#state.dropOldest();
   }
 
-  /** Frees the memory and the WAL segments of a memtable that was dropped, and admits the appends that waited for it. */
+  /**
+   * Frees the memory and the WAL segments of a memtable that was dropped, and admits the appends that waited for it.
+   */
   reclaim(memtable: Memtable): Promise<void> {
     for (const entry of memtable.entries ?? []) this.#slabs.release(entry);
     this.#admitWaiting();

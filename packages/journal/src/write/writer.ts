@@ -159,14 +159,20 @@ export class Writer {
     return result;
   }
 
-  /** Checkpoints, waits until the archive has every append made before this call, and returns the offset that it reaches. */
+  /**
+   * Checkpoints, waits until the archive has every append made before this call, and returns the offset that it
+   * reaches.
+   */
   flushArchive(totalRows: number, options: FlushOptions): Promise<number> {
     return this.#archiver!.flush(() => this.checkpoint(), totalRows, options).catch((error) =>
       this.#rethrow(error, options.signal),
     );
   }
 
-  /** Always releases the lock. It rejects if a pending memtable is left in the WAL, or acknowledged rows may not be durable. */
+  /**
+   * Always releases the lock. It rejects if a pending memtable is left in the WAL, or acknowledged rows may not be
+   * durable.
+   */
   async close(): Promise<void> {
     const writePath = this.#writePath;
     this.#view.notifier.close();
