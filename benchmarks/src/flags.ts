@@ -84,17 +84,17 @@ export function parseFlags(): Flags {
   const command = new Command('npm run bench --')
     .description('Measures the built arrow-journal. Each measurement has a process of its own, and checks its rows.')
     .addOption(names('--scenarios', 'the scenarios to run', Object.keys(SCENARIOS)))
-    .addOption(names('--contenders', 'who takes part in append and scan', CONTENDER_NAMES))
+    .addOption(names('--contenders', 'the contenders to measure in append and scan', CONTENDER_NAMES))
     .option('--sizes <RxW,…>', 'rows per append × writers, for append, event-loop and rows', toLoads)
     .option('--scale <factor>', 'multiplies the amount of data in the other scenarios', positive, 1)
-    .option('--rounds <count>', 'how often each contender takes its turn', wholeFrom(1), 3)
+    .option('--rounds <count>', 'how many times each contender is measured', wholeFrom(1), 3)
     .option(
       '--seconds <seconds>',
-      'the least time of a run of appends; in append, the journal and raw get twice this',
+      'the minimum time of a run of appends; in append, the journal and raw get twice this',
       positive,
       0.75,
     )
-    .option('--checkpoints <count>', "the least number of checkpoints in a journal's run of appends", wholeFrom(0), 3)
+    .option('--checkpoints <count>', "the minimum number of checkpoints in a journal's run of appends", wholeFrom(0), 3)
     .option(
       '--directory <path>',
       'a place on the disk to measure; only a new directory in it is touched',

@@ -5,7 +5,7 @@ import { installPeers } from './contenders/peers.ts';
 import { type Flags, parseFlags } from './flags.ts';
 import { writeDocs } from './report/docs.ts';
 import { MISSING } from './report/figure.ts';
-import { formatConditions, formatScenario, formatVerdicts, LEGEND } from './report/markdown.ts';
+import { formatConditions, formatScenario, formatVerdicts, LEGEND, TARGET_LEGEND } from './report/markdown.ts';
 import {
   type Conditions,
   describeHardware,
@@ -96,7 +96,7 @@ async function measure(flags: Flags): Promise<void> {
     node: process.versions.node,
     peers: versions,
   };
-  console.log(`${formatConditions(conditions)}\n${LEGEND}`);
+  console.log(`${formatConditions(conditions)}\n${LEGEND} ${TARGET_LEGEND}`);
   const contenders = flags.contenders.filter((name) => !missing.includes(name));
   const settings = {
     directory,

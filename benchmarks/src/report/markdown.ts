@@ -32,8 +32,8 @@ export function formatScenario({ method, tables }: ScenarioResult): string {
   return [method, ...tables.map(formatTable)].join('\n\n');
 }
 
-export const LEGEND =
-  'Each figure is the median of the rounds, ± half their range, followed by its target if it has one.';
+export const LEGEND = 'Each figure is the median of the rounds, ± half their range.';
+export const TARGET_LEGEND = 'A figure that has a target is followed by that target, and by whether it was met.';
 
 /** How many targets were met, and a line for each that was not. */
 export function formatVerdicts(results: readonly ScenarioResult[]): string {

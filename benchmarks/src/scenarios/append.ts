@@ -81,7 +81,7 @@ function journalRows(comparisons: readonly Comparison[]) {
 function ratioTable(comparisons: readonly Comparison[]): Table {
   return {
     title: 'Append rate against the others',
-    columns: ['Rows × writers', 'Against raw', 'Best peer', 'Against it'],
+    columns: ['Rows × writers', 'Against raw', 'Best peer', 'Against the best peer'],
     rows: journalRows(comparisons).map(({ load, rates, name, isBlocking, label }) => {
       const targets = targetsOf(load);
       const best = bestPeer(rates);
@@ -130,12 +130,12 @@ export const append: Scenario = {
   summary: 'durable appends against raw writes and the peers; latency; bytes written',
   usesPeers: true,
   method:
-    'Each writer waits for its append to be synced before it makes the next, and every contender commits the ' +
-    'writers that wait together as one group. Batches have five columns (Int64, Int64, Float64, Utf8, a dictionary ' +
-    'of 16 values), share no buffers, and are built beforehand in a pool that is cycled. Stores of rows get plain ' +
-    'values built beforehand; stores of blobs pay for `tableToIPC`. LanceDB does not sync, so the harness syncs its ' +
-    'new files. The journal has default options, and its time ends only when every row is in a checkpoint. All ' +
-    'rows are read back and checked.',
+    'Each writer waits for its append to be synced before it makes the next. Every contender commits the appends ' +
+    'that are waiting at the same time as one group. A batch has five columns: two Int64, a Float64, a Utf8 and a ' +
+    'dictionary of 16 values. Batches are built beforehand, share no buffers, and are reused in a cycle. Contenders ' +
+    'that store rows get plain values that were built beforehand, and those that store blobs pay for `tableToIPC`. ' +
+    'LanceDB does not sync, so the benchmark syncs its new files for it. The journal uses its default options, and ' +
+    'is timed until every row is in a checkpoint. Afterwards, all rows are read back and checked.',
   async run(settings) {
     const comparisons: Comparison[] = [];
     for (const load of settings.loads ?? TARGETS) comparisons.push(await compare(settings, load));

@@ -46,8 +46,8 @@ const measure = isolated('compaction', async ({ directory, perPhase }: { directo
 export const compaction: Scenario = {
   summary: '10,000 tiny checkpoints: files, rewrites, and whether the cost grows',
   method:
-    'Ten rows and a `checkpoint()`, again and again, in one round. Only background merges run, and the time of a ' +
-    'checkpoint includes waiting for them. The target for rewrites is the binary logarithm of the count.',
+    'The benchmark appends ten rows and calls `checkpoint()`, over and over, for a single round. Only background ' +
+    'compaction runs, and the time of a checkpoint includes any wait for it.',
   async run(settings) {
     const perPhase = scaled(settings, 1000);
     const run = await inScratch(settings, (directory) => measure({ directory, perPhase }));
@@ -58,6 +58,7 @@ export const compaction: Scenario = {
         rows: [
           ['Files at the end', figure([run.files], '', below(50))],
           ['Most files at any time', figure([run.mostFiles])],
+          // The target is the binary logarithm of the number of checkpoints.
           ['Rewrites of each row', figure([run.rewrites], '×', atMost(Math.log2(10 * perPhase)))],
           [`A checkpoint among the first ${formatNumber(perPhase)}`, figure([run.firstMs], 'ms')],
           [`A checkpoint among the last ${formatNumber(perPhase)}`, figure([run.lastMs], 'ms')],

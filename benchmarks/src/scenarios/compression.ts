@@ -83,8 +83,8 @@ const measure = isolated(
 export const compression: Scenario = {
   summary: 'the cost and gain of LZ4 and zstd on flights-3m.parquet',
   method:
-    'The rows of flights-3m.parquet (vega-datasets) are decoded beforehand, and appended by one writer up to 65,536 ' +
-    'at a time. The time to write includes the last checkpoint.',
+    'The rows of flights-3m.parquet, from vega-datasets, are decoded beforehand. One writer appends them in batches ' +
+    'of up to 65,536 rows. The write time includes the last checkpoint.',
   async run(settings) {
     const results = await inTurn(settings, CODECS, (codec, directory) =>
       measure({ directory, options: { compression: codec }, maxRows: scaled(settings, 3e6) }),

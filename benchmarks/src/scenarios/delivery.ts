@@ -64,8 +64,8 @@ const measure = isolated('delivery', async (job: { directory: string; isRemote: 
 export const delivery: Scenario = {
   summary: 'the delay from acknowledgement to a subscriber, in the process and in another',
   method:
-    'One writer appends ten rows, pauses for a millisecond, and goes on. A delivery that comes before the writer has ' +
-    'seen its acknowledgement counts as no delay.',
+    'One writer repeatedly appends ten rows and pauses for a millisecond. If the subscriber gets the rows before the ' +
+    'writer has seen its acknowledgement, the delay counts as zero.',
   async run(settings) {
     const appends = scaled(settings, 4000);
     const results = await inTurn(settings, PLACES, ({ isRemote }, directory) =>

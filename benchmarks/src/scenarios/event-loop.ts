@@ -54,8 +54,8 @@ const duringCompaction = isolated(
 export const eventLoop: Scenario = {
   summary: 'event-loop delay under full load, with compression, and during compaction',
   method:
-    'The delay is the time between runs of a 1 ms timer, so an idle loop shows about 1 ms. The merge is `compact()` ' +
-    'on checkpoints of 5 MB.',
+    'The delay is the time between two ticks of a 1 ms timer, so an idle event loop shows about 1 ms. Compaction is ' +
+    'measured by calling `compact()` on checkpoints of 5 MB each.',
   async run(settings) {
     const { duration, loads } = settings;
     const files = Math.max(2, scaled(settings, 24));

@@ -52,9 +52,9 @@ function compare(label: string, [small, large]: number[][], unit: Unit, target?:
 export const history: Scenario = {
   summary: 'append rate, open time and peak memory at 1 GB and 10 GB of history',
   method:
-    `Each journal is grown by appends of ${labelOf(LOAD)} in one process. Each round opens a copy of it in a new ` +
+    `Each journal is filled by one process with appends of ${labelOf(LOAD)}. Each round opens a copy of it in a new ` +
     `process and appends more. A round's open time is the median of ${OPENINGS_PER_ROUND} new processes. Memory is ` +
-    'the peak resident size of the whole process, less 5 MB of batches built beforehand.',
+    'the peak resident size of the whole process, minus 5 MB of batches that were built beforehand.',
   run: (settings) =>
     inScratch(settings, async (scratch) => {
       const journals = SIZES_BYTES.map((size) => ({

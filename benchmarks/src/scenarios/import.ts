@@ -34,7 +34,8 @@ const measure = isolated('import', async (job: { directory: string; isImport: bo
 
 export const bulkImport: Scenario = {
   summary: 'import against append for bulk data',
-  method: 'Batches of 65,536 rows, timed until all are in checkpoints. `append` has four writers.',
+  method:
+    'Batches of 65,536 rows are loaded, and timed until all of them are in checkpoints. `append` uses four writers.',
   async run(settings) {
     const batches = scaled(settings, 200);
     const results = await inTurn(settings, [true, false], (isImport, directory) =>

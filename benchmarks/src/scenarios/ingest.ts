@@ -68,9 +68,10 @@ const measure = isolated(
 export const ingest: Scenario = {
   summary: 'CSV, JSON Lines and Parquet through ingestFiles, and memory for a file ten times larger',
   method:
-    "The benchmark's five columns, with no types given, timed until all rows are in checkpoints. Speeds are of the " +
-    "file's bytes. The larger file is ingested once. Memory is the peak resident size of the process. The smaller " +
-    "file passes several checkpoints, since one that does not leaves the journal's buffers partly unused.",
+    "The files hold the benchmark's five columns, and their types are inferred. An ingest is timed until all rows " +
+    'are in checkpoints, and speeds count the bytes of the file. The larger file is ingested only once. Memory is ' +
+    "the peak resident size of the process. Even the smaller file fills several checkpoints, so that the journal's " +
+    'buffers are fully used in both cases.',
   async run(settings) {
     const rows = scaled(settings, 3_000_000);
     const lines: Table['rows'][number][] = [];

@@ -51,7 +51,9 @@ const measure = isolated('pruning', async ({ directory, rows }: { directory: str
 
 export const pruning: Scenario = {
   summary: 'bytes read for a 1% time range and for one of ten columns',
-  method: 'Ten Float64 columns, in time order. Bytes are `stats().readBytes` of a new handle, and do not vary.',
+  method:
+    'The journal has ten Float64 columns, and its rows are in time order. The bytes read are `stats().readBytes` of ' +
+    'a new handle, and are the same in every run.',
   async run(settings) {
     const rows = scaled(settings, 5e6);
     const reads = await inScratch(settings, (directory) => measure({ directory, rows }));

@@ -53,9 +53,9 @@ const readWal = isolated('read-wal', (job: { directory: string; seconds: number 
 export const recovery: Scenario = {
   summary: "opening after a crash against reading the WAL's bytes",
   method:
-    'A process fills the WALs of two journals and exits without closing them. Another opens both with default ' +
-    'options: the first with cold code, and the second, which gives the speed, with warm code. The files are in the ' +
-    'page cache.',
+    'One process fills the WALs of two journals and exits without closing them. Another process opens both with the ' +
+    'default options. The first open runs cold code. The second runs warm code, and gives the recovery speed. The ' +
+    'files are in the page cache.',
   async run(settings) {
     const results = await inTurn(settings, LOADS, async (load, scratch) => {
       const directories = ['cold', 'warm'].map((name) => join(scratch, name));

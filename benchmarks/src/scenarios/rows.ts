@@ -39,8 +39,9 @@ const measure = isolated(
 export const rows: Scenario = {
   summary: 'appendRows against tableFromJSON + append',
   method:
-    'Both take the same plain objects, built beforehand, and infer their schema. Both wait for syncs, which is most ' +
-    'of the time of a small append from one writer. Each time includes one checkpoint at least.',
+    'Both ways take the same plain objects, which are built beforehand, and infer the schema from them. Both wait ' +
+    'for syncs, which take most of the time when one writer makes small appends. Each measurement includes at least ' +
+    'one checkpoint.',
   async run(settings) {
     const duration = { ...settings.duration, checkpoints: 0 };
     const lines: Table['rows'][number][] = [];

@@ -107,8 +107,9 @@ export const scan: Scenario = {
   summary: 'a full scan against reading the same bytes, and against the peers',
   usesPeers: true,
   method:
-    'Each store is filled, checkpointed or compacted in its own way, and reopened in a new process. A first scan ' +
-    'checks every row and warms the caches; later ones are timed. The journal verifies its checksums. SQLite rows ' +
-    'and DuckDB return plain values in Node, so their time includes putting those into Arrow buffers.',
+    'Each store is filled, checkpointed or compacted in its own way, and then reopened in a new process. A first ' +
+    'scan checks every row and warms the caches, and later scans are timed. The journal verifies its checksums. ' +
+    'SQLite rows and DuckDB return plain values in Node, so their time includes putting those values into Arrow ' +
+    'buffers.',
   run: async (settings) => [await againstBytes(settings), await againstPeers(settings)],
 };

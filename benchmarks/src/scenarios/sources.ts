@@ -25,7 +25,9 @@ const finishSources = isolated('finish-sources', async ({ directory, count }: { 
 
 export const sources: Scenario = {
   summary: 'append rate and open time with 1,000,000 finished sources against one',
-  method: `Each round opens a copy of the journal in a new process, and appends ${labelOf(LOAD)} from one more source.`,
+  method:
+    `Each round opens a copy of the journal in a new process, and makes appends of ${labelOf(LOAD)} from one new ` +
+    'source.',
   run: (settings) =>
     inScratch(settings, async (scratch) => {
       const journals = [1, scaled(settings, 1e6)].map((count, at) => ({ directory: join(scratch, `${at}`), count }));

@@ -47,7 +47,9 @@ const measure = isolated(
 
 export const subscribers: Scenario = {
   summary: 'the append rate with 100 subscribers',
-  method: `Appends of ${labelOf(LOAD)}, with the subscribers on the same thread. A stalled one takes one batch and no more.`,
+  method:
+    `The appends are ${labelOf(LOAD)}, and the subscribers run on the same thread as the writers. A stalled ` +
+    'subscriber takes one batch and never asks for another.',
   async run(settings) {
     const results = await inTurn(settings, AUDIENCES, (audience, directory) =>
       measure({ ...audience, directory, duration: settings.duration }),

@@ -67,8 +67,8 @@ const measure = isolated(
 export const timeOrder: Scenario = {
   summary: "order: 'time' on rows in order, with some late, and all overlapping",
   method:
-    'The same rows arrive in three orders; the last is a full shuffle. A first scan checks every row, and later ones ' +
-    'are timed. Memory is the peak resident size of the process that scans in time order.',
+    'The same rows arrive in three different orders, the last of which is a full shuffle. A first scan checks every ' +
+    'row, and later scans are timed. Memory is the peak resident size of the process that scans in time order.',
   async run(settings) {
     const rows = scaled(settings, 5e6);
     const seconds = settings.duration.seconds / 2;
