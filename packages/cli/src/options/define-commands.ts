@@ -6,12 +6,12 @@ import { commaList, directories, directory, duration, names, offsetOrEnd, size, 
 const FILE_FORMATS = ['arrow', 'parquet', 'csv', 'tsv', 'jsonl', 'json'];
 const JOURNAL = ['<dir>', 'the directory of the journal', directory] as const;
 const JSON_FLAG = ['--json', 'print the result as JSON'] as const;
-const CONFIG = ['--config <file>', 'a TOML file with the options of the journal; flags win'] as const;
+const CONFIG = ['--config <file>', 'a TOML file with the options of the journal; flags override it'] as const;
 const COLUMNS = ['--columns <a,b>', 'only these columns, in this order', names] as const;
 
 const choice = (flags: string, description: string, choices: readonly string[]) =>
   new Option(flags, description).choices(choices);
-const compression = () => choice('--compression <codec>', 'of new checkpoints', ['none', 'lz4', 'zstd']);
+const compression = () => choice('--compression <codec>', 'the codec of new checkpoints', ['none', 'lz4', 'zstd']);
 
 function define(program: Command, name: string, summary: string, details: string, examples: string[]): Command {
   const lines = examples.map((example) => `  $ ${example}`).join('\n');
@@ -23,32 +23,32 @@ function define(program: Command, name: string, summary: string, details: string
 }
 
 function defineIngest(program: Command): void {
-  const details = 'It makes the journal if there is none. Run again, it goes on where it stopped in each file.';
+  const details = 'It creates the journal if there is none. If run again, it resumes where it stopped in each file.';
   define(program, 'ingest', 'Add the rows of files or of standard input', details, [
     'arrow-journal ingest events events.csv --time-column time',
     'cat more.jsonl | arrow-journal ingest events',
   ])
     .argument(...JOURNAL)
     .argument('[files...]', 'Arrow, Parquet, CSV or JSON, gzipped or not; - or none for standard input')
-    .addOption(choice('--format <format>', 'by default the content tells', FILE_FORMATS))
-    .option('--reingest', 'take a file that has changed from its start again')
+    .addOption(choice('--format <format>', 'by default detected from the content', FILE_FORMATS))
+    .option('--reingest', 'ingest a changed file again from its start')
     .option(...JSON_FLAG)
     .optionsGroup('The journal:')
-    .option('--time-column <name>', 'the column that reads by time go by; it is stored')
+    .option('--time-column <name>', 'the column for time ranges and time order; it is stored')
     .option('--tie-breakers <a,b>', 'the columns that order equal times; they are stored', names)
     .option('--evolve-schema', 'let new columns and first nulls extend the schema')
     .addOption(compression())
     .option(...CONFIG)
     .optionsGroup('CSV and JSON:')
     .option('--types <list>', 'as in "zip=string,price=decimal(10,2)"', commaList)
-    .option('--rejects <file>', 'add bad rows to this file and go on')
+    .option('--rejects <file>', 'add bad rows to this file and continue')
     .option('--growing', 'leave a last row without a line end for the next run')
     .option('--encoding <name>', 'such as windows-1250')
     .option('--delimiter <char>', 'one character, or "tab"')
     .option('--header-line <n>', 'the line with the column names, or 0 for none', wholeNumber)
     .addOption(choice('--decimal <mark>', 'the decimal mark', ['.', ',']))
-    .addOption(choice('--date-order <order>', 'of dates such as 03/04/2026', ['dmy', 'mdy', 'ymd']))
-    .addOption(choice('--epoch-unit <unit>', 'of numbers in a timestamp column', ['s', 'ms', 'us', 'ns']));
+    .addOption(choice('--date-order <order>', 'the order in dates such as 03/04/2026', ['dmy', 'mdy', 'ymd']))
+    .addOption(choice('--epoch-unit <unit>', 'the unit of numbers in a timestamp column', ['s', 'ms', 'us', 'ns']));
 }
 
 function defineRead(program: Command): void {
@@ -60,7 +60,7 @@ function defineRead(program: Command): void {
   ])
     .argument(...JOURNAL)
     .addOption(
-      choice('--format <format>', 'by default table, or what the name of -o tells', ['table', ...FILE_FORMATS]),
+      choice('--format <format>', 'by default table, or chosen from the extension of -o', ['table', ...FILE_FORMATS]),
     )
     .option('-o, --output <file>', 'write a file, whole or not at all')
     .option('--delimiter <char>', 'for CSV: one character, or "tab"')
@@ -76,7 +76,7 @@ function defineRead(program: Command): void {
     .option('--until <time>', 'the time to stop before')
     .addOption(choice('--order <order>', 'by default append', ['append', 'time']))
     .option('--limit <rows>', 'stop after this many rows', wholeNumber)
-    .option('--follow', 'go on with new rows until Ctrl-C')
+    .option('--follow', 'continue with new rows until Ctrl-C')
     .option('--cursor <name>', 'start where the last read with this name ended');
 }
 
@@ -97,7 +97,7 @@ function defineMaintenance(program: Command): void {
     '--dry-run',
     'report what would be lost, and change nothing',
   );
-  plain('compact', 'Checkpoint, and merge small checkpoints', 'Offsets stay as they are.')
+  plain('compact', 'Write a checkpoint, and join small checkpoint files', 'Offsets stay as they are.')
     .addOption(compression())
     .option(...CONFIG);
   const details = 'The rows go in time order if there is a time column. The inputs are only read.';
@@ -118,7 +118,7 @@ function defineLake(program: Command): void {
     .option(...JSON_FLAG)
     .option(
       '--keep-local <size>',
-      'drop the oldest local copies beyond this size; it is stored, and at first 1GiB',
+      'drop the oldest local copies beyond this size; it is stored, and initially 1GiB',
       size,
     )
     .option(...CONFIG);
@@ -137,10 +137,14 @@ function defineLake(program: Command): void {
     .option(...JSON_FLAG)
     .option(...COLUMNS)
     .option('--from <offset>', 'leave out the rows before this offset', wholeNumber)
-    .option('--forked-at <offset>', "go on from here if the table's rows differ, as after a restore", wholeNumber)
-    .addOption(choice('--nanoseconds <way>', 'for timestamps finer than Delta holds', ['truncate', 'integer']))
-    .option('--safe-names', 'write _ for what Delta forbids in column names')
-    .option('--follow', 'go on with new rows until Ctrl-C')
+    .option(
+      '--forked-at <offset>',
+      "continue from this offset if the table's rows differ, as after a restore",
+      wholeNumber,
+    )
+    .addOption(choice('--nanoseconds <way>', 'how to publish nanosecond timestamps', ['truncate', 'integer']))
+    .option('--safe-names', 'replace characters that Delta forbids in names with _')
+    .option('--follow', 'continue with new rows until Ctrl-C')
     .option('--interval <duration>', 'with --follow, the pause between rounds; by default 10s', duration);
 }
 
