@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { systemCode } from './errors.ts';
 import type { File, FileSystem, OpenMode } from './file-system.ts';
+import { tryLock } from './try-lock.ts';
 
 const { O_RDONLY, O_RDWR, O_CREAT, O_TRUNC, O_EXCL, O_DSYNC } = fs.constants;
 const open = promisify(fs.open);
@@ -102,18 +102,12 @@ export async function syncDirectory(path: string): Promise<void> {
   }
 }
 
-/**
- * The lock belongs to the open file, so it also excludes other handles in this process, and ends when the process does.
- * The lock file is never removed.
- */
+/** Locks a file, which is created if need be and never removed. */
 async function lock(path: string): Promise<(() => Promise<void>) | undefined> {
-  const { tryLock } = createRequire(import.meta.url)('fs-native-extensions') as { tryLock(fd: number): boolean };
   const fd = await open(path, O_RDWR | O_CREAT);
   let isHeld = false;
   try {
     isHeld = tryLock(fd);
-  } catch (error) {
-    if (systemCode(error) !== 'EBUSY') throw error;
   } finally {
     if (!isHeld) await close(fd);
   }
