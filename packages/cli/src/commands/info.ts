@@ -40,7 +40,7 @@ function overview(stats: JournalStats, timeField: Field | undefined): string[] {
   return align(Object.entries(facts).flatMap(([name, fact]) => (fact ? [[name, fact]] : [])));
 }
 
-/** One line for parts that follow each other. */
+/** Returns the cells of one table line that sums up consecutive parts of the journal. */
 function partCells(name: string, parts: readonly JournalPart[], timeField: Field | undefined): string[] {
   const total = (amountOf: (part: JournalPart) => number) => parts.reduce((sum, each) => sum + amountOf(each), 0);
   const ranges = parts.flatMap(({ times }) => times ?? []);
@@ -70,7 +70,7 @@ function dataLines(parts: readonly JournalPart[], timeField: Field | undefined):
   return align(rows, [false, false, true, true]);
 }
 
-/** The unfinished come first, since those are the ones that someone is waiting for. */
+/** Lists the sources. Unfinished ones come first, because those are the ones that someone is waiting for. */
 function sourcesSection(journal: Journal): string[] {
   const groups = { unfinished: [] as string[][], done: [] as string[][] };
   let [total, finished] = [0, 0];
