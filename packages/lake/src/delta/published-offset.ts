@@ -15,6 +15,12 @@ export interface PublishedOffsetOptions {
   signal?: AbortSignal | undefined;
 }
 
+/** Returns the journal's end offset now. A read-only handle's `stats()` can lag, but starting a read updates it. */
+export async function latestEndOffset(journal: Journal, signal: AbortSignal | undefined): Promise<number> {
+  await journal.read({ to: 0, signal }).toTable();
+  return journal.stats().endOffset;
+}
+
 /**
  * How far one journal has been published to a table. The table stores this in two `txn` actions: the offset, and a
  * fingerprint of the rows before it.
@@ -58,9 +64,7 @@ export class PublishedOffset {
     const { token, offset } = this;
     if (token === this.#checked.token) return;
     const { forkedAt, signal } = this.#options;
-    // An empty read makes a read-only handle catch up with the writer.
-    await this.#journal.read({ to: 0, signal }).toTable();
-    const { endOffset } = this.#journal.stats();
+    const endOffset = await latestEndOffset(this.#journal, signal);
     const isForked =
       offset > endOffset || (await differsFromFingerprint(this.#journal, offset, this.#fingerprint, signal));
     if (isForked && (forkedAt === undefined || forkedAt >= offset || forkedAt > endOffset))

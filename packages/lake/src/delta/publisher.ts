@@ -17,7 +17,7 @@ import { DATA_FILE_PREFIX, type DataFile, writeDataFile } from './data-file.ts';
 import { DeltaLog } from './log.ts';
 import { type Mapping, type MappingOptions, mapToDelta } from './mapping.ts';
 import { actionsToFit, checkWritable } from './protocol.ts';
-import { PublishedOffset, type PublishedOffsetOptions } from './published-offset.ts';
+import { latestEndOffset, PublishedOffset, type PublishedOffsetOptions } from './published-offset.ts';
 
 export interface PublisherOptions extends MappingOptions, PublishedOffsetOptions, ProgressOptions {
   /** The columns to publish. Default: all. */
@@ -82,7 +82,7 @@ export class Publisher {
     await this.#log.refresh();
     checkWritable(this.#log.snapshot);
     await this.#published.check();
-    const end = await this.#findEnd();
+    const end = await latestEndOffset(this.#journal, this.#options.signal);
     const { schema } = this.#journal;
     const mapping = schema && this.#map(schema).mapping;
     if (this.#log.snapshot.version < 0) await this.#checkHasNoOtherFiles();
@@ -110,12 +110,6 @@ export class Publisher {
 
   #offsetAfter(from: number, rows: number): number {
     return offsetAfter(from, rows, this.#journal.stats().lostRanges);
-  }
-
-  async #findEnd(): Promise<number> {
-    // An empty read makes a read-only handle catch up with the writer.
-    await this.#journal.read({ to: 0, signal: this.#options.signal }).toTable();
-    return this.#journal.stats().endOffset;
   }
 
   #map(schema: Schema): { spec: TableSpec; mapping: Mapping } {
