@@ -3,20 +3,20 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import {
   allocateUnset,
-  BodyCursor,
+  BodyReader,
   checkBytes,
   decodeFileFooter,
   decoderFor,
+  FILE_END_BYTES,
   ForeignDecoder,
   footerBytes,
   hasFileMagic,
   JournalError,
-  type MessagePlace,
+  type MessageLocation,
   messagesOfFile,
   prefixBytes,
   readListedMessage,
   readMessage,
-  TRAILER_BYTES,
   truncated,
   withCodecs,
 } from '@arrow-journal/ipc';
@@ -112,7 +112,7 @@ async function* readStreams(queue: ByteQueue, cutter: BatchCutter): AsyncGenerat
       const bytes = await takeMessage(queue);
       const message = readMessage(bytes, 0);
       if (!message) break;
-      if (message.type === MessageHeader.RecordBatch && cutter.skips(new BodyCursor(message).rows)) continue;
+      if (message.type === MessageHeader.RecordBatch && cutter.skips(new BodyReader(message).rows)) continue;
       const batch = await withCodecs(() => decoder.decode(message, bytes, message.bodyStart));
       if (batch) yield* cutter.cut(batch, queue.position);
     }
@@ -130,18 +130,18 @@ async function readAt(file: FileHandle, position: number, length: number): Promi
   return bytes;
 }
 
-async function countRows(file: FileHandle, batches: readonly MessagePlace[]): Promise<Map<MessagePlace, number>> {
-  const counts = new Map<MessagePlace, number>();
+async function countRows(file: FileHandle, batches: readonly MessageLocation[]): Promise<Map<MessageLocation, number>> {
+  const counts = new Map<MessageLocation, number>();
   for (const location of batches) {
     const metadata = await readAt(file, location.position, location.metadataBytes);
-    counts.set(location, new BodyCursor(readListedMessage(metadata, 0, location)).rows);
+    counts.set(location, new BodyReader(readListedMessage(metadata, 0, location)).rows);
   }
   return counts;
 }
 
 async function* readFile(file: FileHandle, size: number, cutter: BatchCutter): AsyncGenerator<FileBatch, void> {
   const readTail = (length: number) => readAt(file, Math.max(0, size - length), Math.min(size, length));
-  const tail = await readTail(footerBytes(await readTail(TRAILER_BYTES)));
+  const tail = await readTail(footerBytes(await readTail(FILE_END_BYTES)));
   const footer = decodeFileFooter(tail);
   const locations = messagesOfFile(footer, size - tail.length);
   const counts = footer.batches.length <= MAX_COUNTED_BATCHES ? await countRows(file, footer.batches) : undefined;

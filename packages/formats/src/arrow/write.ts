@@ -1,12 +1,12 @@
 import {
   type Batch,
-  encodeFileHead,
-  encodeFileTail,
+  encodeFilePreamble,
+  encodeFileTrailer,
   encodeStream,
   JournalError,
   type Message,
   MessageEncoder,
-  type MessagePlace,
+  type MessageLocation,
   SharedDictionaries,
   type TableSpec,
 } from '@arrow-journal/ipc';
@@ -44,15 +44,15 @@ export function alwaysFitsArrowFile(schema: Schema): boolean {
 async function* encodeFile(spec: TableSpec, source: AsyncIterable<Batch>): AsyncGenerator<Uint8Array, void> {
   const encoder = new MessageEncoder(spec);
   const shared = new SharedDictionaries(spec.columns);
-  const header = encodeFileHead(spec);
+  const header = encodeFilePreamble(spec);
   let position = header.length;
-  const encodeAndList = (message: Message, locations: MessagePlace[]) => {
+  const encodeAndList = (message: Message, locations: MessageLocation[]) => {
     locations.push({ position, metadataBytes: message.metadataBytes, bodyBytes: message.bodyBytes });
     position += message.byteLength;
     return message.toBytes();
   };
-  const batches: MessagePlace[] = [];
-  const dictionaries: MessagePlace[] = [];
+  const batches: MessageLocation[] = [];
+  const dictionaries: MessageLocation[] = [];
   let last: Batch | undefined;
   yield header;
   for await (const batch of source) {
@@ -67,5 +67,5 @@ async function* encodeFile(spec: TableSpec, source: AsyncIterable<Batch>): Async
   for (const [id, values] of encoder.dictionariesOf(last ?? emptyBatch(spec)).entries()) {
     yield encodeAndList(encoder.dictionary(id, values), dictionaries);
   }
-  yield encodeFileTail({ spec, dictionaries, batches, metadata: new Map() });
+  yield encodeFileTrailer({ spec, dictionaries, batches, metadata: new Map() });
 }

@@ -22,7 +22,7 @@ const AS_BYTES = Buffer.of(
   ...smallIntegerField(TYPE_FIELD, FIXED_LENGTH_BYTES),
   ...smallIntegerField(TYPE_LENGTH_FIELD, 12),
 );
-const TRAILER_BYTES = 8;
+const FILE_END_BYTES = 8;
 const MAX_FOOTER_BYTES = 2 ** 30;
 const JULIAN_DAY_OF_1970 = 2_440_588n;
 
@@ -34,12 +34,12 @@ export interface Int96Columns {
 }
 
 async function readMetadata(path: string, size: number): Promise<Buffer | undefined> {
-  if (size < TRAILER_BYTES) return undefined;
+  if (size < FILE_END_BYTES) return undefined;
   const file = await open(path);
   try {
-    const { buffer: trailer } = await file.read(Buffer.alloc(TRAILER_BYTES), { position: size - TRAILER_BYTES });
+    const { buffer: trailer } = await file.read(Buffer.alloc(FILE_END_BYTES), { position: size - FILE_END_BYTES });
     const length = trailer.readUInt32LE(0);
-    const position = size - TRAILER_BYTES - length;
+    const position = size - FILE_END_BYTES - length;
     if (trailer.toString('latin1', 4) !== 'PAR1' || position < 0 || length > MAX_FOOTER_BYTES) return undefined;
     return (await file.read(Buffer.alloc(length), { position })).buffer;
   } finally {
@@ -86,7 +86,7 @@ export async function findInt96Columns(path: string, size: number): Promise<Int9
   const trailer = Buffer.from('....PAR1');
   trailer.writeUInt32LE(metadata.length + ends.size * AS_BYTES.length);
   return {
-    footer: { start: size - TRAILER_BYTES - metadata.length, bytes: Buffer.concat([...parts, trailer]) },
+    footer: { start: size - FILE_END_BYTES - metadata.length, bytes: Buffer.concat([...parts, trailer]) },
     leaves: new Set(ends.keys()),
     // Spark has only microsecond precision, and often has dates outside the range of 64-bit nanoseconds.
     unit: metadata.includes('org.apache.spark') ? TimeUnit.MICROSECOND : TimeUnit.NANOSECOND,

@@ -1,5 +1,5 @@
 import { malformed } from '../base/error.ts';
-import type { FileFooter, MessagePlace } from '../encode/footer.ts';
+import type { FileFooter, MessageLocation } from '../encode/footer.ts';
 import { Flatbuffer, readInt32 } from '../framing/flatbuffer.ts';
 import { FILE_MAGIC } from '../framing/frame.ts';
 import { TableSpec } from '../schema/spec.ts';
@@ -7,7 +7,7 @@ import { truncated } from './message.ts';
 import { decodeMetadata, decodeSchema } from './schema.ts';
 
 /** The size of a file's trailer: the length of the footer, then the magic bytes. */
-export const TRAILER_BYTES = 10;
+export const FILE_END_BYTES = 10;
 
 export function hasFileMagic(bytes: Uint8Array, position: number): boolean {
   return FILE_MAGIC.subarray(0, 6).every((byte, at) => bytes[position + at] === byte);
@@ -15,19 +15,19 @@ export function hasFileMagic(bytes: Uint8Array, position: number): boolean {
 
 /** The size of the footer and the trailer together. `tail` is the last bytes of the file. */
 export function footerBytes(tail: Uint8Array): number {
-  if (tail.length < TRAILER_BYTES || !hasFileMagic(tail, tail.length - 6))
+  if (tail.length < FILE_END_BYTES || !hasFileMagic(tail, tail.length - 6))
     throw truncated('before the footer of the file');
-  const length = readInt32(tail, tail.length - TRAILER_BYTES);
+  const length = readInt32(tail, tail.length - FILE_END_BYTES);
   if (length <= 0) throw malformed('its footer has an impossible length');
-  return length + TRAILER_BYTES;
+  return length + FILE_END_BYTES;
 }
 
 export function decodeFileFooter(tail: Uint8Array): FileFooter & { dictionaryIds: number[] } {
   const start = tail.length - footerBytes(tail);
   if (start < 0) throw malformed('its footer is longer than the file');
-  const buffer = new Flatbuffer(tail, start, tail.length - TRAILER_BYTES);
+  const buffer = new Flatbuffer(tail, start, tail.length - FILE_END_BYTES);
   const { root } = buffer;
-  const readLocation = (at: number): MessagePlace => ({
+  const readLocation = (at: number): MessageLocation => ({
     position: buffer.int64At(at),
     metadataBytes: buffer.int32At(at + 8),
     bodyBytes: buffer.int64At(at + 16),

@@ -10,7 +10,7 @@ import { COLUMN_OVERHEAD_BYTES, checkBytes } from '../base/limits.ts';
 import type { Batch } from '../column/column.ts';
 import { statedSize } from '../framing/compression.ts';
 import type { ColumnSpec, DictionarySpec, TableSpec } from '../schema/spec.ts';
-import { BodyCursor, dictionaryIdOf, type MessageMetadata } from './message.ts';
+import { BodyReader, dictionaryIdOf, type MessageMetadata } from './message.ts';
 
 type Draft = { -readonly [Key in keyof ArrayData]: ArrayData[Key] };
 
@@ -77,40 +77,40 @@ export class ForeignDecoder {
   }
 
   #decodeBody(specs: readonly ColumnSpec[], message: MessageMetadata, bytes: Uint8Array, bodyStart: number) {
-    const cursor = new BodyCursor(message).setBody(bytes, bodyStart, message.bodyBytes);
+    const bodyReader = new BodyReader(message).setBody(bytes, bodyStart, message.bodyBytes);
     let size = 0;
-    while (cursor.buffer < cursor.bufferCount) {
-      const stored = cursor.nextStored();
-      size += cursor.codec ? Math.max(statedSize(stored), stored.length) : stored.length;
+    while (bodyReader.buffer < bodyReader.bufferCount) {
+      const stored = bodyReader.nextStored();
+      size += bodyReader.codec ? Math.max(statedSize(stored), stored.length) : stored.length;
     }
     checkBytes(size);
-    cursor.buffer = 0;
-    const children = specs.map((spec) => this.#decodeField(spec, cursor, message.version));
-    if (cursor.node < cursor.nodeCount || cursor.buffer < cursor.bufferCount) {
+    bodyReader.buffer = 0;
+    const children = specs.map((spec) => this.#decodeField(spec, bodyReader, message.version));
+    if (bodyReader.node < bodyReader.nodeCount || bodyReader.buffer < bodyReader.bufferCount) {
       throw malformed('a batch has more fields or buffers than its schema');
     }
-    const uneven = children.findIndex((child) => child.length !== cursor.rows);
+    const uneven = children.findIndex((child) => child.length !== bodyReader.rows);
     if (uneven >= 0) throw malformed(`column "${specs[uneven]!.path}" is not as long as its batch`);
-    this.decodedBytes += size + cursor.nodeCount * COLUMN_OVERHEAD_BYTES;
-    return { length: cursor.rows, children };
+    this.decodedBytes += size + bodyReader.nodeCount * COLUMN_OVERHEAD_BYTES;
+    return { length: bodyReader.rows, children };
   }
 
-  #decodeField(spec: ColumnSpec, cursor: BodyCursor, version: number): ArrayData {
+  #decodeField(spec: ColumnSpec, bodyReader: BodyReader, version: number): ArrayData {
     const { layout, type } = spec;
-    const length = cursor.nextNode();
-    const data: Draft = { type, length, offset: 0, nullCount: cursor.nullCount, children: [] };
+    const length = bodyReader.nextNode();
+    const data: Draft = { type, length, offset: 0, nullCount: bodyReader.nullCount, children: [] };
     if (layout === 'null') return data;
     if (spec.childOfTypeId) {
       // Before version 5 a union had a validity buffer.
-      if (version < MetadataVersion.V5 && cursor.nextBuffer().length > 0 && data.nullCount > 0) {
+      if (version < MetadataVersion.V5 && bodyReader.nextBuffer().length > 0 && data.nullCount > 0) {
         throw new JournalError(
           'UNSUPPORTED_TYPE',
           `Column "${spec.path}" is a union with nulls of its own, from before Arrow 1.0.`,
         );
       }
-      data.typeIds = cursor.nextBuffer();
+      data.typeIds = bodyReader.nextBuffer();
     } else {
-      const bitmap = cursor.nextBuffer();
+      const bitmap = bodyReader.nextBuffer();
       const nulls = bitmap.length >= bitmapBytes(length) ? length - countBits(bitmap, length) : 0;
       // A null count of -1 means that the writer did not compute it. If it is 0, the bitmap is ignored.
       if (data.nullCount !== 0 && data.nullCount !== -1 && data.nullCount !== nulls) {
@@ -119,15 +119,15 @@ export class ForeignDecoder {
       data.nullBitmap = bitmap;
     }
     if (spec.addressing === 'view') {
-      data.values = cursor.nextBuffer();
-      data.variadicBuffers = Array.from({ length: cursor.nextHeapCount() }, () => cursor.nextBuffer());
+      data.values = bodyReader.nextBuffer();
+      data.variadicBuffers = Array.from({ length: bodyReader.nextHeapCount() }, () => bodyReader.nextBuffer());
       return data;
     }
-    if (layout === 'bytes' || layout === 'list' || layout === 'denseUnion') data.valueOffsets = cursor.nextBuffer();
+    if (layout === 'bytes' || layout === 'list' || layout === 'denseUnion') data.valueOffsets = bodyReader.nextBuffer();
     if (layout === 'bytes' || layout === 'bits' || layout === 'fixed' || spec.dictionary)
-      data.values = cursor.nextBuffer();
+      data.values = bodyReader.nextBuffer();
     if (spec.dictionary) data.dictionary = this.#dictionaries[spec.dictionary.id];
-    data.children = spec.children.map((child) => this.#decodeField(child, cursor, version));
+    data.children = spec.children.map((child) => this.#decodeField(child, bodyReader, version));
     return data;
   }
 }

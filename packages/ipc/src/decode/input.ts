@@ -2,7 +2,7 @@ import { MessageHeader } from 'apache-arrow/fb/message-header';
 import { JournalError, malformed } from '../base/error.ts';
 import { COLUMN_OVERHEAD_BYTES, checkBytes, checkRows, withinBudget } from '../base/limits.ts';
 import type { Batch, Column } from '../column/column.ts';
-import type { FileFooter, MessagePlace } from '../encode/footer.ts';
+import type { FileFooter, MessageLocation } from '../encode/footer.ts';
 import { readInt32 } from '../framing/flatbuffer.ts';
 import { CONTINUATION } from '../framing/frame.ts';
 import { TableSpec } from '../schema/spec.ts';
@@ -64,7 +64,7 @@ function unlistedMessages(): JournalError {
  * Returns the locations of a file's messages, in decoding order. They must fill the file up to its footer. Otherwise
  * two concatenated files would be misread, with the second one's footer applied to the first one's messages.
  */
-export function messagesOfFile(footer: FileFooter, footerStart: number): MessagePlace[] {
+export function messagesOfFile(footer: FileFooter, footerStart: number): MessageLocation[] {
   const locations = [...footer.dictionaries, ...footer.batches];
   const ordered = locations.toSorted((a, b) => a.position - b.position);
   const ends = ordered.map(({ position, metadataBytes, bodyBytes }) => position + metadataBytes + bodyBytes);
@@ -77,7 +77,7 @@ export function messagesOfFile(footer: FileFooter, footerStart: number): Message
 }
 
 /** Reads the message at `position` in `bytes`, and checks it against the `location` that the footer lists for it. */
-export function readListedMessage(bytes: Uint8Array, position: number, location: MessagePlace): MessageMetadata {
+export function readListedMessage(bytes: Uint8Array, position: number, location: MessageLocation): MessageMetadata {
   const message = readMessage(bytes, position);
   if (message?.bodyBytes === location.bodyBytes && message.bodyStart === position + location.metadataBytes) {
     return { ...message, isInFile: true };

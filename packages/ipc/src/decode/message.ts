@@ -56,7 +56,7 @@ export function dictionaryIdOf({ buffer, header }: MessageMetadata): number {
 }
 
 /** Steps through the field nodes and buffers of a record batch or dictionary message. */
-export class BodyCursor {
+export class BodyReader {
   readonly rows: number;
   readonly codec: CodecName | undefined;
   /** The null count of the field that `nextNode` last read. */

@@ -6,7 +6,7 @@ import { type Batch, Column, type DictionaryValues } from '../column/column.ts';
 import { narrow } from '../column/offsets.ts';
 import { fromViews, VIEW_BYTES } from '../column/views.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
-import { BodyCursor, dictionaryIdOf, readMessage } from './message.ts';
+import { BodyReader, dictionaryIdOf, readMessage } from './message.ts';
 
 /** The current dictionaries, by id. */
 export type Dictionaries = (DictionaryValues | undefined)[];
@@ -15,8 +15,8 @@ function expect(spec: ColumnSpec, actual: number, expected: number): void {
   if (actual !== expected) throw malformed(`the buffers of column "${spec.path}" do not fit its rows`);
 }
 
-function decodeOffsets(spec: ColumnSpec, cursor: BodyCursor, column: Column): number {
-  const stored = cursor.nextBuffer();
+function decodeOffsets(spec: ColumnSpec, bodyReader: BodyReader, column: Column): number {
+  const stored = bodyReader.nextBuffer();
   column.offsets = spec.addressing === 'int64' ? narrow(stored) : viewAs(Int32Array, stored);
   expect(spec, column.offsets.length, column.length + (spec.childOfTypeId ? 0 : 1));
   return column.offsets[column.length] ?? 0;
@@ -26,33 +26,38 @@ function decodeOffsets(spec: ColumnSpec, cursor: BodyCursor, column: Column): nu
  * Decodes a column that `Message` encoded and whose checksum has been verified, so it checks sizes but not each row.
  * The column shares the memory of the body.
  */
-export function decodeColumn(spec: ColumnSpec, cursor: BodyCursor, dictionaries: Dictionaries, length: number): Column {
-  const column = new Column(cursor.nextNode());
+export function decodeColumn(
+  spec: ColumnSpec,
+  bodyReader: BodyReader,
+  dictionaries: Dictionaries,
+  length: number,
+): Column {
+  const column = new Column(bodyReader.nextNode());
   if (length >= 0) expect(spec, column.length, length);
   const { layout, width, children } = spec;
   const rows = column.length;
-  column.nullCount = cursor.nullCount;
+  column.nullCount = bodyReader.nullCount;
   if (layout === 'null') return column;
   let childRows = layout === 'fixedList' ? rows * width : rows;
   if (!spec.childOfTypeId) {
-    column.validity = cursor.nextBuffer();
+    column.validity = bodyReader.nextBuffer();
     expect(spec, column.validity.length, column.nullCount > 0 ? bitmapBytes(rows) : 0);
   }
   if (spec.addressing === 'view') {
-    const views = cursor.nextBuffer();
+    const views = bodyReader.nextBuffer();
     expect(spec, views.length, rows * VIEW_BYTES);
-    fromViews(spec, column, views, [cursor.nextBuffer()]);
+    fromViews(spec, column, views, [bodyReader.nextBuffer()]);
   } else if (layout === 'bytes') {
-    const size = decodeOffsets(spec, cursor, column);
-    column.values = cursor.nextBuffer();
+    const size = decodeOffsets(spec, bodyReader, column);
+    column.values = bodyReader.nextBuffer();
     expect(spec, column.values.length, size);
-  } else if (layout === 'list') childRows = decodeOffsets(spec, cursor, column) >>> 0;
+  } else if (layout === 'list') childRows = decodeOffsets(spec, bodyReader, column) >>> 0;
   else if (layout !== 'struct' && layout !== 'fixedList') {
-    column.values = cursor.nextBuffer();
+    column.values = bodyReader.nextBuffer();
     expect(spec, column.values.length, layout === 'bits' ? bitmapBytes(rows) : rows * width);
   }
   if (layout === 'denseUnion') {
-    decodeOffsets(spec, cursor, column);
+    decodeOffsets(spec, bodyReader, column);
     childRows = -1;
   }
   if (spec.dictionary) {
@@ -60,7 +65,7 @@ export function decodeColumn(spec: ColumnSpec, cursor: BodyCursor, dictionaries:
     if (!column.dictionary) throw malformed(`column "${spec.path}" lacks its dictionary`);
   }
   if (children.length > 0)
-    column.children = children.map((child) => decodeColumn(child, cursor, dictionaries, childRows));
+    column.children = children.map((child) => decodeColumn(child, bodyReader, dictionaries, childRows));
   return column;
 }
 
@@ -80,15 +85,18 @@ export function decodeMessages(
     if (!message) throw malformed('a message is missing');
     position = message.bodyStart + message.bodyBytes;
     if (position > end) throw malformed('a message runs past its end');
-    const cursor = new BodyCursor(message).setBody(bytes, message.bodyStart, message.bodyBytes);
-    const { rows } = cursor;
+    const bodyReader = new BodyReader(message).setBody(bytes, message.bodyStart, message.bodyBytes);
+    const { rows } = bodyReader;
     if (message.type === MessageHeader.RecordBatch) {
-      batches.push({ rows, columns: spec.columns.map((column) => decodeColumn(column, cursor, dictionaries, rows)) });
+      batches.push({
+        rows,
+        columns: spec.columns.map((column) => decodeColumn(column, bodyReader, dictionaries, rows)),
+      });
       continue;
     }
     const dictionary = spec.dictionaries[dictionaryIdOf(message)];
     if (!dictionary) throw malformed('a dictionary belongs to no column');
-    dictionaries[dictionary.id] = { values: decodeColumn(dictionary.values, cursor, dictionaries, rows) };
+    dictionaries[dictionary.id] = { values: decodeColumn(dictionary.values, bodyReader, dictionaries, rows) };
   }
   return batches;
 }

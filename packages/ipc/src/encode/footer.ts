@@ -8,7 +8,7 @@ import { buildMetadata, buildSchema } from '../schema/encode.ts';
 import type { TableSpec } from '../schema/spec.ts';
 
 /** Where a message lies in an IPC file. */
-export interface MessagePlace {
+export interface MessageLocation {
   readonly position: number;
   readonly metadataBytes: number;
   readonly bodyBytes: number;
@@ -16,8 +16,8 @@ export interface MessagePlace {
 
 export interface FileFooter {
   readonly spec: TableSpec;
-  readonly dictionaries: readonly MessagePlace[];
-  readonly batches: readonly MessagePlace[];
+  readonly dictionaries: readonly MessageLocation[];
+  readonly batches: readonly MessageLocation[];
   readonly metadata: Metadata;
 }
 
@@ -25,11 +25,11 @@ export interface FileFooter {
  * Encodes the start of a file: the magic bytes and the schema message. The format requires that message, though
  * apache-arrow omits it.
  */
-export function encodeFileHead(spec: TableSpec): Uint8Array {
+export function encodeFilePreamble(spec: TableSpec): Uint8Array {
   return Buffer.concat([FILE_MAGIC, spec.message]);
 }
 
-function buildLocations(builder: Builder, locations: readonly MessagePlace[]): number {
+function buildLocations(builder: Builder, locations: readonly MessageLocation[]): number {
   Footer.startRecordBatchesVector(builder, locations.length);
   for (const { position, metadataBytes, bodyBytes } of locations.toReversed()) {
     Block.createBlock(builder, BigInt(position), metadataBytes, BigInt(bodyBytes));
@@ -38,7 +38,7 @@ function buildLocations(builder: Builder, locations: readonly MessagePlace[]): n
 }
 
 /** Encodes the end of a file: the end-of-stream mark, the footer, its length and the magic bytes. */
-export function encodeFileTail(footer: FileFooter): Buffer {
+export function encodeFileTrailer(footer: FileFooter): Buffer {
   const builder = new Builder();
   const schema = buildSchema(builder, footer.spec);
   const dictionaries = buildLocations(builder, footer.dictionaries);

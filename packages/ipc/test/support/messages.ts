@@ -1,4 +1,4 @@
-import { encodeFileHead, encodeFileTail, MessageEncoder, readMessage } from '../../src/index.ts';
+import { encodeFilePreamble, encodeFileTrailer, MessageEncoder, readMessage } from '../../src/index.ts';
 
 /** The messages of an IPC stream, without its end mark. */
 export function splitMessages(stream: Uint8Array): Uint8Array[] {
@@ -12,7 +12,7 @@ export function splitMessages(stream: Uint8Array): Uint8Array[] {
 
 /** An IPC file of encoded dictionary and record batch messages. */
 export function assembleFile(spec, dictionaries: Uint8Array[], batches: Uint8Array[]): Buffer {
-  const head = encodeFileHead(spec);
+  const head = encodeFilePreamble(spec);
   let end = head.length;
   const place = (message: Uint8Array) => {
     const { bodyStart, bodyBytes } = readMessage(message, 0)!;
@@ -20,7 +20,7 @@ export function assembleFile(spec, dictionaries: Uint8Array[], batches: Uint8Arr
     return { position: end - message.length, metadataBytes: bodyStart, bodyBytes };
   };
   const footer = { spec, dictionaries: dictionaries.map(place), batches: batches.map(place), metadata: new Map() };
-  return Buffer.concat([head, ...dictionaries, ...batches, encodeFileTail(footer)]);
+  return Buffer.concat([head, ...dictionaries, ...batches, encodeFileTrailer(footer)]);
 }
 
 /** An IPC file of batches that share their dictionaries. */

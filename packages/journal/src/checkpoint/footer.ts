@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { decodeFileFooter, encodeFileTail, type MessagePlace, type TableSpec } from '@arrow-journal/ipc';
+import { decodeFileFooter, encodeFileTrailer, type MessageLocation, type TableSpec } from '@arrow-journal/ipc';
 import type { OffsetRange } from '../base/offset-range.ts';
 import { arrayOf, count, flag, objectOf, optional, text } from '../base/parsers.ts';
 import { hex } from '../io/directory.ts';
@@ -44,8 +44,8 @@ export interface Index extends FileInfo, Ordering {
 export interface Footer {
   readonly spec: TableSpec;
   readonly index: Index;
-  readonly dictionaries: readonly MessagePlace[];
-  readonly batches: readonly MessagePlace[];
+  readonly dictionaries: readonly MessageLocation[];
+  readonly batches: readonly MessageLocation[];
   /** A JSON array: the last record of each source that appended rows to this checkpoint. */
   readonly sources: string;
 }
@@ -94,7 +94,7 @@ export function encodeTrailer(
     [SOURCES_KEY, footer.sources],
     [CHECKSUM_KEY, CHECKSUM_PREFIX + hex(0)],
   ]);
-  const trailer = encodeFileTail({ ...footer, metadata });
+  const trailer = encodeFileTrailer({ ...footer, metadata });
   const { checksum, digitsAt } = checksumOf(trailer);
   trailer.write(hex(checksum), digitsAt, 'latin1');
   return { trailer, checksum };

@@ -1,13 +1,13 @@
 import {
   type Batch,
-  BodyCursor,
+  BodyReader,
   type Column,
   type ColumnSpec,
   type Dictionaries,
   decodeColumn,
   decodeMessages,
   extentOf,
-  type MessagePlace,
+  type MessageLocation,
   readMessage,
 } from '@arrow-journal/ipc';
 import type { OffsetRange } from '../base/offset-range.ts';
@@ -22,7 +22,7 @@ import type { CheckpointStore } from './store.ts';
 export interface BlockRef {
   readonly from: number;
   readonly to: number;
-  readonly place: MessagePlace;
+  readonly place: MessageLocation;
   readonly info: BlockInfo;
 }
 
@@ -38,7 +38,7 @@ function dictionaryIdsOf(spec: ColumnSpec): number[] {
     : spec.children.flatMap(dictionaryIdsOf);
 }
 
-const bodyBytesOf = (places: readonly MessagePlace[]) => places.reduce((sum, place) => sum + place.bodyBytes, 0);
+const bodyBytesOf = (places: readonly MessageLocation[]) => places.reduce((sum, place) => sum + place.bodyBytes, 0);
 
 export function blocksOf({ index, batches }: Footer): BlockRef[] {
   let to = index.start;
@@ -95,16 +95,16 @@ export class CheckpointReader {
     ]);
     const { columns: specs } = this.#footer.spec;
     return this.#decode(offsets, () => {
-      const cursor = new BodyCursor(readMessage(metadata, 0)!);
+      const bodyReader = new BodyReader(readMessage(metadata, 0)!);
       const decoded: Column[] = [];
       let skipFrom = 0;
       for (const [at, { first, last }] of this.#columnRanges.entries()) {
         const skipped = extentOf(specs.slice(skipFrom, first));
-        cursor.node += skipped.nodes;
-        cursor.buffer += skipped.buffers;
-        cursor.setBody(bodies[at]!, 0, bodies[at]!.length, bytesBefore(info, first));
+        bodyReader.node += skipped.nodes;
+        bodyReader.buffer += skipped.buffers;
+        bodyReader.setBody(bodies[at]!, 0, bodies[at]!.length, bytesBefore(info, first));
         for (let column = first; column <= last; column++)
-          decoded[column] = decodeColumn(specs[column]!, cursor, dictionaries, info.rows);
+          decoded[column] = decodeColumn(specs[column]!, bodyReader, dictionaries, info.rows);
         skipFrom = last + 1;
       }
       return { rows: info.rows, columns: this.#columnIndices.map((column) => decoded[column]!) };
@@ -138,7 +138,12 @@ export class CheckpointReader {
     return dictionaries;
   }
 
-  async #fetch(place: MessagePlace, checksums: Checksums, columnRanges: readonly ColumnRange[], offsets: OffsetRange) {
+  async #fetch(
+    place: MessageLocation,
+    checksums: Checksums,
+    columnRanges: readonly ColumnRange[],
+    offsets: OffsetRange,
+  ) {
     const { position, metadataBytes } = place;
     const ranges = columnRanges.map(({ first, last }): ByteRange => {
       const start = bytesBefore(checksums, first);
@@ -160,7 +165,7 @@ export class CheckpointReader {
     parts: { metadata: Uint8Array; bodies: Uint8Array[] },
     { metadata, columns }: Checksums,
     columnRanges: readonly ColumnRange[],
-    place: MessagePlace,
+    place: MessageLocation,
     offsets: OffsetRange,
   ): void {
     const matches = ({ first, last }: ColumnRange, at: number) =>

@@ -1,11 +1,11 @@
-import type { CodecName, Message, MessagePlace } from '@arrow-journal/ipc';
+import type { CodecName, Message, MessageLocation } from '@arrow-journal/ipc';
 import type { File } from '../io/file-system.ts';
 import { totalBytes, writeAll } from '../io/files.ts';
 import type { Checksums } from './footer.ts';
 import { LABEL_BYTES, labelled } from './message.ts';
 
 export interface Placed<T> {
-  readonly place: MessagePlace;
+  readonly place: MessageLocation;
   readonly info: T;
 }
 

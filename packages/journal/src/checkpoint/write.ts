@@ -3,7 +3,7 @@ import {
   type Batch,
   type Dictionaries,
   decodeMessages,
-  encodeFileHead,
+  encodeFilePreamble,
   MessageEncoder,
   type TableSpec,
 } from '@arrow-journal/ipc';
@@ -54,7 +54,7 @@ async function writeBody(
   const { spec, rows, dataBytes, isFull } = plan;
   const encoder = new MessageEncoder(spec, codecOf(compression));
   const order = RowOrder.of(spec, ordering);
-  const preamble = encodeFileHead(spec);
+  const preamble = encodeFilePreamble(spec);
   sink.addBytes([preamble]);
   const dictionaries: Placed<Checksums>[] = [];
   for (const [id, values] of encoder.dictionariesOf(plan.blocks[0]!.batch).entries()) {

@@ -1,4 +1,4 @@
-import { footerBytes, TRAILER_BYTES } from '@arrow-journal/ipc';
+import { FILE_END_BYTES, footerBytes } from '@arrow-journal/ipc';
 import { offsetsOf } from '../base/offset-range.ts';
 import { objectOf } from '../base/parsers.ts';
 import { decodeTrailer, type Footer } from '../checkpoint/footer.ts';
@@ -14,7 +14,7 @@ const pickInfo = objectOf<FileInfo>(fileInfoParsers);
 
 /** Reads everything after the last block. Returns undefined if the file does not end like an Arrow file. */
 async function readTrailer(file: File, size: number): Promise<Uint8Array | undefined> {
-  const ending = await readRange(file, Math.max(0, size - TRAILER_BYTES), TRAILER_BYTES);
+  const ending = await readRange(file, Math.max(0, size - FILE_END_BYTES), FILE_END_BYTES);
   let length: number;
   try {
     length = Math.min(size, footerBytes(ending) + END_OF_STREAM_BYTES);
