@@ -1,3 +1,4 @@
+export { parseType, parseTypes } from '@arrow-journal/ipc';
 export type { FileBatch, ReadOptions } from './arrow/batch-cutter.ts';
 export { conformBatches } from './arrow/conform-batches.ts';
 export { readArrow } from './arrow/read.ts';
@@ -10,7 +11,6 @@ export {
   type Format,
   type InputOptions,
 } from './base/options.ts';
-export { parseType, parseTypes } from './base/type-names.ts';
 export {
   type Destination,
   type EncodeOptions,

@@ -1,7 +1,6 @@
-import { TIME_UNITS } from '@arrow-journal/ipc';
+import { parseType, TIME_UNITS } from '@arrow-journal/ipc';
 import { checkChoice, checkInteger, checkSignal, checkString, invalidOption } from '@arrow-journal/journal';
 import type { DataType } from 'apache-arrow';
-import { parseType } from './type-names.ts';
 
 export const FORMATS = ['arrow', 'parquet', 'csv', 'tsv', 'jsonl', 'json'] as const;
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;

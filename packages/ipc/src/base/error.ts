@@ -41,3 +41,7 @@ export function messageOf(error: unknown): string {
 export function malformed(cause: string): JournalError {
   return new JournalError('INVALID_INPUT', `Malformed Arrow data: ${cause}.`);
 }
+
+export function invalidOption(message: string): JournalError {
+  return new JournalError('INVALID_OPTION', message);
+}

@@ -1,7 +1,8 @@
-import { TIME_UNITS } from '@arrow-journal/ipc';
-import { invalidOption, suggest } from '@arrow-journal/journal';
 import * as arrow from 'apache-arrow';
 import { type DataType, Field, TimeUnit } from 'apache-arrow';
+import { invalidOption } from '../base/error.ts';
+import { suggest } from '../base/suggest.ts';
+import { TIME_UNITS } from './time-units.ts';
 
 /** Splits at commas that are outside parentheses and double quotes. */
 function splitList(text: string): string[] {
