@@ -11,6 +11,7 @@ export {
   type Format,
   type InputOptions,
 } from './base/options.ts';
+export type { InputWarning } from './base/warnings.ts';
 export {
   type Destination,
   type EncodeOptions,

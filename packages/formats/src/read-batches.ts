@@ -31,7 +31,7 @@ async function* batchesOf(
   const parts =
     format === 'text'
       ? readText(input, content, settings, { fields: schema?.columns ?? [], allowsNulls: false })
-      : readColumnar(input, content, format);
+      : readColumnar(input, content, format, settings);
   let empty: RecordBatch | undefined;
   let hasRows = false;
   for await (const { batch } of parts) {

@@ -1,10 +1,14 @@
 import { ArrowOutput, type Batch, batchBytes, nullColumn, sliceBatch, type TableSpec } from '@arrow-journal/ipc';
 import { checkInteger } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
+import type { Warn } from '../base/warnings.ts';
 
 export interface ReadOptions {
   /** The number of rows to skip at the start of the input. */
   skipRows?: number | undefined;
+  /** If true, an Arrow stream may end without its end-of-stream mark. */
+  allowUnterminated?: boolean | undefined;
+  warn?: Warn | undefined;
 }
 
 export interface FileBatch {

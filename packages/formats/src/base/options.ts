@@ -1,6 +1,15 @@
 import { parseType, TIME_UNITS } from '@arrow-journal/ipc';
-import { checkChoice, checkInteger, checkSignal, checkString, invalidOption } from '@arrow-journal/journal';
+import {
+  checkBoolean,
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkSignal,
+  checkString,
+  invalidOption,
+} from '@arrow-journal/journal';
 import type { DataType } from 'apache-arrow';
+import type { InputWarning } from './warnings.ts';
 
 export const FORMATS = ['arrow', 'parquet', 'csv', 'tsv', 'jsonl', 'json'] as const;
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
@@ -9,7 +18,7 @@ export const EPOCH_UNITS = TIME_UNITS.map((unit) => unit.symbol);
 
 export type Format = (typeof FORMATS)[number];
 
-/** How to read an input. All options except `format` and `signal` apply only to CSV and JSON. */
+/** How to read an input. The options from `types` to `epochUnit` apply only to CSV and JSON. */
 export interface InputOptions {
   /** Default: recognised by content, then by extension. */
   format?: Format | undefined;
@@ -29,6 +38,10 @@ export interface InputOptions {
    * The unit of a plain number in a timestamp or date column, counted from 1970. Without it, such a number is refused.
    */
   epochUnit?: (typeof EPOCH_UNITS)[number] | undefined;
+  /** If true, an Arrow stream may end without its end-of-stream mark. By default that counts as cut short. */
+  allowUnterminated?: boolean | undefined;
+  /** Receives each guess that may have changed or dropped a value. */
+  onWarning?: ((warning: InputWarning) => void) | undefined;
   signal?: AbortSignal | undefined;
 }
 
@@ -45,6 +58,8 @@ export const INPUT_OPTIONS = [
   'decimal',
   'dateOrder',
   'epochUnit',
+  'allowUnterminated',
+  'onWarning',
   'signal',
 ] as const;
 
@@ -91,6 +106,8 @@ export function checkInputOptions(options: InputOptions): InputSettings {
     decimal: checkChoice('decimal', options.decimal, ['.', ',']),
     dateOrder: checkChoice('dateOrder', options.dateOrder, DATE_ORDERS),
     epochUnit: checkChoice('epochUnit', options.epochUnit, EPOCH_UNITS),
+    allowUnterminated: checkBoolean('allowUnterminated', options.allowUnterminated),
+    onWarning: checkFunction('onWarning', options.onWarning),
     signal: checkSignal(options.signal),
   };
 }

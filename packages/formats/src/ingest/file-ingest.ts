@@ -135,7 +135,7 @@ export class FileIngest {
 
   async #readColumnar(content: Content, format: 'arrow' | 'parquet'): Promise<void> {
     const input = this.#input;
-    const { meter, journal } = this.#context;
+    const { meter, journal, settings } = this.#context;
     const { signal } = this.#stop;
     const { rows: skipRows, columnar: earlier } = this.#state;
     const found = input.file && (await fingerprintOf(input, earlier, signal));
@@ -143,7 +143,7 @@ export class FileIngest {
     const isSame = found?.hasPrefix && columnar?.bytes === earlier?.bytes;
     // Only an Arrow stream can grow without changing its earlier rows.
     if (earlier && !(format === 'arrow' ? found?.hasPrefix : isSame)) throw new ChangedInput(input.name);
-    const parts = isSame && this.#isDone ? [] : readColumnar(input, content, format, skipRows);
+    const parts = isSame && this.#isDone ? [] : readColumnar(input, content, format, settings, skipRows);
     for await (const { batch, bytesRead, totalRows } of parts) {
       if (input.file) throwIfAborted(signal);
       this.hasBegun = true;

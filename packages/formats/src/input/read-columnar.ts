@@ -2,20 +2,26 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { JournalError } from '@arrow-journal/ipc';
-import type { FileBatch } from '../arrow/batch-cutter.ts';
+import type { FileBatch, ReadOptions } from '../arrow/batch-cutter.ts';
 import { readArrow } from '../arrow/read.ts';
 import { fileError } from '../base/files.ts';
+import type { InputSettings } from '../base/options.ts';
+import { warnerFor } from '../base/warnings.ts';
 import { readParquet } from '../parquet/read.ts';
 import type { Content, Input } from './input.ts';
 
 /** Parquet is read from its end, so piped or gzipped input is first copied to a temporary file. */
-async function* readSpooledParquet(name: string, content: Content, skipRows: number): AsyncGenerator<FileBatch, void> {
+async function* readSpooledParquet(
+  name: string,
+  content: Content,
+  options: ReadOptions,
+): AsyncGenerator<FileBatch, void> {
   const failed = (error: unknown) => Promise.reject(fileError(`copy ${name} to ${tmpdir()}`, error));
   const directory = await mkdtemp(join(tmpdir(), 'arrow-journal-')).catch(failed);
   const path = join(directory, 'input.parquet');
   try {
     await writeFile(path, content.chunks).catch(failed);
-    yield* readParquet(path, { skipRows });
+    yield* readParquet(path, options);
   } catch (error) {
     if (!(error instanceof JournalError) || !error.message.includes(path)) throw error;
     throw new JournalError(error.code, error.message.replaceAll(path, name), { cause: error });
@@ -31,13 +37,15 @@ export async function* readColumnar(
   input: Input,
   content: Content,
   format: 'arrow' | 'parquet',
+  { allowUnterminated, onWarning }: InputSettings,
   skipRows = 0,
 ): AsyncGenerator<FileBatch, void> {
+  const options = { skipRows, allowUnterminated, warn: warnerFor(input.name, onWarning) };
   if (input.file && !content.isGzip) {
-    return yield* (format === 'arrow' ? readArrow : readParquet)(input.file.path, { skipRows });
+    return yield* (format === 'arrow' ? readArrow : readParquet)(input.file.path, options);
   }
   const parts =
-    format === 'arrow' ? readArrow(content.chunks, { skipRows }) : readSpooledParquet(input.name, content, skipRows);
+    format === 'arrow' ? readArrow(content.chunks, options) : readSpooledParquet(input.name, content, options);
   let rows = skipRows;
   for await (const part of parts) {
     rows += part.batch.numRows;
