@@ -121,10 +121,10 @@ describe('conversion without loss', () => {
 
 describe('refusal', () => {
   test.each([
-    [[1], new Int32(), new arrow.Float64(), '"a" is Int32.*Float64'],
+    [[1], new Int32(), new arrow.Float32(), '"a" is Int32.*Float32'],
     [[1], new arrow.Float64(), new arrow.Float32(), '"a" is Float64.*Float32'],
     [[1n], new Int64(), new arrow.TimestampMillisecond(), '"a" is Int64'],
-    [[1000], new arrow.TimestampSecond(), new arrow.TimestampMillisecond(), '"a" is Timestamp<SECOND'],
+    [[1000], new arrow.TimestampMillisecond(), new arrow.TimestampSecond(), '"a" is Timestamp<MILLISECOND'],
     [[1000], new arrow.TimestampSecond('UTC'), new arrow.TimestampSecond(), '"a" is Timestamp<SECOND, UTC'],
     [['x'], new Utf8(), new arrow.Binary(), '"a" is Utf8'],
     [[Uint8Array.of(1)], new arrow.Binary(), new Utf8(), '"a" is Binary'],

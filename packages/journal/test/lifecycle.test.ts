@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { Field, Float64, Int32, Schema, Utf8 } from 'apache-arrow';
+import { Field, Float64, Schema, Utf8 } from 'apache-arrow';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { columnOf, counting, eventually, expectRefusal, range, runChild, workbench } from './support/workbench.ts';
 
@@ -136,7 +136,7 @@ test('the schema and the ordering are stored, and options that disagree with the
   await journal.close();
   await expectRefusal(open({ timeColumn: 'key' }), 'INVALID_OPTION', /cannot change/);
   await expectRefusal(open({ tieBreakers: [] }), 'INVALID_OPTION', /cannot change/);
-  await expectRefusal(open({ schema: new Schema([new Field('n', new Int32())]) }), 'SCHEMA_MISMATCH', /Int32.*Float64/);
+  await expectRefusal(open({ schema: new Schema([new Field('n', new Utf8())]) }), 'SCHEMA_MISMATCH', /Utf8.*Float64/);
   expect((await open({ schema, timeColumn: 'n' })).stats().endOffset).toBe(1);
 });
 

@@ -2,8 +2,7 @@ import { JournalError } from '../base/error.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import type { Batch, Column } from './column.ts';
 import { indicesOf } from './indices.ts';
-
-type RowFilter = (row: number) => boolean;
+import { EVERY_ROW, type RowFilter, reachableIn } from './reachable.ts';
 
 /** A quick test before the exact one: whether any non-nullable field holds a null, even under a null parent. */
 function mayOffend(spec: ColumnSpec, column: Column): boolean {
@@ -17,22 +16,6 @@ function mayOffend(spec: ColumnSpec, column: Column): boolean {
   return false;
 }
 
-/**
- * Returns a filter for the rows of a child that a reader can reach, given the reachable rows of its parent, `column`.
- */
-function reachableIn(spec: ColumnSpec, column: Column, child: number, isReachable: RowFilter): RowFilter {
-  const isOpen: RowFilter = (row) =>
-    isReachable(row) && (spec.childOfTypeId ? spec.childOfTypeId[column.values[row]!] === child : column.isValid(row));
-  if (spec.layout === 'struct' || spec.layout === 'sparseUnion') return isOpen;
-  if (spec.layout === 'fixedList') return (item) => isOpen(Math.floor(item / spec.width));
-  const reachable = new Uint8Array(column.children[child]!.length);
-  for (let row = 0; row < column.length; row++) {
-    const start = column.offsets[row]!;
-    if (isOpen(row)) reachable.fill(1, start, spec.layout === 'list' ? column.offsets[row + 1] : start + 1);
-  }
-  return (item) => reachable[item] === 1;
-}
-
 function collect(spec: ColumnSpec, column: Column, isReachable: RowFilter, offenders: ColumnSpec[]): void {
   if (!mayOffend(spec, column)) return;
   const indices = spec.dictionary && indicesOf(spec, column);
@@ -44,7 +27,7 @@ function collect(spec: ColumnSpec, column: Column, isReachable: RowFilter, offen
       break;
     }
   }
-  if (values) collect(spec.dictionary!.values, values, () => true, offenders);
+  if (values) collect(spec.dictionary!.values, values, EVERY_ROW, offenders);
   for (const [at, child] of spec.children.entries()) {
     collect(child, column.children[at]!, reachableIn(spec, column, at, isReachable), offenders);
   }
@@ -59,7 +42,7 @@ export function findForbiddenNulls(spec: TableSpec, batch: Batch): ColumnSpec[] 
   for (let at = 0; at < spec.columns.length; at++) {
     if (!mayOffend(spec.columns[at]!, batch.columns[at]!)) continue;
     offenders ??= [];
-    collect(spec.columns[at]!, batch.columns[at]!, () => true, offenders);
+    collect(spec.columns[at]!, batch.columns[at]!, EVERY_ROW, offenders);
   }
   return offenders?.length ? offenders : undefined;
 }

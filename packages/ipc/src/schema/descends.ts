@@ -1,12 +1,20 @@
+import type { Dictionary } from 'apache-arrow';
 import { matchByName } from './match.ts';
 import type { ColumnSpec } from './spec.ts';
 import { sameOuterType } from './types.ts';
+import { widensTo } from './widening.ts';
 
-/** Whether `later` equals `earlier`, or could result from it by schema evolution. Nullability is ignored. */
+/** Whether `later` equals `earlier`, or could result from it by evolution and widening. Nullability is ignored. */
 export function descendsFrom(later: ColumnSpec, earlier: ColumnSpec): boolean {
-  if (earlier.layout === 'null') return true;
+  if (earlier.layout === 'null' || widensTo(earlier.type, later.type)) return true;
+  if (earlier.dictionary && later.dictionary) {
+    return (
+      earlier.dictionary.isOrdered === later.dictionary.isOrdered &&
+      widensTo((earlier.type as Dictionary).indices, (later.type as Dictionary).indices) &&
+      descendsFrom(later.dictionary.values, earlier.dictionary.values)
+    );
+  }
   if (!sameOuterType(later.type, earlier.type)) return false;
-  if (earlier.dictionary) return descendsFrom(later.dictionary!.values, earlier.dictionary.values);
   const matches = earlier.layout === 'struct' ? matchByName(earlier.children, later.children) : undefined;
   return earlier.children.every((child, at) => {
     const successor = later.children[matches?.[at] ?? at];
