@@ -51,6 +51,7 @@ export { widerType } from './schema/widening.ts';
 export { conformEach, conformer } from './transform/conform.ts';
 export { addColumns, allowNulls, type Evolution, evolveSpec, riskyWidenings, uniteSpecs } from './transform/evolve.ts';
 export { joinBatches } from './transform/join.ts';
+export { pruneFields } from './transform/prune-fields.ts';
 export { formatDecimal, parseDecimal } from './values/decimal.ts';
 export { decodeFloat16, encodeFloat16 } from './values/float16.ts';
 export { emptyIsoTime, type IsoTimeParts, parseIsoTime, scanIsoTime } from './values/iso-time.ts';

@@ -76,5 +76,5 @@ export function withChildren(type: DataType, children: readonly FieldLike[]): Da
     const { dictionary, indices, isOrdered } = type as Dictionary;
     return new Dictionary(withChildren(dictionary, children), indices, 0, isOrdered);
   }
-  return children.length === 0 ? type : (Object.create(type, { children: { value: children } }) as DataType);
+  return type.children?.length || children.length ? Object.create(type, { children: { value: children } }) : type;
 }
