@@ -6,6 +6,7 @@ export {
   type SchemaLike,
   type TableLike,
 } from './arrow/from-arrow.ts';
+export { type ArrowCopy, type ArrowModule, OWN_ARROW, PeerArrow } from './arrow/peer.ts';
 export { ArrowOutput } from './arrow/to-arrow.ts';
 export { bitmapBytes, getBit, setBit } from './base/bits.ts';
 export { BumpAllocator } from './base/bump-allocator.ts';

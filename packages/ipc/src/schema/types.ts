@@ -1,6 +1,7 @@
 import * as arrow from 'apache-arrow';
 import { type DataType, type Field, Type } from 'apache-arrow';
 import { JournalError } from '../base/error.ts';
+import { OWN_TYPE_CLASSES, type TypeClasses } from './type-classes.ts';
 
 /** The key of the field metadata that names an extension type. */
 export const EXTENSION_NAME = 'ARROW:extension:name';
@@ -51,7 +52,7 @@ const upTo = (value: number, most: number) => Number.isInteger(value) && value >
 const hasOneChild: TypeRule['isValid'] = (_, children) => children.length === 1;
 
 /** Restores the names of the entries, key and value fields, which apache-arrow's constructor overwrites. */
-function createMap({ keysSorted }: TypeParameters, [entries]: Field[]): DataType {
+function createMap(arrow: TypeClasses, { keysSorted }: TypeParameters, [entries]: Field[]): DataType {
   const fields = [entries!, ...(entries!.type as DataType).children];
   const names = fields.map((field) => field.name);
   const type = new arrow.Map_(entries!, Boolean(keysSorted));
@@ -69,8 +70,9 @@ function isValidUnion({ mode, typeIds }: TypeParameters, children: readonly Fiel
   return upTo(mode, 1) && children.length > 0 && distinct && typeIds.every((id) => upTo(id, 127));
 }
 
+/** The rule for each type. Its `create` uses the classes of the given copy of apache-arrow. */
 // biome-ignore format: one type a line
-const RULES = new Map<Type, TypeRule>([
+export const rulesFor = (arrow: TypeClasses) => new Map<Type, TypeRule>([
   [Type.Null, rule(() => new arrow.Null())],
   [Type.Bool, rule(() => new arrow.Bool())],
   [Type.Binary, rule(() => new arrow.Binary())],
@@ -110,12 +112,14 @@ const RULES = new Map<Type, TypeRule>([
     [['listSize', 'int32']],
     (p, children) => upTo(p.listSize, 2 ** 31 - 1) && children.length === 1)],
   [Type.Struct, rule((_, children) => new arrow.Struct(children))],
-  [Type.Map, rule(createMap, [['keysSorted', 'bool']], isValidMap)],
+  [Type.Map, rule((p, children) => createMap(arrow, p, children), [['keysSorted', 'bool']], isValidMap)],
   [Type.Union, rule(
     (p, children) => new arrow.Union(p.mode, p.typeIds, children),
     [['mode', 'int16'], ['typeIds', 'int32s']],
     isValidUnion)],
 ]);
+
+const RULES = rulesFor(OWN_TYPE_CLASSES);
 
 const UNKNOWN_TO_APACHE_ARROW: Record<number, string> = { 22: 'RunEndEncoded', 25: 'ListView', 26: 'LargeListView' };
 
