@@ -41,7 +41,7 @@ export { ioError } from './io/errors.ts';
 export { nodeFileSystem, syncDirectory } from './io/node-file-system.ts';
 export { replaceFile } from './io/replace-file.ts';
 export { tryLock } from './io/try-lock.ts';
-export type { ReadOptions, Scan } from './read/scan.ts';
+export { inOwnArrow, type ReadOptions, type Scan } from './read/scan.ts';
 export { repairJournalIn } from './repair/repair.ts';
 export type { RepairReport } from './repair/report.ts';
 export { type VerifyReport, verifyJournalIn } from './repair/verify.ts';

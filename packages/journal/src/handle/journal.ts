@@ -1,4 +1,4 @@
-import { JournalError, type TableSpec } from '@arrow-journal/ipc';
+import { type ArrowCopy, JournalError, OWN_ARROW, type TableSpec } from '@arrow-journal/ipc';
 import type { RecordBatch, Schema, Table } from 'apache-arrow';
 import { Mutex } from 'async-mutex';
 import {
@@ -104,15 +104,18 @@ export class JournalHandle implements Journal {
   /** Undefined if the journal is open with `readOnly`. */
   readonly #writer: Writer | undefined;
   readonly #close: () => Promise<void>;
+  /** The copy of apache-arrow whose schemas, batches and tables this handle returns. */
+  readonly #arrow: ArrowCopy;
   /** Keeps this handle's changes to cursors in the order of their calls. */
   readonly #cursorWrites = new Mutex();
   #schema: { spec: TableSpec; schema: Schema } | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(view: JournalView, writer: Writer | undefined, close: () => Promise<void>) {
+  constructor(view: JournalView, writer: Writer | undefined, close: () => Promise<void>, arrow: ArrowCopy) {
     this.#view = view;
     this.#writer = writer;
     this.#close = close;
+    this.#arrow = arrow;
   }
 
   /** Returns a signal that aborts when the journal closes. */
@@ -152,7 +155,7 @@ export class JournalHandle implements Journal {
   get schema(): Schema | undefined {
     const { spec } = this.#view.state.active;
     if (spec && this.#schema?.spec.checksum !== spec.checksum) this.#schema = { spec, schema: spec.toSchema() };
-    return this.#schema?.schema;
+    return this.#schema && this.#arrow.describe(this.#schema.schema);
   }
 
   append(data: ArrowData | null, options?: AppendOptions): Promise<AppendResult> {
@@ -180,11 +183,11 @@ export class JournalHandle implements Journal {
       if (this.#open().settings.readOnly) await view.refresh();
       return resolveQuery(view, checked);
     };
-    return new JournalScan(view, resolve());
+    return new JournalScan(view, resolve(), this.#arrow);
   }
 
   subscribe(options: SubscribeOptions = {}): AsyncIterableIterator<Delivery> {
-    return subscribe(this.#open(), options);
+    return subscribe(this.#open(), options, this.#arrow);
   }
 
   async commitCursor(name: string, offset: number): Promise<void> {
@@ -287,16 +290,17 @@ export async function openJournalIn(
   environment: Environment,
   location: string | URL,
   options: JournalOptions = {},
+  arrow = OWN_ARROW,
 ): Promise<Journal> {
   const settings = toSettings(options);
   const directory = new Directory(location, environment);
   return attempt(`open the journal in ${directory.path}`, async () => {
     if (settings.readOnly) {
       const follower = await Follower.open(directory, settings, environment);
-      return new JournalHandle(follower, undefined, () => follower.close());
+      return new JournalHandle(follower, undefined, () => follower.close(), arrow);
     }
     const writer = await Writer.open(directory, settings, environment);
-    return new JournalHandle(writer.view(), writer, () => writer.close());
+    return new JournalHandle(writer.view(), writer, () => writer.close(), arrow);
   });
 }
 

@@ -1,8 +1,10 @@
 import {
+  type ArrowCopy,
   ArrowOutput,
   type Batch,
   encodeStream,
   hasCode,
+  OWN_ARROW,
   pruneBatch,
   sliceBatch,
   TableSpec,
@@ -182,8 +184,18 @@ export async function* batchesOf(view: JournalView, query: Query): AsyncGenerato
 export class JournalScan implements Scan {
   readonly #view: JournalView;
   readonly #query: Promise<Query>;
+  readonly #arrow: ArrowCopy;
 
-  constructor(view: JournalView, query: Promise<Query>) {
+  /**
+   * For code of this package that consumes a scan itself. The scan that it returns can read every type, whichever
+   * apache-arrow the application has. Anything but a scan is returned as it is.
+   */
+  static inOwnArrow<T>(scan: T): T {
+    return scan instanceof JournalScan ? (new JournalScan(scan.#view, scan.#query) as T) : scan;
+  }
+
+  constructor(view: JournalView, query: Promise<Query>, arrow = OWN_ARROW) {
+    this.#arrow = arrow;
     this.#view = view;
     this.#query = query;
     // A scan that is never used must not cause an unhandled rejection.
@@ -193,14 +205,14 @@ export class JournalScan implements Scan {
   async *[Symbol.asyncIterator](): AsyncGenerator<RecordBatch> {
     const query = await this.#query;
     const output = new ArrowOutput(query.output);
-    for await (const batch of batchesOf(this.#view, query)) yield output.recordBatch(batch);
+    for await (const batch of batchesOf(this.#view, query)) yield this.#arrow.recordBatch(output.recordBatch(batch));
   }
 
   async toTable(): Promise<Table> {
     const query = await this.#query;
     const batches: Batch[] = [];
     for await (const batch of batchesOf(this.#view, query)) batches.push(batch);
-    return new ArrowOutput(query.output).table(batches);
+    return this.#arrow.table(new ArrowOutput(query.output).table(batches));
   }
 
   async *toIPC(): AsyncGenerator<Uint8Array> {
@@ -208,3 +220,5 @@ export class JournalScan implements Scan {
     yield* encodeStream(query.output, batchesOf(this.#view, query));
   }
 }
+
+export const inOwnArrow = JournalScan.inOwnArrow;

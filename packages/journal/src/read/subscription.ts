@@ -1,4 +1,4 @@
-import { ArrowOutput, type Batch, nullColumn, type TableSpec } from '@arrow-journal/ipc';
+import { type ArrowCopy, ArrowOutput, type Batch, nullColumn, type TableSpec } from '@arrow-journal/ipc';
 import type { RecordBatch } from 'apache-arrow';
 import { onAbort } from '../base/abort.ts';
 import { checkInteger, checkKeys, checkNames, checkSignal, checkString } from '../base/check-options.ts';
@@ -36,9 +36,17 @@ class SchemaView {
   readonly stored: TableSpec;
   readonly history: History;
   readonly #output: ArrowOutput;
+  readonly #arrow: ArrowCopy;
   readonly #order: RowOrder | undefined;
 
-  constructor(view: JournalView, stored: TableSpec, columns: readonly string[] | undefined, signal: AbortSignal) {
+  constructor(
+    view: JournalView,
+    stored: TableSpec,
+    columns: readonly string[] | undefined,
+    signal: AbortSignal,
+    arrow: ArrowCopy,
+  ) {
+    this.#arrow = arrow;
     this.stored = stored;
     this.history = new History(view, columns ? stored.select(columnIndicesOf(stored, columns)) : stored, signal, true);
     this.#output = new ArrowOutput(this.history.spec);
@@ -47,7 +55,8 @@ class SchemaView {
 
   deliver(batch: Batch | undefined, offset: number, watermark: TimeValue | undefined): Delivery {
     const rows = batch ?? { rows: 0, columns: this.history.spec.columns.map((column) => nullColumn(column, 0)) };
-    return { batch: this.#output.recordBatch(rows), offset, watermark: this.#order?.axis.present(watermark) };
+    const delivered = this.#arrow.recordBatch(this.#output.recordBatch(rows));
+    return { batch: delivered, offset, watermark: this.#order?.axis.present(watermark) };
   }
 }
 
@@ -56,6 +65,7 @@ async function* follow(
   start: Promise<number>,
   columns: SubscribeOptions['columns'],
   signal: AbortSignal,
+  arrow: ArrowCopy,
 ): AsyncGenerator<Delivery, void, undefined> {
   const hasEnded = () => signal.aborted;
   // If the subscription ends while this generator is paused at a `yield`, the `finally` below never runs.
@@ -69,7 +79,7 @@ async function* follow(
     for (; visible && !hasEnded(); visible = await view.notifier.wait(visible, signal)) {
       const { spec, endOffset, watermark } = visible;
       if (!spec || offset > endOffset) continue;
-      if (current?.stored.checksum !== spec.checksum) current = new SchemaView(view, spec, columns, signal);
+      if (current?.stored.checksum !== spec.checksum) current = new SchemaView(view, spec, columns, signal, arrow);
       for await (const piece of current.history.pieces(offset, endOffset)) {
         if (hasEnded()) return;
         delivered = piece.offset + piece.batch.rows === endOffset ? watermark : laterOf(delivered, piece.watermark);
@@ -92,7 +102,11 @@ function endOffsetNow({ settings, directory, state }: JournalView): number {
 }
 
 /** The start offset is fixed by this call, not by the first `next()`, so `'end'` misses no row appended after it. */
-export function subscribe(view: JournalView, options: SubscribeOptions): AsyncIterableIterator<Delivery> {
+export function subscribe(
+  view: JournalView,
+  options: SubscribeOptions,
+  arrow: ArrowCopy,
+): AsyncIterableIterator<Delivery> {
   checkKeys(options, ['from', 'cursor', 'columns', 'signal']);
   const from = options.from === 'end' ? 'end' : checkInteger('from', options.from);
   const cursor = checkString('cursor', options.cursor);
@@ -115,7 +129,7 @@ export function subscribe(view: JournalView, options: SubscribeOptions): AsyncIt
     const endings = [view.notifier.closing, given];
     const stopListening = onAbort(endings, leave);
     try {
-      if (!endings.some((ending) => ending?.aborted)) yield* follow(view, start, columns, signal);
+      if (!endings.some((ending) => ending?.aborted)) yield* follow(view, start, columns, signal, arrow);
     } finally {
       stopListening();
     }
