@@ -6,6 +6,7 @@ import {
   checkChoice,
   checkKeys,
   checkSignal,
+  inOwnArrow,
   invalidOption,
   throwIfAborted,
 } from '@arrow-journal/journal';
@@ -104,7 +105,7 @@ export async function* encodeFor(
     throw new JournalError('INVALID_INPUT', 'The batches must be an iterable of RecordBatch, such as table.batches.');
   }
   throwIfAborted(options.signal);
-  const chunks = encodePlain(batches, options, to);
+  const chunks = encodePlain(inOwnArrow(batches), options, to);
   if (!options.gzip) return yield* chunks;
   const source = Readable.from(chunks, { highWaterMark: 1 });
   const deflater = createGzip({ chunkSize: 2 ** 16 });

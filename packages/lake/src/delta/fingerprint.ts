@@ -1,5 +1,5 @@
 import { type Column, type ColumnSpec, getBit, hasCode, InputReader, indicesOf } from '@arrow-journal/ipc';
-import { checksumOf, type Journal } from '@arrow-journal/journal';
+import { checksumOf, inOwnArrow, type Journal } from '@arrow-journal/journal';
 
 // A restored journal can give new rows the offsets of rows that were already published. To detect that, a table stores
 // a fingerprint of the last published rows. This is a stored format, specified in docs/internals/format.md.
@@ -44,7 +44,7 @@ async function checksumOfRows(journal: Journal, from: number, to: number, signal
   let checksum = 0;
   let rows = 0;
   try {
-    for await (const recordBatch of journal.read({ from, to, signal })) {
+    for await (const recordBatch of inOwnArrow(journal.read({ from, to, signal }))) {
       const { spec, batches } = reader.read(recordBatch)[0]!;
       const { columns } = batches[0]!;
       for (let row = 0; row < recordBatch.numRows; row++, rows++)

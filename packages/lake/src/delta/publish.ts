@@ -110,9 +110,9 @@ async function pause(journal: Journal, signal: AbortSignal | undefined, wait: (e
 }
 
 /** Waits until the journal has a row at or after `from`. Returns false if the journal is closed first. */
-async function waitForRows(journal: Journal, from: number, { columns, signal }: PublishOptions): Promise<boolean> {
+async function waitForRows(journal: Journal, from: number, { signal }: PublishOptions): Promise<boolean> {
   try {
-    for await (const { batch } of journal.subscribe({ from, columns, signal })) if (batch.numRows > 0) return true;
+    for await (const { batch } of journal.subscribe({ from, columns: [], signal })) if (batch.numRows > 0) return true;
     throwIfAborted(signal);
     return false;
   } catch (error) {

@@ -17,7 +17,7 @@ export interface PublishedOffsetOptions {
 
 /** Returns the journal's end offset now. A read-only handle's `stats()` can lag, but starting a read updates it. */
 export async function latestEndOffset(journal: Journal, signal: AbortSignal | undefined): Promise<number> {
-  await journal.read({ to: 0, signal }).toTable();
+  await journal.read({ to: 0, columns: [], signal }).toTable();
   return journal.stats().endOffset;
 }
 

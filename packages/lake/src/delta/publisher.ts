@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { conformBatches } from '@arrow-journal/formats';
 import { hasCode, JournalError, TableSpec } from '@arrow-journal/ipc';
 import {
+  inOwnArrow,
   invalidOption,
   type Journal,
   offsetAfter,
@@ -141,9 +142,8 @@ export class Publisher {
   async #publishFile(from: number, to: number): Promise<void> {
     const { columns, fileBytes = 128 * 2 ** 20, signal } = this.#options;
     const { token } = this.#published;
-    const batches: AsyncIterator<RecordBatch> = this.#journal
-      .read({ from, to, columns, signal })
-      [Symbol.asyncIterator]();
+    const scan = inOwnArrow(this.#journal.read({ from, to, columns, signal }));
+    const batches: AsyncIterator<RecordBatch> = scan[Symbol.asyncIterator]();
     try {
       // The journal's schema may have grown since it was last read, so take the schema from the scan's first batch.
       const first = await batches.next();
