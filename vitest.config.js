@@ -6,6 +6,7 @@ const ALL = ['packages/*/test/**/*.test.ts', 'examples/test/**/*.test.ts'];
 const ELSEWHERE = ['**/node_modules/**', '**/test/system/**'];
 // These replace modules, so each gets a process of its own. The rest share processes, and load apache-arrow once.
 const MOCKING = [
+  'packages/ipc/test/zstd-memory.test.ts',
   'packages/journal/test/checksum.test.ts',
   'packages/journal/test/faults-platforms.test.ts',
   'packages/lake/test/store.test.ts',

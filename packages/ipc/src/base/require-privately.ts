@@ -8,8 +8,10 @@ const PARAMETERS = ['module', 'exports', 'require', '__filename', '__dirname'];
 /**
  * Loads a copy of a CommonJS package that nothing else in the process shares. It bypasses `require.cache`, because
  * deleting files from that cache leaves a later `import` of the package with empty exports.
+ *
+ * Returns the exports of the package, followed by those of `innerFiles`, which are relative to its entry.
  */
-export function requirePrivately(name: string): unknown {
+export function requirePrivately(name: string, ...innerFiles: string[]): unknown[] {
   const modules = new Map<string, { exports: unknown }>();
   const load = (path: string): unknown => {
     if (!modules.has(path)) {
@@ -23,5 +25,6 @@ export function requirePrivately(name: string): unknown {
     }
     return modules.get(path)!.exports;
   };
-  return load(createRequire(import.meta.url).resolve(name));
+  const entry = createRequire(import.meta.url).resolve(name);
+  return [entry, ...innerFiles.map((file) => createRequire(entry).resolve(file))].map(load);
 }

@@ -1,16 +1,16 @@
-import type * as Zstd from '@bokuweb/zstd-wasm';
 import { bytesOf, NO_BYTES } from '../base/bytes.ts';
 import { JournalError, malformed, messageOf } from '../base/error.ts';
 import { checkBytes } from '../base/limits.ts';
-import { requirePrivately } from '../base/require-privately.ts';
-import { lz4Fits, zstdFits } from './codec-frames.ts';
+import { lz4Fits } from './codec-frames.ts';
+import { loadZstd } from './zstd.ts';
 
 /** In the order of Arrow's `CompressionType`. */
 export const CODEC_NAMES = ['lz4', 'zstd'] as const;
 export type CodecName = (typeof CODEC_NAMES)[number];
 
 interface Codec {
-  compress(bytes: Uint8Array): Uint8Array | Promise<Uint8Array>;
+  /** Returns undefined if the codec has no memory for so many bytes. */
+  compress(bytes: Uint8Array): Uint8Array | undefined | Promise<Uint8Array>;
   /** Returns undefined if the frame cannot decompress to `size` bytes. */
   decompress(frame: Buffer, size: number): Uint8Array | undefined;
 }
@@ -33,16 +33,7 @@ const LOADERS: Record<CodecName, () => Promise<Codec>> = {
       decompress: (frame, size) => (lz4Fits(frame, size) ? decompressFrameSync(frame) : undefined),
     };
   },
-  async zstd() {
-    // Use a private copy. If the application called `init` on a shared one, that would replace its memory and corrupt
-    // our output.
-    const { init, compress, decompress } = requirePrivately('@bokuweb/zstd-wasm') as typeof Zstd;
-    await init();
-    return {
-      compress: (bytes) => compress(bytes, 1),
-      decompress: (frame, size) => (zstdFits(frame, size) ? decompress(frame, { defaultHeapSize: size }) : undefined),
-    };
-  },
+  zstd: loadZstd,
 };
 
 const loading: Partial<Record<CodecName, Promise<Codec>>> = {};
@@ -78,14 +69,16 @@ const emptyBuffers: Partial<Record<CodecName, Uint8Array>> = {};
 
 /**
  * Compresses one buffer of an IPC body: its uncompressed length, then a frame. apache-arrow wrongly writes the
- * compressed length there.
+ * compressed length there. A buffer that is too large for the codec is stored as it is, with the length -1.
  */
 export async function compressBuffer(name: CodecName, buffer: ArrayBufferView): Promise<Uint8Array> {
   if (buffer.byteLength === 0 && emptyBuffers[name]) return emptyBuffers[name];
   if (!loaded[name]) await loadCodec(name);
+  const bytes = bytesOf(buffer);
+  const frame = await loaded[name]!.compress(bytes);
   const prefix = Buffer.alloc(8);
-  prefix.writeBigInt64LE(BigInt(buffer.byteLength));
-  const stored = Buffer.concat([prefix, await loaded[name]!.compress(bytesOf(buffer))]);
+  prefix.writeBigInt64LE(frame ? BigInt(bytes.length) : -1n);
+  const stored = Buffer.concat([prefix, frame ?? bytes]);
   if (buffer.byteLength === 0) emptyBuffers[name] = stored;
   return stored;
 }
@@ -109,6 +102,7 @@ export function decompressBuffer(name: CodecName, stored: Uint8Array): Uint8Arra
   try {
     bytes = codec.decompress(Buffer.from(stored.buffer, stored.byteOffset + 8, stored.length - 8), size);
   } catch (error) {
+    if (error instanceof JournalError) throw error;
     throw malformed(`a buffer does not decompress as ${name} (${messageOf(error)})`);
   }
   if (bytes?.length !== size) {
