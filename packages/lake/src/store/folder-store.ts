@@ -1,9 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { type FileHandle, link, mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { allocateUnset, JournalError, messageOf } from '@arrow-journal/ipc';
-import { nodeFileSystem, replaceFile, syncDirectory, throwIfAborted } from '@arrow-journal/journal';
+import { nodeFileSystem, replaceFile, syncDirectory, throwIfAborted, tryLock } from '@arrow-journal/journal';
 import { backOff } from './backoff.ts';
 import { type ObjectInfo, type ObjectStore, type StoredObject, sourceOf, type UploadSource } from './object-store.ts';
 import { endsTooSoon, readPart } from './ranges.ts';
@@ -106,7 +105,6 @@ export class FolderStore implements ObjectStore {
 
   /** A file lock keeps out concurrent calls of `replace`. The system releases it if the process dies. */
   async replace(key: string, bytes: Uint8Array, tag: string, signal?: AbortSignal): Promise<string | undefined> {
-    const { tryLock } = createRequire(import.meta.url)('fs-native-extensions') as { tryLock(file: number): boolean };
     return this.#write(key, sourceOf(bytes), signal, (temporary, path) =>
       withFile(join(this.url, LOCK), 'a+', async (lock) => {
         for (let failures = 1; !tryLock(lock.fd); failures++) await backOff(failures, 2, 100, signal);
