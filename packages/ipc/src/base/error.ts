@@ -23,10 +23,20 @@ export type JournalErrorCode =
 export class JournalError extends Error {
   override readonly name = 'JournalError';
   readonly code: JournalErrorCode;
+  /** For an error about a value: its row within the call, counted from 0. */
+  declare readonly row?: number;
+  /** For an error about a value: its column. A nested field has a dotted path, such as `place.city`. */
+  declare readonly column?: string;
 
-  constructor(code: JournalErrorCode, message: string, options?: { cause?: unknown }) {
+  constructor(
+    code: JournalErrorCode,
+    message: string,
+    options?: { cause?: unknown; row?: number | undefined; column?: string | undefined },
+  ) {
     super(message, options);
     this.code = code;
+    if (options?.row !== undefined) this.row = options.row;
+    if (options?.column !== undefined) this.column = options.column;
   }
 }
 

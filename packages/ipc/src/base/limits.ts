@@ -12,8 +12,13 @@ export const MAX_SCHEMA_BYTES = 2 ** 24;
 /** The bytes counted for each decoded column in addition to its buffers, since even an empty column takes memory. */
 export const COLUMN_OVERHEAD_BYTES = 256;
 
-export function tooLarge(what: string, limit: number, advice: string): JournalError {
-  return new JournalError('TOO_LARGE', `${what}; the limit is ${limit}. ${advice}`);
+export function tooLarge(
+  what: string,
+  limit: number,
+  advice: string,
+  place?: { row: number; column: string },
+): JournalError {
+  return new JournalError('TOO_LARGE', `${what}; the limit is ${limit}. ${advice}`, place);
 }
 
 /** Returns `bytes`, or throws `TOO_LARGE`. Call it before any allocation whose size depends on the input. */

@@ -8,7 +8,7 @@ import { describeValue, kindOf } from './kind.ts';
  * builds its message lazily, because a union catches one for every member that rejects a value.
  */
 export class BadValue {
-  readonly code: 'SCHEMA_MISMATCH' | 'INVALID_INPUT';
+  readonly code: 'SCHEMA_MISMATCH' | 'INVALID_INPUT' | 'UNSUPPORTED_TYPE' | 'TOO_LARGE';
   readonly path: string;
   readonly explain: () => string;
 
@@ -36,16 +36,20 @@ export function typeMismatch({ path, type }: ColumnSpec, value: unknown, advice:
 
 export function notARow(row: number, value: unknown): JournalError {
   const advice = "Give a plain object whose own keys are the columns' names.";
-  return new JournalError('INVALID_INPUT', `Row ${row} is ${describeValue(value)}. ${advice}`);
+  return new JournalError('INVALID_INPUT', `Row ${row} is ${describeValue(value)}. ${advice}`, { row });
 }
 
 /** Converts anything thrown while `row` was read, even by one of its getters, to a `JournalError`. */
 export function errorAt(row: number, thrown: unknown): JournalError {
   if (thrown instanceof JournalError) return thrown;
   if (thrown instanceof BadValue) {
-    return new JournalError(thrown.code, `Row ${row}, column "${thrown.path}": ${thrown.explain()}`);
+    const column = thrown.path;
+    return new JournalError(thrown.code, `Row ${row}, column "${column}": ${thrown.explain()}`, { row, column });
   }
-  return new JournalError('INVALID_INPUT', `Row ${row} could not be read: ${messageOf(thrown)}`, { cause: thrown });
+  return new JournalError('INVALID_INPUT', `Row ${row} could not be read: ${messageOf(thrown)}`, {
+    cause: thrown,
+    row,
+  });
 }
 
 export function checkIsArray(rows: unknown): void {

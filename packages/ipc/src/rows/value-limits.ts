@@ -33,8 +33,9 @@ function tooDeep(row: number, trail: readonly object[]): JournalError {
     path = pathOf(path, key ?? 'item');
   }
   const location = `Row ${row}, column "${path}"`;
-  if (repeat < 0) return tooLarge(`${location} nests too deeply`, MAX_DEPTH, 'Flatten it.');
-  return new JournalError('INVALID_INPUT', `${location}: the value contains itself. Break the cycle.`);
+  const place = { row, column: path };
+  if (repeat < 0) return tooLarge(`${location} nests too deeply`, MAX_DEPTH, 'Flatten it.', place);
+  return new JournalError('INVALID_INPUT', `${location}: the value contains itself. Break the cycle.`, place);
 }
 
 /**
