@@ -2,11 +2,13 @@ import { Type } from 'apache-arrow';
 import { checkBytes } from '../base/limits.ts';
 import { type Batch, batchBytes } from '../column/column.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
+import { isJson } from '../values/json.ts';
 import { BadValue, checkIsArray, errorAt, notARow } from './bad-value.ts';
 import { BuildContext } from './build-context.ts';
 import type { Builder } from './builder.ts';
 import { DictionaryBuilder, IndexOverflow } from './dictionary-builder.ts';
 import { BoolBuilder, BytesBuilder, FixedBuilder, NullBuilder } from './flat-builders.ts';
+import { JsonBuilder } from './json-builder.ts';
 import { isRecord } from './kind.ts';
 import { FixedListBuilder, ListBuilder, MapBuilder } from './list-builders.ts';
 import { Fields, StructBuilder } from './struct-builder.ts';
@@ -27,7 +29,7 @@ function builderFor(spec: ColumnSpec, context: BuildContext): Builder {
     case 'fixed':
       return new FixedBuilder(spec, context);
     case 'bytes':
-      return new BytesBuilder(spec, context);
+      return isJson(spec) ? new JsonBuilder(spec, context) : new BytesBuilder(spec, context);
     case 'list':
       return spec.type.typeId === Type.Map
         ? new MapBuilder(spec, context, build(first.children[0]!), build(first.children[1]!))

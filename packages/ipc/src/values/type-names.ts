@@ -2,6 +2,7 @@ import * as arrow from 'apache-arrow';
 import { type DataType, Field, TimeUnit } from 'apache-arrow';
 import { invalidOption } from '../base/error.ts';
 import { suggest } from '../base/suggest.ts';
+import { jsonField } from './json.ts';
 import { TIME_UNITS } from './time-units.ts';
 
 /** Splits at commas that are outside parentheses and double quotes. */
@@ -42,7 +43,7 @@ function timestampOf(unit?: string, zone?: string): DataType {
 }
 
 function structOf(...members: string[]): DataType {
-  return new arrow.Struct(members.map((member) => new Field(...parseMember(member), true)));
+  return new arrow.Struct(members.map((member) => parseField(...splitMember(member))));
 }
 
 /** For each type name, its maximum number of parameters and a function that creates the type from them. */
@@ -66,7 +67,7 @@ const TYPES = new Map<string, [number, (...parameters: string[]) => DataType]>([
   ['time', [1, (unit) => new arrow.Time(unitOf(unit), unitOf(unit) < TimeUnit.MICROSECOND ? 32 : 64)]],
   ['timestamp', [2, timestampOf]],
   ['duration', [1, (unit) => new arrow.Duration(unitOf(unit))]],
-  ['list', [1, (item = '') => new arrow.List(new Field('item', parseType(item), true))]],
+  ['list', [1, (item = '') => new arrow.List(parseField('item', item))]],
   ['struct', [Number.POSITIVE_INFINITY, structOf]],
 ]);
 
@@ -85,20 +86,30 @@ export function parseType(text: string): DataType {
   const [, word = text, list] = /^\s*(\w+)\s*(?:\((.+)\))?\s*$/s.exec(text) ?? [];
   const name = word.toLowerCase();
   const definition = TYPES.get(ALIASES.get(name) ?? name);
-  if (!definition) throw invalidOption(`"${text}" is not a type. ${suggest(word, [...TYPES.keys()])}`);
+  if (name === 'json') throw invalidOption('The type json takes no parameters, and only a schema can declare it.');
+  if (!definition) throw invalidOption(`"${text}" is not a type. ${suggest(word, [...TYPES.keys(), 'json'])}`);
   const [most, create] = definition;
   const parameters = list === undefined ? [] : splitList(list);
   if (parameters.length > most) throw invalidOption(`The type "${text}" has more parameters than ${name} takes.`);
   return create(...parameters);
 }
 
-function parseMember(text: string): [name: string, type: DataType] {
+/** Makes a nullable field from a type name. Unlike `parseType` it takes `json`, which Arrow records on the field. */
+export function parseField(name: string, type: string): Field {
+  return type.trim().toLowerCase() === 'json' ? jsonField(name) : new Field(name, parseType(type), true);
+}
+
+function splitMember(text: string): [name: string, type: string] {
   const [, quoted, plain, type] = /^(?:"([^"]*)"\s*|([^=]+))=(.*)$/s.exec(text) ?? [];
   if (type === undefined) throw invalidOption(`"${text}" must be a column and its type, as in zip=string.`);
-  return [quoted ?? plain!.trim(), parseType(type)];
+  return [quoted ?? plain!.trim(), type];
 }
 
 /** Parses a list such as `a=int64,"b, net"=decimal(10,2)` into the `types` option. */
 export function parseTypes(text: string): Record<string, DataType> {
-  return Object.fromEntries(splitList(text).map(parseMember));
+  return Object.fromEntries(
+    splitList(text)
+      .map(splitMember)
+      .map(([name, type]) => [name, parseType(type)]),
+  );
 }
