@@ -39,6 +39,7 @@ export { type Memory, type Message, MessageEncoder, Output } from './encode/mess
 export { encodeStream } from './encode/stream.ts';
 export { type CodecName, CodecNotLoaded, loadCodec, withCodecs } from './framing/compression.ts';
 export { END_OF_STREAM } from './framing/frame.ts';
+export { allRows, eachRow, type PlainRow } from './objects/row-output.ts';
 export { encodeRows } from './rows/encode-rows.ts';
 export { specForRows } from './rows/spec-for-rows.ts';
 export type { FieldLike } from './schema/copy.ts';
@@ -56,5 +57,6 @@ export { pruneFields } from './transform/prune-fields.ts';
 export { formatDecimal, parseDecimal } from './values/decimal.ts';
 export { decodeFloat16, encodeFloat16 } from './values/float16.ts';
 export { emptyIsoTime, type IsoTimeParts, parseIsoTime, scanIsoTime } from './values/iso-time.ts';
+export { isJson } from './values/json.ts';
 export { type CountUnit, countUnitOf, DAYS, SECONDS_PER_DAY, TIME_UNITS } from './values/time-units.ts';
-export { parseType, parseTypes } from './values/type-names.ts';
+export { parseField, parseType, parseTypes } from './values/type-names.ts';

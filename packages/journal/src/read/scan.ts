@@ -1,16 +1,19 @@
 import {
   type ArrowCopy,
   ArrowOutput,
+  allRows,
   type Batch,
+  eachRow,
   encodeStream,
   hasCode,
   OWN_ARROW,
+  type PlainRow,
   pruneBatch,
   sliceBatch,
   TableSpec,
   takeBatch,
 } from '@arrow-journal/ipc';
-import type { RecordBatch, Table } from 'apache-arrow';
+import type { RecordBatch, Schema, Table } from 'apache-arrow';
 import { throwIfAborted } from '../base/abort.ts';
 import { checkChoice, checkInteger, checkKeys, checkNames, checkSignal, invalidOption } from '../base/check-options.ts';
 import { prefetch } from '../base/prefetch.ts';
@@ -40,7 +43,13 @@ export interface ReadOptions {
 }
 
 /** The rows that a journal had when `read` was called. They are read again each time the scan is used. */
-export interface Scan extends AsyncIterable<RecordBatch> {
+export interface Scan<Row = PlainRow> extends AsyncIterable<RecordBatch> {
+  /** The columns of the result, also when it has no rows. */
+  readonly schema: Promise<Schema>;
+  /** The rows one by one, as plain objects that `appendRows` takes back. No value is rounded. */
+  rows(): AsyncIterableIterator<Row>;
+  /** All the rows at once, as `rows` gives them. */
+  toRows(): Promise<Row[]>;
   /** All the rows at once, in memory. */
   toTable(): Promise<Table>;
   /** An Arrow IPC stream, in chunks. */
@@ -185,6 +194,7 @@ export class JournalScan implements Scan {
   readonly #view: JournalView;
   readonly #query: Promise<Query>;
   readonly #arrow: ArrowCopy;
+  #schema: Promise<Schema> | undefined;
 
   /**
    * For code of this package that consumes a scan itself. The scan that it returns can read every type, whichever
@@ -206,6 +216,21 @@ export class JournalScan implements Scan {
     const query = await this.#query;
     const output = new ArrowOutput(query.output);
     for await (const batch of batchesOf(this.#view, query)) yield this.#arrow.recordBatch(output.recordBatch(batch));
+  }
+
+  get schema(): Promise<Schema> {
+    this.#schema ??= this.#query.then((query) => this.#arrow.describe(query.output.toSchema()));
+    return this.#schema;
+  }
+
+  async *rows(): AsyncGenerator<PlainRow> {
+    const query = await this.#query;
+    yield* eachRow(query.output, batchesOf(this.#view, query));
+  }
+
+  async toRows(): Promise<PlainRow[]> {
+    const query = await this.#query;
+    return allRows(query.output, batchesOf(this.#view, query));
   }
 
   async toTable(): Promise<Table> {
