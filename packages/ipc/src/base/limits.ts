@@ -56,6 +56,9 @@ export function checkRows(rows: number): number {
   throw tooLarge(`The data has ${rows} rows or nested values`, MAX_ROWS, 'Append it in smaller parts.');
 }
 
+/** What to do about a schema that is past `maxFields`. */
+export const FEWER_FIELDS = `Put keys that vary in one column of the type json, or raise the option maxFields, which goes up to ${MAX_FIELDS}.`;
+
 /**
  * Returns a function to call for each field while walking a schema. It throws if there are too many fields or levels.
  */
@@ -64,7 +67,11 @@ export function fieldCounter(): (depth: number) => void {
   return (depth) => {
     if (depth > MAX_DEPTH) throw tooLarge('The schema nests too deeply', MAX_DEPTH, 'Flatten the column.');
     if (++fields > MAX_FIELDS) {
-      throw tooLarge('The schema has too many columns, counting nested ones', MAX_FIELDS, 'Use several journals.');
+      throw tooLarge(
+        'The schema has too many columns, counting nested ones',
+        MAX_FIELDS,
+        'Put keys that vary in one column of the type json, or use several journals.',
+      );
     }
   };
 }

@@ -19,6 +19,20 @@ export class BadValue {
   }
 }
 
+/** A value that would fit its column if an earlier row of the same call had not decided the column's type. */
+export class TypeConflict extends BadValue {}
+
+/** Adds a sentence to the explanation. */
+export function withAdvice({ code, path, explain }: BadValue, advice: () => string | undefined): BadValue {
+  return new BadValue(code, path, () => [explain(), advice()].filter(Boolean).join(' '));
+}
+
+export function unknownKey(path: string): BadValue {
+  const explain = () =>
+    "the journal's schema has no such column. Leave it out, or add it with the evolveSchema option.";
+  return new BadValue('SCHEMA_MISMATCH', path, explain);
+}
+
 export function unstorable(path: string, value: unknown): BadValue {
   const advice =
     typeof value === 'string'

@@ -2,12 +2,14 @@ import { BumpAllocator } from '../base/bump-allocator.ts';
 import { allocateUnset, padded } from '../base/bytes.ts';
 import { checkBytes } from '../base/limits.ts';
 import type { BuilderMemory } from '../column/growable-buffer.ts';
-import { checkValueCount, checkValueLimits } from './value-limits.ts';
+import { checkValueCount } from './value-limits.ts';
 
 /**
- * When the rows reach this many list items, all their values are counted up front. Below it, encoding them is cheaper.
+ * When a batch reaches this many list items or bytes, all its rows are measured before building goes on. Below that,
+ * encoding them is cheaper.
  */
 const CHECK_FROM_ITEMS = 2 ** 22;
+const CHECK_FROM_BYTES = 2 ** 25;
 /** A larger buffer gets memory of its own. */
 const MAX_SHARING_BYTES = 2 ** 13;
 
@@ -19,7 +21,7 @@ export class BuildContext implements BuilderMemory {
   /** The sum of the sizes that the growable buffers needed when they last grew. They hold up to twice as much. */
   bytes = 0;
   #items = 0;
-  #uncounted: readonly unknown[] | undefined;
+  #measure: (() => void) | undefined;
   /**
    * An `ArrayBuffer` costs as much as encoding several rows, so the small buffers of a batch share one chunk, sized by
    * what the previous batch needed. A buffer that no longer fits gets memory of its own.
@@ -29,6 +31,7 @@ export class BuildContext implements BuilderMemory {
   #smallBytes = 0;
 
   charge(bytes: number): void {
+    if (this.bytes + bytes >= CHECK_FROM_BYTES) this.#measureOnce();
     this.bytes = checkBytes(this.bytes + bytes);
   }
 
@@ -38,13 +41,14 @@ export class BuildContext implements BuilderMemory {
     return this.#smallBytes > this.#expectedBytes ? allocateUnset(bytes) : this.#allocator.allocate(bytes);
   }
 
-  beginBatch(rows: readonly unknown[]): void {
+  /** `measure` throws if the rows are past a limit. It is called at most once, if the batch turns out to be large. */
+  beginBatch(measure?: () => void): void {
     this.#items = 0;
-    this.#uncounted = rows;
+    this.#measure = measure;
   }
 
   endBatch(): void {
-    this.#uncounted = undefined;
+    this.#measure = undefined;
     this.#allocator.trim();
     this.#expectedBytes = this.#smallBytes + (this.#smallBytes >>> 2);
     this.#smallBytes = 0;
@@ -52,8 +56,12 @@ export class BuildContext implements BuilderMemory {
 
   addItems(items: number): void {
     this.#items = checkValueCount(this.#items + items);
-    if (this.#items < CHECK_FROM_ITEMS || !this.#uncounted) return;
-    checkValueLimits(this.#uncounted);
-    this.#uncounted = undefined;
+    if (this.#items >= CHECK_FROM_ITEMS) this.#measureOnce();
+  }
+
+  #measureOnce(): void {
+    const measure = this.#measure;
+    this.#measure = undefined;
+    measure?.();
   }
 }

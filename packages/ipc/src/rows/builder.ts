@@ -4,7 +4,10 @@ import type { ColumnSpec } from '../schema/spec.ts';
 import { BadValue } from './bad-value.ts';
 import type { BuildContext } from './build-context.ts';
 
-export function forbiddenNull(path: string, advice: string): BadValue {
+export function forbiddenNull(
+  path: string,
+  advice = 'Fill it in, or allow nulls with the evolveSchema option.',
+): BadValue {
   const explain = () => `the value is null or missing, but the column is not nullable. ${advice}`;
   return new BadValue('SCHEMA_MISMATCH', path, explain);
 }
@@ -28,7 +31,7 @@ export abstract class Builder extends ColumnBuilder {
 
   appendNull(): void {
     if (this.spec.nullable) this.pad();
-    else throw forbiddenNull(this.spec.path, 'Fill it in, or allow nulls with the evolveSchema option.');
+    else throw forbiddenNull(this.spec.path);
   }
 
   /** Adds `length` items of a list. */

@@ -2,11 +2,13 @@ import { bytesOf } from '../base/bytes.ts';
 import type { Column } from '../column/column.ts';
 import { GrowableBuffer } from '../column/growable-buffer.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
-import { typeMismatch, unstorable } from './bad-value.ts';
+import { describeType } from '../schema/types.ts';
+import { BadValue, typeMismatch, unstorable, withAdvice } from './bad-value.ts';
 import type { BuildContext } from './build-context.ts';
 import { Builder, OffsetBuilder } from './builder.ts';
 import { asBytes } from './kind.ts';
 import { typedArrayOf } from './typed-arrays.ts';
+import { respell, widenFor } from './widen.ts';
 import { type Writer, writerFor } from './writers.ts';
 
 /** Up to this length, a loop copies ASCII faster than a call into Node. */
@@ -46,24 +48,38 @@ export class BoolBuilder extends Builder {
   }
 }
 
+/** Whether a column's type may grow: with the option `widenTypes` on or off, or never, whatever the option. */
+export type Widening = 'on' | 'off' | 'never';
+
 export class FixedBuilder extends Builder {
   readonly #values = new GrowableBuffer(this.context);
   readonly #width: number;
   readonly #write: Writer;
   /** The name of the typed array class that has this column's byte layout, if there is one. */
   readonly #arrayName: string | undefined;
+  readonly #widening: Widening;
 
-  constructor(spec: ColumnSpec, context: BuildContext) {
+  constructor(spec: ColumnSpec, context: BuildContext, widening: Widening) {
     super(spec, context);
+    const write = writerFor(spec);
     this.#width = spec.width;
-    this.#write = writerFor(spec);
+    this.#write = widening === 'on' ? (target, start, value) => write(target, start, respell(spec.type, value)) : write;
+    this.#widening = widening;
     this.#arrayName = typedArrayOf(spec.type);
   }
 
   appendValue(value: unknown): void {
     const start = this.length * this.#width;
     this.#values.reserve(start + this.#width);
-    this.#write(this.#values, start, value);
+    try {
+      this.#write(this.#values, start, value);
+    } catch (thrown) {
+      if (this.#widening !== 'off' || !(thrown instanceof BadValue)) throw thrown;
+      throw withAdvice(thrown, () => {
+        const wider = widenFor(this.spec.type, value);
+        return wider && `Or let the column grow to ${describeType(wider)} with the widenTypes option.`;
+      });
+    }
     this.length++;
   }
 

@@ -1,7 +1,7 @@
 import type { Column } from '../column/column.ts';
 import { pathOf } from '../schema/copy.ts';
 import type { ColumnSpec } from '../schema/spec.ts';
-import { BadValue, typeMismatch } from './bad-value.ts';
+import { typeMismatch, unknownKey } from './bad-value.ts';
 import type { BuildContext } from './build-context.ts';
 import { Builder } from './builder.ts';
 import { isRecord } from './kind.ts';
@@ -53,9 +53,7 @@ export class Fields {
   #builderOf(key: string): Builder {
     const builder = this.#byName.get(key);
     if (builder) return builder;
-    const explain = () =>
-      "the journal's schema has no such column. Leave it out, or add it with the evolveSchema option.";
-    throw new BadValue('SCHEMA_MISMATCH', pathOf(this.#path, key), explain);
+    throw unknownKey(pathOf(this.#path, key));
   }
 }
 

@@ -22,6 +22,20 @@ function nanosecondsOf(milliseconds: number): bigint | undefined {
   return Number.isInteger(milliseconds * 64) ? BigInt(milliseconds * 64) * 15_625n : undefined;
 }
 
+/** The time of an ISO 8601 string, a Date or epoch milliseconds. Undefined for any other value. */
+export function instantNanoseconds(value: unknown): bigint | undefined {
+  if (typeof value === 'string') return parseIsoTime(value)?.nanoseconds;
+  const time = types.isDate(value) ? value.getTime() : value;
+  return typeof time === 'number' ? nanosecondsOf(time) : undefined;
+}
+
+/** The time since midnight of a string such as `09:30:00.25`. Undefined for any other value. */
+export function clockNanoseconds(value: unknown): bigint | undefined {
+  const parts = emptyIsoTime();
+  const isClock = typeof value === 'string' && scanClock(value, 0, parts) === value.length;
+  return isClock ? BigInt(parts.seconds * 1e9 + parts.nanoseconds) : undefined;
+}
+
 /** For timestamps and dates. */
 export function instantTicks(spec: ColumnSpec): Ticks {
   const unit = countUnitOf(spec.type)!;
@@ -63,10 +77,8 @@ export function clockTicks(spec: ColumnSpec): Ticks {
   const perDay = DAYS.nanoseconds / unit.nanoseconds;
   const advice = `Give a time of day such as "23:59:59", or ${unit.name} since midnight as a bigint.`;
   return (value) => {
-    const parts = emptyIsoTime();
-    if (typeof value === 'string' && scanClock(value, 0, parts) === value.length) {
-      return inUnit(spec, unit, value, BigInt(parts.seconds * 1e9 + parts.nanoseconds));
-    }
+    const nanoseconds = clockNanoseconds(value);
+    if (nanoseconds !== undefined) return inUnit(spec, unit, value, nanoseconds);
     const ticks = countOf(unit, value);
     if (ticks === undefined || ticks < 0 || ticks >= perDay) throw typeMismatch(spec, value, advice);
     return ticks;

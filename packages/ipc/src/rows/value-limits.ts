@@ -40,9 +40,9 @@ function tooDeep(row: number, trail: readonly object[]): JournalError {
 
 /**
  * Refuses rows that are cyclic, nest too deeply or hold too many values. A few arrays that share their items can expand
- * to billions of values, so a large object is walked only once and its count is reused.
+ * to billions of values, so a large object is walked only once and its count is reused. Returns the number of values.
  */
-export function checkValueLimits(rows: readonly unknown[], start = 0, end = rows.length): void {
+export function checkValueLimits(rows: readonly unknown[], start = 0, end = rows.length): number {
   const counted = new WeakMap<object, number>();
   const trail: object[] = [];
   let row = start;
@@ -61,7 +61,9 @@ export function checkValueLimits(rows: readonly unknown[], start = 0, end = rows
   }
 
   try {
-    for (let total = checkValueCount(end - start); row < end; row++) total = checkValueCount(total + count(rows[row]));
+    let total = checkValueCount(end - start);
+    for (; row < end; row++) total = checkValueCount(total + count(rows[row]));
+    return total;
   } catch (thrown) {
     throw errorAt(row, thrown);
   }

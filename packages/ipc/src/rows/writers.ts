@@ -6,7 +6,7 @@ import { parseDecimal } from '../values/decimal.ts';
 import { decodeFloat16, encodeFloat16 } from '../values/float16.ts';
 import { typeMismatch } from './bad-value.ts';
 import { asBytes, isRecord } from './kind.ts';
-import { clockTicks, durationTicks, instantTicks, type Ticks } from './ticks.ts';
+import { clockTicks, durationTicks, instantNanoseconds, instantTicks, type Ticks } from './ticks.ts';
 
 /** Writes one fixed-width value at byte `start`, or throws a `BadValue`. The caller has reserved the space. */
 export type Writer = (target: GrowableBuffer, start: number, value: unknown) => void;
@@ -54,10 +54,23 @@ function intWriter(spec: ColumnSpec): Writer {
   };
 }
 
+/** Says how to get a column that takes dates, for one that a number has made a float. */
+export function declareTimestamp(name: string): string {
+  const schema = `schema: { ${/^[a-z_]\w*$/i.test(name) ? name : JSON.stringify(name)}: 'timestamp(us,UTC)' }`;
+  return `For a column that takes dates, ISO 8601 text and epoch milliseconds alike, create the journal with ${schema}.`;
+}
+
+function numberAdvice({ name, path }: ColumnSpec, value: unknown): string {
+  const isDate = typeof value !== 'number' && instantNanoseconds(value) !== undefined;
+  if (!isDate) return 'Give a number.';
+  if (name === path) return `Give a number. ${declareTimestamp(name)}`;
+  return 'Give a number. For a field that takes dates, declare it as timestamp(us,UTC) in the schema of a new journal.';
+}
+
 function floatWriter(spec: ColumnSpec): Writer {
   const { width } = spec;
   return (target, start, value) => {
-    if (typeof value !== 'number') throw typeMismatch(spec, value, 'Give a number.');
+    if (typeof value !== 'number') throw typeMismatch(spec, value, numberAdvice(spec, value));
     if (width === 8) target.view.setFloat64(start, value, true);
     else if (width === 4) {
       if (!Object.is(Math.fround(value), value))

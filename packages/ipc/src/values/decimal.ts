@@ -26,3 +26,16 @@ export function formatDecimal(unscaled: bigint, scale: number): string {
   const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');
   return `${unscaled < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
+
+/** The digits that a decimal needs before and after its point. Returns undefined if the text is not a decimal. */
+export function digitsOfDecimal(text: string): { whole: number; fraction: number } | undefined {
+  const [, , whole = '', fraction = '', exponent = '0'] = DECIMAL.exec(text) ?? [];
+  const digits = whole + fraction;
+  if (digits === '') return undefined;
+  const start = digits.search(/[1-9]/);
+  if (start < 0) return { whole: 0, fraction: 0 };
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  const point = whole.length + Number(exponent);
+  return { whole: Math.max(0, point - start), fraction: Math.max(0, end - point) };
+}

@@ -1,0 +1,158 @@
+import { hasCode, JournalError, type JournalErrorCode } from '../base/error.ts';
+import type { Batch } from '../column/column.ts';
+import type { TableSpec } from '../schema/spec.ts';
+import { BadValue, errorAt, notARow, TypeConflict } from './bad-value.ts';
+import { encodeRows } from './encode-rows.ts';
+import { rowContents } from './infer-fields.ts';
+import { isRecord } from './kind.ts';
+import { majorityFirst } from './majority.ts';
+import type { RowRules } from './rules.ts';
+import { specForRows } from './spec-for-rows.ts';
+import { checkValueCount, checkValueLimits } from './value-limits.ts';
+
+/** A row that `skipBadRows` left out. */
+export interface RejectedRow {
+  /** Its index in the rows of the call. */
+  readonly row: number;
+  /** The dotted path of the field at fault. Undefined if the fault is in no one field, as when the row is no object. */
+  readonly column: string | undefined;
+  readonly code: JournalErrorCode;
+  readonly message: string;
+}
+
+/** Throws for a row that the caller does not take, whatever the schema. */
+export type RowCheck = (record: Record<string, unknown>, row: number) => void;
+
+/** Encodes the rows with `base` if they fit it, and otherwise with the smallest extension of it that the rules allow. */
+export function fitRows(
+  rows: readonly object[],
+  base: TableSpec | undefined,
+  rules: RowRules,
+): { spec: TableSpec; batches: Batch[] } {
+  try {
+    if (base) return { spec: base, batches: encodeRows(base, rows, rules) };
+  } catch (error) {
+    if (!(rules.evolves || rules.widens) || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
+  }
+  const spec = specForRows(rows, base, rules);
+  return { spec, batches: encodeRows(spec, rows, rules) };
+}
+
+/** Finds the rows of one call that can be stored together. Each pass takes time in proportion to the rows' values. */
+class Screen {
+  readonly rejected = new Map<number, JournalError>();
+  readonly #rows: readonly unknown[];
+  readonly #base: TableSpec | undefined;
+  readonly #rules: RowRules;
+
+  constructor(rows: readonly unknown[], base: TableSpec | undefined, rules: RowRules) {
+    this.#rows = rows;
+    this.#base = base;
+    this.#rules = rules;
+  }
+
+  /** Rejects what is no object, is past a limit or fails `check`. */
+  wellFormed(check: RowCheck): number[] {
+    const rows = this.#rows;
+    let values = checkValueCount(rows.length);
+    const kept: number[] = [];
+    for (let row = 0; row < rows.length; row++) {
+      try {
+        const record = rows[row];
+        if (!isRecord(record)) throw notARow(row, record);
+        values += checkValueLimits(rows, row, row + 1);
+        check(record, row);
+        kept.push(row);
+      } catch (thrown) {
+        this.#reject(row, thrown);
+      }
+      checkValueCount(values);
+    }
+    return kept;
+  }
+
+  /** Rejects the rows that do not fit the schema. Of rows that disagree on a new column's type, the fewer lose. */
+  fitting(numbers: readonly number[]): number[] {
+    const conflicting = this.#tryInOrder(numbers);
+    if (conflicting.length > 0) {
+      for (const row of conflicting) this.rejected.delete(row);
+      this.#tryInOrder(majorityFirst(this.#rows, this.#kept(numbers)));
+    }
+    return this.#kept(numbers);
+  }
+
+  /** Rejects the rows that cannot be encoded on their own with `spec`. It is slow, but misses nothing. */
+  encodable(numbers: readonly number[], spec: TableSpec): number[] {
+    for (const row of numbers) {
+      try {
+        encodeRows(spec, this.#rows as readonly object[], this.#rules, row, row + 1);
+      } catch (thrown) {
+        this.#reject(row, thrown);
+      }
+    }
+    return this.#kept(numbers);
+  }
+
+  /** Shows each row to one inference, and takes back what a bad row changed. Returns the rows that lost a conflict. */
+  #tryInOrder(numbers: readonly number[]): number[] {
+    const undo: (() => void)[] = [];
+    const contents = rowContents(this.#base, this.#rules, undo);
+    const conflicting: number[] = [];
+    for (const row of numbers) {
+      undo.length = 0;
+      try {
+        contents.observe(this.#rows[row], row);
+      } catch (thrown) {
+        for (const step of undo.reverse()) step();
+        if (thrown instanceof TypeConflict) conflicting.push(row);
+        this.#reject(row, thrown);
+      }
+    }
+    return conflicting;
+  }
+
+  #reject(row: number, thrown: unknown): void {
+    // A stack trace for each of many bad rows would cost more than all else.
+    const { stackTraceLimit } = Error;
+    if (thrown instanceof BadValue) Reflect.set(Error, 'stackTraceLimit', 0);
+    this.rejected.set(row, errorAt(row, thrown));
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  }
+
+  #kept(numbers: readonly number[]): number[] {
+    return numbers.filter((row) => !this.rejected.has(row));
+  }
+}
+
+/**
+ * Calls `store` with the rows that can be stored, which may be none, and reports the others. A rejected row has no
+ * effect on the schema. An error that is about no one row, such as the size of the whole call, is thrown.
+ */
+export function withGoodRows<Result>(
+  rows: readonly unknown[],
+  base: TableSpec | undefined,
+  rules: RowRules,
+  check: RowCheck,
+  store: (good: readonly object[]) => Result,
+): { result: Result; rejected: RejectedRow[] } {
+  const screen = new Screen(rows, base, rules);
+  let numbers = screen.fitting(screen.wellFormed(check));
+  for (;;) {
+    const good = numbers.map((row) => rows[row] as object);
+    try {
+      const result = store(good);
+      const rejected = Array.from(screen.rejected, ([row, { column, code, message }]) => ({
+        row,
+        column,
+        code,
+        message,
+      }));
+      return { result, rejected: rejected.sort((left, right) => left.row - right.row) };
+    } catch (error) {
+      // Inference leaves a few rules to the encoder, such as the order of a map's keys and the range of a finer unit.
+      if (!(error instanceof JournalError) || error.row === undefined) throw error;
+      numbers = screen.encodable(numbers, specForRows(good, base, rules));
+      if (numbers.length === good.length) throw error;
+    }
+  }
+}
