@@ -19,7 +19,7 @@ test('a journal has exactly its documented members', async () => {
   const journal = await openJournal(directory);
   const membersOf = (object) =>
     [...Object.keys(object), ...Object.getOwnPropertyNames(Object.getPrototypeOf(object))].sort().join(' ');
-  expect(membersOf(journal.read())).toBe('constructor toIPC toTable');
+  expect(membersOf(journal.read())).toBe('constructor rows schema toIPC toRows toTable');
   expect(membersOf(journal)).toBe(
     'append appendRows checkpoint close commitCursor compact constructor cursors deleteCursor import read schema ' +
       'source sources stats subscribe truncate',
