@@ -23,18 +23,12 @@ importers:
       commander:
         specifier: ^14.0.3
         version: 14.0.3
-      flatbuffers:
-        specifier: ^25.9.23
-        version: 25.9.23
       fs-native-extensions:
         specifier: 1.5.1
         version: 1.5.1
       lz4-napi:
         specifier: ^2.10.0
         version: 2.10.0
-      p-queue:
-        specifier: ^9.3.5
-        version: 9.3.5
       parquet-wasm:
         specifier: ^0.8.0
         version: 0.8.0
@@ -60,6 +54,12 @@ importers:
       fast-check:
         specifier: ^4.11.1
         version: 4.11.1
+      flatbuffers:
+        specifier: ^25.9.23
+        version: 25.9.23
+      p-queue:
+        specifier: ^9.3.5
+        version: 9.3.5
       tsdown:
         specifier: 0.21.10
         version: 0.21.10(typescript@6.0.3)
