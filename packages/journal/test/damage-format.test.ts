@@ -10,7 +10,7 @@ import { nodeEnvironment } from '../src/io/environment.ts';
 import { envelopeChecksum, readCheckpoint, readEnvelope, readLog, readManifest } from './damage/page-reader.ts';
 import { ROOT, range, SCHEMA, Specimen } from './damage/specimen.ts';
 
-test('a reader written from docs/format.md reads a real journal, open or closed', async () => {
+test('a reader written from docs/internals/format.md reads a real journal, open or closed', async () => {
   const directory = await mkdtemp(join(tmpdir(), 'format-'));
   onTestFinished(() => rm(directory, { recursive: true }));
   const model = new Specimen();
@@ -41,8 +41,8 @@ test('a reader written from docs/format.md reads a real journal, open or closed'
   expect(readEnvelope(read(`cursors/${hash}.cursor`), 'ARROWCUR')).toEqual({ name: 'é', offset: 5 });
 });
 
-test('the example in docs/format.md is a journal, to that reader and to the engine', async () => {
-  const page = await readFile(new URL('../../../docs/format.md', import.meta.url), 'utf8');
+test('the example in docs/internals/format.md is a journal, to that reader and to the engine', async () => {
+  const page = await readFile(new URL('../../../docs/internals/format.md', import.meta.url), 'utf8');
   const manifest = Buffer.from(`ARROWJNL\x01\0\0\0\0\0\0\0${/```json\n(.*?)```/s.exec(page)![1]}`);
   manifest.writeUInt32LE(envelopeChecksum(manifest), 12);
   const words = [...page.matchAll(/^ *\d+ {2}((?:[0-9a-f]{8} ?){4})/gm)].map(([, line]) => line!.replaceAll(' ', ''));

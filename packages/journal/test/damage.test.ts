@@ -194,7 +194,7 @@ describe('a newer format version', () => {
     const before = newer.snapshot();
     for (const attempt of attempts) {
       const error = await attempt().catch((each) => each);
-      expect(error).toMatchObject({ code: 'UNSUPPORTED_FORMAT', message: expect.stringMatching(/version 2.*Upgrade/) });
+      expect(error).toMatchObject({ code: 'UNSUPPORTED_FORMAT', message: expect.stringMatching(/version 3.*Upgrade/) });
     }
     expect(newer.snapshot()).toEqual(before);
   }
@@ -207,14 +207,14 @@ describe('a newer format version', () => {
   function withNewerSegment(): Specimen {
     const { path } = layout.entries.at(-1);
     const bytes = sound.get(path);
-    bytes.writeUInt32LE(2, 4);
+    bytes.writeUInt32LE(3, 4);
     bytes.writeUInt32LE(crc32(bytes.subarray(0, 28)), 28);
     return sound.copy().set(path, bytes);
   }
 
   test('is refused in the manifest, whatever its content', async () => {
     const bytes = Buffer.concat([sound.get('MANIFEST').subarray(0, 16), Buffer.from('not JSON')]);
-    bytes.writeUInt32LE(2, 8);
+    bytes.writeUInt32LE(3, 8);
     bytes.writeUInt32LE(envelopeChecksum(bytes), 12);
     const newer = sound.copy().set('MANIFEST', bytes);
     await expectRefused(newer, everyWay(newer));
@@ -229,7 +229,7 @@ describe('a newer format version', () => {
     const { path, name, tailBytes } = layout.checkpoints[0];
     const bytes = sound.get(path);
     const tail = bytes.subarray(-tailBytes);
-    tail.write('{"version":2', tail.indexOf('{"version":1'));
+    tail.write('{"version":3', tail.indexOf('{"version":2'));
     const { checksum, digitsAt } = tailChecksum(tail);
     const digits = checksum.toString(16).padStart(8, '0');
     tail.write(digits, digitsAt);

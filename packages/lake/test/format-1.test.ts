@@ -1,4 +1,4 @@
-import { appendFileSync, cpSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { appendFileSync, cpSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ingestFiles, readBatches } from '@arrow-journal/formats';
@@ -78,6 +78,21 @@ test.each([true, false])('the journal opens whole, with readOnly: %s', async (re
     { id: 'producer', sequence: 14, state: { next: 160 }, done: false },
     true,
   ]);
+});
+
+test('a read-only handle leaves it at version 1, and a writer upgrades it without rewriting a checkpoint', async () => {
+  const { path, open } = copyOfFixture();
+  const contents = (folder) => readdirSync(path(folder)).map((name) => readFileSync(path(`${folder}/${name}`)));
+  const versions = () =>
+    [readFileSync(path('journal/MANIFEST')), ...contents('journal/cursors')].map((bytes) => bytes[8]);
+  const checkpoints = contents('journal/checkpoints');
+  const reader = await open({ readOnly: true });
+  await reader.commitCursor('new', 30);
+  expect(versions()).toEqual([1, 1, 1]);
+  await open();
+  expect(versions()).toEqual([2, 1, 1]);
+  expect(contents('journal/checkpoints')).toEqual(expect.arrayContaining(checkpoints));
+  expect(await rowsOf(reader.read())).toEqual(OFFSETS.map(fixtureRow));
 });
 
 test('it goes on: appending, compacting, archiving and publishing', async () => {

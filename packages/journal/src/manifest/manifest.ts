@@ -4,6 +4,7 @@ import { firstPast } from '../base/first-past.ts';
 import { offsetsOf } from '../base/offset-range.ts';
 import { Damage } from '../io/errors.ts';
 import { asBuffer } from '../io/files.ts';
+import { FORMAT_VERSION } from '../stored/envelope.ts';
 import type { JournalEnd } from '../stored/journal-end.ts';
 import type { Edit, FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
@@ -12,6 +13,7 @@ import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
 
 export function newRoot(): ManifestRoot {
   return {
+    version: FORMAT_VERSION,
     id: randomUUID(),
     generation: 0,
     timeColumn: undefined,

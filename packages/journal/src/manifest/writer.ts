@@ -1,10 +1,11 @@
 import { type Directory, temporaryIn } from '../io/directory.ts';
 import { removeQuietly, withFile, writeAll } from '../io/files.ts';
 import { replaceFile } from '../io/replace-file.ts';
+import { FORMAT_VERSION } from '../stored/envelope.ts';
 import { type Edit, encodeFrames, encodeRoot, type FileRecord, type ManifestRoot } from '../stored/manifest.ts';
 import type { Manifest } from './manifest.ts';
 
-export type RootChanges = Partial<Omit<ManifestRoot, 'generation' | 'catalog' | 'recent'>>;
+export type RootChanges = Partial<Omit<ManifestRoot, 'version' | 'generation' | 'catalog' | 'recent'>>;
 
 const NO_EDIT: Edit = { files: [], sources: [] };
 const recordsOf = ({ files, sources }: Edit) => files.length + sources.length;
@@ -75,7 +76,13 @@ export class ManifestWriter {
     const generation = ++this.#generation;
     let root: ManifestRoot;
     try {
-      root = { ...this.#manifest.root, ...changes, ...(await this.#place(edit, generation)), generation };
+      root = {
+        ...this.#manifest.root,
+        ...changes,
+        ...(await this.#place(edit, generation)),
+        generation,
+        version: FORMAT_VERSION,
+      };
       await writeRoot(this.#directory, root, () => {
         this.isInDoubt = true;
       });

@@ -13,6 +13,8 @@ export interface StoredCursor {
 }
 
 const MAGIC = 'ARROWCUR';
+/** A read-only handle may commit a cursor to a journal that is still at version 1, and must not upgrade it. */
+const CURSOR_VERSION = 1;
 const CURSOR_NAME = /^[0-9a-f]{64}\.cursor$/;
 const storedCursor = objectOf<StoredCursor>({ name: text, offset: count });
 
@@ -37,7 +39,7 @@ export function readCursor(directory: Directory, name: string): Promise<number |
 
 /** Each cursor has its own file, which is replaced atomically, so any process can commit one without a lock. */
 export function writeCursor(directory: Directory, { name, offset }: StoredCursor): Promise<void> {
-  const bytes = encodeEnvelope(MAGIC, { name, offset });
+  const bytes = encodeEnvelope(MAGIC, { name, offset }, CURSOR_VERSION);
   return attempt(`commit the cursor "${name}"`, () =>
     replaceFile(directory.fs, pathOf(directory, name), [bytes], { temporary: temporaryIn(directory.cursors) }),
   );

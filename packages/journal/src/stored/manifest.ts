@@ -57,6 +57,8 @@ export interface ArchiveLink {
 
 /** The content of the MANIFEST file, which every commit rewrites. Its size does not grow with history. */
 export interface ManifestRoot extends Ordering {
+  /** The format version of the file that it was read from. */
+  readonly version: number;
   readonly id: string;
   /** The number of commits. At 0 the journal is still being created, and has no WAL yet. */
   readonly generation: number;
@@ -109,7 +111,7 @@ const fileRecord = objectOf<FileRecord>({
 
 const edit = objectOf<Edit>({ files: arrayOf(fileRecord), sources: arrayOf(sourceRecord) });
 
-const root = objectOf<ManifestRoot>({
+const root = objectOf<Omit<ManifestRoot, 'version'>>({
   id: journalId,
   generation: count,
   timeColumn: optional(text),
@@ -135,12 +137,13 @@ const root = objectOf<ManifestRoot>({
   recent: arrayOf(edit),
 });
 
+/** It is always written in the current format version. */
 export function encodeRoot(value: ManifestRoot): Buffer {
-  return encodeEnvelope(MAGIC, value);
+  return encodeEnvelope(MAGIC, { ...value, version: undefined });
 }
 
 export function decodeRoot(bytes: Uint8Array, path: string): ManifestRoot {
-  return decodeEnvelope(MAGIC, bytes, path, root);
+  return decodeEnvelope(MAGIC, bytes, path, (content, version) => ({ ...root(content), version }));
 }
 
 /** Keeps each frame quick to encode. */

@@ -14,6 +14,7 @@ import { Notifier } from '../read/notifier.ts';
 import type { JournalView } from '../read/view.ts';
 import { closed } from '../read/view.ts';
 import { checkOrdering, reconcile } from '../state/stored-settings.ts';
+import { FORMAT_VERSION } from '../stored/envelope.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import type { FlushOptions } from './archiver.ts';
 import { Archiver } from './archiver.ts';
@@ -52,7 +53,9 @@ export class Writer {
       await makeDurable(directory, recovered);
       await removeLeftovers(directory, manifest, recovered.end);
       const manifestWriter = new ManifestWriter(directory, manifest);
-      if (Object.keys(changes).length > 0) await manifestWriter.commit(changes);
+      // Any commit upgrades the journal. Releases that cannot read what this one writes are refused from then on.
+      if (Object.keys(changes).length > 0 || manifest.root.version < FORMAT_VERSION)
+        await manifestWriter.commit(changes);
       const writePath = await WritePath.open(directory, settings, recovered, () => writer.#afterApply());
       const writer: Writer = new Writer(directory, settings, environment, writePath, manifestWriter, unlock);
       return writer;

@@ -1,4 +1,4 @@
-/** A reader of the stored format that follows docs/format.md and imports nothing of the engine. */
+/** A reader of the stored format that follows docs/internals/format.md and imports nothing of the engine. */
 import { crc32 } from 'node:zlib';
 import { tableFromIPC } from '@uwdata/flechette';
 
@@ -21,7 +21,7 @@ export function envelopeChecksum(bytes: Buffer): number {
 
 export function readEnvelope(stored: Uint8Array, magic: string) {
   const bytes = Buffer.from(stored);
-  demand(bytes.toString('latin1', 0, 8) === magic && bytes.readUInt32LE(8) === 1, 'magic and version');
+  demand(bytes.toString('latin1', 0, 8) === magic && [1, 2].includes(bytes.readUInt32LE(8)), 'magic and version');
   demand(bytes.readUInt32LE(12) === envelopeChecksum(bytes), 'envelope checksum');
   return JSON.parse(bytes.toString('utf8', 16));
 }
@@ -90,7 +90,10 @@ export function readEntries(read: ReadFile, { id, wal }) {
   let whole = 0;
   for (let { segment, position } = wal; ; ) {
     const bytes = Buffer.from(read(segmentPath(segment)));
-    demand(bytes.toString('latin1', 0, 8) === 'AJWL\x01\0\0\0', 'segment magic and version');
+    demand(
+      bytes.toString('latin1', 0, 4) === 'AJWL' && [1, 2].includes(bytes.readUInt32LE(4)),
+      'segment magic and version',
+    );
     demand(bytes.toString('hex', 8, 24) === id.replaceAll('-', ''), 'segment id');
     demand(bytes.readUInt32LE(24) === segment && bytes.readUInt32LE(28) === crc32(bytes.subarray(0, 28)), 'segment');
     const entry = readEntry(bytes, position, segment, id);

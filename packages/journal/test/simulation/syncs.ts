@@ -5,7 +5,7 @@ import { JOURNAL } from './world.ts';
 
 const TESTS = fileURLToPath(new URL('..', import.meta.url));
 const DAMAGED = `${JOURNAL}/damaged`;
-/** Where an entry of the log has its kind, and two of the kinds, as docs/format.md gives them. */
+/** Where an entry of the log has its kind, and two of the kinds, as docs/internals/format.md gives them. */
 const KIND_AT = 0;
 const VOUCH = 2;
 const SEAL = 3;
