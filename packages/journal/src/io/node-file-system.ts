@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { systemCode } from './errors.ts';
 import type { File, FileSystem, OpenMode } from './file-system.ts';
+import { makeOwnedDirectory, openOwned } from './ownership.ts';
 import { tryLock } from './try-lock.ts';
 
 const { O_RDONLY, O_RDWR, O_CREAT, O_TRUNC, O_EXCL, O_DSYNC } = fs.constants;
@@ -104,7 +105,7 @@ export async function syncDirectory(path: string): Promise<void> {
 
 /** Locks a file, which is created if need be and never removed. */
 async function lock(path: string): Promise<(() => Promise<void>) | undefined> {
-  const fd = await open(path, O_RDWR | O_CREAT);
+  const fd = await openOwned(path, O_RDWR | O_CREAT);
   let isHeld = false;
   try {
     isHeld = tryLock(fd);
@@ -116,7 +117,7 @@ async function lock(path: string): Promise<(() => Promise<void>) | undefined> {
 
 export const nodeFileSystem: FileSystem = {
   open: async (path, mode, { isExclusive, permissions } = {}) =>
-    new NodeFile(await open(path, FLAGS[mode] | (isExclusive ? O_EXCL : 0), permissions), mode),
+    new NodeFile(await openOwned(path, FLAGS[mode] | (isExclusive ? O_EXCL : 0), permissions), mode),
   async openTemporary() {
     const path = join(tmpdir(), `arrow-journal-${randomUUID()}.tmp`);
     const file = new NodeFile(await open(path, O_RDWR | O_CREAT | O_EXCL, 0o600), 'create');
@@ -126,9 +127,7 @@ export const nodeFileSystem: FileSystem = {
   rename: (from, to) => fs.promises.rename(from, to),
   remove: (path) => fs.promises.unlink(path),
   list: (directory) => fs.promises.readdir(directory),
-  async makeDirectory(path) {
-    await fs.promises.mkdir(path, { recursive: true });
-  },
+  makeDirectory: makeOwnedDirectory,
   syncDirectory,
   lock,
   listBlocking: (directory) => fs.readdirSync(directory),
