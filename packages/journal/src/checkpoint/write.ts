@@ -121,7 +121,7 @@ export class CheckpointWriter {
       );
     }
     for (const [at, { path }] of this.drafts.entries()) {
-      await fs.rename(path, this.#directory.checkpoint(files[at]!.name));
+      await this.#directory.rename(path, this.#directory.checkpoint(files[at]!.name));
       this.#temporaries.delete(path);
     }
     if (files.length > 0) await fs.syncDirectory(checkpoints);

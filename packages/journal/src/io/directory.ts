@@ -1,11 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { JournalError } from '@arrow-journal/ipc';
 import { invalidOption } from '../base/check-options.ts';
 import type { Clock, Environment, Sizes } from './environment.ts';
 import type { FileSystem } from './file-system.ts';
 import { listIfAny } from './files.ts';
+import { renameOver } from './rename.ts';
+import { replaceFile } from './replace-file.ts';
 
 const SEGMENT_NAME = /^(\d{10})\.wal$/;
 const CATALOG_NAME = /^(\d{10})\.catalog$/;
@@ -106,6 +108,20 @@ export class Directory {
 
   async makeSubdirectories(): Promise<void> {
     for (const path of [this.wal, this.checkpoints, this.cursors]) await this.fs.makeDirectory(path);
+  }
+
+  rename(from: string, to: string): Promise<void> {
+    return renameOver(this.fs, this.clock, from, to);
+  }
+
+  /** Creates or replaces a small file, atomically and durably. */
+  replace(path: string, bytes: Uint8Array, beforeRename?: () => void): Promise<void> {
+    const temporary = temporaryIn(dirname(path));
+    const publish = () => {
+      beforeRename?.();
+      return this.rename(temporary, path);
+    };
+    return replaceFile(this.fs, path, [bytes], { temporary, publish });
   }
 
   /** Takes the writer's lock, and returns the function that releases it. */

@@ -1,6 +1,8 @@
 import { dirname } from 'node:path';
+import { nodeEnvironment } from './environment.ts';
 import type { FileSystem } from './file-system.ts';
 import { closeQuietly, removeQuietly, writeAll } from './files.ts';
+import { renameOver } from './rename.ts';
 
 export interface ReplaceOptions {
   /** Where to write first: an unused name in the same directory. */
@@ -19,7 +21,7 @@ export async function replaceFile(
   fs: FileSystem,
   path: string,
   chunks: Iterable<Uint8Array | string> | AsyncIterable<Uint8Array | string>,
-  { temporary, permissions, publish = () => fs.rename(temporary, path) }: ReplaceOptions,
+  { temporary, permissions, publish = () => renameOver(fs, nodeEnvironment.clock, temporary, path) }: ReplaceOptions,
 ): Promise<void> {
   try {
     const file = await fs.open(temporary, 'create', { isExclusive: true, permissions });

@@ -1,6 +1,5 @@
-import { type Directory, temporaryIn } from '../io/directory.ts';
+import type { Directory } from '../io/directory.ts';
 import { removeQuietly, withFile, writeAll } from '../io/files.ts';
-import { replaceFile } from '../io/replace-file.ts';
 import { FORMAT_VERSION } from '../stored/envelope.ts';
 import { type Edit, encodeFrames, encodeRoot, type FileRecord, type ManifestRoot } from '../stored/manifest.ts';
 import type { Manifest } from './manifest.ts';
@@ -11,14 +10,8 @@ const NO_EDIT: Edit = { files: [], sources: [] };
 const recordsOf = ({ files, sources }: Edit) => files.length + sources.length;
 
 /** Replaces the MANIFEST file, atomically and durably. */
-export async function writeRoot(directory: Directory, root: ManifestRoot, beforeRename?: () => void): Promise<void> {
-  const { fs } = directory;
-  const temporary = temporaryIn(directory.path);
-  const publish = () => {
-    beforeRename?.();
-    return fs.rename(temporary, directory.manifest);
-  };
-  await replaceFile(fs, directory.manifest, [encodeRoot(root)], { temporary, publish });
+export function writeRoot(directory: Directory, root: ManifestRoot, beforeRename?: () => void): Promise<void> {
+  return directory.replace(directory.manifest, encodeRoot(root), beforeRename);
 }
 
 /**

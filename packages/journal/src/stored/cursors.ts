@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { count, objectOf, text } from '../base/parsers.ts';
-import { type Directory, temporaryIn } from '../io/directory.ts';
+import type { Directory } from '../io/directory.ts';
 import { attempt, Damage, isMissing, unlessMissing } from '../io/errors.ts';
 import { readWhole } from '../io/files.ts';
-import { replaceFile } from '../io/replace-file.ts';
 import { decodeEnvelope, encodeEnvelope } from './envelope.ts';
 
 export interface StoredCursor {
@@ -40,9 +39,7 @@ export function readCursor(directory: Directory, name: string): Promise<number |
 /** Each cursor has its own file, which is replaced atomically, so any process can commit one without a lock. */
 export function writeCursor(directory: Directory, { name, offset }: StoredCursor): Promise<void> {
   const bytes = encodeEnvelope(MAGIC, { name, offset }, CURSOR_VERSION);
-  return attempt(`commit the cursor "${name}"`, () =>
-    replaceFile(directory.fs, pathOf(directory, name), [bytes], { temporary: temporaryIn(directory.cursors) }),
-  );
+  return attempt(`commit the cursor "${name}"`, () => directory.replace(pathOf(directory, name), bytes));
 }
 
 /** Resolves to whether the cursor existed. */

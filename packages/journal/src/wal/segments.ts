@@ -17,7 +17,7 @@ export async function prepareSegment(
 ): Promise<number> {
   const { fs } = directory;
   const path = directory.segment(segment);
-  if (spare !== undefined) await fs.rename(directory.segment(spare), path);
+  if (spare !== undefined) await directory.rename(directory.segment(spare), path);
   const size = await withFile(fs, path, spare === undefined ? 'create' : 'update', async (file) => {
     await writeAll(file, [encodeSegmentHeader(journalId, segment)], 0);
     await file.sync();

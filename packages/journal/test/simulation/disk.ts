@@ -36,6 +36,8 @@ export type SkipsSync = (request: SyncRequest) => boolean;
 interface Machine {
   readonly root: DirectoryNode;
   readonly locks: Map<string, SimulatedDisk>;
+  /** The files that are open, each with its process. */
+  readonly opened: Set<{ node: FileNode; owner: SimulatedDisk }>;
   capacityBytes: number;
 }
 
@@ -62,12 +64,19 @@ export class SimulatedDisk implements FileSystem {
   skipsSync: SkipsSync | undefined;
   /** What the simulation has asked this process to do, where that tells one sync from another. */
   activity: 'open' | 'follow' | 'cursor' | 'close' | undefined;
+  /** Refuses a rename over a file that any process has open, as Windows does. Copies inherit it. */
+  isLikeWindows = false;
   isKilled = false;
   readonly #random: Random;
   /** Apart from the rest, so that taking copies does not change how work interleaves. */
   readonly #timing: Random;
   readonly #lastUpdates = new Map<string, Update>();
-  #machine: Machine = { root: new DirectoryNode(), locks: new Map(), capacityBytes: Number.POSITIVE_INFINITY };
+  #machine: Machine = {
+    root: new DirectoryNode(),
+    locks: new Map(),
+    opened: new Set(),
+    capacityBytes: Number.POSITIVE_INFINITY,
+  };
 
   constructor(seed = 1) {
     this.#random = seeded(seed);
@@ -170,6 +179,8 @@ export class SimulatedDisk implements FileSystem {
 
   rename(from: string, to: string): Promise<void> {
     return this.#step('rename', to, () => {
+      const isInUse = [...this.#machine.opened].some(({ node, owner }) => node === this.#find(to) && !owner.isKilled);
+      if (isInUse && this.isLikeWindows) throw failure('EPERM', to);
       this.#directory(dirname(to)).name(basename(to), this.#file(from));
       if (dirname(from) !== dirname(to)) this.#directory(dirname(from)).name(basename(from), undefined);
       this.#noteName('rename', to);
@@ -243,10 +254,12 @@ export class SimulatedDisk implements FileSystem {
 
   #handle(node: FileNode, path: string, mode: OpenMode, syncsWrites: boolean): File {
     const isWritable = mode !== 'read';
-    let isOpen = true;
+    const opening = { node, owner: this };
+    const { opened } = this.#machine;
+    opened.add(opening);
     let knownFailures = node.failedSyncs;
     const check = (isAllowed = true) => {
-      if (!isOpen || !isAllowed) throw failure('EBADF', path);
+      if (!opened.has(opening) || !isAllowed) throw failure('EBADF', path);
     };
     const write = (chunks: readonly Uint8Array[], position: number): [number, Change[]] => {
       check(isWritable);
@@ -296,7 +309,7 @@ export class SimulatedDisk implements FileSystem {
       size: () => this.#step('size', path, () => node.bytes.length),
       close: () => {
         check();
-        isOpen = false;
+        opened.delete(opening);
         return this.#step('close', path, () => {});
       },
     };
@@ -342,8 +355,9 @@ export class SimulatedDisk implements FileSystem {
 
   #with(root: DirectoryNode, seed = this.#random.int(0, 2 ** 31)): SimulatedDisk {
     const disk = new SimulatedDisk(seed);
-    disk.#machine = { root, locks: new Map(), capacityBytes: this.#machine.capacityBytes };
+    disk.#machine = { root, locks: new Map(), opened: new Set(), capacityBytes: this.#machine.capacityBytes };
     disk.skipsSync = this.skipsSync;
+    disk.isLikeWindows = this.isLikeWindows;
     return disk;
   }
 

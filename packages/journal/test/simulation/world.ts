@@ -41,7 +41,8 @@ export class World {
       syncBytes: pick([2 ** 22, 2 ** 22, 1024]),
     };
     const store = hasArchive ? new MemoryStore() : undefined;
-    return new World(new SimulatedDisk(seed), sizes, store, new Model(), new ManualClock());
+    const disk = Object.assign(new SimulatedDisk(seed), { isLikeWindows: seed % 3 === 2 });
+    return new World(disk, sizes, store, new Model(), new ManualClock());
   }
 
   private constructor(
