@@ -197,7 +197,8 @@ export class JournalHandle implements Journal {
       offset: required('offset', checkInteger('offset', offset)),
     };
     await this.#cursorWrites.runExclusive(async () => {
-      if (offset > view.state.active.endOffset) await view.refresh();
+      // This also stops a read-only handle whose directory now holds another journal.
+      await view.refresh();
       const { endOffset } = view.state.active;
       if (offset > endOffset)
         throw invalidOption(`Cannot commit the cursor "${name}" at ${offset}: the journal ends at ${endOffset}.`);
@@ -208,9 +209,9 @@ export class JournalHandle implements Journal {
   }
 
   async deleteCursor(name: string): Promise<boolean> {
-    const { directory } = this.#open();
+    const view = this.#open();
     required('name', checkString('name', name));
-    return this.#cursorWrites.runExclusive(() => removeCursor(directory, name));
+    return this.#cursorWrites.runExclusive(() => view.refresh().then(() => removeCursor(view.directory, name)));
   }
 
   cursors(): CursorInfo[] {

@@ -124,16 +124,6 @@ export class Directory {
     return replaceFile(this.fs, path, [bytes], { temporary, publish });
   }
 
-  /** Takes the writer's lock, and returns the function that releases it. */
-  async lock(): Promise<() => Promise<void>> {
-    const release = await this.fs.lock(join(this.path, 'LOCK'));
-    if (release) return release;
-    throw new JournalError(
-      'LOCKED',
-      `The journal in ${this.path} has a writer already. Close that one, or open with readOnly.`,
-    );
-  }
-
   notFound(): JournalError {
     return new JournalError('NOT_FOUND', `There is no journal in ${this.path}. Check the path.`);
   }

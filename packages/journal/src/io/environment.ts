@@ -5,6 +5,8 @@ import { nodeFileSystem } from './node-file-system.ts';
 export interface Clock {
   /** Epoch milliseconds. */
   now(): number;
+  /** Milliseconds from any fixed point. Setting the system's clock does not change it. */
+  monotonic(): number;
   /** Calls `action` once after a delay, without keeping the process alive. Returns a function that cancels it. */
   after(delayMs: number, action: () => void): () => void;
 }
@@ -37,7 +39,8 @@ const LONGEST_DELAY_MS = 2 ** 31 - 1;
 export const nodeEnvironment: Environment = {
   fs: nodeFileSystem,
   clock: {
-    now: Date.now,
+    now: () => Date.now(),
+    monotonic: () => performance.now(),
     after(delayMs, action) {
       const timer = setTimeout(action, Math.min(delayMs, LONGEST_DELAY_MS)).unref();
       return () => clearTimeout(timer);

@@ -14,6 +14,10 @@ export interface FileSystem {
   syncDirectory(path: string): Promise<void>;
   /** Locks a file exclusively, and returns the function that unlocks it. Returns undefined if it is already locked. */
   lock(path: string): Promise<(() => Promise<void>) | undefined>;
+  /** Opens a directory, and returns a path that leads to it even if it is moved. Returns undefined if the system has none. */
+  anchor(directory: string): Promise<Anchor | undefined>;
+  /** Identifies the file at `path`, like an inode number. Returns undefined if there is no file. */
+  identifyBlocking(path: string): string | undefined;
   listBlocking(directory: string): string[];
   readBlocking(path: string): Uint8Array;
 }
@@ -23,6 +27,11 @@ export interface FileSystem {
  * the written bytes are on stable storage.
  */
 export type OpenMode = 'read' | 'create' | 'update' | 'durable';
+
+export interface Anchor {
+  readonly path: string;
+  release(): Promise<void>;
+}
 
 export interface CreateOptions {
   /** Fails if the file exists, where `create` would empty it. */

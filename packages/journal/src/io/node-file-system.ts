@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { systemCode } from './errors.ts';
-import type { File, FileSystem, OpenMode } from './file-system.ts';
+import type { Anchor, File, FileSystem, OpenMode } from './file-system.ts';
 import { makeOwnedDirectory, openOwned } from './ownership.ts';
 import { tryLock } from './try-lock.ts';
 
@@ -115,6 +115,25 @@ async function lock(path: string): Promise<(() => Promise<void>) | undefined> {
   return isHeld ? () => close(fd) : undefined;
 }
 
+function identifyBlocking(path: string): string | undefined {
+  const stats = fs.statSync(path, { bigint: true, throwIfNoEntry: false });
+  return stats && `${stats.dev}:${stats.ino}`;
+}
+
+/** Node has no `openat`, but on Linux a path through /proc does the same. */
+async function anchor(directory: string): Promise<Anchor | undefined> {
+  if (process.platform !== 'linux') return undefined;
+  const fd = await open(directory, O_RDONLY);
+  const path = `/proc/self/fd/${fd}`;
+  try {
+    if (identifyBlocking(`${path}/.`) === identifyBlocking(directory)) return { path, release: () => close(fd) };
+  } catch {
+    // /proc is closed to this process, as under Node's permission model.
+  }
+  await close(fd);
+  return undefined;
+}
+
 export const nodeFileSystem: FileSystem = {
   open: async (path, mode, { isExclusive, permissions } = {}) =>
     new NodeFile(await openOwned(path, FLAGS[mode] | (isExclusive ? O_EXCL : 0), permissions), mode),
@@ -130,6 +149,8 @@ export const nodeFileSystem: FileSystem = {
   makeDirectory: makeOwnedDirectory,
   syncDirectory,
   lock,
+  anchor,
+  identifyBlocking,
   listBlocking: (directory) => fs.readdirSync(directory),
   readBlocking: (path) => fs.readFileSync(path),
 };

@@ -4,6 +4,7 @@ import { CheckpointWriter } from '../checkpoint/write.ts';
 import { Directory } from '../io/directory.ts';
 import { type Environment, nodeEnvironment } from '../io/environment.ts';
 import { attempt } from '../io/errors.ts';
+import { lockDirectory } from '../io/lock.ts';
 import { listCursors } from '../stored/cursors.ts';
 import { takeInventory } from './inventory.ts';
 import { readPartialManifest } from './partial-manifest.ts';
@@ -74,14 +75,14 @@ export async function repairJournalIn(
   return attempt(`repair ${directory.path}`, async () => {
     // Throws if there is no journal, before a lock file is created in that directory.
     await readPartialManifest(directory);
-    const unlock = isDryRun ? undefined : await directory.lock();
+    const locked = isDryRun ? undefined : await lockDirectory(directory);
     try {
       // Leave out `findArchive`, because a local repair cannot mend files that are only in the archive.
       const { fs, clock, sizes } = environment;
-      const { problems } = await verifyDirectory(directory, { fs, clock, sizes }, progress);
-      return problems.length === 0 ? NOTHING_TO_DO : await mend(directory, problems, isDryRun, progress);
+      const { problems } = await verifyDirectory(locked ?? directory, { fs, clock, sizes }, progress);
+      return problems.length === 0 ? NOTHING_TO_DO : await mend(locked ?? directory, problems, isDryRun, progress);
     } finally {
-      await unlock?.();
+      await locked?.unlock();
     }
   });
 }

@@ -5,6 +5,7 @@ import { type Archive, connectTo } from '../base/archive.ts';
 import { Directory } from '../io/directory.ts';
 import type { Environment } from '../io/environment.ts';
 import { attempt } from '../io/errors.ts';
+import { lockDirectory } from '../io/lock.ts';
 import { freshWalPosition, installManifest } from '../manifest/install.ts';
 import { readRoot } from '../manifest/load.ts';
 import { newRoot } from '../manifest/manifest.ts';
@@ -24,15 +25,15 @@ export async function restoreIn(
   location: string | URL,
   signal: AbortSignal = new AbortController().signal,
 ): Promise<RestoreResult> {
-  const directory = new Directory(location, environment);
+  const target = new Directory(location, environment);
   throwIfAborted(signal);
   const connection = await connectTo(archive);
   const remote = await loadSnapshot(connection, archive.url, signal).finally(() => connection.close());
   if (!remote) throw new JournalError('NOT_FOUND', `There is no archived journal at ${archive.url}. Check the URL.`);
   const { root, files, sources } = remote.manifest;
-  await attempt(`restore into ${directory.path}`, async () => {
-    await directory.fs.makeDirectory(directory.path);
-    const unlock = await directory.lock();
+  await attempt(`restore into ${target.path}`, async () => {
+    await target.fs.makeDirectory(target.path);
+    const directory = await lockDirectory(target);
     try {
       // An interrupted restore leaves generation 0, which may be overwritten.
       if ((await readRoot(directory))?.generation) {
@@ -45,7 +46,7 @@ export async function restoreIn(
       const restored = { ...root, wal: await freshWalPosition(directory, root), archive: link };
       await installManifest(directory, restored, { files, sources: [...sources.values()] });
     } finally {
-      await unlock();
+      await directory.unlock();
     }
   });
   return { startOffset: root.startOffset, endOffset: root.endOffset, checkpointFiles: files.length };

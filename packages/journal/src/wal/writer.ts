@@ -40,6 +40,7 @@ export class WalWriter {
   readonly #durability: Durability;
   readonly #salt: number;
   #file: File;
+  #fileId: string | undefined;
   #segment: number;
   #position: number;
   #synced: number;
@@ -66,6 +67,7 @@ export class WalWriter {
     this.#salt = saltOf(root.id);
     this.#file = file;
     this.#segment = end.segment;
+    this.#fileId = this.#identifyFile();
     this.#position = this.#synced = this.#fileBytes = end.position;
     this.#spares = new SparePool(directory, root.wal.segment, settings.maxBufferedBytes / 2);
   }
@@ -132,6 +134,11 @@ export class WalWriter {
     return this.#spares.freeBefore(segment);
   }
 
+  /** Throws if the file that is being written is no longer the segment at its path. This may overlap other calls. */
+  checkInPlace(): void {
+    if (this.#identifyFile() !== this.#fileId) throw new Error('it was moved, replaced or deleted while it was open');
+  }
+
   stats() {
     return { ...this.#counts };
   }
@@ -146,6 +153,10 @@ export class WalWriter {
     }
     await this.#spares.shrinkTo(0);
     await closeQuietly(this.#file);
+  }
+
+  #identifyFile(): string | undefined {
+    return this.#directory.fs.identifyBlocking(this.#directory.segment(this.#segment));
   }
 
   #fullAt(): number {
@@ -190,6 +201,7 @@ export class WalWriter {
     this.#fileBytes = fileBytes;
     this.#next = undefined;
     this.#segment++;
+    this.#fileId = this.#identifyFile();
     this.#position = this.#synced = SEGMENT_HEADER_BYTES;
   }
 

@@ -9,8 +9,10 @@ const TICK_MS = 100;
 /** Appends that wait for memory are rejected once checkpoints have been failing for this long. */
 const PATIENCE_MS = 30_000;
 const IDLE_TRIM_MS = 10_000;
+/** How often the writer checks its surroundings, even while it is idle. */
+const WATCH_MS = 500;
 
-type TimerName = 'tick' | 'freeze' | 'age' | 'trim';
+type TimerName = 'tick' | 'freeze' | 'age' | 'trim' | 'watch';
 
 /** Decides when a writer's background work runs. None of its timers keeps the process alive. */
 export class Scheduler {
@@ -45,6 +47,7 @@ export class Scheduler {
     this.#scheduleCheckpoints();
     if (this.#hasRetention()) this.#retention.request();
     archiver?.job.request();
+    this.#setTimer('watch', WATCH_MS, this.#watch);
   }
 
   afterApply(): void {
@@ -119,6 +122,11 @@ export class Scheduler {
       else this.#setTimer('freeze', intervalMs - ageMs, this.#scheduleCheckpoints);
     }
     if (state.pending.length > 0) this.#checkpointing.request();
+  };
+
+  readonly #watch = (): void => {
+    this.#writePath.checkInPlace();
+    if (!this.#writePath.failure) this.#setTimer('watch', WATCH_MS, this.#watch);
   };
 
   readonly #tick = (): void => {

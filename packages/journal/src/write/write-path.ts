@@ -31,6 +31,8 @@
  *     not be on disk, and recovery finds out when the journal is reopened. With relaxed durability, the appends that
  *     were acknowledged since the last good sync may be lost too, and `sync()` rejects from then on.
  *
+ * The handle also fails if its directory or its current segment is moved, replaced or deleted.
+ *
  * Lock order. Code that holds one of these may wait for a later one, but never for an earlier one.
  *
  *   1. The handle's cursor mutex, or the pause of appends (`whilePaused`). Nothing holds both.
@@ -47,8 +49,8 @@ import { Mutex } from 'async-mutex';
 import { aborted, onAbort } from '../base/abort.ts';
 import { events } from '../base/events.ts';
 import type { Settings } from '../base/options.ts';
-import type { Directory } from '../io/directory.ts';
 import { keepAlive } from '../io/environment.ts';
+import type { LockedDirectory } from '../io/lock.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { memoryOf } from '../state/memtable.ts';
 import type { ReadonlyState, State } from '../state/state.ts';
@@ -106,9 +108,11 @@ interface Call {
 const SPLIT_APPENDS = 48;
 const SPLIT_BYTES = 2 ** 20;
 const LARGEST_GROUP_BYTES = 2 ** 22;
+/** How long a check that the files are in place stays good. Another writer takes longer than this to open a journal. */
+const RECHECK_MS = 1;
 
 export class WritePath {
-  readonly #directory: Directory;
+  readonly #directory: LockedDirectory;
   readonly #settings: Settings;
   readonly #state: State;
   readonly #wal: WalWriter;
@@ -137,9 +141,10 @@ export class WritePath {
   /** How many callers besides the commit loop want the mutex. The loop gives it up for them after the current group. */
   #mutexWaiters = 0;
   #isCommitting = false;
+  #checkedAt = Number.NEGATIVE_INFINITY;
 
   /** Takes over a recovered journal. `onApply` is called whenever a group or an import has been applied. */
-  static async open(directory: Directory, settings: Settings, recovered: Recovered, onApply: () => void) {
+  static async open(directory: LockedDirectory, settings: Settings, recovered: Recovered, onApply: () => void) {
     const { state, end, unconfirmed } = recovered;
     // The `schema` option may have given the manifest its first schema since the log was replayed.
     for (const memtable of state.memtables) memtable.spec ??= state.manifest.spec;
@@ -148,7 +153,13 @@ export class WritePath {
     return new WritePath(directory, settings, state, wal, onApply);
   }
 
-  private constructor(directory: Directory, settings: Settings, state: State, wal: WalWriter, onApply: () => void) {
+  private constructor(
+    directory: LockedDirectory,
+    settings: Settings,
+    state: State,
+    wal: WalWriter,
+    onApply: () => void,
+  ) {
     this.#directory = directory;
     this.#settings = settings;
     this.#state = state;
@@ -440,8 +451,20 @@ export class WritePath {
   /** The WAL, for a write or a sync. Throws if the handle has failed. */
   #usableWal(): WalWriter {
     this.#assert(this.#mutex.isLocked(), 'A');
+    if (this.#directory.clock.monotonic() - this.#checkedAt >= RECHECK_MS) this.checkInPlace();
     if (this.#failure) throw this.#failure.error;
     return this.#wal;
+  }
+
+  /** Fails the handle if the directory or the segment is no longer where a reader would look for it. */
+  checkInPlace(): void {
+    this.#checkedAt = this.#directory.clock.monotonic();
+    try {
+      this.#directory.checkInPlace();
+      this.#wal.checkInPlace();
+    } catch (cause) {
+      this.#toError(cause);
+    }
   }
 
   // The other changes to the WAL and the state.

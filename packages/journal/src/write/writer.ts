@@ -9,6 +9,8 @@ import { BackgroundErrors } from '../io/background-errors.ts';
 import type { Directory } from '../io/directory.ts';
 import type { Environment } from '../io/environment.ts';
 import { attempt, ioError, isDiskFull } from '../io/errors.ts';
+import type { LockedDirectory } from '../io/lock.ts';
+import { lockDirectory } from '../io/lock.ts';
 import { ManifestWriter } from '../manifest/writer.ts';
 import { Notifier } from '../read/notifier.ts';
 import type { JournalView } from '../read/view.ts';
@@ -41,11 +43,11 @@ export class Writer {
   readonly #calls = new Set<Promise<unknown>>();
   readonly #imported = { rows: 0, duplicates: 0, writtenBytes: 0 };
 
-  static async open(directory: Directory, settings: Settings, environment: Environment): Promise<Writer> {
+  static async open(unlocked: Directory, settings: Settings, environment: Environment): Promise<Writer> {
     if (settings.timeColumn !== undefined)
       checkOrdering(settings.spec, settings.timeColumn, settings.tieBreakers ?? []);
-    await directory.fs.makeDirectory(directory.path);
-    const unlock = await directory.lock();
+    await unlocked.fs.makeDirectory(unlocked.path);
+    const directory = await lockDirectory(unlocked);
     try {
       const recovered = await recover(directory, settings);
       const { manifest } = recovered.state;
@@ -57,21 +59,20 @@ export class Writer {
       if (Object.keys(changes).length > 0 || manifest.root.version < FORMAT_VERSION)
         await manifestWriter.commit(changes);
       const writePath = await WritePath.open(directory, settings, recovered, () => writer.#afterApply());
-      const writer: Writer = new Writer(directory, settings, environment, writePath, manifestWriter, unlock);
+      const writer: Writer = new Writer(directory, settings, environment, writePath, manifestWriter);
       return writer;
     } catch (error) {
-      await unlock().catch(() => {});
+      await directory.unlock().catch(() => {});
       throw error;
     }
   }
 
   private constructor(
-    directory: Directory,
+    directory: LockedDirectory,
     settings: Settings,
     environment: Environment,
     writePath: WritePath,
     manifestWriter: ManifestWriter,
-    unlock: () => Promise<void>,
   ) {
     const { state } = writePath;
     const store = new CheckpointStore(directory, new Remote(() => state.manifest.root, settings.archive, environment));
@@ -84,7 +85,7 @@ export class Writer {
     this.#archiver =
       settings.archive && new Archiver(directory, state.manifest, this.#compactor, store, settings.archive, errors);
     this.#scheduler = new Scheduler(this.#view, writePath, this.#compactor, this.#archiver);
-    this.#unlock = unlock;
+    this.#unlock = directory.unlock;
   }
 
   view(): JournalView {

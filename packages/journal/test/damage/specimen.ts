@@ -88,7 +88,7 @@ export class Specimen {
   /** Paths are within the journal, here and below. */
   paths(pattern = /./): string[] {
     const paths = this.disk.paths(ROOT).map((path) => path.slice(ROOT.length + 1));
-    return paths.filter((path) => path !== 'LOCK' && pattern.test(path));
+    return paths.filter((path) => !['LOCK', '.writer'].includes(path) && pattern.test(path));
   }
 
   get(path: string): Buffer {

@@ -2,7 +2,9 @@ import type { Clock } from '../../src/io/environment.ts';
 
 /** A clock that moves only when told to. */
 export class ManualClock implements Clock {
+  /** The time that it would show if it had never been set. */
   #now: number;
+  #setByMs = 0;
   readonly #timers = new Set<{ dueAt: number; action: () => void }>();
 
   constructor(now = Date.UTC(2025, 0, 1)) {
@@ -10,7 +12,16 @@ export class ManualClock implements Clock {
   }
 
   now(): number {
+    return this.#now + this.#setByMs;
+  }
+
+  monotonic(): number {
     return this.#now;
+  }
+
+  /** Sets the time of day. No time passes. */
+  set(now: number): void {
+    this.#setByMs = now - this.#now;
   }
 
   /** How many timers are running. */

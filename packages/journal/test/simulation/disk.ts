@@ -8,7 +8,7 @@ import { type Change, DirectoryNode, FileNode, type Node, type Survives } from '
 export interface Step {
   /** Counts the steps of one process, from 0. */
   readonly index: number;
-  readonly kind: Exclude<keyof FileSystem | keyof File, `${string}Blocking` | 'openTemporary'>;
+  readonly kind: Exclude<keyof FileSystem | keyof File, `${string}Blocking` | 'openTemporary' | 'anchor'>;
   readonly path: string;
 }
 
@@ -35,7 +35,7 @@ export type SkipsSync = (request: SyncRequest) => boolean;
 /** What the processes of one machine share. */
 interface Machine {
   readonly root: DirectoryNode;
-  readonly locks: Map<string, SimulatedDisk>;
+  readonly locks: Map<Node, SimulatedDisk>;
   /** The files that are open, each with its process. */
   readonly opened: Set<{ node: FileNode; owner: SimulatedDisk }>;
   capacityBytes: number;
@@ -44,6 +44,9 @@ interface Machine {
 function failure(code: string, path: string): Error {
   return Object.assign(new Error(`${code}: simulated, '${path}'`), { code });
 }
+
+const nodeIds = new WeakMap<Node, string>();
+let lastNodeId = 0;
 
 const namesIn = (path: string) => path.split(/[\\/]/).slice(1).filter(Boolean);
 
@@ -126,7 +129,7 @@ export class SimulatedDisk implements FileSystem {
   /** Frees this process's locks and fails all its steps from now on. Returns the view of the next process. */
   kill(): SimulatedDisk {
     this.isKilled = true;
-    for (const [path, holder] of this.#machine.locks) if (holder === this) this.#machine.locks.delete(path);
+    for (const [node, holder] of this.#machine.locks) if (holder === this) this.#machine.locks.delete(node);
     return this.attach();
   }
 
@@ -151,6 +154,13 @@ export class SimulatedDisk implements FileSystem {
   /** Removes a file or a whole directory, durably. */
   delete(path: string): void {
     this.#directory(dirname(path)).plant(basename(path), undefined);
+  }
+
+  /** Moves a file or a whole directory, durably. */
+  move(from: string, to: string): void {
+    const node = this.#find(from);
+    this.delete(from);
+    this.#directory(dirname(to)).plant(basename(to), node);
   }
 
   /** Sets `activity` until `work` ends. */
@@ -228,10 +238,20 @@ export class SimulatedDisk implements FileSystem {
     const { locks } = this.#machine;
     return this.#step('lock', path, () => {
       if (!this.#find(path)) this.#directory(dirname(path)).name(basename(path), new FileNode());
-      if (locks.has(path)) return undefined;
-      locks.set(path, this);
-      return async () => void (this.isKilled || locks.delete(path));
+      const node = this.#file(path);
+      if (locks.has(node)) return undefined;
+      locks.set(node, this);
+      return async () => void (this.isKilled || locks.delete(node));
     });
+  }
+
+  /** Like macOS, it has no anchors. */
+  async anchor(): Promise<undefined> {}
+
+  identifyBlocking(path: string): string | undefined {
+    const node = this.#find(path);
+    if (node && !nodeIds.has(node)) nodeIds.set(node, String(++lastNodeId));
+    return node && nodeIds.get(node);
   }
 
   listBlocking(directory: string): string[] {

@@ -73,7 +73,9 @@ function callSite(): string {
   Error.prepareStackTrace = (_, frames) => frames;
   const frames = new Error().stack as unknown as NodeJS.CallSite[];
   Error.prepareStackTrace = prepareStackTrace;
-  const frame = frames.find((each) => each.getFileName()?.startsWith(TESTS) === false);
+  // A wrapper that only passes the call on has the name of the method that it wraps.
+  const isWrapper = (each) => each.getTypeName() === 'Object' && /^(open|syncDirectory)$/.test(each.getFunctionName());
+  const frame = frames.find((each) => each.getFileName()?.startsWith(TESTS) === false && !isWrapper(each));
   if (!frame) throw new Error('A sync came from outside the engine.');
   return `${basename(frame.getFileName()!)} (compiled ${frame.getLineNumber()}:${frame.getColumnNumber()})`;
 }

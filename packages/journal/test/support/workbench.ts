@@ -25,6 +25,7 @@ function stillClock() {
   const timers = new Set();
   return {
     now: () => now,
+    monotonic: () => now,
     after(delayMs, action) {
       const timer = { at: now + delayMs, action };
       timers.add(timer);
