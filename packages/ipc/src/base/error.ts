@@ -1,4 +1,4 @@
-/** What went wrong, as a stable name that programs can branch on. docs/api.md says what to do about each. */
+/** What went wrong, as a stable name that programs can branch on. docs/reference/api.md says what to do about each. */
 export type JournalErrorCode =
   | 'LOCKED'
   | 'CLOSED'
