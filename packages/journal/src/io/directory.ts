@@ -5,7 +5,7 @@ import { JournalError } from '@arrow-journal/ipc';
 import { invalidOption } from '../base/check-options.ts';
 import type { Clock, Environment, Sizes } from './environment.ts';
 import type { FileSystem } from './file-system.ts';
-import { listIfAny } from './files.ts';
+import { listIfAny, removeQuietly } from './files.ts';
 import { renameOver } from './rename.ts';
 import { replaceFile } from './replace-file.ts';
 
@@ -108,6 +108,12 @@ export class Directory {
 
   async makeSubdirectories(): Promise<void> {
     for (const path of [this.wal, this.checkpoints, this.cursors]) await this.fs.makeDirectory(path);
+  }
+
+  /** Removes the journal's temporary files from one of its folders. */
+  async removeTemporaries(folder: string): Promise<void> {
+    for (const name of await listIfAny(this.fs, folder))
+      if (TEMPORARY_NAME.test(name)) await removeQuietly(this.fs, join(folder, name));
   }
 
   rename(from: string, to: string): Promise<void> {

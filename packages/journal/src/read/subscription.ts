@@ -3,7 +3,7 @@ import type { RecordBatch } from 'apache-arrow';
 import { onAbort } from '../base/abort.ts';
 import { checkInteger, checkKeys, checkNames, checkSignal, checkString } from '../base/check-options.ts';
 import { keepAlive } from '../io/environment.ts';
-import { readCursor } from '../stored/cursors.ts';
+import { cursorPastEnd, readCursor } from '../stored/cursors.ts';
 import { RowOrder } from '../time/order.ts';
 import { laterOf, type TimeValue } from '../time/value.ts';
 import { History, offsetTruncated } from './history.ts';
@@ -117,10 +117,14 @@ export function subscribe(
   const leave = () => leaving.abort();
   const start = (async () => {
     const end = from === 'end' ? endOffsetNow(view) : undefined;
-    if (view.settings.readOnly) await view.refresh();
+    // The cursor is read first, so that it cannot have passed the end that the refresh finds.
+    const committed = cursor === undefined ? undefined : await readCursor(view.directory, cursor);
+    await view.refresh();
+    const damage =
+      committed && cursorPastEnd(view.directory, { name: cursor!, offset: committed }, view.state.active.endOffset);
+    if (damage) throw damage;
     const { startOffset } = view.state.manifest.root;
-    const fallback = from === 'end' ? end! : (from ?? startOffset);
-    const offset = (cursor === undefined ? undefined : await readCursor(view.directory, cursor)) ?? fallback;
+    const offset = committed ?? (from === 'end' ? end! : (from ?? startOffset));
     if (offset < startOffset) throw offsetTruncated(offset, startOffset);
     return offset;
   })();

@@ -13,7 +13,7 @@ import { attempt, Damage, unlessMissing } from '../io/errors.ts';
 import { withFile } from '../io/files.ts';
 import { Follower } from '../read/follower.ts';
 import { History } from '../read/history.ts';
-import { listCursors, type StoredCursor } from '../stored/cursors.ts';
+import { cursorPastEnd, listCursors, type StoredCursor } from '../stored/cursors.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 import { takeInventory } from './inventory.ts';
 import { asDamage } from './partial-manifest.ts';
@@ -105,10 +105,7 @@ class Verifier {
       if (!file || file.start >= walStart) break;
       offset = await this.#checkMovingFile(follower, file, offset, walStart);
     }
-    for (const { name, offset } of cursors.filter((cursor) => cursor.offset > endOffset)) {
-      const problem = `the log ends before the cursor "${name}"`;
-      this.#found.push(new Damage(this.#directory.wal, problem, { from: endOffset, to: offset }));
-    }
+    this.#found.push(...cursors.flatMap((cursor) => cursorPastEnd(this.#directory, cursor, endOffset) ?? []));
   }
 
   /** Decodes the rows in the WAL, as a read would. Their checksums were verified on opening. */

@@ -39,7 +39,29 @@ export function readCursor(directory: Directory, name: string): Promise<number |
 /** Each cursor has its own file, which is replaced atomically, so any process can commit one without a lock. */
 export function writeCursor(directory: Directory, { name, offset }: StoredCursor): Promise<void> {
   const bytes = encodeEnvelope(MAGIC, { name, offset }, CURSOR_VERSION);
-  return attempt(`commit the cursor "${name}"`, () => directory.replace(pathOf(directory, name), bytes));
+  const write = () => directory.replace(pathOf(directory, name), bytes);
+  // A writer may have taken the temporary file for a leftover and removed it.
+  return attempt(`commit the cursor "${name}"`, () =>
+    write().catch((error) => (isMissing(error) ? write() : Promise.reject(error))),
+  );
+}
+
+/** Removes the temporary files of interrupted commits. A commit that is still in progress starts again. */
+export function removeUnfinishedCursors(directory: Directory): Promise<void> {
+  return directory.removeTemporaries(directory.cursors);
+}
+
+/**
+ * A cursor is committed only at an offset that is durable, so one past the end proves that rows were lost. New rows
+ * would reuse those offsets, and the consumer would skip them.
+ */
+export function cursorPastEnd(
+  directory: Directory,
+  { name, offset }: StoredCursor,
+  endOffset: number,
+): Damage | undefined {
+  if (offset <= endOffset) return undefined;
+  return new Damage(directory.wal, `the log ends before the cursor "${name}"`, { from: endOffset, to: offset });
 }
 
 /** Resolves to whether the cursor existed. */

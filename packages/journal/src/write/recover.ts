@@ -1,7 +1,7 @@
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { events } from '../base/events.ts';
 import type { Settings } from '../base/options.ts';
-import { type Directory, TEMPORARY_NAME } from '../io/directory.ts';
+import type { Directory } from '../io/directory.ts';
 import { systemCode } from '../io/errors.ts';
 import { removeQuietly, withFile, writeAll } from '../io/files.ts';
 import { checkPresence, loadManifest, readRoot } from '../manifest/load.ts';
@@ -9,6 +9,7 @@ import { type Manifest, newRoot } from '../manifest/manifest.ts';
 import { writeRoot } from '../manifest/writer.ts';
 import { replayLog } from '../state/replay.ts';
 import { State } from '../state/state.ts';
+import { cursorPastEnd, listCursors, removeUnfinishedCursors } from '../stored/cursors.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import { furthest, isBefore, type WalPosition } from '../stored/wal-position.ts';
 import { bytesOfEntries, type Entry } from '../wal/entry.ts';
@@ -76,6 +77,10 @@ export async function recover(directory: Directory, settings: Settings): Promise
   const manifest = await loadManifest(directory, stored?.generation ? stored : await create(directory, stored));
   await checkPresence(directory, manifest);
   const recovered = await replay(directory, settings, manifest);
+  for (const cursor of listCursors(directory).cursors) {
+    const damage = cursorPastEnd(directory, cursor, recovered.state.active.endOffset);
+    if (damage) throw damage;
+  }
   if (events.recovery.hasSubscribers) {
     const { endOffset, appends } = recovered.state.active;
     const replayed = { rows: endOffset - manifest.root.endOffset, appends: appends - manifest.root.appends };
@@ -121,10 +126,7 @@ export async function removeLeftovers(
       .filter((number) => number !== root.catalog.number)
       .map((number) => directory.catalog(number)),
   ];
-  for (const folder of [directory.path, directory.checkpoints]) {
-    paths.push(
-      ...(await fs.list(folder)).filter((name) => TEMPORARY_NAME.test(name)).map((name) => join(folder, name)),
-    );
-  }
   for (const path of paths) await removeQuietly(fs, path);
+  for (const folder of [directory.path, directory.checkpoints]) await directory.removeTemporaries(folder);
+  await removeUnfinishedCursors(directory);
 }

@@ -1,4 +1,5 @@
 import type { JournalView } from '../read/view.ts';
+import { removeUnfinishedCursors } from '../stored/cursors.ts';
 import type { Archiver } from './archiver.ts';
 import type { Compactor } from './compactor.ts';
 import { Job } from './job.ts';
@@ -11,8 +12,10 @@ const PATIENCE_MS = 30_000;
 const IDLE_TRIM_MS = 10_000;
 /** How often the writer checks its surroundings, even while it is idle. */
 const WATCH_MS = 500;
+/** How often it removes what consumers left behind when they crashed while committing a cursor. */
+const SWEEP_MS = 600_000;
 
-type TimerName = 'tick' | 'freeze' | 'age' | 'trim' | 'watch';
+type TimerName = 'tick' | 'freeze' | 'age' | 'trim' | 'watch' | 'sweep';
 
 /** Decides when a writer's background work runs. None of its timers keeps the process alive. */
 export class Scheduler {
@@ -126,7 +129,9 @@ export class Scheduler {
 
   readonly #watch = (): void => {
     this.#writePath.checkInPlace();
-    if (!this.#writePath.failure) this.#setTimer('watch', WATCH_MS, this.#watch);
+    if (this.#writePath.failure) return;
+    this.#setTimer('watch', WATCH_MS, this.#watch);
+    this.#setTimer('sweep', SWEEP_MS, () => void removeUnfinishedCursors(this.#view.directory).catch(() => {}));
   };
 
   readonly #tick = (): void => {
