@@ -1,6 +1,9 @@
-import { allocateUnset } from '@arrow-journal/ipc';
 import { unlessMissing } from './errors.ts';
 import type { File, FileSystem, OpenMode } from './file-system.ts';
+
+/** Node refuses a single read of 2 GiB or more. */
+const LARGEST_READ_BYTES = 2 ** 30;
+const PIECE_BYTES = 2 ** 22;
 
 export async function withFile<T>(fs: FileSystem, path: string, mode: OpenMode, use: (file: File) => Promise<T>) {
   const file = await fs.open(path, mode);
@@ -18,9 +21,10 @@ export async function closeQuietly(file: File): Promise<void> {
 
 /** Reads `length` bytes at `position` into a new buffer, or fewer if the file ends first. */
 export async function readRange(file: File, position: number, length: number): Promise<Uint8Array> {
-  const bytes = allocateUnset(Math.max(0, length));
+  // Not `allocateUnset`, whose limit is that of one append: a stored file may be larger.
+  const bytes = new Uint8Array(Buffer.allocUnsafeSlow(Math.max(0, length)).buffer);
   for (let filled = 0; filled < length; ) {
-    const count = await file.read(bytes.subarray(filled), position + filled);
+    const count = await file.read(bytes.subarray(filled, filled + LARGEST_READ_BYTES), position + filled);
     if (count === 0) return bytes.subarray(0, filled);
     filled += count;
   }
@@ -29,6 +33,13 @@ export async function readRange(file: File, position: number, length: number): P
 
 export function readWhole(fs: FileSystem, path: string): Promise<Uint8Array> {
   return withFile(fs, path, 'read', async (file) => readRange(file, 0, await file.size()));
+}
+
+/** Reads a whole file, a few MiB at a time. */
+export async function* readPieces(file: File): AsyncGenerator<Uint8Array> {
+  const size = await file.size();
+  for (let position = 0; position < size; position += PIECE_BYTES)
+    yield await readRange(file, position, Math.min(PIECE_BYTES, size - position));
 }
 
 export function totalBytes(chunks: readonly Uint8Array[]): number {
@@ -59,9 +70,14 @@ export async function writeAll(
 }
 
 /** Creates a file and syncs its content. Its name is durable only once the caller syncs the directory. */
-export function writeSynced(fs: FileSystem, path: string, chunks: readonly Uint8Array[]): Promise<void> {
+export function writeSynced(
+  fs: FileSystem,
+  path: string,
+  chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
+): Promise<void> {
   return withFile(fs, path, 'create', async (file) => {
-    await writeAll(file, chunks, 0);
+    let position = 0;
+    for await (const chunk of chunks) position = await writeAll(file, [chunk], position);
     await file.sync();
   });
 }

@@ -1,8 +1,10 @@
 import { offsetsOf } from '../base/offset-range.ts';
 import type { Directory } from '../io/directory.ts';
-import { Damage, unlessMissing } from '../io/errors.ts';
+import { Damage, isMissing, unlessMissing } from '../io/errors.ts';
 import { readRange, readWhole, withFile } from '../io/files.ts';
-import { decodeFrames, decodeRoot, type Edit, type ManifestRoot } from '../stored/manifest.ts';
+import type { FileRecord } from '../stored/manifest.ts';
+import { badFrame, decodeFrames, decodeRoot, type Edit, type ManifestRoot, measureFrames } from '../stored/manifest.ts';
+import type { SourceRecord } from '../stored/source.ts';
 import { Manifest } from './manifest.ts';
 
 /** Returns undefined if the directory holds no journal. */
@@ -17,16 +19,36 @@ export async function readRoot(directory: Directory): Promise<ManifestRoot | und
   return bytes && decodeRoot(bytes, directory.manifest);
 }
 
-/** Reads the edits in the catalog after its first `skippedBytes`, followed by those in the root. */
+const CATALOG_READ_BYTES = 2 ** 22;
+
+/**
+ * Reads the edits in the catalog after its first `skippedBytes`, followed by those in the root. The catalog is read in
+ * pieces and only the last record of each source is kept, so memory follows what is live and not the file's size.
+ */
 export async function readEdits(directory: Directory, root: ManifestRoot, skippedBytes = 0): Promise<Edit[]> {
   const { number, bytes } = root.catalog;
   if (bytes <= skippedBytes) return [...root.recent];
   const path = directory.catalog(number);
-  const frames = await withFile(directory.fs, path, 'read', async (file) =>
-    (await file.size()) < bytes ? undefined : readRange(file, skippedBytes, bytes - skippedBytes),
-  ).catch(unlessMissing);
-  if (frames?.length !== bytes - skippedBytes) throw new Damage(path, 'it is missing or cut short');
-  return [...decodeFrames(frames, path), ...root.recent];
+  const cutShort = () => new Damage(path, 'it is missing or cut short');
+  const files: FileRecord[] = [];
+  const sources = new Map<string, SourceRecord>();
+  await withFile(directory.fs, path, 'read', async (file) => {
+    if ((await file.size()) < bytes) throw cutShort();
+    for (let position = skippedBytes, wanted = 0; position < bytes; ) {
+      if (wanted > bytes - position) throw badFrame(path, position);
+      const length = Math.min(bytes - position, Math.max(wanted, CATALOG_READ_BYTES));
+      const piece = await readRange(file, position, length);
+      if (piece.length < length) throw cutShort();
+      const { end, nextBytes } = measureFrames(piece);
+      for (const edit of decodeFrames(piece.subarray(0, end), path, position)) {
+        for (const each of edit.files) files.push(each);
+        for (const source of edit.sources) sources.set(source[0], source);
+      }
+      position += end;
+      wanted = nextBytes;
+    }
+  }).catch((error) => Promise.reject(isMissing(error) ? cutShort() : error));
+  return [{ files, sources: [...sources.values()] }, ...root.recent];
 }
 
 export async function loadManifest(directory: Directory, root: ManifestRoot): Promise<Manifest> {

@@ -7,6 +7,7 @@ import { asBuffer } from '../io/files.ts';
 import { FORMAT_VERSION } from '../stored/envelope.ts';
 import type { JournalEnd } from '../stored/journal-end.ts';
 import type { Edit, FileRecord, ManifestRoot } from '../stored/manifest.ts';
+import { FILE_RECORD_BYTES, sourceRecordBytes } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import { loadTime, storeTime } from '../time/value.ts';
 import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
@@ -50,6 +51,7 @@ export class Manifest {
   readonly sources = new Map<string, SourceRecord>();
   /** The size of all files, local or not. */
   bytes = 0;
+  #sourceBytes = 0;
   #decoded: { schema: string; spec: TableSpec } | undefined;
 
   constructor(root: ManifestRoot) {
@@ -62,6 +64,11 @@ export class Manifest {
     if (this.#decoded?.schema !== schema)
       this.#decoded = { schema, spec: decodeSchemaMessage(Buffer.from(schema, 'base64')) };
     return this.#decoded.spec;
+  }
+
+  /** About the size of a catalog with no obsolete records. */
+  get liveBytes(): number {
+    return this.files.length * FILE_RECORD_BYTES + this.#sourceBytes;
   }
 
   get end(): JournalEnd {
@@ -90,7 +97,11 @@ export class Manifest {
       }
     };
     for (const { files, sources } of edits) {
-      for (const source of sources) this.sources.set(source[0], source);
+      for (const source of sources) {
+        const replaced = this.sources.get(source[0]);
+        this.#sourceBytes += sourceRecordBytes(source) - (replaced ? sourceRecordBytes(replaced) : 0);
+        this.sources.set(source[0], source);
+      }
       for (const file of files) {
         const from = firstPast(this.files, ({ end }) => end > file.start);
         remove(

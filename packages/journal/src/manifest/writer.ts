@@ -1,7 +1,14 @@
 import type { Directory } from '../io/directory.ts';
 import { removeQuietly, withFile, writeAll } from '../io/files.ts';
 import { FORMAT_VERSION } from '../stored/envelope.ts';
-import { type Edit, encodeFrames, encodeRoot, type FileRecord, type ManifestRoot } from '../stored/manifest.ts';
+import {
+  type Edit,
+  editBytes,
+  encodeFrames,
+  encodeRoot,
+  type FileRecord,
+  type ManifestRoot,
+} from '../stored/manifest.ts';
 import type { Manifest } from './manifest.ts';
 
 export type RootChanges = Partial<Omit<ManifestRoot, 'version' | 'generation' | 'catalog' | 'recent'>>;
@@ -63,6 +70,15 @@ export class ManifestWriter {
     this.#catalogs = new Set(manifest.root.catalog.bytes > 0 ? [manifest.root.catalog.number] : []);
   }
 
+  /**
+   * Makes a new writer's first commit if one is needed: to store `changes`, to upgrade the format, or to shrink the
+   * catalog. After an upgrade, releases that cannot read what this one writes are refused.
+   */
+  async start(changes: RootChanges): Promise<void> {
+    const isDue = this.#manifest.root.version < FORMAT_VERSION || this.#isBloated();
+    if (isDue || Object.keys(changes).length > 0) await this.commit(changes);
+  }
+
   /** `onCommit` runs synchronously with the change in memory. If this throws, the manifest in memory is unchanged. */
   async commit(changes: RootChanges, edit = NO_EDIT, onCommit?: () => void): Promise<void> {
     if (this.failure) throw this.failure;
@@ -96,12 +112,12 @@ export class ManifestWriter {
     const { catalog } = root;
     const recent = recordsOf(edit) > 0 ? [...root.recent, edit] : root.recent;
     const added = recent.reduce((sum, each) => sum + recordsOf(each), 0);
-    const { recentEditBytes } = this.#directory.sizes;
-    const isSmall = added < recentEditBytes / 16 && JSON.stringify(recent).length < recentEditBytes;
+    const addedBytes = recent.reduce((sum, each) => sum + editBytes(each), 0);
     // A commit in doubt may refer to catalog bytes that appending would overwrite, so it forces a new catalog.
-    if (isSmall && !this.isInDoubt) return { catalog, recent };
+    const mayKeepCatalog = !this.isInDoubt && !this.#isBloated(addedBytes, editBytes(edit));
+    if (mayKeepCatalog && addedBytes < this.#directory.sizes.recentEditBytes) return { catalog, recent };
     const live = files.length + sources.size + recordsOf(edit);
-    if (catalog.bytes > 0 && catalog.records + added <= live * 3 && !this.isInDoubt) {
+    if (mayKeepCatalog && catalog.bytes > 0) {
       const bytes = await writeCatalog(this.#directory, catalog.number, catalog.bytes, framesOf(recent));
       return { catalog: { number: catalog.number, bytes, records: catalog.records + added }, recent: [] };
     }
@@ -113,6 +129,13 @@ export class ManifestWriter {
       framesOf([{ files, sources: sources.values() }, edit]),
     );
     return { catalog: { number: generation, bytes, records: live }, recent: [] };
+  }
+
+  /** Whether over two thirds of the catalog would be obsolete after it grew by `addedBytes`, of which `newBytes` are live. */
+  #isBloated(addedBytes = 0, newBytes = 0): boolean {
+    const { root, liveBytes } = this.#manifest;
+    const slackBytes = this.#directory.sizes.recentEditBytes;
+    return root.catalog.bytes + addedBytes > 3 * Math.max(liveBytes, newBytes) + slackBytes;
   }
 
   async #removeUnused(displaced: readonly FileRecord[]): Promise<void> {

@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import type { Directory } from '../io/directory.ts';
 import { unlessMissing } from '../io/errors.ts';
-import { listIfAny, readWhole, writeSynced } from '../io/files.ts';
+import { listIfAny, readPieces, withFile, writeSynced } from '../io/files.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 
 /**
@@ -28,8 +28,9 @@ export async function copyAside(directory: Directory, paths: readonly string[]):
   const folder = join(parent, String(Math.max(0, ...taken) + 1));
   await fs.makeDirectory(folder);
   for (const path of paths) {
-    const bytes = await readWhole(fs, path).catch(unlessMissing);
-    if (bytes) await writeSynced(fs, join(folder, basename(path)), [bytes]);
+    await withFile(fs, path, 'read', (file) => writeSynced(fs, join(folder, basename(path)), readPieces(file))).catch(
+      unlessMissing,
+    );
   }
   for (const path of [folder, parent, directory.path]) await fs.syncDirectory(path);
   return folder;

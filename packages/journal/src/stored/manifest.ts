@@ -146,8 +146,21 @@ export function decodeRoot(bytes: Uint8Array, path: string): ManifestRoot {
   return decodeEnvelope(MAGIC, bytes, path, (content, version) => ({ ...root(content), version }));
 }
 
-/** Keeps each frame quick to encode. */
-const RECORDS_PER_FRAME = 2000;
+/** Keeps each frame quick to encode and decode. */
+const FRAME_BYTES = 2 ** 18;
+const FRAME_HEADER_BYTES = 8;
+
+/** About the size of a file's record in a catalog. */
+export const FILE_RECORD_BYTES = 300;
+
+/** About the size of a source's record in a catalog. Escaping can at most double it, unless the id has control characters. */
+export function sourceRecordBytes([id, , , state = '']: SourceRecord): number {
+  return Buffer.byteLength(id) + Buffer.byteLength(state) + 20;
+}
+
+export function editBytes({ files, sources }: Edit): number {
+  return sources.reduce((sum, source) => sum + sourceRecordBytes(source), files.length * FILE_RECORD_BYTES);
+}
 
 function frame(content: Edit): Buffer {
   const bytes = Buffer.concat([Buffer.alloc(8), Buffer.from(JSON.stringify(content))]);
@@ -156,20 +169,24 @@ function frame(content: Edit): Buffer {
   return bytes;
 }
 
-function* inChunks<T>(items: Iterable<T>): Generator<T[]> {
+function* inChunks<T>(items: Iterable<T>, bytesOf: (item: T) => number): Generator<T[]> {
   let chunk: T[] = [];
+  let bytes = 0;
   for (const item of items) {
-    if (chunk.push(item) < RECORDS_PER_FRAME) continue;
+    chunk.push(item);
+    bytes += bytesOf(item);
+    if (bytes < FRAME_BYTES) continue;
     yield chunk;
     chunk = [];
+    bytes = 0;
   }
   if (chunk.length > 0) yield chunk;
 }
 
 /** Encodes catalog frames. Each is a length, a checksum, and an edit as JSON. */
 export function* encodeFrames(files: Iterable<FileRecord>, sources: Iterable<SourceRecord>): Generator<Buffer> {
-  for (const chunk of inChunks(files)) yield frame({ files: chunk, sources: [] });
-  for (const chunk of inChunks(sources)) yield frame({ files: [], sources: chunk });
+  for (const chunk of inChunks(files, () => FILE_RECORD_BYTES)) yield frame({ files: chunk, sources: [] });
+  for (const chunk of inChunks(sources, sourceRecordBytes)) yield frame({ files: [], sources: chunk });
 }
 
 /** Returns the edit in the frame at `position` and the end of that frame, or undefined if it is damaged. */
@@ -184,11 +201,26 @@ function decodeFrame(bytes: Buffer, position: number): { edit: Edit; end: number
   }
 }
 
-export function* decodeFrames(stored: Uint8Array, path: string): Generator<Edit> {
+/** Returns where the whole frames in `stored` end, and the size of the frame after them as far as it is known. */
+export function measureFrames(stored: Uint8Array): { end: number; nextBytes: number } {
+  const bytes = asBuffer(stored);
+  for (let end = 0; ; ) {
+    const nextBytes = FRAME_HEADER_BYTES + (end + 4 <= bytes.length ? bytes.readUInt32LE(end) : 0);
+    if (end + nextBytes > bytes.length) return { end, nextBytes };
+    end += nextBytes;
+  }
+}
+
+export function badFrame(path: string, position: number): Damage {
+  return new Damage(path, `the frame at byte ${position} cannot be read`);
+}
+
+/** `start` is the position of `stored` in the file, for errors. */
+export function* decodeFrames(stored: Uint8Array, path: string, start = 0): Generator<Edit> {
   const bytes = asBuffer(stored);
   for (let position = 0; position < bytes.length; ) {
     const decoded = decodeFrame(bytes, position);
-    if (!decoded) throw new Damage(path, `the frame at byte ${position} cannot be read`);
+    if (!decoded) throw badFrame(path, start + position);
     yield decoded.edit;
     position = decoded.end;
   }

@@ -16,7 +16,6 @@ import { Notifier } from '../read/notifier.ts';
 import type { JournalView } from '../read/view.ts';
 import { closed } from '../read/view.ts';
 import { checkOrdering, reconcile } from '../state/stored-settings.ts';
-import { FORMAT_VERSION } from '../stored/envelope.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import type { FlushOptions } from './archiver.ts';
 import { Archiver } from './archiver.ts';
@@ -55,9 +54,7 @@ export class Writer {
       await makeDurable(directory, recovered);
       await removeLeftovers(directory, manifest, recovered.end);
       const manifestWriter = new ManifestWriter(directory, manifest);
-      // Any commit upgrades the journal. Releases that cannot read what this one writes are refused from then on.
-      if (Object.keys(changes).length > 0 || manifest.root.version < FORMAT_VERSION)
-        await manifestWriter.commit(changes);
+      await manifestWriter.start(changes);
       const writePath = await WritePath.open(directory, settings, recovered, () => writer.#afterApply());
       const writer: Writer = new Writer(directory, settings, environment, writePath, manifestWriter);
       return writer;
