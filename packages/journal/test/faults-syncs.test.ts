@@ -48,6 +48,7 @@ const HISTORIES = [
   history('relaxed', 'appendOne', 'restart', 'appendOne'),
   history('relaxed', 'appendOne', 'idle', 'appendOne', 'commitCursor', 'appendOne'),
   history('relaxed', 'appendOne', 'fillDisk', 'idle'),
+  history('sync', 'truncateOnFullDisk'),
 ];
 
 /** Each sync that the scenarios ask for, with those that do. A new one in the engine shows up here by itself. */

@@ -11,6 +11,7 @@ import { replaceFile } from './replace-file.ts';
 
 const SEGMENT_NAME = /^(\d{10})\.wal$/;
 const CATALOG_NAME = /^(\d{10})\.catalog$/;
+const START_MARKER_NAME = /^[0-9a-f-]{36}\.\d+\.(\d{16})\.start$/;
 export const CHECKPOINT_NAME = /^(\d{16})-(\d{16})-([0-9a-f]{8})\.arrow$/;
 export const TEMPORARY_NAME = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\.journal-tmp$/;
 
@@ -55,6 +56,7 @@ export class Directory {
   readonly sizes: Sizes;
   readonly path: string;
   readonly manifest: string;
+  readonly lockFile: string;
   readonly wal: string;
   readonly checkpoints: string;
   readonly cursors: string;
@@ -65,6 +67,7 @@ export class Directory {
     this.sizes = sizes;
     this.path = resolve(toPath(location));
     this.manifest = join(this.path, 'MANIFEST');
+    this.lockFile = join(this.path, 'LOCK');
     this.wal = join(this.path, 'wal');
     this.checkpoints = join(this.path, 'checkpoints');
     this.cursors = join(this.path, 'cursors');
@@ -80,6 +83,18 @@ export class Directory {
 
   checkpoint(name: string): string {
     return join(this.checkpoints, name);
+  }
+
+  /** The empty file that moves the start of one generation of the manifest, when there is no room to commit another. */
+  startMarker({ id, generation, startOffset }: { id: string; generation: number; startOffset: number }): string {
+    return join(this.path, `${id}.${generation}.${digits(startOffset, 16)}.start`);
+  }
+
+  async listStartMarkers(): Promise<{ path: string; startOffset: number }[]> {
+    return (await listIfAny(this.fs, this.path)).flatMap((name) => {
+      const [, offset] = START_MARKER_NAME.exec(name) ?? [];
+      return offset ? [{ path: join(this.path, name), startOffset: Number(offset) }] : [];
+    });
   }
 
   async listSegments(): Promise<number[]> {

@@ -20,6 +20,11 @@ export function isDiskFull(error: unknown): boolean {
   return ['ENOSPC', 'EDQUOT', 'DISK_FULL'].includes(systemCode(error) ?? '');
 }
 
+/** For `catch`: a full disk gives `undefined`. */
+export function unlessDiskFull(error: unknown): undefined {
+  if (!isDiskFull(error)) throw error;
+}
+
 /** Turns a system error into a `JournalError`. `action` completes the sentence "Cannot …". */
 export function ioError(cause: unknown, action: string): JournalError {
   if (cause instanceof JournalError) return cause;

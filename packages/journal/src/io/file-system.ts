@@ -7,6 +7,8 @@ export interface FileSystem {
   /** Opens a scratch file, which disappears when it is closed or the process ends. */
   openTemporary(): Promise<File>;
   rename(from: string, to: string): Promise<void>;
+  /** Gives a file a second name. */
+  link(from: string, to: string): Promise<void>;
   remove(path: string): Promise<void>;
   list(directory: string): Promise<string[]>;
   /** Creates missing parents too, and succeeds if the directory exists. */

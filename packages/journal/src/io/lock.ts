@@ -100,6 +100,7 @@ function confine(
     open: async (path, mode, options) => fs.open(resolve(path, mode !== 'read'), mode, options).catch(rethrow),
     openTemporary: () => fs.openTemporary(),
     rename: async (from, to) => fs.rename(resolve(from, true), resolve(to, true)).catch(rethrow),
+    link: async (from, to) => fs.link(resolve(from, true), resolve(to, true)).catch(rethrow),
     remove: async (path) => fs.remove(resolve(path, true)).catch(rethrow),
     list: async (path) => fs.list(resolve(path, false)).catch(rethrow),
     makeDirectory: async (path) => fs.makeDirectory(resolve(path, true)).catch(rethrow),

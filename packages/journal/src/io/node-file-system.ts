@@ -144,6 +144,7 @@ export const nodeFileSystem: FileSystem = {
     return file;
   },
   rename: (from, to) => fs.promises.rename(from, to),
+  link: (from, to) => fs.promises.link(from, to),
   remove: (path) => fs.promises.unlink(path),
   list: (directory) => fs.promises.readdir(directory),
   makeDirectory: makeOwnedDirectory,

@@ -5,10 +5,12 @@ import { readRange, readWhole, withFile } from '../io/files.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 import { badFrame, decodeFrames, decodeRoot, type Edit, type ManifestRoot, measureFrames } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
-import { Manifest } from './manifest.ts';
+import { Manifest, startingAt } from './manifest.ts';
 
-/** Returns undefined if the directory holds no journal. */
+/** Reads the root, with the start offset of any start marker. Returns undefined if the directory holds no journal. */
 export async function readRoot(directory: Directory): Promise<ManifestRoot | undefined> {
+  // Markers are listed first, because a marker is removed only after the commit that makes it unnecessary.
+  const markers = await directory.listStartMarkers();
   const read = () => readWhole(directory.fs, directory.manifest).catch(unlessMissing);
   let bytes = await read();
   if (!bytes && (await directory.hasData())) {
@@ -16,7 +18,12 @@ export async function readRoot(directory: Directory): Promise<ManifestRoot | und
     bytes = await read();
     if (!bytes) throw new Damage(directory.manifest, 'it is missing, though the directory holds journal data');
   }
-  return bytes && decodeRoot(bytes, directory.manifest);
+  let root = bytes && decodeRoot(bytes, directory.manifest);
+  for (const { path, startOffset } of markers) {
+    if (root && startOffset > root.startOffset && path === directory.startMarker({ ...root, startOffset }))
+      root = { ...root, ...startingAt(root, startOffset) };
+  }
+  return root;
 }
 
 const CATALOG_READ_BYTES = 2 ** 22;

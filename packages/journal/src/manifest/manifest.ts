@@ -34,6 +34,11 @@ export function newRoot(): ManifestRoot {
   };
 }
 
+/** Returns the fields of a manifest root that change when the rows before `startOffset` are dropped. */
+export function startingAt({ lost }: ManifestRoot, startOffset: number) {
+  return { startOffset, lost: lost.filter((range) => range.to > startOffset) };
+}
+
 export function storeSpec(spec: TableSpec | undefined): string | undefined {
   return spec && asBuffer(spec.message).toString('base64');
 }

@@ -1,4 +1,5 @@
 import type { Directory } from '../io/directory.ts';
+import { isDiskFull, unlessDiskFull } from '../io/errors.ts';
 import { removeQuietly, withFile, writeAll } from '../io/files.ts';
 import { FORMAT_VERSION } from '../stored/envelope.ts';
 import {
@@ -10,6 +11,7 @@ import {
   type ManifestRoot,
 } from '../stored/manifest.ts';
 import type { Manifest } from './manifest.ts';
+import { startingAt } from './manifest.ts';
 
 export type RootChanges = Partial<Omit<ManifestRoot, 'version' | 'generation' | 'catalog' | 'recent'>>;
 
@@ -62,6 +64,11 @@ export class ManifestWriter {
   /** The checkpoints of failed commits. The manifest on disk may list them until the next commit succeeds. */
   #doubtfulFiles: FileRecord[] = [];
   readonly #catalogs: Set<number>;
+  /** Changes that go into the next commit that succeeds. */
+  #deferred: RootChanges = {};
+  /** The paths of the start markers, and the checkpoints that one of them drops but that are not removed yet. */
+  #markers: string[] = [];
+  readonly #dropped: FileRecord[] = [];
 
   constructor(directory: Directory, manifest: Manifest) {
     this.#directory = directory;
@@ -71,12 +78,45 @@ export class ManifestWriter {
   }
 
   /**
-   * Makes a new writer's first commit if one is needed: to store `changes`, to upgrade the format, or to shrink the
-   * catalog. After an upgrade, releases that cannot read what this one writes are refused.
+   * Makes a new writer's first commit if one is needed: to store changes, to upgrade the format, to shrink the catalog
+   * or to replace a start marker. After an upgrade, releases that cannot read what this one writes are refused.
+   *
+   * A writer must open on a full disk, or it could never free any space. So unless there are `required` changes, a
+   * commit that finds no room is left for the next one.
    */
-  async start(changes: RootChanges): Promise<void> {
-    const isDue = this.#manifest.root.version < FORMAT_VERSION || this.#isBloated();
-    if (isDue || Object.keys(changes).length > 0) await this.commit(changes);
+  async start(required: RootChanges, optional: RootChanges): Promise<void> {
+    this.#markers = (await this.#directory.listStartMarkers()).map((marker) => marker.path);
+    this.#deferred = optional;
+    const isDue = this.#manifest.root.version < FORMAT_VERSION || this.#isBloated() || this.#markers.length > 0;
+    if (Object.keys(required).length > 0) await this.commit(required);
+    else if (isDue || Object.keys(optional).length > 0) await this.commit({}).catch(unlessDiskFull);
+  }
+
+  /**
+   * Drops the checkpoints before `startOffset`. If the disk has no room for a new root, it records the offset in the
+   * name of an empty file, removes the checkpoints, and then tries the commit again.
+   */
+  async dropBefore(startOffset: number): Promise<void> {
+    const { fs, path, lockFile } = this.#directory;
+    const changes = startingAt(this.#manifest.root, startOffset);
+    try {
+      return await this.commit(changes);
+    } catch (error) {
+      // A marker belongs to one generation, so it must be known which one the disk holds.
+      if (!isDiskFull(error) || this.isInDoubt) throw error;
+    }
+    const root = { ...this.#manifest.root, ...changes };
+    const marker = this.#directory.startMarker(root);
+    // Some file systems refuse even an empty file when they are full, but still allow another name for one.
+    await withFile(fs, marker, 'create', async () => {}).catch((error) =>
+      isDiskFull(error) ? fs.link(lockFile, marker).catch(() => Promise.reject(error)) : Promise.reject(error),
+    );
+    this.#markers.push(marker);
+    // Readers may have seen the marker, so the rows stay dropped even if the sync fails.
+    this.#dropped.push(...this.#manifest.apply(root, []));
+    await fs.syncDirectory(path);
+    await this.#removeUnused(this.#dropped.splice(0));
+    await this.commit({}).catch(unlessDiskFull);
   }
 
   /** `onCommit` runs synchronously with the change in memory. If this throws, the manifest in memory is unchanged. */
@@ -87,6 +127,7 @@ export class ManifestWriter {
     try {
       root = {
         ...this.#manifest.root,
+        ...this.#deferred,
         ...changes,
         ...(await this.#place(edit, generation)),
         generation,
@@ -101,9 +142,11 @@ export class ManifestWriter {
       throw error;
     }
     this.isInDoubt = false;
+    this.#deferred = {};
     const displaced = this.#manifest.apply(root, [edit]);
     onCommit?.();
-    await this.#removeUnused(displaced);
+    await this.#removeUnused([...displaced, ...this.#dropped.splice(0)]);
+    for (const marker of this.#markers.splice(0)) await removeQuietly(this.#directory.fs, marker);
   }
 
   /** Stores the edit in the root, at the end of the catalog, or in a new catalog that leaves out obsolete records. */

@@ -132,7 +132,7 @@ export class Follower implements JournalView {
       }
       const latest = await readRoot(this.directory);
       if (!latest) throw this.directory.notFound();
-      if (latest.id === root.id && latest.generation === root.generation) {
+      if (latest.id === root.id && latest.generation === root.generation && latest.startOffset === root.startOffset) {
         if (damage) throw damage;
         return;
       }

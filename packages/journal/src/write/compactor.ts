@@ -177,7 +177,7 @@ export class Compactor {
   async #dropBefore(startOffset: number): Promise<void> {
     const { root } = this.#state.manifest;
     if (startOffset <= root.startOffset) return;
-    await this.#writer.commit({ startOffset, lost: root.lost.filter((range) => range.to > startOffset) });
+    await this.#writer.dropBefore(startOffset);
     if (events.retention.hasSubscribers) {
       events.retention.publish({ directory: this.#directory.path, startOffset, rows: startOffset - root.startOffset });
     }

@@ -54,7 +54,7 @@ export class Writer {
       await makeDurable(directory, recovered);
       await removeLeftovers(directory, manifest, recovered.end);
       const manifestWriter = new ManifestWriter(directory, manifest);
-      await manifestWriter.start(changes);
+      await manifestWriter.start(changes, {});
       const writePath = await WritePath.open(directory, settings, recovered, () => writer.#afterApply());
       const writer: Writer = new Writer(directory, settings, environment, writePath, manifestWriter);
       return writer;

@@ -60,10 +60,10 @@ function startSyncing(session: Session, call: () => Promise<unknown>, onSuccess?
   });
 }
 
-function truncate(session: Session): Promise<void> {
+function truncate(session: Session, at?: number): Promise<void> {
   const { writer, world, random } = session;
   const { model, disk } = world;
-  const offset = random.int(0, model.acknowledgedRows);
+  const offset = at ?? random.int(0, model.acknowledgedRows);
   model.maxStart = Math.max(model.maxStart, offset);
   return session.start(async () => {
     await writer.truncate(offset);
@@ -117,6 +117,17 @@ async function fillDisk(session: Session): Promise<void> {
   world.disk.capacityBytes = Number.POSITIVE_INFINITY;
 }
 
+/** Someone else has filled the disk, and takes whatever is freed. Dropping rows must work all the same. */
+async function truncateOnFullDisk(session: Session): Promise<void> {
+  const { world } = session;
+  await appendOne(session);
+  await startSyncing(session, () => session.writer.checkpoint());
+  session.isTroubled = true;
+  world.disk.capacityBytes = 0;
+  await truncate(session, world.model.acknowledgedRows);
+  world.disk.capacityBytes = Number.POSITIVE_INFINITY;
+}
+
 /** Leaves a manifest that is in the page cache alone, most often the one with the import. */
 async function dieImporting(session: Session): Promise<void> {
   session.diesAt = ({ kind, path }) => kind === 'syncDirectory' && path === JOURNAL;
@@ -137,6 +148,7 @@ export const actions = {
   read,
   idle,
   fillDisk,
+  truncateOnFullDisk,
   dieImporting,
   commitCursor: (session) => changeCursor(session, session.world.model.acknowledgedRows),
   deleteCursor: (session) => changeCursor(session, undefined),

@@ -197,6 +197,15 @@ export class SimulatedDisk implements FileSystem {
     });
   }
 
+  /** The engine links only empty files, so a new one does as well. */
+  link(from: string, to: string): Promise<void> {
+    return this.#step('link', to, () => {
+      if (this.#file(from).bytes.length > 0) throw failure('ENOTSUP', from);
+      this.#directory(dirname(to)).name(basename(to), new FileNode());
+      this.#noteName('create', to);
+    });
+  }
+
   remove(path: string): Promise<void> {
     return this.#step('remove', path, () => {
       this.#file(path);

@@ -28,6 +28,7 @@ const OF_DIRECTORIES: Record<string, Rule> = {
   'the name of a repair report': (sync) => changedName(sync) === 'report.json',
   'the names of files set aside': (sync) => sync.path.startsWith(DAMAGED) || changedName(sync) === 'damaged',
   'the name of a manifest': (sync) => changedName(sync) === 'MANIFEST',
+  'the name of a start marker': (sync) => sync.after?.kind === 'create' && changedName(sync).endsWith('.start'),
   'the name of a catalog': (sync) => sync.after?.kind === 'create' && changedName(sync).endsWith('.catalog'),
   'the manifest that a reader found': ({ activity }) => activity === 'follow',
   'the manifest that recovery found': ({ activity }) => activity === 'open',
