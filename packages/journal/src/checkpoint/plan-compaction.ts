@@ -1,3 +1,4 @@
+import { messageOf } from '@arrow-journal/ipc';
 import type { Directory } from '../io/directory.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
@@ -7,6 +8,16 @@ import { type FilePlan, Planner } from './plan.ts';
 import { CheckpointReader } from './read.ts';
 import type { CheckpointStore } from './store.ts';
 import type { Placement } from './write.ts';
+
+/** One input of a compaction could not be read. */
+export class UnreadableInput extends Error {
+  readonly file: FileRecord;
+
+  constructor(file: FileRecord, cause: unknown) {
+    super(messageOf(cause), { cause });
+    this.file = file;
+  }
+}
 
 /** Reads adjacent checkpoints of one schema, and plans the checkpoints that replace them. */
 export async function planCompaction(
@@ -18,14 +29,18 @@ export async function planCompaction(
   let planner: Planner | undefined;
   let footer: Footer | undefined;
   for (const file of files) {
-    footer = await store.footer(file);
-    planner ??= new Planner(footer.spec, directory.sizes);
-    const reader = new CheckpointReader(store, file, footer);
-    for (const block of reader.blocks) {
-      planner.add(await reader.read(block));
-      planner.advance(loadTime(block.info.watermark));
+    try {
+      footer = await store.footer(file);
+      planner ??= new Planner(footer.spec, directory.sizes);
+      const reader = new CheckpointReader(store, file, footer);
+      for (const block of reader.blocks) {
+        planner.add(await reader.read(block));
+        planner.advance(loadTime(block.info.watermark));
+      }
+      for (const source of sourcesOf(footer)) sources.set(source[0], source);
+    } catch (cause) {
+      throw new UnreadableInput(file, cause);
     }
-    for (const source of sourcesOf(footer)) sources.set(source[0], source);
   }
   const { wal, lateRows } = footer!.index;
   const { start, firstAppendedAt } = files[0]!;

@@ -1,6 +1,7 @@
 import type { JournalError } from '@arrow-journal/ipc';
 import type { OffsetRange } from '../base/offset-range.ts';
 import type { BackgroundError } from '../io/background-errors.ts';
+import { backgroundError } from '../io/background-errors.ts';
 import { ioError } from '../io/errors.ts';
 import type { JournalView } from '../read/view.ts';
 import { listCursors } from '../stored/cursors.ts';
@@ -73,6 +74,7 @@ const NO_WRITES: WriterStats = {
   compactions: 0,
   lastCheckpoint: undefined,
   failure: undefined,
+  damage: undefined,
 };
 
 function sum<T>(items: readonly T[], sizeOf: (item: T) => number): number {
@@ -115,10 +117,10 @@ export function statsOf(view: JournalView, writer: WriterStats | undefined): Jou
   const startOffset = Math.max(root.startOffset, Math.min(droppedTo, root.endOffset));
   const lost = root.lost.filter((range) => range.to > startOffset);
   let cursorError: BackgroundError | undefined;
-  const cursors = cursorsOf(view, ({ code, message }) => {
-    cursorError = { activity: 'cursors', code, message, at: directory.clock.now() };
+  const cursors = cursorsOf(view, (error) => {
+    cursorError = backgroundError('cursors', error, directory.clock.now());
   });
-  const { failure, ...counters } = writer ?? { ...NO_WRITES, bufferedBytes: state.memoryBytes };
+  const { failure, damage, ...counters } = writer ?? { ...NO_WRITES, bufferedBytes: state.memoryBytes };
   return {
     id: root.id,
     startOffset,
@@ -137,7 +139,7 @@ export function statsOf(view: JournalView, writer: WriterStats | undefined): Jou
     ...counters,
     readBytes: store.readBytes,
     backgroundErrors: errors.count,
-    lastError: failure ?? errors.last ?? cursorError,
+    lastError: failure ?? errors.last ?? damage ?? cursorError,
     cursors,
     archive: root.archive && archiveOf(view),
   };

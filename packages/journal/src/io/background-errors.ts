@@ -12,6 +12,10 @@ export interface BackgroundError {
   readonly at: number;
 }
 
+export function backgroundError(activity: Activity, { code, message }: JournalError, at: number): BackgroundError {
+  return { activity, code, message, at };
+}
+
 /** The errors of background work, which no caller waits for. An error is kept until its activity next succeeds. */
 export class BackgroundErrors {
   count = 0;
@@ -27,14 +31,14 @@ export class BackgroundErrors {
   }
 
   report(activity: Activity, error: JournalError): void {
-    this.count++;
     this.standing.delete(activity);
-    this.standing.set(activity, {
-      activity,
-      code: error.code,
-      message: error.message,
-      at: this.#directory.clock.now(),
-    });
+    this.standing.set(activity, backgroundError(activity, error, this.#directory.clock.now()));
+    this.announce(activity, error);
+  }
+
+  /** Counts and publishes an error without keeping it. */
+  announce(activity: Activity, error: JournalError): void {
+    this.count++;
     if (events.error.hasSubscribers) events.error.publish({ directory: this.#directory.path, activity, error });
   }
 }

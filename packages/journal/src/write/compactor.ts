@@ -6,12 +6,16 @@ import { firstPast } from '../base/first-past.ts';
 import type { Compression, Settings } from '../base/options.ts';
 import type { ProgressMeter } from '../base/progress.ts';
 import type { FilePlan } from '../checkpoint/plan.ts';
-import { planCompaction } from '../checkpoint/plan-compaction.ts';
+import { planCompaction, UnreadableInput } from '../checkpoint/plan-compaction.ts';
 import type { CheckpointStore } from '../checkpoint/store.ts';
 import { CheckpointWriter, type Placement } from '../checkpoint/write.ts';
+import type { BackgroundErrors } from '../io/background-errors.ts';
+import { backgroundError } from '../io/background-errors.ts';
 import type { Directory } from '../io/directory.ts';
+import { Damage } from '../io/errors.ts';
 import { storeJournalEnd } from '../manifest/manifest.ts';
 import type { ManifestWriter } from '../manifest/writer.ts';
+import type { JournalView } from '../read/view.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { planCheckpoints } from '../state/plan-checkpoint.ts';
 import { readEntries } from '../state/replay.ts';
@@ -41,27 +45,25 @@ export class Compactor {
   #lastCheckpoint: CheckpointStats | undefined;
   /** Memory for the blocks of one checkpoint, reused by the next. */
   readonly #scratch = new BumpAllocator();
+  /** The checkpoints that compaction found damaged, by name. */
+  readonly #damaged = new Map<string, { error: Damage; at: number }>();
   readonly #queue = new PQueue({ concurrency: 1 });
   readonly #directory: Directory;
   readonly #settings: Settings;
   readonly #state: ReadonlyState;
   readonly #writer: ManifestWriter;
   readonly #store: CheckpointStore;
+  readonly #errors: BackgroundErrors;
   readonly #writePath: WritePath;
   readonly #limits: CompactionLimits;
 
-  constructor(
-    directory: Directory,
-    settings: Settings,
-    writePath: WritePath,
-    writer: ManifestWriter,
-    store: CheckpointStore,
-  ) {
+  constructor({ directory, settings, store, errors }: JournalView, writePath: WritePath, writer: ManifestWriter) {
     this.#directory = directory;
     this.#settings = settings;
     this.#state = writePath.state;
     this.#writer = writer;
     this.#store = store;
+    this.#errors = errors;
     this.#writePath = writePath;
     // Retention drops whole files, so each file must be small compared with what is retained.
     const { maxBytes, maxAgeMs } = settings.retention;
@@ -81,17 +83,52 @@ export class Compactor {
     }
   }
 
-  async compactTiers(): Promise<void> {
-    const step = () => this.#compact(chooseTierCompaction(this.#state.manifest.files, this.#limits));
-    while (await this.exclusively(step, 0));
+  /** Runs the compactions that are worth their cost. */
+  compactTiers(): Promise<void> {
+    return this.#compactWhile((files) => chooseTierCompaction(files, this.#limits));
   }
 
+  /** Joins all the checkpoints that can be joined. If some are damaged, it joins the others and then throws. */
   async compactAll(meter: ProgressMeter, signal: AbortSignal | undefined): Promise<void> {
+    const { endOffset } = this.#state.manifest.root;
+    // The files may have been restored since.
+    this.#damaged.clear();
+    await this.#compactWhile((files) => chooseAnyCompaction(files, this.#limits, endOffset), meter, signal);
+    const damaged = this.#firstDamaged();
+    if (damaged) throw damaged.error;
+  }
+
+  /** A file that cannot be read is left out, so that it does not keep the others from being compacted. */
+  async #compactWhile(
+    choose: (files: readonly FileRecord[]) => FileRecord[] | undefined,
+    meter?: ProgressMeter,
+    signal?: AbortSignal,
+  ): Promise<void> {
     const { manifest } = this.#state;
-    const { endOffset } = manifest.root;
-    const step = () => this.#compact(chooseAnyCompaction(manifest.files, this.#limits, endOffset), meter);
+    /** Errors other than damage may pass, so they are thrown at the end, and the job tries again. */
+    const unreadable = new Map<string, unknown>();
+    const isUsable = ({ name }: FileRecord) => !this.#damaged.has(name) && !unreadable.has(name);
+    const step = () =>
+      this.#compact(choose(manifest.files.filter(isUsable)), meter).catch((error) => {
+        if (!(error instanceof UnreadableInput)) throw error;
+        if (error.cause instanceof Damage) this.#noteDamage(error.file, error.cause);
+        else unreadable.set(error.file.name, error.cause);
+        return true;
+      });
     do throwIfAborted(signal);
     while (await this.exclusively(step, 0));
+    for (const error of unreadable.values()) throw error;
+  }
+
+  #noteDamage(file: FileRecord, error: Damage): void {
+    this.#damaged.set(file.name, { error, at: this.#directory.clock.now() });
+    this.#errors.announce('compaction', error);
+  }
+
+  /** The damage of the oldest checkpoint that compaction had to leave out, for as long as the journal has that file. */
+  #firstDamaged(): { error: Damage; at: number } | undefined {
+    const file = this.#damaged.size > 0 && this.#state.manifest.files.find(({ name }) => this.#damaged.has(name));
+    return file ? this.#damaged.get(file.name) : undefined;
   }
 
   applyRetention(): Promise<void> {
@@ -106,7 +143,9 @@ export class Compactor {
   }
 
   stats() {
-    return { ...this.#counts, lastCheckpoint: this.#lastCheckpoint };
+    const damaged = this.#firstDamaged();
+    const damage = damaged && backgroundError('compaction', damaged.error, damaged.at);
+    return { ...this.#counts, lastCheckpoint: this.#lastCheckpoint, damage };
   }
 
   trimMemory(): void {

@@ -49,6 +49,7 @@ import { Mutex } from 'async-mutex';
 import { aborted, onAbort } from '../base/abort.ts';
 import { events } from '../base/events.ts';
 import type { Settings } from '../base/options.ts';
+import { backgroundError } from '../io/background-errors.ts';
 import { keepAlive } from '../io/environment.ts';
 import type { LockedDirectory } from '../io/lock.ts';
 import type { Memtable } from '../state/memtable.ts';
@@ -574,7 +575,7 @@ export class WritePath {
       waitingAppends: this.#waiting.size,
       ...this.#counts,
       ...this.#wal.stats(),
-      failure: error && { activity: 'wal' as const, code: error.code, message: error.message, at },
+      failure: error && backgroundError('wal', error, at),
     };
   }
 }

@@ -78,7 +78,7 @@ export class Writer {
     // A writer's state is always up to date, so there is nothing to refresh.
     this.#view = { directory, settings, state, store, notifier, errors, refresh: async () => {} };
     this.#writePath = writePath;
-    this.#compactor = new Compactor(directory, settings, writePath, manifestWriter, store);
+    this.#compactor = new Compactor(this.#view, writePath, manifestWriter);
     this.#archiver =
       settings.archive && new Archiver(directory, state.manifest, this.#compactor, store, settings.archive, errors);
     this.#scheduler = new Scheduler(this.#view, writePath, this.#compactor, this.#archiver);
