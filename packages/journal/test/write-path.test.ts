@@ -31,7 +31,7 @@ test.each([
       writePath.dropCheckpointed(writePath.state.pending[0]);
     },
   ],
-  ['E', 'an import is applied while appends go on', async ({ writePath }) => writePath.applyImport()],
+  ['E', 'an import is applied while appends go on', async ({ writePath }) => writePath.applyManifest()],
 ])('invariant %s fails the handle if %s', async (invariant, _, misuse) => {
   const opened = await openWritePath();
   const { world, writePath, append } = opened;

@@ -40,10 +40,21 @@ export interface JournalOptions {
   evolveSchema?: boolean | undefined;
   /** What happens to rows at or before the watermark. By default they are accepted and counted. */
   late?: 'accept' | 'reject' | undefined;
-  /** Drops the oldest checkpoints once the total size, or the time since their rows were appended, passes a limit. */
-  retention?: { maxBytes?: number | undefined; maxAgeMs?: number | undefined } | undefined;
+  /**
+   * Drops the oldest checkpoints once the total size, or the time since their rows were appended, passes a limit.
+   * With `waitForCursors`, age does not drop rows that a cursor has yet to read.
+   */
+  retention?:
+    | { maxBytes?: number | undefined; maxAgeMs?: number | undefined; waitForCursors?: boolean | undefined }
+    | undefined;
   /** `s3Archive(url)` from `arrow-journal/lake`. */
   archive?: Archive | undefined;
+}
+
+export interface Retention {
+  readonly maxBytes: number;
+  readonly maxAgeMs: number;
+  readonly waitForCursors: boolean;
 }
 
 /** The options after checking, with defaults filled in. */
@@ -59,7 +70,8 @@ export interface Settings {
   readonly maxBufferedBytes: number;
   readonly evolveSchema: boolean;
   readonly rejectsLate: boolean;
-  readonly retention: { readonly maxBytes: number; readonly maxAgeMs: number };
+  /** Undefined if the option was left out. */
+  readonly retention: Retention | undefined;
   readonly archive: Archive | undefined;
 }
 
@@ -83,7 +95,7 @@ export function toSettings(options: JournalOptions): Settings {
   checkKeys(options, KEYS);
   const { schema, archive, checkpoint = {}, retention = {} } = options;
   checkKeys(checkpoint, ['rows', 'bytes', 'intervalMs'], 'checkpoint.');
-  checkKeys(retention, ['maxBytes', 'maxAgeMs'], 'retention.');
+  checkKeys(retention, ['maxBytes', 'maxAgeMs', 'waitForCursors'], 'retention.');
   if (schema !== undefined && !isSchemaLike(schema))
     throw invalidOption('The option "schema" must be an apache-arrow Schema.');
   if (archive !== undefined && typeof archive?.connect !== 'function') {
@@ -106,7 +118,8 @@ export function toSettings(options: JournalOptions): Settings {
     maxBufferedBytes,
     evolveSchema: checkBoolean('evolveSchema', options.evolveSchema) ?? false,
     rejectsLate: checkChoice('late', options.late, ['accept', 'reject']) === 'reject',
-    retention: {
+    retention: options.retention && {
+      waitForCursors: checkBoolean('retention.waitForCursors', retention.waitForCursors) ?? false,
       maxBytes: checkLimit('retention.maxBytes', retention.maxBytes) ?? NO_LIMIT,
       maxAgeMs: checkLimit('retention.maxAgeMs', retention.maxAgeMs) ?? NO_LIMIT,
     },

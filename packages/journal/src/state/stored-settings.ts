@@ -4,6 +4,7 @@ import type { Settings } from '../base/options.ts';
 import { storeSpec } from '../manifest/manifest.ts';
 import type { RootChanges } from '../manifest/writer.ts';
 import type { State } from '../state/state.ts';
+import type { ManifestRoot } from '../stored/manifest.ts';
 import { RowOrder } from '../time/order.ts';
 
 /** Checks that the ordering options fit each other and the schema. */
@@ -61,4 +62,13 @@ export function reconcile(settings: Settings, { manifest: { root }, active }: St
     changes.archive = { url: archive.url, committed: undefined, intended: undefined };
   }
   return changes;
+}
+
+/** Returns the change that the `retention` option makes to the stored limits. */
+export function reconcileRetention({ retention }: Settings, root: ManifestRoot): RootChanges {
+  if (!retention) return {};
+  const finite = (limit: number) => (Number.isFinite(limit) ? limit : undefined);
+  const limits = { maxBytes: finite(retention.maxBytes), maxAgeMs: finite(retention.maxAgeMs) };
+  const isSame = limits.maxBytes === root.retention?.maxBytes && limits.maxAgeMs === root.retention?.maxAgeMs;
+  return isSame ? {} : { retention: limits };
 }

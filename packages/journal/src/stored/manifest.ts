@@ -76,6 +76,8 @@ export interface ManifestRoot extends Ordering {
   /** Offsets whose rows `repair` could not save. */
   readonly lost: readonly OffsetRange[];
   readonly archive: ArchiveLink | undefined;
+  /** The limits of the last `retention` option. A writer without that option drops nothing, but keeps files as small. */
+  readonly retention?: { readonly maxBytes: number | undefined; readonly maxAgeMs: number | undefined } | undefined;
   /**
    * The file that holds the older edits: its number, how many of its bytes are valid, and how many records they hold.
    */
@@ -133,6 +135,7 @@ const root = objectOf<Omit<ManifestRoot, 'version'>>({
       keepLocalBytes: optional(count),
     }),
   ),
+  retention: optional(objectOf({ maxBytes: optional(count), maxAgeMs: optional(count) })),
   catalog: objectOf({ number: count, bytes: count, records: count }),
   recent: arrayOf(edit),
 });

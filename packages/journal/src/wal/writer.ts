@@ -39,6 +39,7 @@ export class WalWriter {
   readonly #ordering: Ordering;
   readonly #durability: Durability;
   readonly #salt: number;
+  readonly #now: () => number;
   #file: File;
   #fileId: string | undefined;
   #segment: number;
@@ -53,18 +54,26 @@ export class WalWriter {
   #repeatSchemaAt = 0;
   #repeatSchemaEvery = 0;
 
-  /** The segment of `end` must be synced, and must end there. */
-  static async open(directory: Directory, root: ManifestRoot, end: WalPosition, settings: Settings) {
+  /** The segment of `end` must be synced, and must end there. `now` dates the entries. */
+  static async open(directory: Directory, root: ManifestRoot, end: WalPosition, settings: Settings, now: () => number) {
     const file = await openSegment(directory, end.segment, settings.durability);
-    return new WalWriter(directory, root, end, settings, file);
+    return new WalWriter(directory, root, end, settings, now, file);
   }
 
-  private constructor(directory: Directory, root: ManifestRoot, end: WalPosition, settings: Settings, file: File) {
+  private constructor(
+    directory: Directory,
+    root: ManifestRoot,
+    end: WalPosition,
+    settings: Settings,
+    now: () => number,
+    file: File,
+  ) {
     this.#directory = directory;
     this.#journalId = root.id;
     this.#ordering = root;
     this.#durability = settings.durability;
     this.#salt = saltOf(root.id);
+    this.#now = now;
     this.#file = file;
     this.#segment = end.segment;
     this.#fileId = this.#identifyFile();
@@ -210,7 +219,7 @@ export class WalWriter {
       salt: this.#salt,
       segment: this.#segment,
       synced: this.#synced,
-      appendedAt: this.#directory.clock.now(),
+      appendedAt: this.#now(),
     };
     let { endOffset, appends } = after;
     let position = this.#position;

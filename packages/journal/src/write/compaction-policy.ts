@@ -26,16 +26,20 @@ function longestGroup(
   maxFileBytes: number,
   accepts: (count: number, growth: number) => boolean,
 ): FileRecord[] | undefined {
-  const { schema, firstAppendedAt, start } = files[first]!;
+  const { schema, start } = files[first]!;
+  // The dates need not be in order, since a clock may have been wrong.
+  let earliest = Number.POSITIVE_INFINITY;
+  let latest = 0;
   let count = 0;
   let bytes = 0;
   let largestRows = 0;
   for (let at = first; at < Math.min(files.length, first + MAX_INPUTS); at++) {
     const file = files[at]!;
     bytes += weightOf(file);
+    earliest = Math.min(earliest, file.firstAppendedAt);
+    latest = Math.max(latest, file.lastAppendedAt);
     const follows = file.schema === schema && (at === first || file.start === files[at - 1]!.end);
-    const fits =
-      weightOf(file) < maxFileBytes && bytes <= maxBytes && file.lastAppendedAt - firstAppendedAt <= maxSpanMs;
+    const fits = weightOf(file) < maxFileBytes && bytes <= maxBytes && latest - earliest <= maxSpanMs;
     if (!follows || !fits || file.isFull || !file.isLocal) break;
     largestRows = Math.max(largestRows, file.end - file.start);
     if (accepts(at - first + 1, (file.end - start) / largestRows)) count = at - first + 1;

@@ -3,7 +3,7 @@ import PQueue from 'p-queue';
 import { throwIfAborted } from '../base/abort.ts';
 import { events } from '../base/events.ts';
 import { firstPast } from '../base/first-past.ts';
-import type { Compression, Settings } from '../base/options.ts';
+import type { Compression, Retention, Settings } from '../base/options.ts';
 import type { ProgressMeter } from '../base/progress.ts';
 import type { FilePlan } from '../checkpoint/plan.ts';
 import { planCompaction, UnreadableInput } from '../checkpoint/plan-compaction.ts';
@@ -14,15 +14,17 @@ import { backgroundError } from '../io/background-errors.ts';
 import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
 import { storeJournalEnd } from '../manifest/manifest.ts';
-import type { ManifestWriter } from '../manifest/writer.ts';
+import type { ManifestWriter, RootChanges } from '../manifest/writer.ts';
 import type { JournalView } from '../read/view.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { planCheckpoints } from '../state/plan-checkpoint.ts';
 import { readEntries } from '../state/replay.ts';
 import type { ReadonlyState } from '../state/state.ts';
-import type { FileRecord } from '../stored/manifest.ts';
+import { listCursors } from '../stored/cursors.ts';
+import type { Edit, FileRecord } from '../stored/manifest.ts';
 import { type CompactionLimits, chooseAnyCompaction, chooseTierCompaction } from './compaction-policy.ts';
-import { retainedFrom } from './retention.ts';
+import { planRetention } from './retention.ts';
+
 import type { WritePath } from './write-path.ts';
 
 export interface CheckpointStats {
@@ -66,13 +68,28 @@ export class Compactor {
     this.#errors = errors;
     this.#writePath = writePath;
     // Retention drops whole files, so each file must be small compared with what is retained.
-    const { maxBytes, maxAgeMs } = settings.retention;
+    const { maxBytes = Number.POSITIVE_INFINITY, maxAgeMs = Number.POSITIVE_INFINITY } =
+      settings.retention ?? this.#state.manifest.root.retention ?? {};
     this.#limits = { maxBytes: Math.min(directory.sizes.fileBytes, maxBytes / 4), maxSpanMs: maxAgeMs / 4 };
   }
 
   /** Runs `work` while nothing else changes the manifest. */
   exclusively<T>(work: (writer: ManifestWriter) => Promise<T>, priority = 1): Promise<T> {
     return this.#queue.add(() => work(this.#writer), { priority });
+  }
+
+  /** Commits a change to what the next append builds on. Call it only within `Scheduler.whileCheckpointed`. */
+  async commitNewEnd(changes: RootChanges, edit?: Edit): Promise<void> {
+    const writer = this.#writer;
+    const writePath = this.#writePath;
+    if (writePath.failure) throw writePath.failure;
+    try {
+      await writer.commit(changes, edit, () => writePath.applyManifest());
+    } catch (error) {
+      // The next append depends on whether this commit took effect, and only reopening can find that out.
+      if (writer.isInDoubt) writer.failure = writePath.fail(error, this.#directory.manifest);
+      throw writer.failure ?? error;
+    }
   }
 
   /** Checkpoints the memtables that are pending now, oldest first. */
@@ -131,10 +148,30 @@ export class Compactor {
     return file ? this.#damaged.get(file.name) : undefined;
   }
 
-  applyRetention(): Promise<void> {
-    return this.exclusively(() =>
-      this.#dropBefore(retainedFrom(this.#state.manifest, this.#settings.retention, this.#directory.clock.now())),
-    );
+  /** Returns when to apply it again, if nothing is appended. */
+  applyRetention(retention: Retention): Promise<number> {
+    return this.exclusively(async () => {
+      let damage: Damage | undefined;
+      const firstUnread = () => {
+        if (!retention.waitForCursors) return Number.POSITIVE_INFINITY;
+        const listed = listCursors(this.#directory);
+        [damage] = listed.damage;
+        // A damaged cursor could be anywhere.
+        return listed.cursors.reduce(
+          (first, { offset }) => Math.min(first, offset),
+          damage ? 0 : Number.POSITIVE_INFINITY,
+        );
+      };
+      const { startOffset, recheckMs } = planRetention(
+        this.#state.manifest,
+        retention,
+        this.#writePath.clock,
+        firstUnread,
+      );
+      await this.#dropBefore(startOffset);
+      if (damage) throw damage;
+      return recheckMs;
+    });
   }
 
   truncate(offset: number): Promise<void> {

@@ -3,7 +3,6 @@ import { ProgressMeter, type ProgressOptions } from '../base/progress.ts';
 import { CheckpointWriter } from '../checkpoint/write.ts';
 import { attempt } from '../io/errors.ts';
 import { storeJournalEnd } from '../manifest/manifest.ts';
-import type { ManifestWriter } from '../manifest/writer.ts';
 import type { JournalView } from '../read/view.ts';
 import { isDuplicate, type SourceRecord } from '../stored/source.ts';
 import type { Time } from '../time/axis.ts';
@@ -63,21 +62,11 @@ export class Import {
     if (base.spec) this.#admission.advanceWatermark(base.spec, base.watermark, watermark);
     const meter = Object.assign(new ProgressMeter(onProgress), { totalRows });
     const fileBytes = Math.min(directory.sizes.fileBytes, settings.checkpoint.bytes);
-    const checkpointAll = () => {
-      writePath.freeze();
-      return scheduler.drain();
-    };
     try {
       const staging = { directory, admission: this.#admission, writer: this.#writer, meter, signal, fileBytes };
       const staged = await stage(input, base, staging);
-      return await attempt(`import into ${directory.path}`, async () => {
-        // Most rows are checkpointed before appends are paused, which keeps the pause short.
-        await checkpointAll();
-        return writePath.whilePaused(async () => {
-          await checkpointAll();
-          return compactor.exclusively((writer) => this.#commit(writer, base, staged));
-        }, signal);
-      });
+      const commit = () => this.#commit(compactor, base, staged);
+      return await attempt(`import into ${directory.path}`, () => scheduler.whileCheckpointed(commit, signal));
     } finally {
       await this.#writer.discard();
     }
@@ -103,8 +92,8 @@ export class Import {
     return late;
   }
 
-  async #commit(writer: ManifestWriter, base: ImportBase, staged: Staged): Promise<AppendResult> {
-    const { directory, state } = this.#view;
+  async #commit(compactor: Compactor, base: ImportBase, staged: Staged): Promise<AppendResult> {
+    const { state } = this.#view;
     const writePath = this.#writePath;
     const { source, adopted = [] } = this.#request;
     const { endOffset: offset, appends, wal, watermark: current } = state.active;
@@ -114,7 +103,7 @@ export class Import {
     const lateRows = state.active.lateRows + (await this.#countLate(base, staged, current));
     const watermark = this.#admission.advanceWatermark(spec, current, this.#request.watermark) ?? current;
     const sources = source ? [...adopted, source] : adopted;
-    const now = directory.clock.now();
+    const now = writePath.clock.now();
     const files = await this.#writer.finish({
       start: offset,
       wal,
@@ -125,13 +114,7 @@ export class Import {
       watermark,
     });
     const end = storeJournalEnd({ endOffset: offset + staged.rows, appends, wal, spec, watermark, lateRows });
-    await writer
-      .commit(end, { files, sources }, () => writePath.applyImport())
-      .catch((error) => {
-        // The next append's offset depends on whether this commit took effect, and only reopening can find that out.
-        if (writer.isInDoubt) writer.failure = writePath.fail(error, directory.manifest);
-        throw writer.failure ?? error;
-      });
+    await compactor.commitNewEnd(end, { files, sources });
     this.writtenBytes = files.reduce((sum, file) => sum + file.bytes, 0);
     return { offset, rows: staged.rows, duplicate: false };
   }

@@ -1,7 +1,10 @@
+import { unlessDiskFull } from '../io/errors.ts';
+import type { ManifestWriter } from '../manifest/writer.ts';
 import type { JournalView } from '../read/view.ts';
 import { removeUnfinishedCursors } from '../stored/cursors.ts';
 import type { Archiver } from './archiver.ts';
 import type { Compactor } from './compactor.ts';
+import { followClock } from './housekeeping.ts';
 import { Job } from './job.ts';
 import type { WritePath } from './write-path.ts';
 
@@ -26,6 +29,7 @@ export class Scheduler {
   readonly #checkpointing: Job;
   readonly #compaction: Job;
   readonly #retention: Job;
+  readonly #housekeeping: Job;
   readonly #timers = new Map<TimerName, () => void>();
   #hasAppliedSinceTick = false;
   #isStopped = false;
@@ -41,6 +45,7 @@ export class Scheduler {
       compactor.compactTiers().then(() => archiver?.job.request()),
     );
     this.#retention = new Job('retention', directory, errors, () => this.#applyRetention());
+    this.#housekeeping = new Job('wal', directory, errors, () => this.#keepHouse());
     this.#checkpointing.onFailure = (error, failingMs) => {
       const isHopeless =
         error.code === 'DISK_FULL' || failingMs >= PATIENCE_MS || notifier.isClosed || writePath.failure;
@@ -71,6 +76,17 @@ export class Scheduler {
     return this.#checkpointing.run();
   }
 
+  /** Runs `work` in the compactor's queue, while appends are paused and every row is in a checkpoint. */
+  async whileCheckpointed<T>(work: (writer: ManifestWriter) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const checkpointAll = () => {
+      this.#writePath.freeze();
+      return this.drain();
+    };
+    // Most rows are checkpointed before appends are paused, which keeps the pause short.
+    await checkpointAll();
+    return this.#writePath.whilePaused(() => checkpointAll().then(() => this.#compactor.exclusively(work)), signal);
+  }
+
   /** Applies retention now. */
   async retain(): Promise<void> {
     if (this.#hasRetention()) await this.#retention.run();
@@ -84,13 +100,15 @@ export class Scheduler {
     const { state, store } = this.#view;
     this.#isStopped = true;
     for (const cancel of this.#timers.values()) cancel();
-    await this.#checkpointing.stop();
+    await Promise.all([this.#housekeeping.stop(), this.#checkpointing.stop()]);
     try {
       if (state.pending.length > 0) await this.drain();
     } finally {
       const jobs = [this.#compaction, this.#retention, this.#archiver?.job];
       await Promise.all([...jobs.map((job) => job?.stop()), store.remote?.close()]);
     }
+    // The next writer does what a full disk prevents now.
+    await this.#keepHouse().catch(unlessDiskFull);
   }
 
   #trimWhenIdle(): void {
@@ -102,25 +120,34 @@ export class Scheduler {
   }
 
   #hasRetention(): boolean {
-    const { maxBytes, maxAgeMs } = this.#view.settings.retention;
+    const { maxBytes, maxAgeMs } = this.#view.settings.retention ?? {};
     return Number.isFinite(maxBytes) || Number.isFinite(maxAgeMs);
   }
 
   async #applyRetention(): Promise<void> {
-    const { state, settings, directory } = this.#view;
-    await this.#compactor.applyRetention();
+    const recheckMs = await this.#compactor.applyRetention(this.#view.settings.retention!);
     this.#archiver?.job.request();
-    const oldest = state.manifest.files[0];
-    const dueAt = (oldest?.lastAppendedAt ?? Number.POSITIVE_INFINITY) + settings.retention.maxAgeMs + 1;
-    this.#setTimer('age', dueAt - directory.clock.now(), () => this.#retention.request());
+    this.#timers.get('age')?.();
+    this.#timers.delete('age');
+    this.#setTimer('age', recheckMs, () => this.#retention.request());
+  }
+
+  /** The work that needs appends to pause for a moment. */
+  async #keepHouse(): Promise<void> {
+    const writePath = this.#writePath;
+    if (writePath.failure) return;
+    if (writePath.clock.stepMs !== 0) {
+      await this.whileCheckpointed((writer) => followClock(writer, writePath));
+      if (this.#hasRetention()) this.#retention.request();
+    }
   }
 
   readonly #scheduleCheckpoints = (): void => {
-    const { state, settings, directory } = this.#view;
+    const { state, settings } = this.#view;
     if (!state.active.isEmpty && !this.#timers.has('freeze')) {
       const { intervalMs } = settings.checkpoint;
-      const ageMs = directory.clock.now() - state.active.firstAppendedAt;
-      // A negative age means that the clock was set back.
+      const ageMs = this.#writePath.clock.now() - state.active.firstAppendedAt;
+      // A negative age means that an earlier writer's clock was ahead.
       if (ageMs >= intervalMs || ageMs < -intervalMs) this.#writePath.freeze();
       else this.#setTimer('freeze', intervalMs - ageMs, this.#scheduleCheckpoints);
     }
@@ -130,6 +157,7 @@ export class Scheduler {
   readonly #watch = (): void => {
     this.#writePath.checkInPlace();
     if (this.#writePath.failure) return;
+    if (this.#writePath.clock.stepMs !== 0) this.#housekeeping.request();
     this.#setTimer('watch', WATCH_MS, this.#watch);
     this.#setTimer('sweep', SWEEP_MS, () => void removeUnfinishedCursors(this.#view.directory).catch(() => {}));
   };

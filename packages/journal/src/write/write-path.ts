@@ -17,7 +17,7 @@
  *   B. Offsets follow call order, without gaps: each entry is applied at the offset that it was written with.
  *   C. A group is synced before it is applied and acknowledged, unless durability is relaxed.
  *   D. A memtable is dropped only once it is the oldest, the WAL is synced past it, and the manifest covers it.
- *   E. An import moves the end of the journal only while appends are paused and every memtable is checkpointed.
+ *   E. Only an append moves the end of the journal, unless appends are paused and every memtable is checkpointed.
  *
  * Failures. When a group cannot be written, it and every later append that is queued or waiting are rejected, because
  * those may depend on its schema, watermark or source sequence. None of them is applied. What happens next depends on
@@ -35,10 +35,11 @@
  *
  * Lock order. Code that holds one of these may wait for a later one, but never for an earlier one.
  *
- *   1. The handle's cursor mutex, or the pause of appends (`whilePaused`). Nothing holds both.
- *   2. A background job, which runs one attempt at a time (job.ts).
- *   3. The compactor's queue, which guards the manifest and the checkpoint files (compactor.ts).
- *   4. The mutex here. It is private, and its holder waits for nothing but the disk.
+ *   1. The handle's cursor mutex, or the housekeeping job. Nothing holds both.
+ *   2. The pause of appends (`whilePaused`).
+ *   3. Any other background job. Each runs one attempt at a time (job.ts).
+ *   4. The compactor's queue, which guards the manifest and the checkpoint files (compactor.ts).
+ *   5. The mutex here. It is private, and its holder waits for nothing but the disk.
  *
  * The mutex keeps the end of the WAL and the end of the state in step from step 3 to step 5. `freeze` and
  * `dropCheckpointed` do not need it: they change the state in one synchronous step, and do not move its end.
@@ -67,6 +68,7 @@ import { Kind } from '../wal/entry.ts';
 import { SlabAllocator } from '../wal/slabs.ts';
 import { WalWriter } from '../wal/writer.ts';
 import { Admission, rowsOf } from './admission.ts';
+import { AppendClock } from './append-clock.ts';
 import type { Recovered } from './recover.ts';
 
 export interface AppendResult {
@@ -113,6 +115,7 @@ const LARGEST_GROUP_BYTES = 2 ** 22;
 const RECHECK_MS = 1;
 
 export class WritePath {
+  readonly clock: AppendClock;
   readonly #directory: LockedDirectory;
   readonly #settings: Settings;
   readonly #state: State;
@@ -144,14 +147,15 @@ export class WritePath {
   #isCommitting = false;
   #checkedAt = Number.NEGATIVE_INFINITY;
 
-  /** Takes over a recovered journal. `onApply` is called whenever a group or an import has been applied. */
+  /** Takes over a recovered journal. `onApply` is called whenever the end of the journal has changed. */
   static async open(directory: LockedDirectory, settings: Settings, recovered: Recovered, onApply: () => void) {
     const { state, end, unconfirmed } = recovered;
     // The `schema` option may have given the manifest its first schema since the log was replayed.
     for (const memtable of state.memtables) memtable.spec ??= state.manifest.spec;
-    const wal = await WalWriter.open(directory, state.manifest.root, end, settings);
+    const clock = new AppendClock(directory.clock, state.active.endOffset);
+    const wal = await WalWriter.open(directory, state.manifest.root, end, settings, () => clock.now());
     if (unconfirmed.some((entry) => entry.kind === Kind.append)) wal.requestSyncMark();
-    return new WritePath(directory, settings, state, wal, onApply);
+    return new WritePath(directory, settings, state, wal, clock, onApply);
   }
 
   private constructor(
@@ -159,12 +163,14 @@ export class WritePath {
     settings: Settings,
     state: State,
     wal: WalWriter,
+    clock: AppendClock,
     onApply: () => void,
   ) {
     this.#directory = directory;
     this.#settings = settings;
     this.#state = state;
     this.#wal = wal;
+    this.clock = clock;
     this.#onApply = onApply;
     this.#admission = new Admission(settings, state.manifest.root);
     this.#slabs = new SlabAllocator(settings.maxBufferedBytes);
@@ -528,8 +534,8 @@ export class WritePath {
     return this.#wal.freeSegmentsBefore(memtable.wal.segment);
   }
 
-  /** Moves the state to the end of an import. Call it in the same turn in which the manifest comes to include it. */
-  applyImport(): void {
+  /** Moves the state to the end of the manifest. Call it in the same turn as the commit that moved that, such as an import. */
+  applyManifest(): void {
     const { active, pending } = this.#state;
     this.#assert(this.#isPaused && this.#unappliedBytes === 0 && pending.length === 0 && active.isEmpty, 'E');
     this.#state.reset();

@@ -15,7 +15,7 @@ import { ManifestWriter } from '../manifest/writer.ts';
 import { Notifier } from '../read/notifier.ts';
 import type { JournalView } from '../read/view.ts';
 import { closed } from '../read/view.ts';
-import { checkOrdering, reconcile } from '../state/stored-settings.ts';
+import { checkOrdering, reconcile, reconcileRetention } from '../state/stored-settings.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import type { FlushOptions } from './archiver.ts';
 import { Archiver } from './archiver.ts';
@@ -54,7 +54,7 @@ export class Writer {
       await makeDurable(directory, recovered);
       await removeLeftovers(directory, manifest, recovered.end);
       const manifestWriter = new ManifestWriter(directory, manifest);
-      await manifestWriter.start(changes, {});
+      await manifestWriter.start(changes, reconcileRetention(settings, manifest.root));
       const writePath = await WritePath.open(directory, settings, recovered, () => writer.#afterApply());
       const writer: Writer = new Writer(directory, settings, environment, writePath, manifestWriter);
       return writer;
