@@ -1,11 +1,10 @@
 import { messageOf } from '@arrow-journal/ipc';
 import type { Directory } from '../io/directory.ts';
-import type { FileRecord } from '../stored/manifest.ts';
+import type { FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
-import { loadTime } from '../time/value.ts';
 import { type Footer, sourcesOf } from './footer.ts';
 import { type FilePlan, Planner } from './plan.ts';
-import { CheckpointReader } from './read.ts';
+import { CheckpointReader, watermarkAfter } from './read.ts';
 import type { CheckpointStore } from './store.ts';
 import type { Placement } from './write.ts';
 
@@ -22,6 +21,7 @@ export class UnreadableInput extends Error {
 /** Reads adjacent checkpoints of one schema, and plans the checkpoints that replace them. */
 export async function planCompaction(
   directory: Directory,
+  root: ManifestRoot,
   store: CheckpointStore,
   files: readonly FileRecord[],
 ): Promise<{ plans: FilePlan[]; placement: Placement }> {
@@ -35,7 +35,7 @@ export async function planCompaction(
       const reader = new CheckpointReader(store, file, footer);
       for (const block of reader.blocks) {
         planner.add(await reader.read(block));
-        planner.advance(loadTime(block.info.watermark));
+        planner.advance(watermarkAfter(block, root));
       }
       for (const source of sourcesOf(footer)) sources.set(source[0], source);
     } catch (cause) {

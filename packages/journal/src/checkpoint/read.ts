@@ -15,7 +15,9 @@ import { offsetsOf } from '../base/offset-range.ts';
 import { checksumOf } from '../io/checksum.ts';
 import { Damage } from '../io/errors.ts';
 import type { ByteRange } from '../io/files.ts';
-import type { FileRecord } from '../stored/manifest.ts';
+import type { FileRecord, ManifestRoot } from '../stored/manifest.ts';
+import type { TimeValue } from '../time/value.ts';
+import { loadTime } from '../time/value.ts';
 import type { BlockInfo, Checksums, Footer } from './footer.ts';
 import type { CheckpointStore } from './store.ts';
 
@@ -39,6 +41,11 @@ function dictionaryIdsOf(spec: ColumnSpec): number[] {
 }
 
 const bodyBytesOf = (places: readonly MessageLocation[]) => places.reduce((sum, place) => sum + place.bodyBytes, 0);
+
+/** The watermark after a block, unless it has been reset since. */
+export function watermarkAfter({ to, info }: BlockRef, { watermarkResetAt = 0 }: ManifestRoot): TimeValue | undefined {
+  return to > watermarkResetAt ? loadTime(info.watermark) : undefined;
+}
 
 export function blocksOf({ index, batches }: Footer): BlockRef[] {
   let to = index.start;

@@ -80,6 +80,8 @@ export interface Journal extends AsyncDisposable {
   compact(options?: ProgressOptions): Promise<void>;
   /** Drops the checkpoints that lie wholly before `offset`. */
   truncate(offset: number): Promise<void>;
+  /** Sets the watermark, even to an earlier time, or clears it if `time` is null. Later appends see the new one. */
+  resetWatermark(time: Time | null): Promise<void>;
   /**
    * Finishes the appends called before it, and releases the lock even if it rejects. Further calls wait for the first.
    */
@@ -243,6 +245,10 @@ export class JournalHandle implements Journal {
 
   async truncate(offset: number): Promise<void> {
     await this.#writable().truncate(required('offset', checkInteger('offset', offset)));
+  }
+
+  async resetWatermark(time: Time | null): Promise<void> {
+    await this.#writable().resetWatermark(required('time', time));
   }
 
   close(): Promise<void> {

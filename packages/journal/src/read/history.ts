@@ -6,13 +6,13 @@ import { LruCache } from '../base/lru-cache.ts';
 import type { OffsetRange } from '../base/offset-range.ts';
 import { UNKNOWN_END } from '../base/offset-range.ts';
 import { prefetch } from '../base/prefetch.ts';
-import { type BlockRef, CheckpointReader } from '../checkpoint/read.ts';
+import { type BlockRef, CheckpointReader, watermarkAfter } from '../checkpoint/read.ts';
 import { MissingFile } from '../checkpoint/store.ts';
 import { Damage, ioError } from '../io/errors.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { readEntries } from '../state/replay.ts';
 import type { FileRecord } from '../stored/manifest.ts';
-import { loadRange, loadTime, type TimeRange, type TimeValue } from '../time/value.ts';
+import { loadRange, type TimeRange, type TimeValue } from '../time/value.ts';
 import { MemtableRows } from './memtable-rows.ts';
 import { Projection } from './projection.ts';
 import { closed, type JournalView } from './view.ts';
@@ -246,7 +246,11 @@ export class History {
     const isSplit = block.info.rows > this.#mostRows(addedBytesIn(block, opened));
     const whole = await (isSplit ? this.#splitBlocks.get(block, read) : read());
     const batch = sliceBatch(projection.spec, whole, from - block.from, to - from);
-    return [projection.conform(batch), to, to === block.to ? loadTime(block.info.watermark) : undefined];
+    return [
+      projection.conform(batch),
+      to,
+      to === block.to ? watermarkAfter(block, this.#view.state.manifest.root) : undefined,
+    ];
   }
 
   async #loadMemtable(memtable: Memtable, from: number, limit: number): Promise<Loaded> {

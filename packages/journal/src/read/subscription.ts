@@ -80,13 +80,17 @@ async function* follow(
       const { spec, endOffset, watermark } = visible;
       if (!spec || offset > endOffset) continue;
       if (current?.stored.checksum !== spec.checksum) current = new SchemaView(view, spec, columns, signal, arrow);
+      // Only `resetWatermark` moves the watermark back.
+      let mustAnnounce = laterOf(delivered, watermark) !== watermark;
+      if (mustAnnounce) delivered = undefined;
       for await (const piece of current.history.pieces(offset, endOffset)) {
         if (hasEnded()) return;
+        mustAnnounce = false;
         delivered = piece.offset + piece.batch.rows === endOffset ? watermark : laterOf(delivered, piece.watermark);
         yield current.deliver(piece.batch, piece.offset, delivered);
       }
       offset = endOffset;
-      if (laterOf(delivered, watermark) === delivered || hasEnded()) continue;
+      if ((delivered === watermark && !mustAnnounce) || hasEnded()) continue;
       delivered = watermark;
       yield current.deliver(undefined, offset, delivered);
     }

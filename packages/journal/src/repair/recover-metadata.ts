@@ -1,4 +1,5 @@
 import { sourcesOf } from '../checkpoint/footer.ts';
+import { blocksOf, watermarkAfter } from '../checkpoint/read.ts';
 import type { Directory } from '../io/directory.ts';
 import { Damage, unlessMissing } from '../io/errors.ts';
 import { readWhole } from '../io/files.ts';
@@ -26,7 +27,7 @@ async function intactEdits(directory: Directory, { catalog, recent }: ManifestRo
 /** Finds the latest source progress and watermark in the manifest, in the footers of `files`, and in the log. */
 export async function recoverMetadata(
   directory: Directory,
-  { root, manifest, store, schemas, audit }: Inventory,
+  { root, base, manifest, store, schemas, audit }: Inventory,
   files: readonly FoundFile[],
 ): Promise<RecoveredMetadata> {
   const latest = new LatestMetadata();
@@ -42,7 +43,10 @@ export async function recoverMetadata(
     schemas.use(footer.spec);
     lateInFiles = Math.max(lateInFiles, footer.index.lateRows);
     try {
-      footers.add(sourcesOf(footer), loadTime(footer.index.blocks.at(-1)?.watermark));
+      // The watermark of the last file counts, and not the furthest, because it may have been reset.
+      const last = blocksOf(footer).at(-1);
+      footers.watermark = (last && watermarkAfter(last, base)) ?? footers.watermark;
+      footers.add(sourcesOf(footer));
     } catch {
       // `verify` has already reported this footer.
     }

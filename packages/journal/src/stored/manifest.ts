@@ -71,6 +71,8 @@ export interface ManifestRoot extends Ordering {
   readonly wal: WalPosition;
   readonly watermark: StoredTime | undefined;
   readonly lateRows: number;
+  /** The end offset at the last `resetWatermark`. The watermarks of blocks that end at or before it no longer hold. */
+  readonly watermarkResetAt?: number | undefined;
   /** Where the log ended when the journal was last closed. */
   readonly closedAt: { readonly wal: WalPosition; readonly endOffset: number; readonly appends: number } | undefined;
   /** Offsets whose rows `repair` could not save. */
@@ -125,6 +127,7 @@ const root = objectOf<Omit<ManifestRoot, 'version'>>({
   wal: walPosition,
   watermark: optional(storedTime),
   lateRows: count,
+  watermarkResetAt: optional(count),
   closedAt: optional(objectOf({ wal: walPosition, endOffset: count, appends: count })),
   lost: arrayOf(objectOf({ from: count, to: count })),
   archive: optional(

@@ -150,7 +150,10 @@ export class Admission {
     for (const batch of batches) late += axis!.countAtOrBefore(batch, watermark);
     if (late === 0 || !this.#settings.rejectsLate) return late;
     const cause = `${late} of the rows have a "${axis!.column.name}" at or before the watermark ${watermark}.`;
-    throw new JournalError('LATE_DATA', `${cause} Leave them out, or open the journal with late: 'accept'.`);
+    throw new JournalError(
+      'LATE_DATA',
+      `${cause} Leave them out, or open the journal with late: 'accept'. If the watermark is wrong, call resetWatermark.`,
+    );
   }
 
   forget(): void {

@@ -232,7 +232,7 @@ export class Compactor {
   async #compact(inputs: readonly FileRecord[] | undefined, meter?: ProgressMeter): Promise<boolean> {
     if (!inputs) return false;
     const startedAt = performance.now();
-    const { plans, placement } = await planCompaction(this.#directory, this.#store, inputs);
+    const { plans, placement } = await planCompaction(this.#directory, this.#state.manifest.root, this.#store, inputs);
     const inherited = inputs.findLast((file) => file.compression !== 'none')?.compression ?? 'none';
     const files = await this.#write(plans, placement, this.#settings.compression ?? inherited);
     await this.#writer.commit({}, { files, sources: [] });

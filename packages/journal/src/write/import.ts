@@ -66,7 +66,7 @@ export class Import {
       const staging = { directory, admission: this.#admission, writer: this.#writer, meter, signal, fileBytes };
       const staged = await stage(input, base, staging);
       const commit = () => this.#commit(compactor, base, staged);
-      return await attempt(`import into ${directory.path}`, () => scheduler.whileCheckpointed(commit, signal));
+      return await attempt(`import into ${directory.path}`, () => scheduler.whileCheckpointed(commit, { signal }));
     } finally {
       await this.#writer.discard();
     }

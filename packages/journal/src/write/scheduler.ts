@@ -76,14 +76,20 @@ export class Scheduler {
     return this.#checkpointing.run();
   }
 
-  /** Runs `work` in the compactor's queue, while appends are paused and every row is in a checkpoint. */
-  async whileCheckpointed<T>(work: (writer: ManifestWriter) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  /**
+   * Runs `work` in the compactor's queue, while appends are paused and every row is in a checkpoint. With
+   * `keepsCallOrder` the pause begins at once, so that every append called later sees the change.
+   */
+  async whileCheckpointed<T>(
+    work: (writer: ManifestWriter) => Promise<T>,
+    { signal, keepsCallOrder }: { signal?: AbortSignal; keepsCallOrder?: boolean } = {},
+  ): Promise<T> {
     const checkpointAll = () => {
       this.#writePath.freeze();
       return this.drain();
     };
     // Most rows are checkpointed before appends are paused, which keeps the pause short.
-    await checkpointAll();
+    if (!keepsCallOrder) await checkpointAll();
     return this.#writePath.whilePaused(() => checkpointAll().then(() => this.#compactor.exclusively(work)), signal);
   }
 

@@ -17,6 +17,9 @@ import type { JournalView } from '../read/view.ts';
 import { closed } from '../read/view.ts';
 import { checkOrdering, reconcile, reconcileRetention } from '../state/stored-settings.ts';
 import { isBefore } from '../stored/wal-position.ts';
+import type { Time } from '../time/axis.ts';
+import { storeTime } from '../time/value.ts';
+import { Admission } from './admission.ts';
 import type { FlushOptions } from './archiver.ts';
 import { Archiver } from './archiver.ts';
 import { Compactor } from './compactor.ts';
@@ -143,6 +146,21 @@ export class Writer {
       if (offset > endOffset)
         throw invalidOption(`Cannot truncate at offset ${offset}: the journal ends at ${endOffset}.`);
       await this.#compactor.truncate(offset);
+      this.#archiver?.job.request();
+    });
+  }
+
+  resetWatermark(time: Time | null): Promise<void> {
+    const { state, settings } = this.#view;
+    const parse = () => {
+      const admission = new Admission(settings, state.manifest.root);
+      return admission.advanceWatermark(state.active.spec, undefined, time ?? undefined);
+    };
+    return this.#update(async () => {
+      await this.#scheduler.whileCheckpointed(
+        () => this.#compactor.commitNewEnd({ watermark: storeTime(parse()), watermarkResetAt: state.active.endOffset }),
+        { keepsCallOrder: true },
+      );
       this.#archiver?.job.request();
     });
   }
