@@ -29,7 +29,7 @@ export async function installManifest(
   const bytes = await writeCatalog(directory, generation, 0, encodeFrames(files, sources));
   const catalog = { number: generation, bytes, records: files.length + sources.length };
   const closedAt = { wal: root.wal, endOffset: root.endOffset, appends: root.appends };
-  const installed = { ...root, generation, catalog, closedAt, recent: [] };
+  const installed = { ...root, generation, catalog, closedAt, walPurgedTo: root.endOffset, recent: [] };
   await writeRoot(directory, installed);
   return installed;
 }

@@ -73,6 +73,8 @@ export interface ManifestRoot extends Ordering {
   readonly lateRows: number;
   /** The end offset at the last `resetWatermark`. The watermarks of blocks that end at or before it no longer hold. */
   readonly watermarkResetAt?: number | undefined;
+  /** No file of the WAL holds a row before this offset, not even as stale bytes. */
+  readonly walPurgedTo?: number | undefined;
   /** Where the log ended when the journal was last closed. */
   readonly closedAt: { readonly wal: WalPosition; readonly endOffset: number; readonly appends: number } | undefined;
   /** Offsets whose rows `repair` could not save. */
@@ -128,6 +130,7 @@ const root = objectOf<Omit<ManifestRoot, 'version'>>({
   watermark: optional(storedTime),
   lateRows: count,
   watermarkResetAt: optional(count),
+  walPurgedTo: optional(count),
   closedAt: optional(objectOf({ wal: walPosition, endOffset: count, appends: count })),
   lost: arrayOf(objectOf({ from: count, to: count })),
   archive: optional(

@@ -53,6 +53,15 @@ export class SparePool {
     await this.shrinkTo(this.#capacity);
   }
 
+  /** Like `freeBefore`, but keeps no spare. It also finds the files that an earlier removal or reuse failed on. */
+  async removeBefore(segment: number): Promise<void> {
+    const directory = this.#directory;
+    this.#spares.length = 0;
+    this.#oldestLive = segment;
+    for (const each of await directory.listSegments())
+      if (each < segment) await removeQuietly(directory.fs, directory.segment(each));
+  }
+
   async shrinkTo(count: number): Promise<void> {
     while (this.#spares.length > count)
       await removeQuietly(this.#directory.fs, this.#directory.segment(this.#spares.shift()!));

@@ -148,6 +148,21 @@ export class WalWriter {
     if (this.#identifyFile() !== this.#fileId) throw new Error('it was moved, replaced or deleted while it was open');
   }
 
+  removeSegmentsBefore(segment: number): Promise<void> {
+    return this.#spares.removeBefore(segment);
+  }
+
+  /** Moves on to a segment that is not made from a spare, and returns where it starts. */
+  async rollToFreshFile(after: JournalEnd): Promise<WalPosition> {
+    await this.#next?.catch(() => {});
+    this.#next = undefined;
+    await this.#spares.shrinkTo(0);
+    await this.#roll(after);
+    // Without an entry, the new segment would not tell a repair where the journal ends.
+    this.#needsSyncMark = true;
+    return this.end;
+  }
+
   stats() {
     return { ...this.#counts };
   }

@@ -4,7 +4,7 @@ import type { JournalView } from '../read/view.ts';
 import { removeUnfinishedCursors } from '../stored/cursors.ts';
 import type { Archiver } from './archiver.ts';
 import type { Compactor } from './compactor.ts';
-import { followClock } from './housekeeping.ts';
+import { followClock, purgeWal, walHoldsDroppedRows } from './housekeeping.ts';
 import { Job } from './job.ts';
 import type { WritePath } from './write-path.ts';
 
@@ -146,6 +146,13 @@ export class Scheduler {
       await this.whileCheckpointed((writer) => followClock(writer, writePath));
       if (this.#hasRetention()) this.#retention.request();
     }
+    if (this.#isPurgeDue()) await this.whileCheckpointed((writer) => purgeWal(writer, writePath));
+  }
+
+  /** A busy writer soon overwrites its old segments anyway, and should not be paused. */
+  #isPurgeDue(): boolean {
+    const isIdle = this.#isStopped || !this.#timers.has('tick');
+    return isIdle && walHoldsDroppedRows(this.#view.state.manifest.root);
   }
 
   readonly #scheduleCheckpoints = (): void => {
@@ -163,7 +170,7 @@ export class Scheduler {
   readonly #watch = (): void => {
     this.#writePath.checkInPlace();
     if (this.#writePath.failure) return;
-    if (this.#writePath.clock.stepMs !== 0) this.#housekeeping.request();
+    if (this.#writePath.clock.stepMs !== 0 || this.#isPurgeDue()) this.#housekeeping.request();
     this.#setTimer('watch', WATCH_MS, this.#watch);
     this.#setTimer('sweep', SWEEP_MS, () => void removeUnfinishedCursors(this.#view.directory).catch(() => {}));
   };

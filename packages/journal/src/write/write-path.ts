@@ -59,6 +59,7 @@ import type { ReadonlyState, State } from '../state/state.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import { isDuplicate } from '../stored/source.ts';
+import type { WalPosition } from '../stored/wal-position.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import type { Time } from '../time/axis.ts';
 import type { TimeValue } from '../time/value.ts';
@@ -542,6 +543,16 @@ export class WritePath {
     // An entry with the new end offset keeps an older copy of the manifest from passing for the current one.
     if (this.#state.active.endOffset > active.endOffset) this.#wal.requestSyncMark();
     this.#onApply();
+  }
+
+  /** Continues the log in a file that has never held rows, and returns the position at which that starts. */
+  startFreshSegment(): Promise<WalPosition> {
+    return this.#betweenGroups(() => this.#usableWal().rollToFreshFile(this.#state.active));
+  }
+
+  /** Removes every segment that the manifest no longer needs, and keeps none for reuse. */
+  removeOldSegments(): Promise<void> {
+    return this.#wal.removeSegmentsBefore(this.#state.manifest.root.wal.segment);
   }
 
   /**

@@ -155,6 +155,12 @@ export const actions = {
   checkpoint: (session) => startSyncing(session, () => session.writer.checkpoint()),
   compact: (session) => startSyncing(session, () => session.writer.compact()),
   follow: (session) => session.follow(),
+  /** Gives the writer time for its housekeeping. */
+  linger: (session) => idle(session).then(() => session.world.clock.advance(1000)),
+  setClock({ world: { clock }, random }) {
+    clock.set(clock.now() + random.pick([-1e10, 60_000, 1e11]));
+    clock.advance(500);
+  },
   settle: (session) => session.settle(),
   reopen: (session) => session.close().then(() => session.open()),
   restart: (session) => session.kill().then(() => session.open()),
