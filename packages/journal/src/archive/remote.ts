@@ -4,7 +4,7 @@ import { throwIfAborted } from '../base/abort.ts';
 import { type Archive, type ArchiveConnection, connectTo } from '../base/archive.ts';
 import { invalidOption } from '../base/check-options.ts';
 import type { Environment } from '../io/environment.ts';
-import type { ByteRange } from '../io/files.ts';
+import type { ByteRange } from '../io/file-system.ts';
 import type { Manifest } from '../manifest/manifest.ts';
 import type { FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import { loadSnapshot } from './snapshot.ts';

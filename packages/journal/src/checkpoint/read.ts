@@ -14,7 +14,7 @@ import type { OffsetRange } from '../base/offset-range.ts';
 import { offsetsOf } from '../base/offset-range.ts';
 import { checksumOf } from '../io/checksum.ts';
 import { Damage } from '../io/errors.ts';
-import type { ByteRange } from '../io/files.ts';
+import type { ByteRange } from '../io/file-system.ts';
 import type { FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import type { TimeValue } from '../time/value.ts';
 import { loadTime } from '../time/value.ts';

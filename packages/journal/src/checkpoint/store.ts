@@ -5,7 +5,7 @@ import { LruCache } from '../base/lru-cache.ts';
 import { offsetsOf } from '../base/offset-range.ts';
 import { type Directory, parseCheckpointName } from '../io/directory.ts';
 import { Damage, ioError, isMissing } from '../io/errors.ts';
-import type { ByteRange } from '../io/files.ts';
+import type { ByteRange } from '../io/file-system.ts';
 import { readRange } from '../io/files.ts';
 import { OpenFiles } from '../io/open-files.ts';
 import type { FileRecord } from '../stored/manifest.ts';

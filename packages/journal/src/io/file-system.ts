@@ -21,7 +21,13 @@ export interface FileSystem {
   /** Identifies the file at `path`, like an inode number. Returns undefined if there is no file. */
   identifyBlocking(path: string): string | undefined;
   listBlocking(directory: string): string[];
-  readBlocking(path: string): Uint8Array;
+  /** Reads a whole file, or as much of a range as the file has. */
+  readBlocking(path: string, range?: ByteRange): Uint8Array;
+  /**
+   * Calls `onChange` after changes to the files in a directory, until the returned function is called. It may miss
+   * changes, and does not keep the process alive. Returns undefined if the directory cannot be watched.
+   */
+  watch(directory: string, onChange: () => void): (() => void) | undefined;
 }
 
 /**
@@ -53,4 +59,9 @@ export interface File {
   truncate(size: number): Promise<void>;
   size(): Promise<number>;
   close(): Promise<void>;
+}
+
+export interface ByteRange {
+  readonly position: number;
+  readonly length: number;
 }

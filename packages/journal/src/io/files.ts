@@ -95,8 +95,3 @@ export async function removeQuietly(fs: FileSystem, path: string): Promise<void>
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
-
-export interface ByteRange {
-  readonly position: number;
-  readonly length: number;
-}

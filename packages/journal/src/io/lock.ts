@@ -109,6 +109,7 @@ function confine(
     anchor: (path) => fs.anchor(path),
     identifyBlocking: (path) => fs.identifyBlocking(resolve(path, false)),
     listBlocking: (path) => fs.listBlocking(resolve(path, false)),
-    readBlocking: (path) => fs.readBlocking(resolve(path, false)),
+    readBlocking: (path, range) => fs.readBlocking(resolve(path, false), range),
+    watch: (path, onChange) => fs.watch(path, onChange),
   };
 }

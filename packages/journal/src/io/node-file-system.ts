@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { systemCode } from './errors.ts';
-import type { Anchor, File, FileSystem, OpenMode } from './file-system.ts';
+import type { Anchor, ByteRange, File, FileSystem, OpenMode } from './file-system.ts';
 import { makeOwnedDirectory, openOwned } from './ownership.ts';
 import { tryLock } from './try-lock.ts';
 
@@ -134,6 +134,28 @@ async function anchor(directory: string): Promise<Anchor | undefined> {
   return undefined;
 }
 
+function readRangeBlocking(path: string, { position, length }: ByteRange): Uint8Array {
+  const bytes = new Uint8Array(length);
+  const fd = fs.openSync(path, O_RDONLY);
+  try {
+    let filled = 0;
+    for (let count = 1; count > 0 && filled < length; filled += count)
+      count = fs.readSync(fd, bytes, filled, length - filled, position + filled);
+    return bytes.subarray(0, filled);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+function watch(directory: string, onChange: () => void): (() => void) | undefined {
+  try {
+    const watcher = fs.watch(directory, { persistent: false }, onChange).on('error', () => watcher.close());
+    return () => watcher.close();
+  } catch {
+    return undefined;
+  }
+}
+
 export const nodeFileSystem: FileSystem = {
   open: async (path, mode, { isExclusive, permissions } = {}) =>
     new NodeFile(await openOwned(path, FLAGS[mode] | (isExclusive ? O_EXCL : 0), permissions), mode),
@@ -153,5 +175,6 @@ export const nodeFileSystem: FileSystem = {
   anchor,
   identifyBlocking,
   listBlocking: (directory) => fs.readdirSync(directory),
-  readBlocking: (path) => fs.readFileSync(path),
+  readBlocking: (path, range) => (range ? readRangeBlocking(path, range) : fs.readFileSync(path)),
+  watch,
 };

@@ -7,24 +7,25 @@ import type { Environment } from '../io/environment.ts';
 import { Damage, ioError, systemCode } from '../io/errors.ts';
 import { readEdits, readRoot } from '../manifest/load.ts';
 import { Manifest, newRoot } from '../manifest/manifest.ts';
+import type { Search } from '../state/replay.ts';
 import { replayLog } from '../state/replay.ts';
 import { State } from '../state/state.ts';
 import { reconcile } from '../state/stored-settings.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
+import type { WalPosition } from '../stored/wal-position.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import { endOf, Kind } from '../wal/entry.ts';
 import { confirmedByManifest } from '../wal/log-end.ts';
-
 import { WalReader } from '../wal/reader.ts';
+import { ChangeMonitor } from './change-monitor.ts';
 import { Notifier } from './notifier.ts';
+import { peekEndOffset } from './peek-end.ts';
 import type { JournalView } from './view.ts';
 
-/** The poll intervals: just after new rows arrived, while subscribers wait, and while none does. */
-const BUSY_POLL_MS = 1;
-const WAITING_POLL_MS = 10;
-const IDLE_POLL_MS = 1000;
-/** The first entry of a later segment confirms the segment before it, so a refresh reads only this much of it. */
-const LATER_SEGMENT_BYTES = 2 ** 16;
+/** While subscribers wait at an end that is not clean, the rest of the log is searched for damage this often. */
+const SEARCH_MS = 1000;
+/** If that search found nothing and the end has not moved since, it is repeated only this often. */
+const REPEAT_SEARCH_MS = 30_000;
 
 function hasSameEnd(left: ManifestRoot, right: ManifestRoot): boolean {
   const summary = ({ id, generation, wal, endOffset, appends, schema, watermark }: ManifestRoot) =>
@@ -46,14 +47,20 @@ export class Follower implements JournalView {
   #reader: WalReader | undefined;
   #running: Promise<unknown> = Promise.resolve();
   #next: Promise<void> | undefined;
-  #cancelPoll: (() => void) | undefined;
-  #checkedAt = 0;
+  readonly #monitor: ChangeMonitor;
+  #lastSearch: { at: number; end: WalPosition | undefined } = { at: 0, end: undefined };
 
-  static async open(directory: Directory, settings: Settings, environment: Environment): Promise<Follower> {
+  /** `search` is how thoroughly opening checks the end of the log. */
+  static async open(
+    directory: Directory,
+    settings: Settings,
+    environment: Environment,
+    search: Search = 'quick',
+  ): Promise<Follower> {
     const follower = new Follower(directory, settings, environment);
-    await follower.#catchUp(Number.POSITIVE_INFINITY);
+    await follower.#catchUp(search);
     reconcile(settings, follower.state);
-    follower.#schedulePoll(IDLE_POLL_MS);
+    follower.#monitor.start();
     return follower;
   }
 
@@ -67,19 +74,30 @@ export class Follower implements JournalView {
     );
     this.errors = new BackgroundErrors(directory);
     this.notifier = new Notifier(() => this.state.active);
-    this.notifier.onWait = () => this.#schedulePoll(BUSY_POLL_MS);
+    this.#monitor = new ChangeMonitor(
+      directory,
+      () => this.notifier.hasWaiters,
+      () => this.#poll(),
+    );
+    this.notifier.onWait = () => this.#monitor.onWait();
   }
 
   refresh(): Promise<void> {
     this.#next ??= this.#enqueue(() => {
       this.#next = undefined;
-      return this.#catchUp(LATER_SEGMENT_BYTES);
+      return this.#catchUp('quick');
     });
     return this.#next;
   }
 
+  endOffsetNow(): number {
+    const { manifest, active } = this.state;
+    const known = { endOffset: active.endOffset, wal: this.#reader?.end ?? active.wal };
+    return peekEndOffset(this.directory, manifest.root.id, known);
+  }
+
   async close(): Promise<void> {
-    this.#cancelPoll?.();
+    this.#monitor.stop();
     this.notifier.close();
     await Promise.all([this.#running, this.store.remote?.close()]);
   }
@@ -96,36 +114,36 @@ export class Follower implements JournalView {
     return done;
   }
 
-  #schedulePoll(delayMs: number): void {
-    this.#cancelPoll?.();
-    if (!this.notifier.isClosed) this.#cancelPoll = this.directory.clock.after(delayMs, () => void this.#poll());
-  }
-
-  async #poll(): Promise<void> {
-    const isCheckDue = Math.abs(this.directory.clock.now() - this.#checkedAt) >= IDLE_POLL_MS;
+  /** Catches up in the background, and returns whether there were new rows. */
+  async #poll(): Promise<boolean> {
     const { endOffset } = this.state.active;
-    const isWaited = this.notifier.hasWaiters;
-    await this.#enqueue(() => this.#catchUp(isCheckDue && isWaited ? LATER_SEGMENT_BYTES : undefined)).catch(
-      (error) => {
-        this.errors.report('follow', error);
-        this.notifier.fail(error);
-      },
-    );
-    const hasNews = this.state.active.endOffset !== endOffset;
-    this.#schedulePoll(!this.notifier.hasWaiters ? IDLE_POLL_MS : hasNews ? BUSY_POLL_MS : WAITING_POLL_MS);
+    await this.#enqueue(async () => {
+      await this.#catchUp('none');
+      if (this.#isSearchDue()) await this.#catchUp('quick');
+    }).catch((error) => {
+      this.errors.report('follow', error);
+      this.notifier.fail(error);
+    });
+    return this.state.active.endOffset !== endOffset;
   }
 
-  /**
-   * Reads the new entries and any new manifest. If `laterBytes` is set, it also checks for damage at the end of the
-   * log.
-   */
-  async #catchUp(laterBytes: number | undefined): Promise<void> {
+  /** A subscriber must not wait for ever at damage. Searching costs up to a segment, unless the end is clean. */
+  #isSearchDue(): boolean {
+    const reader = this.#reader;
+    if (!reader || !this.notifier.hasWaiters) return false;
+    const { at, end } = this.#lastSearch;
+    const isRepeat = reader.isAtCleanEnd || (end !== undefined && !isBefore(end, reader.end));
+    return this.directory.clock.monotonic() - at >= (isRepeat ? REPEAT_SEARCH_MS : SEARCH_MS);
+  }
+
+  /** Reads the new entries and any new manifest. */
+  async #catchUp(search: Search): Promise<void> {
     let { root } = this.state.manifest;
     for (let isFirst = true; ; isFirst = false) {
       let damage: Damage | undefined;
       try {
-        if (root !== this.state.manifest.root) await this.#adopt(root, laterBytes);
-        else if (this.#reader) await this.#replay(this.state, this.#reader, laterBytes);
+        if (root !== this.state.manifest.root) await this.#adopt(root, search);
+        else if (this.#reader) await this.#replay(this.state, this.#reader, search);
       } catch (error) {
         if (!(error instanceof Damage)) throw error;
         damage = error;
@@ -143,7 +161,7 @@ export class Follower implements JournalView {
   }
 
   /** Switches to a new manifest. Reads use the old state until the new one has caught up with it. */
-  async #adopt(root: ManifestRoot, laterBytes: number | undefined): Promise<void> {
+  async #adopt(root: ManifestRoot, search: Search): Promise<void> {
     const { directory, state } = this;
     const known = state.manifest.root;
     if (this.#reader && root.id !== known.id) throw new Damage(directory.manifest, 'it now belongs to another journal');
@@ -160,7 +178,7 @@ export class Follower implements JournalView {
       : root.generation === 0
         ? undefined
         : new WalReader(directory, root.id, root.wal);
-    if (reader) await this.#replay(next, reader, laterBytes, root);
+    if (reader) await this.#replay(next, reader, search, root);
     if (next.active.endOffset < state.active.endOffset) {
       // Usually a segment was reused while it was being read. The caller retries if the manifest has changed again.
       throw new Damage(directory.manifest, 'it has fewer rows than it had', {
@@ -176,15 +194,10 @@ export class Follower implements JournalView {
     this.#reader = reader;
   }
 
-  async #replay(
-    state: State,
-    reader: WalReader,
-    laterBytes: number | undefined,
-    root = state.manifest.root,
-  ): Promise<void> {
+  async #replay(state: State, reader: WalReader, search: Search, root = state.manifest.root): Promise<void> {
     await replayLog(this.directory, root, reader, state, {
       maxBytes: this.settings.maxBufferedBytes,
-      laterBytes,
+      search,
       async beforeApply(entries, file) {
         // The writer may not have synced these yet, and a read must not show a row that a crash could take back.
         const last = entries.at(-1)!;
@@ -192,6 +205,7 @@ export class Follower implements JournalView {
         if (!isConfirmed) await file.sync();
       },
     });
-    if (laterBytes !== undefined) this.#checkedAt = this.directory.clock.now();
+    if (search !== 'none')
+      this.#lastSearch = { at: this.directory.clock.monotonic(), end: reader.isAtCleanEnd ? undefined : reader.end };
   }
 }

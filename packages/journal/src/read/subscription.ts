@@ -8,7 +8,6 @@ import { RowOrder } from '../time/order.ts';
 import { laterOf, type TimeValue } from '../time/value.ts';
 import { History, offsetTruncated } from './history.ts';
 import { type VisibleEnd, visibleEndOf } from './notifier.ts';
-import { peekEndOffset } from './peek-end.ts';
 import { columnIndicesOf } from './projection.ts';
 import type { JournalView } from './view.ts';
 
@@ -101,10 +100,6 @@ async function* follow(
   }
 }
 
-function endOffsetNow({ settings, directory, state }: JournalView): number {
-  return settings.readOnly ? peekEndOffset(directory, state.manifest.root.id) : state.active.endOffset;
-}
-
 /** The start offset is fixed by this call, not by the first `next()`, so `'end'` misses no row appended after it. */
 export function subscribe(
   view: JournalView,
@@ -120,7 +115,7 @@ export function subscribe(
   const { signal } = leaving;
   const leave = () => leaving.abort();
   const start = (async () => {
-    const end = from === 'end' ? endOffsetNow(view) : undefined;
+    const end = from === 'end' ? view.endOffsetNow() : undefined;
     // The cursor is read first, so that it cannot have passed the end that the refresh finds.
     const committed = cursor === undefined ? undefined : await readCursor(view.directory, cursor);
     await view.refresh();

@@ -16,6 +16,8 @@ export interface JournalView {
   readonly errors: BackgroundErrors;
   /** Updates `state` to include every append that was acknowledged before this call. */
   refresh(): Promise<void>;
+  /** The end offset at this very moment, which may be past that of `state`. */
+  endOffsetNow(): number;
 }
 
 export function closed(directory: Directory): JournalError {

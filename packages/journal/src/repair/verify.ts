@@ -84,7 +84,7 @@ class Verifier {
     const { cursors, damage } = listCursors(this.#directory);
     const settings = toSettings({ readOnly: true, archive });
     // A follower checks the manifest and the log, and can tell a live writer's changes from damage.
-    const opened = await Follower.open(this.#directory, settings, this.#environment).catch(asDamage);
+    const opened = await Follower.open(this.#directory, settings, this.#environment, 'full').catch(asDamage);
     if (opened instanceof Damage) await this.#checkRemains(opened);
     else await this.#checkOpen(opened, cursors).finally(() => opened.close());
     const problems = [...this.#found, ...damage].map(({ file, problem, offsets }) => {

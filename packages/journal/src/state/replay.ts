@@ -10,11 +10,13 @@ import { checkReached, findConfirmationPast } from '../wal/log-end.ts';
 import { WalReader } from '../wal/reader.ts';
 import type { Memtable } from './memtable.ts';
 
+export type Search = 'none' | 'quick' | 'full';
+
 export interface ReplayOptions {
   /** Memtables beyond this much memory are left in the WAL. */
   readonly maxBytes: number;
-  /** How much of each later segment to search for proof of damage. If undefined, the end of the log is not checked. */
-  readonly laterBytes: number | undefined;
+  /** How to search for proof that the log goes on past where it seems to end. */
+  readonly search: Search;
   /** Called with each batch of whole groups before it is applied. */
   readonly beforeApply: (entries: readonly Entry[], file: File) => void | Promise<void>;
 }
@@ -25,7 +27,7 @@ export async function replayLog(
   root: ManifestRoot,
   reader: WalReader,
   state: State,
-  { maxBytes, laterBytes, beforeApply }: ReplayOptions,
+  { maxBytes, search, beforeApply }: ReplayOptions,
 ): Promise<void> {
   const readOn = () =>
     reader.read(async (entries, file) => {
@@ -34,8 +36,8 @@ export async function replayLog(
     });
   try {
     await readOn();
-    if (laterBytes === undefined) return;
-    const confirmation = await findConfirmationPast(directory, root, reader.end, laterBytes);
+    if (search === 'none') return;
+    const confirmation = await findConfirmationPast(directory, root, reader, search);
     if (!confirmation) return;
     // A writer in another process may simply have appended more in the meantime.
     await readOn();

@@ -81,21 +81,31 @@ export function entriesInLog(slice: SegmentSlice, confirmedElsewhere: WalPositio
   return entries.concat(decodeGroups(rest).entries);
 }
 
+/** The first entry of a later segment confirms the segment before it, so a quick search reads only this much of each. */
+const LATER_SEGMENT_BYTES = 2 ** 12;
+
 /**
- * Looks for a record that more than `end` was synced, in the rest of its segment, in the first `laterBytes` of each
- * later segment, and in the manifest.
+ * Looks for a record that more than the reader's `end` was synced: in the rest of its segment, in later segments, and
+ * in the manifest. If the reader stopped at a clean end, a `quick` search reads only the start of later segments. It
+ * misses damage only if a disk has brought back an end mark that was overwritten.
  */
 export async function findConfirmationPast(
   directory: Directory,
   root: ManifestRoot,
-  end: WalPosition,
-  laterBytes: number,
+  { end, isAtCleanEnd }: { readonly end: WalPosition; readonly isAtCleanEnd: boolean },
+  search: 'quick' | 'full',
 ): Promise<Confirmation | undefined> {
+  const isQuick = search === 'quick';
   for (const segment of await directory.listSegments()) {
-    if (segment < end.segment) continue;
+    if (segment < end.segment || (segment === end.segment && isQuick && isAtCleanEnd)) continue;
     const slice = await (segment === end.segment
       ? readSlice(directory, root.id, end)
-      : readSlice(directory, root.id, { segment, position: 0 }, laterBytes));
+      : readSlice(
+          directory,
+          root.id,
+          { segment, position: 0 },
+          isQuick && isAtCleanEnd ? LATER_SEGMENT_BYTES : undefined,
+        ));
     for (const entry of findHeaders(slice)) {
       if (isBefore(end, confirmedBy(entry))) return { wal: confirmedBy(entry), endOffset: entry.offset };
     }

@@ -5,6 +5,7 @@ import { closeQuietly, readRange } from '../io/files.ts';
 import { checkVersion } from '../stored/envelope.ts';
 import { isBefore, type WalPosition } from '../stored/wal-position.ts';
 import { SegmentSlice } from './decode.ts';
+import { hasEndMark } from './end-mark.ts';
 import { type Entry, endOf, HEADER_BYTES, Kind } from './entry.ts';
 import { decodeGroups } from './log-end.ts';
 import { decodeSegmentHeader, SEGMENT_HEADER_BYTES, saltOf } from './segment-header.ts';
@@ -16,6 +17,8 @@ const LARGEST_SLICE_BYTES = 2 ** 22;
 export class WalReader {
   /** The end of the last whole group. */
   end: WalPosition;
+  /** Whether the last read stopped at an end mark or at the end of the file, so that no entry can follow in this segment. */
+  isAtCleanEnd = false;
   readonly #directory: Directory;
   readonly #journalId: string;
   /** The last segment whose header and length were checked. */
@@ -60,15 +63,18 @@ export class WalReader {
     for (let size = FIRST_SLICE_BYTES; !until || isBefore(this.end, until); ) {
       const length = size > LARGEST_SLICE_BYTES ? Math.min(size, (await file.size()) - this.end.position) : size;
       const bytes = await readRange(file, this.end.position, length);
-      const { entries, wantedBytes } = decodeGroups(new SegmentSlice(bytes, this.end, salt));
+      const slice = new SegmentSlice(bytes, this.end, salt);
+      const { entries, wantedBytes } = decodeGroups(slice);
       const last = entries.at(-1);
+      const used = last ? last.start + last.length : 0;
+      this.isAtCleanEnd = hasEndMark(slice, used) || (used === bytes.length && bytes.length < size);
       if (last) {
         await visit(entries, file);
         this.end =
           last.kind === Kind.seal ? { segment: last.segment + 1, position: SEGMENT_HEADER_BYTES } : endOf(last);
         if (last.kind === Kind.seal) return true;
       }
-      if (wantedBytes === 0 || bytes.length < size) break;
+      if (this.isAtCleanEnd || wantedBytes === 0 || bytes.length < size) break;
       // The group may continue past the slice. Read generously, because each attempt decodes the group from its start.
       size = Math.max(wantedBytes + (last ? HEADER_BYTES : size), Math.min(size * 16, LARGEST_SLICE_BYTES));
     }

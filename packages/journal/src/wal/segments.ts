@@ -1,8 +1,10 @@
+import { Output } from '@arrow-journal/ipc';
 import type { Directory } from '../io/directory.ts';
 import { unlessMissing } from '../io/errors.ts';
 import { readRange, removeQuietly, withFile, writeAll } from '../io/files.ts';
 import type { WalPosition } from '../stored/wal-position.ts';
 import { SegmentSlice } from './decode.ts';
+import { END_MARK_BYTES, encodeEndMark } from './end-mark.ts';
 import { encodeSegmentHeader, saltOf } from './segment-header.ts';
 
 /**
@@ -17,9 +19,12 @@ export async function prepareSegment(
 ): Promise<number> {
   const { fs } = directory;
   const path = directory.segment(segment);
+  const header = encodeSegmentHeader(journalId, segment);
+  const endMark = new Output(END_MARK_BYTES);
+  encodeEndMark(endMark.words, { segment, position: header.length }, saltOf(journalId));
   if (spare !== undefined) await directory.rename(directory.segment(spare), path);
   const size = await withFile(fs, path, spare === undefined ? 'create' : 'update', async (file) => {
-    await writeAll(file, [encodeSegmentHeader(journalId, segment)], 0);
+    await writeAll(file, spare === undefined ? [header] : [header, endMark.bytes], 0);
     await file.sync();
     return file.size();
   });
@@ -49,7 +54,15 @@ export class SparePool {
 
   /** The durable manifest must start at `segment` or later. */
   async freeBefore(segment: number): Promise<void> {
-    while (this.#oldestLive < segment) this.#spares.push(this.#oldestLive++);
+    const { fs, sizes } = this.#directory;
+    while (this.#oldestLive < segment) {
+      const freed = this.#oldestLive++;
+      const path = this.#directory.segment(freed);
+      const bytes = await withFile(fs, path, 'read', (file) => file.size()).catch(() => Number.POSITIVE_INFINITY);
+      // One large append can make a segment far larger than any that needs its space again.
+      if (bytes <= 2 * sizes.segmentBytes) this.#spares.push(freed);
+      else await removeQuietly(fs, path);
+    }
     await this.shrinkTo(this.#capacity);
   }
 

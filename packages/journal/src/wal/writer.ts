@@ -1,3 +1,4 @@
+import { Output } from '@arrow-journal/ipc';
 import type { Durability, Settings } from '../base/options.ts';
 import type { Directory } from '../io/directory.ts';
 import { ioError, isDiskFull } from '../io/errors.ts';
@@ -8,6 +9,7 @@ import type { ManifestRoot } from '../stored/manifest.ts';
 import type { WalPosition } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { encodeMark, encodeSchemaEntry, stampEntry } from './encode.ts';
+import { END_MARK_BYTES, encodeEndMark } from './end-mark.ts';
 import { bytesOfEntries, type Entry, Kind } from './entry.ts';
 import { SEGMENT_HEADER_BYTES, saltOf } from './segment-header.ts';
 import { prepareSegment, SparePool } from './segments.ts';
@@ -34,6 +36,7 @@ export class WalWriter {
   readonly #counts = { syncs: 0, syncMs: 0, writtenBytes: 0 };
   #needsSyncMark = false;
   readonly #spares: SparePool;
+  readonly #endMark = new Output(END_MARK_BYTES);
   readonly #directory: Directory;
   readonly #journalId: string;
   readonly #ordering: Ordering;
@@ -254,7 +257,7 @@ export class WalWriter {
     const chunks = bytesOfEntries(entries);
     const bytes = totalBytes(chunks);
     const position = this.#position;
-    const padded = position + bytes > this.#fileBytes ? this.#withZeros(chunks, bytes) : chunks;
+    const padded = this.#withPadding(chunks, bytes);
     const startedAt = performance.now();
     try {
       const file = this.#file;
@@ -270,11 +273,15 @@ export class WalWriter {
     if (this.#durability !== 'relaxed') this.#countSync(startedAt);
   }
 
-  #withZeros(chunks: Uint8Array[], bytes: number): Uint8Array[] {
-    const room = this.#fullAt() - this.#position - bytes;
+  /** Adds an end mark, unless the file ends with the group, and any zeros. The log is correct without either. */
+  #withPadding(chunks: Uint8Array[], bytes: number): Uint8Array[] {
+    const end = this.#position + bytes;
+    encodeEndMark(this.#endMark.words, { segment: this.#segment, position: end }, this.#salt);
+    if (end < this.#fileBytes) return [...chunks, this.#endMark.bytes];
+    const room = this.#fullAt() - end;
     if (bytes > SMALL_WRITE_BYTES || room <= 0 || this.#durability === 'relaxed') return chunks;
     zeros ??= new Uint8Array(2 ** 19);
-    return [...chunks, zeros.subarray(0, Math.min(room, Math.max(2 ** 16, this.#position)))];
+    return [...chunks, this.#endMark.bytes, zeros.subarray(0, Math.min(room, Math.max(2 ** 16, this.#position)))];
   }
 
   /**

@@ -61,7 +61,7 @@ export async function replay(
   let unconfirmed: Entry[] = [];
   await replayLog(directory, root, reader, state, {
     maxBytes: settings.maxBufferedBytes,
-    laterBytes: Number.POSITIVE_INFINITY,
+    search: 'full',
     beforeApply(entries) {
       confirmed = furthest(confirmed, confirmedBy(entries.at(-1)!));
       unconfirmed = [...unconfirmed, ...entries].filter((entry) => !isBefore(entry, confirmed));

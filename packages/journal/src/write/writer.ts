@@ -79,7 +79,16 @@ export class Writer {
     const errors = new BackgroundErrors(directory);
     const notifier = new Notifier(() => state.active);
     // A writer's state is always up to date, so there is nothing to refresh.
-    this.#view = { directory, settings, state, store, notifier, errors, refresh: async () => {} };
+    this.#view = {
+      directory,
+      settings,
+      state,
+      store,
+      notifier,
+      errors,
+      refresh: async () => {},
+      endOffsetNow: () => state.active.endOffset,
+    };
     this.#writePath = writePath;
     this.#compactor = new Compactor(this.#view, writePath, manifestWriter);
     this.#archiver =

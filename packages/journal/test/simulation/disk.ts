@@ -8,7 +8,7 @@ import { type Change, DirectoryNode, FileNode, type Node, type Survives } from '
 export interface Step {
   /** Counts the steps of one process, from 0. */
   readonly index: number;
-  readonly kind: Exclude<keyof FileSystem | keyof File, `${string}Blocking` | 'openTemporary' | 'anchor'>;
+  readonly kind: Exclude<keyof FileSystem | keyof File, `${string}Blocking` | 'openTemporary' | 'anchor' | 'watch'>;
   readonly path: string;
 }
 
@@ -267,9 +267,12 @@ export class SimulatedDisk implements FileSystem {
     return [...this.#directory(directory).entries.keys()];
   }
 
-  readBlocking(path: string): Uint8Array {
-    return this.getBytes(path);
+  readBlocking(path: string, { position = 0, length = Number.POSITIVE_INFINITY } = {}): Uint8Array {
+    return new Uint8Array(this.#file(path).bytes.subarray(position, position + length));
   }
+
+  /** Like a network file system, it cannot be watched. */
+  watch(): undefined {}
 
   #noteName(kind: 'create' | 'rename' | 'remove', path: string): void {
     this.#lastUpdates.set(dirname(path), { kind, name: basename(path) });
