@@ -5,7 +5,10 @@ import { expect, onTestFinished, test } from 'vitest';
 
 // A name here is for ever: add to these lists with care, and never take from them.
 test.each([
-  ['arrow-journal', ['JournalError', 'mergeJournals', 'openJournal', 'repairJournal', 'verifyJournal']],
+  [
+    'arrow-journal',
+    ['JournalError', 'backupJournal', 'mergeJournals', 'openJournal', 'repairJournal', 'verifyJournal'],
+  ],
   ['arrow-journal/formats', ['encodeBatches', 'ingestFiles', 'readBatches', 'writeBatches']],
   ['arrow-journal/lake', ['archiveJournal', 'publishJournal', 'restoreJournal', 's3Archive']],
 ])('%s exports exactly its documented names', async (entry, names) => {

@@ -47,5 +47,6 @@ export type { RepairReport } from './repair/report.ts';
 export { type VerifyReport, verifyJournalIn } from './repair/verify.ts';
 export type { Source, SourceProgress } from './stored/source.ts';
 export type { Time } from './time/axis.ts';
+export { backupJournal } from './tools/backup/backup.ts';
 export { mergeJournalsIn } from './tools/merge.ts';
 export { type RestoreResult, restoreIn } from './tools/restore.ts';

@@ -11,5 +11,6 @@ export type { RepairReport } from './repair/report.ts';
 export { type VerifyOptions, type VerifyReport, verifyJournal } from './repair/verify.ts';
 export type { Source, SourceProgress } from './stored/source.ts';
 export type { Time } from './time/axis.ts';
+export { type BackupResult, backupJournal } from './tools/backup/backup.ts';
 export { type MergeOptions, type MergeResult, mergeJournals } from './tools/merge.ts';
 export type { AppendResult } from './write/write-path.ts';
