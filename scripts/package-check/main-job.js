@@ -21,6 +21,8 @@ function assertFlights(table) {
 command('ingest', `${work}/by-command`, flightsPath);
 assertFlights(tableFromIPC(command('read', `${work}/by-command`, '--format', 'arrow')));
 assert.equal(JSON.parse(command('info', `${work}/by-command`, '--json')).endOffset, 200_000);
+command('backup', `${work}/by-command`, `${work}/backup`);
+assertFlights(tableFromIPC(command('read', `${work}/backup`, '--format', 'arrow')));
 
 for (const compression of ['lz4', 'zstd']) {
   const writer = await openJournal(`${work}/${compression}`, { compression, checkpoint: { rows: 60_000 } });

@@ -17,6 +17,7 @@ const ACTIONS: Record<string, () => Promise<Action>> = {
   verify: async () => (await import('./commands/verify.ts')).verify,
   repair: async () => (await import('./commands/repair.ts')).repair,
   compact: async () => (await import('./commands/compact.ts')).compact,
+  backup: async () => (await import('./commands/backup.ts')).backup,
   merge: async () => (await import('./commands/merge.ts')).merge,
   archive: async () => (await import('./commands/archive.ts')).archive,
   restore: async () => (await import('./commands/restore.ts')).restore,

@@ -22,6 +22,8 @@ describe('usage', () => {
     ['ingest j missing.csv', 1, 'no such file'],
     ['ingest j - --delimiter ab', 2, 'one ASCII character'],
     ['ingest j .', 1, 'it is a directory'],
+    ['backup typo copy', 1, 'There is no journal'],
+    ['backup j s3://bucket/j', 2, 'a local directory'],
     ['merge out typo', 1, 'There is no journal'],
     ['restore folder j', 2, 's3://bucket/prefix'],
     ...['read', 'info', 'verify', 'repair', 'compact', 'archive'].map((name) => [
@@ -156,6 +158,15 @@ test('compact, merge and publish keep every row', async () => {
   expect(polars.readParquet(`table/${file}`).getColumn('n').toArray()).toEqual([1, 2, 3]);
 });
 
+test('backup copies a journal once, and refuses a target that holds another', async () => {
+  await journalOf('a', [numbered(0, 1), numbered(1, 3)]);
+  await journalOf('b', [numbered(0, 1)]);
+  expect((await json('backup a copy')).copiedBytes).toBeGreaterThan(0);
+  expect(await json('backup a copy')).toEqual({ endOffset: 3, copiedBytes: 0 });
+  expect(await json('verify copy')).toMatchObject({ ok: true, rows: 3 });
+  await expectFailure('backup a b', 1, 'holds a journal that is not a backup');
+});
+
 test('no control character reaches the terminal, wherever it comes from', async () => {
   const evil = 'x\u001b]0;t\u0007\u009b2J\r\u202e\u007f';
   writeFileSync(`${evil}.jsonl`, `${JSON.stringify({ [evil]: evil, list: [{ [evil]: evil }] })}\n`);
@@ -174,6 +185,7 @@ test('no control character reaches the terminal, wherever it comes from', async 
     ['info', evil],
     ['info', evil, '--json'],
     ['merge', `${evil}2`, evil],
+    ['backup', evil, `${evil}4`],
     ['read', evil, '--columns', `${evil}?`],
     ['read', evil, '--limit', evil],
     ['read', evil, `--${evil}`],

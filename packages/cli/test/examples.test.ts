@@ -6,7 +6,7 @@ import { EXAMPLES, HELP, MANUAL, runExample, setUpExamples } from './support/exa
 inScratchDirectory();
 
 test('every command has an example in its help, and every flag is in the manual', () => {
-  expect(HELP.size).toBe(10);
+  expect(HELP.size).toBe(11);
   for (const [name, help] of HELP) {
     expect(help).toContain(`$ arrow-journal ${name} `);
     for (const flag of help.match(/--(?!help)[a-z-]+/g)) expect(MANUAL).toMatch(new RegExp(`\`${flag}[\` ]`));

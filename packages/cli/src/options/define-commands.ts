@@ -100,6 +100,13 @@ function defineMaintenance(program: Command): void {
   plain('compact', 'Write a checkpoint, and join small checkpoint files', 'Offsets stay as they are.')
     .addOption(compression())
     .option(...CONFIG);
+  const again = 'It works beside a running writer. If run again, it copies only what changed.';
+  define(program, 'backup', 'Copy a journal into another directory', again, [
+    'arrow-journal backup events backups/events',
+  ])
+    .argument(...JOURNAL)
+    .argument('<target>', 'a new or empty directory, or an earlier backup of this journal', directory)
+    .option(...JSON_FLAG);
   const details = 'The rows go in time order if there is a time column. The inputs are only read.';
   define(program, 'merge', 'Combine journals into a new one', details, ['arrow-journal merge all worker-1 worker-2'])
     .argument('<out>', 'the directory of the new journal', directory)
