@@ -12,10 +12,11 @@ import {
 } from 'apache-arrow';
 import pl from 'nodejs-polars';
 import { expect, test } from 'vitest';
+import { refusal, rowsOf, take } from '../../ipc/test/support/codec.ts';
 import { plainRows, plainSchema, randomBatch, randomSchema } from '../../ipc/test/support/model.ts';
 import { seeded } from '../../ipc/test/support/random.ts';
 import { alwaysFitsArrowFile, readArrow, writeArrow } from '../src/index.ts';
-import { batchesOf, collect, joined, scratchFile } from './support/columnar.ts';
+import { batchesOf, collect, joined, otherWriter, scratchFile } from './support/columnar.ts';
 
 const GOLD = fileURLToPath(new URL('../../../../shared/arrow-gold/2.0.0-compression/', import.meta.url));
 
@@ -137,8 +138,8 @@ test('errors name the file', async () => {
   const file = tableToIPC(threeBatches, 'file');
   for (const bytes of [file.subarray(0, -3), Buffer.concat([file, file]), 'time,value\n1,2\n', '']) {
     const path = scratchFile(bytes);
-    const refusal = { code: 'INVALID_INPUT', message: expect.stringContaining(path) };
-    await expect(collect(readArrow(path))).rejects.toMatchObject(refusal);
+    const named = { code: 'INVALID_INPUT', message: expect.stringContaining(path) };
+    await expect(collect(readArrow(path))).rejects.toMatchObject(named);
   }
   await expect(collect(readArrow(scratchFile()))).rejects.toMatchObject({ code: 'NOT_FOUND' });
 });
@@ -151,4 +152,56 @@ test.skipIf(!existsSync(GOLD))('compressed files and streams read as Polars read
     }
   }
   expect.assertions(4);
+});
+
+test('a stream without its end mark is taken only with the option that the error names', async () => {
+  const bytes = tableToIPC(threeBatches);
+  const path = scratchFile(bytes.subarray(0, -8));
+  await expect(collect(readArrow(path))).rejects.toThrow(/allowUnterminated.*--allow-unterminated/);
+  expect(valuesOf(await batchesOf(readArrow(path, { allowUnterminated: true })))).toEqual(valuesOf(threeBatches));
+  const cutInside = scratchFile(bytes.subarray(0, -9));
+  await expect(collect(readArrow(cutInside, { allowUnterminated: true }))).rejects.toThrow(/truncated/);
+});
+
+test.each(['stream', 'file'])('zeros after the end of a %s are padding, and other bytes are not', async (form) => {
+  for (const zeros of [1, 3, 4, 64, 70_001]) {
+    const bytes = Buffer.concat([tableToIPC(threeBatches, form), Buffer.alloc(zeros)]);
+    for (const input of [scratchFile(bytes), trickle(bytes, 301)])
+      expect(valuesOf(await batchesOf(readArrow(input)))).toEqual(valuesOf(threeBatches));
+    expect(rowsOf(take(bytes)).flat()).toEqual(valuesOf(threeBatches));
+    const spoiled = Buffer.concat([bytes, Buffer.of(1)]);
+    await expect(collect(readArrow(scratchFile(spoiled)))).rejects.toMatchObject({ code: 'INVALID_INPUT' });
+    expect(refusal(() => take(spoiled))).toMatch(/^INVALID_INPUT/);
+  }
+});
+
+test('a stream whose end was overwritten with zeros does not pass for a padded one', async () => {
+  const bytes = Buffer.from(tableToIPC(threeBatches));
+  bytes.fill(0, bytes.length - 12);
+  await expect(collect(readArrow(scratchFile(bytes)))).rejects.toMatchObject({ code: 'INVALID_INPUT' });
+  expect(refusal(() => take(bytes))).toMatch(/^INVALID_INPUT/);
+});
+
+test('ListView and RunEndEncoded are converted at any depth', async () => {
+  const batches = await batchesOf(readArrow(otherWriter('nested-layouts.arrows')));
+  expect(batches[0].schema.fields.map(({ type }) => String(type))).toEqual([
+    'List<Dictionary<Int32, Utf8>>',
+    'List<Int8>',
+    'Struct<{word:Utf8View}>',
+  ]);
+  expect(plainRows(batches)).toEqual([
+    [[null, 'b'], [1, 2], ['longer than twelve bytes']],
+    [['a', 'a', null], [1, 2], ['c']],
+    [[], [1, 2], ['c']],
+    [['a'], null, ['c']],
+  ]);
+});
+
+test('a changed byte in a ListView or RunEndEncoded column is refused, or leaves rows that can be read', () => {
+  const bytes = readFileSync(otherWriter('nested-layouts.arrows'));
+  const outcomes = Array.from(bytes, (byte, at) =>
+    refusal(() => rowsOf(take(Buffer.from(bytes).fill(byte ^ (at % 4 ? 0x80 : 0x05), at, at + 1)))),
+  );
+  expect(outcomes.join()).toMatch(/points outside its items/);
+  expect(outcomes.join()).toMatch(/do not cover its rows/);
 });

@@ -1,17 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { decodeIpc, withCodecs } from '../src/index.ts';
-import { refusal, rowsOf, take } from './support/codec.ts';
+import { withCodecs } from '../src/index.ts';
+import { rowsOf, take } from './support/codec.ts';
 import { describeGold } from './support/gold.ts';
 import { plainSchema } from './support/model.ts';
 
 describeGold('decoding the Arrow integration files', (gold) => {
   test.each(['streamPath', 'filePath'])('%s', async (form) => {
     const bytes = readFileSync(gold[form]);
-    if (gold.refusal) {
-      expect(refusal(() => decodeIpc(bytes))).toMatch(new RegExp(`^UNSUPPORTED_TYPE: .*${gold.refusal.source}`));
-      return;
-    }
     const input = await withCodecs(() => take(bytes));
     expect({ schema: plainSchema(input.spec.toSchema()), rows: rowsOf(input) }).toEqual(gold.expected(gold[form]));
   });

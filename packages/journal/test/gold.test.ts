@@ -29,14 +29,6 @@ describeGold('the Arrow integration files', (gold) => {
     };
 
     const appending = journal.append(await readFile(path));
-    if (gold.refusal) {
-      await expect(appending).rejects.toMatchObject({
-        code: 'UNSUPPORTED_TYPE',
-        message: expect.stringMatching(gold.refusal),
-      });
-      expect([journal.schema, journal.stats().endOffset]).toEqual([undefined, 0]);
-      return;
-    }
     const expected = gold.expected(path);
     expect(await appending).toMatchObject({ offset: 0, rows: expected.rows.length });
     expect(await contentOf(journal), 'from memory').toEqual(expected);

@@ -4,7 +4,7 @@ import { Flatbuffer, readInt32 } from '../framing/flatbuffer.ts';
 import { FILE_MAGIC } from '../framing/frame.ts';
 import { TableSpec } from '../schema/spec.ts';
 import { truncated } from './message.ts';
-import { decodeMetadata, decodeSchema } from './schema.ts';
+import { decodeMetadata, decodeSchema, type WireSchema } from './schema.ts';
 
 /** The size of a file's trailer: the length of the footer, then the magic bytes. */
 export const FILE_END_BYTES = 10;
@@ -22,7 +22,7 @@ export function footerBytes(tail: Uint8Array): number {
   return length + FILE_END_BYTES;
 }
 
-export function decodeFileFooter(tail: Uint8Array): FileFooter & { dictionaryIds: number[] } {
+export function decodeFileFooter(tail: Uint8Array): FileFooter & { wire: WireSchema } {
   const start = tail.length - footerBytes(tail);
   if (start < 0) throw malformed('its footer is longer than the file');
   const buffer = new Flatbuffer(tail, start, tail.length - FILE_END_BYTES);
@@ -32,7 +32,7 @@ export function decodeFileFooter(tail: Uint8Array): FileFooter & { dictionaryIds
     metadataBytes: buffer.int32At(at + 8),
     bodyBytes: buffer.int64At(at + 16),
   });
-  const { fields, metadata, dictionaryIds } = decodeSchema(buffer, buffer.follow(root, 1));
+  const { fields, metadata, wire } = decodeSchema(buffer, buffer.follow(root, 1));
   let spent = 0;
   const spend = (text: string) => {
     spent += text.length + 1;
@@ -41,7 +41,7 @@ export function decodeFileFooter(tail: Uint8Array): FileFooter & { dictionaryIds
   };
   return {
     spec: new TableSpec(fields, metadata),
-    dictionaryIds,
+    wire,
     dictionaries: buffer.map(root, 2, 24, readLocation),
     batches: buffer.map(root, 3, 24, readLocation),
     metadata: decodeMetadata(buffer, root, 4, spend),

@@ -10,7 +10,10 @@ import { COLUMN_OVERHEAD_BYTES, checkBytes } from '../base/limits.ts';
 import type { Batch } from '../column/column.ts';
 import { statedSize } from '../framing/compression.ts';
 import type { ColumnSpec, DictionarySpec, TableSpec } from '../schema/spec.ts';
+import { swapNumbers, swapValues } from './byte-order.ts';
+import { expandListView, expandRuns, readIntegers } from './expand.ts';
 import { BodyReader, dictionaryIdOf, type MessageMetadata } from './message.ts';
+import type { WireField, WireSchema } from './schema.ts';
 
 type Draft = { -readonly [Key in keyof ArrayData]: ArrayData[Key] };
 
@@ -28,12 +31,14 @@ export class ForeignDecoder {
   /** The dictionaries of `spec`, by the writer's id. Several fields may share an id, and then each gets the values. */
   readonly #users = new Map<number, DictionarySpec[]>();
   readonly #idsSeen = new Set<number>();
+  readonly #wire: WireSchema;
 
-  constructor(spec: TableSpec, dictionaryIds: readonly number[]) {
+  constructor(spec: TableSpec, wire: WireSchema) {
     this.spec = spec;
+    this.#wire = wire;
     this.#dictionaries = spec.dictionaries.map(noValues);
     for (const dictionary of spec.dictionaries) {
-      const id = dictionaryIds[dictionary.id]!;
+      const { id } = wire.dictionaries[dictionary.id]!;
       if (!this.#users.has(id)) this.#users.set(id, []);
       this.#users.get(id)!.push(dictionary);
     }
@@ -49,7 +54,7 @@ export class ForeignDecoder {
       throw new JournalError('UNSUPPORTED_TYPE', cause);
     }
     if (message.type === MessageHeader.RecordBatch) {
-      return readBatch(this.spec, this.#decodeBody(this.spec.columns, message, bytes, bodyStart));
+      return readBatch(this.spec, this.#decodeBody(this.spec.columns, this.#wire.columns, message, bytes, bodyStart));
     }
     if (message.type !== MessageHeader.DictionaryBatch)
       throw malformed('a message is neither a batch nor a dictionary');
@@ -68,7 +73,10 @@ export class ForeignDecoder {
     if (!isDelta && isKnown && message.isInFile) {
       throw malformed(`the dictionary of column "${path}" is replaced, which only an IPC stream can do`);
     }
-    const chunks = users.map(({ values }) => this.#decodeBody([values], message, bytes, bodyStart).children[0]!);
+    const chunks = users.map((user) => {
+      const wire = this.#wire.dictionaries[user.id]!.values;
+      return this.#decodeBody([user.values], [wire], message, bytes, bodyStart).children[0]!;
+    });
     for (const [at, user] of users.entries()) {
       if (isKnown && !isDelta) this.#dictionaries[user.id] = noValues(user);
       this.#dictionaries[user.id]!.add(chunks[at]!);
@@ -76,7 +84,13 @@ export class ForeignDecoder {
     this.#idsSeen.add(id);
   }
 
-  #decodeBody(specs: readonly ColumnSpec[], message: MessageMetadata, bytes: Uint8Array, bodyStart: number) {
+  #decodeBody(
+    specs: readonly ColumnSpec[],
+    wires: readonly WireField[],
+    message: MessageMetadata,
+    bytes: Uint8Array,
+    bodyStart: number,
+  ) {
     const bodyReader = new BodyReader(message).setBody(bytes, bodyStart, message.bodyBytes);
     let size = 0;
     while (bodyReader.buffer < bodyReader.bufferCount) {
@@ -85,7 +99,7 @@ export class ForeignDecoder {
     }
     checkBytes(size);
     bodyReader.buffer = 0;
-    const children = specs.map((spec) => this.#decodeField(spec, bodyReader, message.version));
+    const children = specs.map((spec, at) => this.#decodeField(spec, wires[at]!, bodyReader, message.version));
     if (bodyReader.node < bodyReader.nodeCount || bodyReader.buffer < bodyReader.bufferCount) {
       throw malformed('a batch has more fields or buffers than its schema');
     }
@@ -95,7 +109,32 @@ export class ForeignDecoder {
     return { length: bodyReader.rows, children };
   }
 
-  #decodeField(spec: ColumnSpec, bodyReader: BodyReader, version: number): ArrayData {
+  #nextIntegers(bodyReader: BodyReader, width: number): Uint8Array {
+    const buffer = bodyReader.nextBuffer();
+    return this.#wire.isBigEndian ? swapNumbers(buffer, width) : buffer;
+  }
+
+  #nextValues(bodyReader: BodyReader, spec: ColumnSpec): Uint8Array {
+    const buffer = bodyReader.nextBuffer();
+    return this.#wire.isBigEndian ? swapValues(spec, buffer) : buffer;
+  }
+
+  #decodeRuns(
+    spec: ColumnSpec,
+    runs: NonNullable<WireField['runs']>,
+    bodyReader: BodyReader,
+    version: number,
+  ): ArrayData {
+    const length = bodyReader.nextNode();
+    const count = bodyReader.nextNode();
+    if (bodyReader.nullCount > 0) throw malformed(`a run of column "${spec.path}" has no end`);
+    bodyReader.nextStored();
+    const ends = readIntegers(spec, this.#nextIntegers(bodyReader, runs.endBytes), runs.endBytes, count);
+    return expandRuns(spec, length, ends, this.#decodeField(spec, runs.values, bodyReader, version));
+  }
+
+  #decodeField(spec: ColumnSpec, wire: WireField, bodyReader: BodyReader, version: number): ArrayData {
+    if (wire.runs) return this.#decodeRuns(spec, wire.runs, bodyReader, version);
     const { layout, type } = spec;
     const length = bodyReader.nextNode();
     const data: Draft = { type, length, offset: 0, nullCount: bodyReader.nullCount, children: [] };
@@ -119,15 +158,23 @@ export class ForeignDecoder {
       data.nullBitmap = bitmap;
     }
     if (spec.addressing === 'view') {
-      data.values = bodyReader.nextBuffer();
+      data.values = this.#nextValues(bodyReader, spec);
       data.variadicBuffers = Array.from({ length: bodyReader.nextHeapCount() }, () => bodyReader.nextBuffer());
       return data;
     }
-    if (layout === 'bytes' || layout === 'list' || layout === 'denseUnion') data.valueOffsets = bodyReader.nextBuffer();
+    const { listViewBytes: width } = wire;
+    if (width) {
+      const starts = readIntegers(spec, this.#nextIntegers(bodyReader, width), width, length);
+      const sizes = readIntegers(spec, this.#nextIntegers(bodyReader, width), width, length);
+      data.children = [this.#decodeField(spec.children[0]!, wire.children[0]!, bodyReader, version)];
+      return expandListView(spec, data, starts, sizes);
+    }
+    if (layout === 'bytes' || layout === 'list' || layout === 'denseUnion')
+      data.valueOffsets = this.#nextIntegers(bodyReader, spec.addressing === 'int64' ? 8 : 4);
     if (layout === 'bytes' || layout === 'bits' || layout === 'fixed' || spec.dictionary)
-      data.values = bodyReader.nextBuffer();
+      data.values = this.#nextValues(bodyReader, spec);
     if (spec.dictionary) data.dictionary = this.#dictionaries[spec.dictionary.id];
-    data.children = spec.children.map((child) => this.#decodeField(child, bodyReader, version));
+    data.children = spec.children.map((child, at) => this.#decodeField(child, wire.children[at]!, bodyReader, version));
     return data;
   }
 }

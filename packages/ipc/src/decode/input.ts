@@ -1,15 +1,16 @@
 import { MessageHeader } from 'apache-arrow/fb/message-header';
-import { JournalError, malformed } from '../base/error.ts';
+import { hasCode, JournalError, malformed } from '../base/error.ts';
 import { COLUMN_OVERHEAD_BYTES, checkBytes, checkRows, withinBudget } from '../base/limits.ts';
 import type { Batch, Column } from '../column/column.ts';
 import type { FileFooter, MessageLocation } from '../encode/footer.ts';
 import { readInt32 } from '../framing/flatbuffer.ts';
-import { CONTINUATION } from '../framing/frame.ts';
+import { CONTINUATION, END_OF_STREAM, FILE_MAGIC } from '../framing/frame.ts';
 import { TableSpec } from '../schema/spec.ts';
-import { decodeFileFooter, footerBytes, hasFileMagic } from './footer.ts';
+import { decodeFileFooter, FILE_END_BYTES, footerBytes, hasFileMagic } from './footer.ts';
 import { ForeignDecoder } from './foreign.ts';
-import { type MessageMetadata, prefixBytes, readMessage, truncated } from './message.ts';
-import { decodeSchema } from './schema.ts';
+import { type MessageMetadata, prefixBytes, readMessage, unterminated } from './message.ts';
+import { afterPadding, withoutPadding } from './padding.ts';
+import { decodeSchema, type WireSchema } from './schema.ts';
 
 /** Validated batches, with the schema that they came with. */
 export interface InputPart {
@@ -24,20 +25,46 @@ const MAX_PADDING_BYTES = 72;
  * The last schema decoded. Appends usually repeat it, and reusing the spec object keeps the caches that are keyed by
  * it.
  */
-let lastSchema: { message: Uint8Array; spec: TableSpec; dictionaryIds: number[] } | undefined;
+let lastSchema: { message: Uint8Array; spec: TableSpec; wire: WireSchema } | undefined;
 
 /** Returns a decoder for the messages that follow the schema message at `position`. */
 export function decoderFor(message: MessageMetadata | undefined, bytes: Uint8Array, position: number): ForeignDecoder {
   if (message?.type !== MessageHeader.Schema) throw malformed('a stream does not start with a schema');
   const encoded = bytes.subarray(position, message.bodyStart);
   if (!lastSchema || Buffer.compare(lastSchema.message, encoded) !== 0) {
-    const { fields, metadata, dictionaryIds } = decodeSchema(message.buffer, message.header);
-    lastSchema = { message: new Uint8Array(encoded), spec: new TableSpec(fields, metadata), dictionaryIds };
+    const { fields, metadata, wire } = decodeSchema(message.buffer, message.header);
+    lastSchema = { message: new Uint8Array(encoded), spec: new TableSpec(fields, metadata), wire };
   }
-  return new ForeignDecoder(lastSchema.spec, lastSchema.dictionaryIds);
+  return new ForeignDecoder(lastSchema.spec, lastSchema.wire);
 }
 
 type Collect = (decoder: ForeignDecoder, message: MessageMetadata, part: InputPart) => void;
+
+/** The position after the message or the end-of-stream mark at `position`. */
+function after(message: MessageMetadata | undefined, bytes: Uint8Array, position: number): number {
+  if (message) return message.bodyStart + message.bodyBytes;
+  const markBytes = prefixBytes(bytes, position);
+  return markBytes === END_OF_STREAM.length ? afterPadding(bytes, position + markBytes) : position + markBytes;
+}
+
+/** Whether `bytes` end where an IPC stream or file ends. Only their framing is read. */
+export function isWholeIpc(bytes: Uint8Array): boolean {
+  if (hasFileMagic(bytes, 0)) {
+    const { length } = withoutPadding(bytes);
+    return length > FILE_MAGIC.length + FILE_END_BYTES && hasFileMagic(bytes, length - 6);
+  }
+  try {
+    for (let position = 0, isOpen = false; position < bytes.length; ) {
+      const message = readMessage(bytes, position);
+      position = after(message, bytes, position);
+      if (!message && (!isOpen || position === bytes.length)) return isOpen;
+      isOpen = message !== undefined;
+    }
+  } catch (error) {
+    if (!hasCode(error, 'INVALID_INPUT')) throw error;
+  }
+  return false;
+}
 
 function decodeStreams(bytes: Uint8Array, collect: Collect): InputPart[] {
   const parts: InputPart[] = [];
@@ -49,10 +76,9 @@ function decodeStreams(bytes: Uint8Array, collect: Collect): InputPart[] {
       parts.push({ spec: decoder.spec, batches: [] });
     } else if (message) collect(decoder, message, parts.at(-1)!);
     else decoder = undefined;
-    position = message ? message.bodyStart + message.bodyBytes : position + prefixBytes(bytes, position);
+    position = after(message, bytes, position);
   }
-  // Arrow lets a writer omit the end-of-stream mark, but such a stream looks the same as one cut between two messages.
-  if (decoder) throw truncated('without an end-of-stream mark');
+  if (decoder) throw unterminated();
   return parts;
 }
 
@@ -87,7 +113,7 @@ export function readListedMessage(bytes: Uint8Array, position: number, location:
 
 function decodeFile(bytes: Uint8Array, collect: Collect): InputPart {
   const footer = decodeFileFooter(bytes);
-  const decoder = new ForeignDecoder(footer.spec, footer.dictionaryIds);
+  const decoder = new ForeignDecoder(footer.spec, footer.wire);
   const part = { spec: footer.spec, batches: [] };
   const footerStart = bytes.length - footerBytes(bytes);
   const locations = messagesOfFile(footer, footerStart);
@@ -123,7 +149,7 @@ export function decodeIpc(bytes: Uint8Array): InputPart[] {
     rows = checkRows(rows + (batch?.rows ?? 0));
     if (batch) part.batches.push(batch);
   };
-  if (hasFileMagic(bytes, 0)) return withinBudget(() => [decodeFile(bytes, collect)]);
+  if (hasFileMagic(bytes, 0)) return withinBudget(() => [decodeFile(withoutPadding(bytes), collect)]);
   const first = bytes.length >= 4 ? readInt32(bytes, 0) : 0;
   if (first !== CONTINUATION && (first <= 0 || first > bytes.length)) {
     const cause = bytes.length === 0 ? 'are empty' : 'are neither an Arrow IPC stream nor an Arrow IPC file';

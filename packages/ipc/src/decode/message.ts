@@ -23,6 +23,12 @@ export function truncated(where: string): JournalError {
   return new JournalError('INVALID_INPUT', `The Arrow data is truncated: it ends ${where}.`);
 }
 
+/** Arrow lets a writer omit the end-of-stream mark, but such a stream looks the same as one cut between two messages. */
+export function unterminated(): JournalError {
+  const advice = 'If it is complete, read it as a file with the allowUnterminated option (--allow-unterminated)';
+  return truncated(`without an end-of-stream mark. ${advice}`);
+}
+
 /** The number of bytes before a message's flatbuffer. Streams older than Arrow 0.15 have no continuation mark. */
 export function prefixBytes(bytes: Uint8Array, position: number): number {
   return readInt32(bytes, position) === CONTINUATION ? 8 : 4;

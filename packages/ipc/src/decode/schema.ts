@@ -1,18 +1,43 @@
 import { type DataType, Dictionary, Field, Int32, Type } from 'apache-arrow';
 import { MessageHeader } from 'apache-arrow/fb/message-header';
-import { JournalError, malformed } from '../base/error.ts';
+import { malformed } from '../base/error.ts';
 import { checkSchemaBytes, fieldCounter } from '../base/limits.ts';
 import type { Flatbuffer } from '../framing/flatbuffer.ts';
 import { type Metadata, pathOf } from '../schema/copy.ts';
 import { TableSpec } from '../schema/spec.ts';
-import { createType, ruleFor, type TypeParameters } from '../schema/types.ts';
+import { createType, parametersOf, ruleFor, type TypeParameters } from '../schema/types.ts';
 import { readMessage } from './message.ts';
+
+/** The ids of the types that apache-arrow lacks. They are converted on the way in. */
+const RUN_END_ENCODED = 22;
+const LIST_VIEW_BYTES: Record<number, number> = { 25: 4, 26: 8 };
+
+/** How the input lays out a field, where that differs from the type that it is converted to. */
+export interface WireField {
+  /** For a ListView, the width of its offsets and sizes. */
+  readonly listViewBytes?: number | undefined;
+  /** For a RunEndEncoded field, the width of its run ends, and the layout of its values. */
+  readonly runs?: { readonly endBytes: number; readonly values: WireField };
+  readonly children: readonly WireField[];
+}
+
+/** What a decoder must know about the input's schema beyond its `TableSpec`. */
+export interface WireSchema {
+  readonly isBigEndian: boolean;
+  readonly columns: readonly WireField[];
+  /** The input's id and the values of each dictionary, in the order in which a `TableSpec` numbers them. */
+  readonly dictionaries: readonly { readonly id: number; readonly values: WireField }[];
+}
+
+interface DecodedField {
+  readonly field: Field;
+  readonly wire: WireField;
+}
 
 export interface DecodedSchema {
   readonly fields: Field[];
   readonly metadata: Metadata;
-  /** The id that the input gave each dictionary, in the order in which a `TableSpec` numbers them. */
-  readonly dictionaryIds: number[];
+  readonly wire: WireSchema;
 }
 
 export function decodeMetadata(buffer: Flatbuffer, table: number, slot: number, spend = (text: string) => text) {
@@ -21,12 +46,18 @@ export function decodeMetadata(buffer: Flatbuffer, table: number, slot: number, 
   );
 }
 
+/** The field of plain values that a RunEndEncoded field stands for. */
+function decodeRuns(children: readonly DecodedField[], path: string): DecodedField {
+  const [ends, values] = children;
+  const { bitWidth, isSigned } = parametersOf(ends?.field.type ?? {});
+  if (children.length !== 2 || ends!.field.typeId !== Type.Int || ends!.wire.runs || !isSigned || bitWidth < 16)
+    throw malformed(`column "${path}" has an impossible RunEndEncoded type`);
+  return { field: values!.field, wire: { runs: { endBytes: bitWidth / 8, values: values!.wire }, children: [] } };
+}
+
 export function decodeSchema(buffer: Flatbuffer, schema: number): DecodedSchema {
   if (schema === 0) throw malformed('its schema is missing');
-  if (buffer.uint16(schema, 0) !== 0) {
-    throw new JournalError('UNSUPPORTED_TYPE', 'The Arrow data is big-endian. Write it again as little-endian.');
-  }
-  const dictionaryIds: number[] = [];
+  const dictionaries: WireSchema['dictionaries'][number][] = [];
   const count = fieldCounter();
   // Count the decoded text. A flatbuffer can point at one string or table many times, so its own size is no limit.
   let spent = 0;
@@ -51,25 +82,39 @@ export function decodeSchema(buffer: Flatbuffer, schema: number): DecodedSchema 
     return createType(typeId, parameters as unknown as TypeParameters, children, path);
   }
 
-  function decodeField(table: number, parent: string, depth: number): Field {
+  function decodeValues(table: number, children: DecodedField[], path: string): DecodedField {
+    const typeId = buffer.uint8(table, 2);
+    if (typeId === RUN_END_ENCODED) return decodeRuns(children, path);
+    const listViewBytes = LIST_VIEW_BYTES[typeId];
+    const fields = children.map(({ field }) => field);
+    const type = decodeType(listViewBytes ? Type.List : typeId, buffer.follow(table, 3), fields, path);
+    if (children.length !== (type.children?.length ?? 0)) throw malformed(`column "${path}" cannot have children`);
+    return { field: new Field('', type), wire: { listViewBytes, children: children.map(({ wire }) => wire) } };
+  }
+
+  function decodeField(table: number, parent: string, depth: number): DecodedField {
     count(depth);
     const name = spend(buffer.string(table, 0));
     const path = pathOf(parent, name);
     const children = buffer.mapTables(table, 5, (child) => decodeField(child, path, depth + 1));
-    let type = decodeType(buffer.uint8(table, 2), buffer.follow(table, 3), children, path);
-    if (children.length !== (type.children?.length ?? 0)) throw malformed(`column "${path}" cannot have children`);
+    const values = decodeValues(table, children, path);
+    const metadata = new Map([...values.field.metadata, ...decodeMetadata(buffer, table, 6, spend)]);
+    const fieldOf = (type: DataType) => new Field(name, type, buffer.uint8(table, 1) !== 0, metadata);
     const encoding = buffer.follow(table, 4);
-    if (encoding !== 0) {
-      const indexType = buffer.follow(encoding, 1);
-      const indices = indexType === 0 ? new Int32() : (decodeType(Type.Int, indexType, [], path) as Int32);
-      type = new Dictionary(type, indices, dictionaryIds.length, buffer.uint8(encoding, 2) !== 0);
-      dictionaryIds.push(buffer.int64(encoding, 0));
-    }
-    return new Field(name, type, buffer.uint8(table, 1) !== 0, decodeMetadata(buffer, table, 6, spend));
+    if (encoding === 0) return { field: fieldOf(values.field.type), wire: values.wire };
+    const indexType = buffer.follow(encoding, 1);
+    const indices = indexType === 0 ? new Int32() : (decodeType(Type.Int, indexType, [], path) as Int32);
+    const type = new Dictionary(values.field.type, indices, dictionaries.length, buffer.uint8(encoding, 2) !== 0);
+    dictionaries.push({ id: buffer.int64(encoding, 0), values: values.wire });
+    return { field: fieldOf(type), wire: { children: [] } };
   }
 
-  const fields = buffer.mapTables(schema, 1, (field) => decodeField(field, '', 1));
-  return { fields, metadata: decodeMetadata(buffer, schema, 2, spend), dictionaryIds };
+  const columns = buffer.mapTables(schema, 1, (field) => decodeField(field, '', 1));
+  return {
+    fields: columns.map(({ field }) => field),
+    metadata: decodeMetadata(buffer, schema, 2, spend),
+    wire: { isBigEndian: buffer.uint16(schema, 0) !== 0, columns: columns.map(({ wire }) => wire), dictionaries },
+  };
 }
 
 /** Decodes the bytes of `TableSpec.message` back into a spec. */

@@ -121,15 +121,12 @@ export const rulesFor = (arrow: TypeClasses) => new Map<Type, TypeRule>([
 
 const RULES = rulesFor(OWN_TYPE_CLASSES);
 
-const UNKNOWN_TO_APACHE_ARROW: Record<number, string> = { 22: 'RunEndEncoded', 25: 'ListView', 26: 'LargeListView' };
-
 export function ruleFor(typeId: number, path: string): TypeRule {
   const found = RULES.get(typeId);
   if (found) return found;
-  const name = UNKNOWN_TO_APACHE_ARROW[typeId] ?? `number ${typeId}`;
   throw new JournalError(
     'UNSUPPORTED_TYPE',
-    `Column "${path}" has the Arrow type ${name}, which apache-arrow cannot hold. Cast it to a plain type first.`,
+    `Column "${path}" has the Arrow type number ${typeId}, which apache-arrow cannot hold. Cast it to a plain type first.`,
   );
 }
 

@@ -13,13 +13,9 @@ export interface GoldCase {
   readonly name: string;
   readonly streamPath: string;
   readonly filePath: string;
-  /** Set if the case may be refused with `UNSUPPORTED_TYPE`: what the message must then name. */
-  readonly refusal: RegExp | undefined;
   /** What the stream or file at `path` holds, as `plainSchema` and `plainRows` give it. */
   expected(path?: string): { schema: ReturnType<typeof plainSchema>; rows: PlainRow[] };
 }
-
-const REFUSALS = { bigendian: /big-endian/, list_view: /ListView/, run_end_encoded: /RunEndEncoded/ };
 
 /** The Arrow project's integration files; none if their folder is absent. */
 export function goldCases(): GoldCase[] {
@@ -31,7 +27,6 @@ export function goldCases(): GoldCase[] {
       name,
       streamPath: join(FOLDER, `${name}.stream`),
       filePath: join(FOLDER, `${name}.arrow_file`),
-      refusal: Object.entries(REFUSALS).find(([part]) => name.includes(part))?.[1],
       expected: (path) => readExpected(join(FOLDER, `${name}.json.gz`), path),
     }));
 }
@@ -58,7 +53,7 @@ function readMetadata(pairs = []) {
 /** A type with the properties that apache-arrow gives it. */
 function readType(json, children) {
   const isFloat = json.name === 'floatingpoint';
-  const typeId = isFloat ? Type.Float : TYPE_IDS.get(json.name);
+  const typeId = isFloat ? Type.Float : TYPE_IDS.get(json.name.endsWith('listview') ? 'list' : json.name);
   if (typeId === undefined) throw new Error(`No reader for the type ${json.name}.`);
   return {
     bitWidth: 128,
@@ -72,7 +67,7 @@ function readType(json, children) {
 }
 
 function readField({ name, type, nullable, children, dictionary, metadata }) {
-  const values = readType(type, children.map(readField));
+  const values = type.name === 'runendencoded' ? readField(children[1]).type : readType(type, children.map(readField));
   const encoded = dictionary && {
     ...dictionary,
     typeId: Type.Dictionary,
@@ -122,6 +117,7 @@ function readValue(type, column, children: Plain[][], row: number): Plain {
     case Type.List:
     case Type.LargeList:
     case Type.Map:
+      if (column.SIZE) return children[0]!.slice(Number(column.OFFSET[row])).slice(0, Number(column.SIZE[row]));
       return children[0]!.slice(Number(column.OFFSET[row]), Number(column.OFFSET[row + 1]));
     case Type.FixedSizeList:
       return children[0]!.slice(row * type.listSize, (row + 1) * type.listSize);
@@ -139,6 +135,10 @@ function readValue(type, column, children: Plain[][], row: number): Plain {
 function readColumn(type, column, dictionaries): Plain[] {
   const eachRow = (read: (row: number) => Plain) =>
     Array.from({ length: column.count }, (_, row) => (column.VALIDITY?.[row] === 0 ? null : read(row)));
+  if (column.children?.[0]?.name === 'run_ends') {
+    const values = readColumn(type, column.children[1], dictionaries);
+    return eachRow((row) => values[column.children[0].DATA.findIndex((end) => row < Number(end))]!);
+  }
   if (type.typeId === Type.Dictionary) {
     const { data } = dictionaries.find(({ id }) => id === type.id);
     const entries = readColumn(type.dictionary, data.columns[0], dictionaries);

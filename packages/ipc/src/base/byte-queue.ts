@@ -1,4 +1,4 @@
-import { allocateUnset } from '@arrow-journal/ipc';
+import { allocateUnset } from './bytes.ts';
 
 /** Reads exact numbers of bytes from chunks of any size. It never waits for more bytes than were requested. */
 export class ByteQueue {
@@ -41,6 +41,18 @@ export class ByteQueue {
     this.#buffered -= bytes.length;
     this.position += bytes.length;
     return bytes;
+  }
+
+  async isAtEnd(): Promise<boolean> {
+    return (await this.peek(1)).length === 0;
+  }
+
+  async skipZeros(): Promise<void> {
+    while ((await this.peek(1))[0] === 0) {
+      const chunk = this.#chunks.find(({ length }) => length > 0)!;
+      const zeros = chunk.findIndex((byte) => byte !== 0);
+      await this.take(zeros < 0 ? chunk.length : zeros);
+    }
   }
 
   async *rest(): AsyncGenerator<Uint8Array> {
