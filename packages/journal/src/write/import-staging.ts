@@ -1,5 +1,5 @@
+import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
-import { types } from 'node:util';
 import {
   batchBytes,
   isRecordBatchLike,
@@ -18,6 +18,7 @@ import type { Directory } from '../io/directory.ts';
 import { attempt } from '../io/errors.ts';
 import type { TimeValue } from '../time/value.ts';
 import type { Admission } from './admission.ts';
+import { asBytes, decodeChunks } from './import-bytes.ts';
 
 export type Importable = Iterable<unknown> | AsyncIterable<unknown>;
 
@@ -35,12 +36,16 @@ export interface Staged {
 
 /** Wraps a single table, batch or buffer in an array. Iterating over it would give rows or bytes, not batches. */
 export function toImportable(input: unknown): Importable {
-  const isBytes = ArrayBuffer.isView(input) || types.isAnyArrayBuffer(input);
-  if (isBytes || isTableLike(input) || isRecordBatchLike(input)) return [input];
+  // An error before the first read would crash the process. The read throws it again.
+  if (input instanceof Readable) return input.on('error', () => {});
+  if (asBytes(input) || isTableLike(input) || isRecordBatchLike(input)) return [input];
   const iterable = Object(input) as Partial<Iterable<unknown> & AsyncIterable<unknown>>;
   if (typeof input === 'object' && (iterable[Symbol.iterator] || iterable[Symbol.asyncIterator]))
     return input as Importable;
-  throw new JournalError('INVALID_INPUT', 'import takes an iterable or async iterable of record batches.');
+  throw new JournalError(
+    'INVALID_INPUT',
+    'import takes an iterable or async iterable of record batches, or of Arrow IPC bytes.',
+  );
 }
 
 /** Stops waiting for the next item when `signal` aborts, since the producer may never give one. */
@@ -93,7 +98,8 @@ export async function stage(input: Importable, base: ImportBase, staging: Stagin
     writing.catch(() => {});
   };
   try {
-    for await (const item of until(input, signal)) {
+    for await (const item of decodeChunks(until(input, signal), directory.fs)) {
+      throwIfAborted(signal);
       const admitted = await withCodecs(() => admission.admitArrow(spec, item));
       lateRows += admission.countLate(admitted, base.watermark);
       spec = admitted.spec;
