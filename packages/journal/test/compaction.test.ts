@@ -76,10 +76,12 @@ test('truncate drops whole checkpoints, and their offsets are then an error', as
   await trickle(journal, 0, 30, 10);
   await journal.append(counting(30, 35));
   await journal.truncate(25);
+  expect(checkpointPaths().filter((path) => /0{14}[01]0-\d+-[^-]*$/.test(path))).toEqual([]);
   journal = await reopen(journal);
+  // The rows from 30 on were checkpointed at the close, so that the log with the dropped rows could go.
   expect([journal.stats().startOffset, checkpointPaths().length, await columnOf(journal.read())]).toEqual([
     20,
-    1,
+    2,
     range(20, 35),
   ]);
   await expectRefusal(journal.read({ from: 19 }).toTable(), 'OFFSET_TRUNCATED', /19.*20/);

@@ -33,7 +33,7 @@ async function openAsOnMacOs(durability: 'sync' | 'blocking') {
   const { nodeFileSystem } = await asPlatform('darwin', () => import('../src/io/node-file-system.ts'));
   const directory = fs.mkdtempSync(join(tmpdir(), 'arrow-journal-'));
   // Without timers, the appends are all that writes.
-  const clock = { now: Date.now, after: () => () => {} };
+  const clock = { ...nodeEnvironment.clock, after: () => () => {} };
   const journal = await openJournalIn({ ...nodeEnvironment, clock, fs: nodeFileSystem }, directory, { durability });
   onTestFinished(() => journal.close().finally(() => fs.rmSync(directory, { recursive: true })));
   probe.calls.length = 0;

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { toSettings } from '../src/base/options.ts';
 import { Directory } from '../src/io/directory.ts';
+import { lockDirectory } from '../src/io/lock.ts';
 import { recover } from '../src/write/recover.ts';
 import { PLAIN_APPEND, WritePath } from '../src/write/write-path.ts';
 import { JOURNAL, World } from './simulation/world.ts';
@@ -8,7 +9,8 @@ import { expectRefusal } from './support/workbench.ts';
 
 async function openWritePath() {
   const world = World.create(1, false);
-  const directory = new Directory(JOURNAL, world.environment());
+  await world.disk.makeDirectory(JOURNAL);
+  const directory = await lockDirectory(new Directory(JOURNAL, world.environment()));
   const settings = toSettings({});
   const writePath = await WritePath.open(directory, settings, await recover(directory, settings), () => {});
   return { world, writePath, append: (id) => writePath.append('rows', [{ id }], PLAIN_APPEND) };
