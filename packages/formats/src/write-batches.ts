@@ -1,5 +1,5 @@
 import { JournalError } from '@arrow-journal/ipc';
-import { invalidOption, throwIfAborted } from '@arrow-journal/journal';
+import { inOwnArrow, invalidOption, type Scan, throwIfAborted } from '@arrow-journal/journal';
 import type { Batches } from './arrow/conform-batches.ts';
 import { alwaysFitsArrowFile } from './arrow/write.ts';
 import { fileError } from './base/files.ts';
@@ -7,6 +7,12 @@ import { FORMATS, flag } from './base/options.ts';
 import { checkOutputOptions, encodeFor, type OutputOptions } from './encode-batches.ts';
 import { formatOfPath } from './input/recognise.ts';
 import { type PathKind, writePath } from './write-path.ts';
+
+/** A scan knows its columns even if it has no rows. */
+function schemaOfScan(batches: Batches): Scan['schema'] | undefined {
+  const { schema } = Object(inOwnArrow(batches)) as Partial<Scan>;
+  return schema instanceof Promise ? schema : undefined;
+}
 
 /**
  * Writes batches to `path`, in the format of its extension unless one is given. A file appears whole or not at all;
@@ -24,6 +30,7 @@ export async function writeBatches(path: string, batches: Batches, options: Outp
   async function* encode(kind: PathKind): AsyncGenerator<Uint8Array> {
     const isArrowFile = kind === 'file' && !/\.arrows(\.gz)?$/i.test(path) ? alwaysFitsArrowFile : undefined;
     try {
+      settings.schema ??= await schemaOfScan(batches);
       yield* encodeFor(batches, settings, { terminal: kind === 'terminal', isArrowFile });
       throwIfAborted(options.signal);
     } catch (error) {

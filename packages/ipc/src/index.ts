@@ -39,6 +39,7 @@ export { type Memory, type Message, MessageEncoder, Output } from './encode/mess
 export { encodeStream } from './encode/stream.ts';
 export { type CodecName, CodecNotLoaded, loadCodec, withCodecs } from './framing/compression.ts';
 export { END_OF_STREAM } from './framing/frame.ts';
+export { checkJson, hasJson } from './objects/check-json.ts';
 export { allRows, eachRow, type PlainRow } from './objects/row-output.ts';
 export { encodeRows } from './rows/encode-rows.ts';
 export { fitRows, type RejectedRow, type RowCheck, withGoodRows } from './rows/fit-rows.ts';

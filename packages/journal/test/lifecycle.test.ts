@@ -111,7 +111,7 @@ test.each([
   [{ maxBufferedBytes: '64MB' }, /whole number/],
   [{ checkpoint: { rows: 0 } }, /checkpoint.rows/],
   [{ checkpoint: 5 }, /must be an object/],
-  [{ schema: { n: 'float' } }, /Schema/],
+  [{ schema: { n: 'flot' } }, /not a type/],
   [{ tieBreakers: ['a'] }, /needs a timeColumn/],
   [{ archive: 's3://bucket' }, /s3Archive/],
   [null, /must be an object/],

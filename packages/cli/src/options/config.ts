@@ -102,6 +102,8 @@ const RULES: Record<keyof JournalOptions, Rule> = {
   compression: oneOf('none', 'lz4', 'zstd'),
   maxBufferedBytes: quantity(parseSize, SIZE_FORM, (key, bytes) => checkInteger(key, bytes, 1)),
   evolveSchema: checkBoolean,
+  widenTypes: checkBoolean,
+  maxFields: count,
   late: oneOf('accept', 'reject'),
   retention: table(RETENTION),
   archive: (key, value) => (typeof value === 'string' ? { url: value } : table(ARCHIVE)(key, value)),

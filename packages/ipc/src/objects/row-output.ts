@@ -115,7 +115,7 @@ function valueReader(spec: ColumnSpec, column: Column): Reader {
   }
 }
 
-function readerFor(spec: ColumnSpec, column: Column): Reader {
+export function readerFor(spec: ColumnSpec, column: Column): Reader {
   if (column.nullCount === 0 || spec.childOfTypeId) return valueReader(spec, column);
   if (column.nullCount === column.length) return () => null;
   const read = valueReader(spec, column);

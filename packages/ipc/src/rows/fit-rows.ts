@@ -76,7 +76,11 @@ class Screen {
     const conflicting = this.#tryInOrder(numbers);
     if (conflicting.length > 0) {
       for (const row of conflicting) this.rejected.delete(row);
-      this.#tryInOrder(majorityFirst(this.#rows, this.#kept(numbers)));
+      // The other rejected rows have no vote, but are tried again: a row that now loses may have used up `maxFields`.
+      const others = numbers.filter((row) => this.rejected.has(row));
+      const order = majorityFirst(this.#rows, this.#kept(numbers)).concat(others);
+      for (const row of others) this.rejected.delete(row);
+      this.#tryInOrder(order);
     }
     return this.#kept(numbers);
   }
@@ -126,7 +130,7 @@ class Screen {
 
 /**
  * Calls `store` with the rows that can be stored, which may be none, and reports the others. A rejected row has no
- * effect on the schema. An error that is about no one row, such as the size of the whole call, is thrown.
+ * effect on the schema. It throws if the good rows together are too large.
  */
 export function withGoodRows<Result>(
   rows: readonly unknown[],
@@ -149,9 +153,15 @@ export function withGoodRows<Result>(
       }));
       return { result, rejected: rejected.sort((left, right) => left.row - right.row) };
     } catch (error) {
-      // Inference leaves a few rules to the encoder, such as the order of a map's keys and the range of a finer unit.
-      if (!(error instanceof JournalError) || error.row === undefined) throw error;
-      numbers = screen.encodable(numbers, specForRows(good, base, rules));
+      if (!(error instanceof JournalError) || (error.code === 'TOO_LARGE' && error.row === undefined)) throw error;
+      if (error.row === undefined) {
+        // The rows make a schema that the caller does not take, such as one without columns.
+        for (const row of numbers) screen.rejected.set(row, error);
+        numbers = [];
+      } else {
+        // Inference leaves a few rules to the encoder, such as the order of a map's keys and the range of a finer unit.
+        numbers = screen.encodable(numbers, specForRows(good, base, rules));
+      }
       if (numbers.length === good.length) throw error;
     }
   }

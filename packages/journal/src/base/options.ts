@@ -1,5 +1,5 @@
-import { isSchemaLike, TableSpec } from '@arrow-journal/ipc';
-import type { Schema } from 'apache-arrow';
+import { checkMaxFields, isSchemaLike, MAX_FIELDS, parseField, TableSpec } from '@arrow-journal/ipc';
+import type { DataType, Schema } from 'apache-arrow';
 import type { Archive } from './archive.ts';
 import {
   checkBoolean,
@@ -15,13 +15,16 @@ import {
 export type Durability = 'sync' | 'blocking' | 'relaxed';
 export type Compression = 'none' | 'lz4' | 'zstd';
 
-export interface JournalOptions {
-  /** Defaults to the schema of the first append. */
-  schema?: Schema | undefined;
+export interface JournalOptions<Name extends string = string> {
+  /**
+   * An Arrow schema, or types by column name, such as `{ time: 'timestamp(us,UTC)', attrs: 'json' }`. Defaults to the
+   * schema of the first append. With `evolveSchema` it is a start, and other columns are inferred.
+   */
+  schema?: Schema | Readonly<Record<string, string | DataType>> | undefined;
   /** The column used by `order: 'time'`, `since`, `until` and watermarks. It is stored in the journal. */
-  timeColumn?: string | undefined;
+  timeColumn?: Name | undefined;
   /** The columns that order rows with equal times. They are stored in the journal. */
-  tieBreakers?: readonly string[] | undefined;
+  tieBreakers?: readonly Name[] | undefined;
   /** Takes no lock and writes no journal data, so it works beside a live writer. */
   readOnly?: boolean | undefined;
   /**
@@ -38,6 +41,10 @@ export interface JournalOptions {
   maxBufferedBytes?: number | undefined;
   /** Lets appends add columns, and put nulls in columns that had none. By default both are errors. */
   evolveSchema?: boolean | undefined;
+  /** Lets a column grow to a type that holds its old and new values exactly. By default such a value is an error. */
+  widenTypes?: boolean | undefined;
+  /** The most fields that the schema may come to have, nested ones included. Defaults to 20,000, which is the most. */
+  maxFields?: number | undefined;
   /** What happens to rows at or before the watermark. By default they are accepted and counted. */
   late?: 'accept' | 'reject' | undefined;
   /**
@@ -59,7 +66,10 @@ export interface Retention {
 
 /** The options after checking, with defaults filled in. */
 export interface Settings {
+  /** The schema of a new journal. Undefined if `declared` leaves the ordering's columns for the first append to add. */
   readonly spec: TableSpec | undefined;
+  /** The option `schema`. */
+  readonly declared: TableSpec | undefined;
   readonly timeColumn: string | undefined;
   readonly tieBreakers: readonly string[] | undefined;
   readonly readOnly: boolean;
@@ -69,6 +79,8 @@ export interface Settings {
   readonly compression: Compression | undefined;
   readonly maxBufferedBytes: number;
   readonly evolveSchema: boolean;
+  readonly widenTypes: boolean;
+  readonly maxFields: number;
   readonly rejectsLate: boolean;
   /** Undefined if the option was left out. */
   readonly retention: Retention | undefined;
@@ -85,27 +97,51 @@ const KEYS: (keyof JournalOptions)[] = [
   'compression',
   'maxBufferedBytes',
   'evolveSchema',
+  'widenTypes',
+  'maxFields',
   'late',
   'retention',
   'archive',
 ];
 const NO_LIMIT = Number.POSITIVE_INFINITY;
 
+function toField(name: string, type: string | DataType) {
+  if (typeof type === 'string') return parseField(name, type);
+  if (type?.typeId !== undefined) return { name, type, nullable: true };
+  throw invalidOption(`The option "schema.${name}" must be a type name such as "string", or an Arrow type.`);
+}
+
+function toSpec(schema: NonNullable<JournalOptions['schema']>): TableSpec {
+  if (isSchemaLike(schema)) return new TableSpec((schema as Schema).fields, (schema as Schema).metadata);
+  const types =
+    typeof schema !== 'object' || schema === null || Symbol.iterator in schema ? [] : Object.entries(schema);
+  if (types.length > 0) return new TableSpec(types.map(([name, type]) => toField(name, type)));
+  throw invalidOption('The option "schema" must be an apache-arrow Schema, or an object such as { user: "string" }.');
+}
+
 export function toSettings(options: JournalOptions): Settings {
   checkKeys(options, KEYS);
   const { schema, archive, checkpoint = {}, retention = {} } = options;
   checkKeys(checkpoint, ['rows', 'bytes', 'intervalMs'], 'checkpoint.');
   checkKeys(retention, ['maxBytes', 'maxAgeMs', 'waitForCursors'], 'retention.');
-  if (schema !== undefined && !isSchemaLike(schema))
-    throw invalidOption('The option "schema" must be an apache-arrow Schema.');
   if (archive !== undefined && typeof archive?.connect !== 'function') {
     throw invalidOption('The option "archive" must come from s3Archive(url) in "arrow-journal/lake".');
   }
   const maxBufferedBytes = checkInteger('maxBufferedBytes', options.maxBufferedBytes, 1) ?? 2 ** 27;
+  const maxFields = checkInteger('maxFields', options.maxFields, 1) ?? MAX_FIELDS;
+  if (maxFields > MAX_FIELDS)
+    throw invalidOption(`The option "maxFields" can be at most ${MAX_FIELDS}, not ${maxFields}.`);
+  const declared = schema === undefined ? undefined : checkMaxFields(toSpec(schema), maxFields);
+  const timeColumn = checkString('timeColumn', options.timeColumn);
+  const tieBreakers = checkNames('tieBreakers', options.tieBreakers);
+  const evolveSchema = checkBoolean('evolveSchema', options.evolveSchema) ?? false;
+  const isUndeclared = (name: string | undefined) =>
+    name !== undefined && !declared?.columns.some((column) => column.name === name);
   return {
-    spec: schema && new TableSpec(schema.fields, schema.metadata),
-    timeColumn: checkString('timeColumn', options.timeColumn),
-    tieBreakers: checkNames('tieBreakers', options.tieBreakers),
+    spec: evolveSchema && [timeColumn, ...(tieBreakers ?? [])].some(isUndeclared) ? undefined : declared,
+    declared,
+    timeColumn,
+    tieBreakers,
     readOnly: checkBoolean('readOnly', options.readOnly) ?? false,
     durability: checkChoice('durability', options.durability, ['sync', 'blocking', 'relaxed']) ?? 'sync',
     checkpoint: {
@@ -116,7 +152,9 @@ export function toSettings(options: JournalOptions): Settings {
     },
     compression: checkChoice('compression', options.compression, ['none', 'lz4', 'zstd']),
     maxBufferedBytes,
-    evolveSchema: checkBoolean('evolveSchema', options.evolveSchema) ?? false,
+    evolveSchema,
+    widenTypes: checkBoolean('widenTypes', options.widenTypes) ?? false,
+    maxFields,
     rejectsLate: checkChoice('late', options.late, ['accept', 'reject']) === 'reject',
     retention: options.retention && {
       waitForCursors: checkBoolean('retention.waitForCursors', retention.waitForCursors) ?? false,

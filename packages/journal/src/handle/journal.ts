@@ -1,7 +1,8 @@
-import { type ArrowCopy, JournalError, OWN_ARROW, type TableSpec } from '@arrow-journal/ipc';
+import { type ArrowCopy, JournalError, OWN_ARROW, type RejectedRow, type TableSpec } from '@arrow-journal/ipc';
 import type { RecordBatch, Schema, Table } from 'apache-arrow';
 import { Mutex } from 'async-mutex';
 import {
+  checkBoolean,
   checkFunction,
   checkInteger,
   checkKeys,
@@ -12,6 +13,7 @@ import {
 } from '../base/check-options.ts';
 import { type JournalOptions, toSettings } from '../base/options.ts';
 import { checkProgressOptions, type ProgressOptions } from '../base/progress.ts';
+import type { ColumnName, RowOf, Uninferred } from '../base/row-types.ts';
 import { Directory } from '../io/directory.ts';
 import { type Environment, nodeEnvironment } from '../io/environment.ts';
 import { attempt } from '../io/errors.ts';
@@ -24,7 +26,7 @@ import { type Source, type SourceProgress, toProgress, toRecord } from '../store
 import type { Time } from '../time/axis.ts';
 import type { FlushOptions } from '../write/archiver.ts';
 import { toImportable } from '../write/import-staging.ts';
-import type { AppendRequest, AppendResult, DataKind } from '../write/write-path.ts';
+import type { AppendRequest, AppendResult, DataKind, PartialAppendResult } from '../write/write-path.ts';
 import { PLAIN_APPEND } from '../write/write-path.ts';
 import { Writer } from '../write/writer.ts';
 import type { JournalPart } from './describe.ts';
@@ -48,24 +50,32 @@ export interface AppendOptions {
   signal?: AbortSignal | undefined;
 }
 
+export interface AppendRowsOptions extends AppendOptions {
+  /** Stores the good rows, atomically, and reports the others in `rejected`. By default a bad row fails the call. */
+  skipBadRows?: boolean | undefined;
+}
+
 export interface ImportOptions extends AppendOptions, ProgressOptions {}
 
 /** One endless Arrow table in a directory. Every row has an offset, its row number, which never changes. */
-export interface Journal extends AsyncDisposable {
+export interface Journal<Row extends object = object> extends AsyncDisposable {
   /** Undefined until the `schema` option or the first append gives one. */
   readonly schema: Schema | undefined;
   /** Resolves once the rows are durable. `null` records only a watermark or a source's progress. */
   append(data: ArrowData | null, options?: AppendOptions): Promise<AppendResult>;
   /** `append` for plain objects. */
-  appendRows(rows: readonly object[], options?: AppendOptions): Promise<AppendResult>;
+  appendRows(rows: readonly Row[], options: AppendRowsOptions & { skipBadRows: true }): Promise<PartialAppendResult>;
+  appendRows(rows: readonly Row[], options?: AppendRowsOptions): Promise<AppendResult>;
   /** Writes directly into checkpoints, all or nothing. The rows get their offsets when the import commits. */
   import(
     batches: Iterable<ArrowData> | AsyncIterable<ArrowData> | ArrowData,
     options?: ImportOptions,
   ): Promise<AppendResult>;
-  read(options?: ReadOptions): Scan;
+  read<Name extends ColumnName<Row> = ColumnName<Row>>(options?: ReadOptions<Name>): Scan<RowOf<Row, Name>>;
   /** Delivers the existing rows, and then each new row as it becomes durable. */
-  subscribe(options?: SubscribeOptions): AsyncIterableIterator<Delivery>;
+  subscribe(
+    options?: SubscribeOptions & { columns?: readonly ColumnName<Row>[] | undefined },
+  ): AsyncIterableIterator<Delivery>;
   /** Durably records the offset of the next row that a consumer wants. It works on a `readOnly` handle too. */
   commitCursor(name: string, offset: number): Promise<void>;
   /** Resolves to whether the cursor existed. */
@@ -89,10 +99,12 @@ export interface Journal extends AsyncDisposable {
 }
 
 const APPEND_KEYS = ['watermark', 'source', 'signal'];
+const APPEND_ROWS_KEYS = [...APPEND_KEYS, 'skipBadRows'];
 
-function toRequest(options: AppendOptions | undefined, keys = APPEND_KEYS): AppendRequest {
+function toRequest(options: AppendRowsOptions | undefined, keys = APPEND_KEYS): AppendRequest {
   if (options === undefined) return PLAIN_APPEND;
   checkKeys(options, keys);
+  checkBoolean('skipBadRows', options.skipBadRows);
   const { watermark, source, signal } = options;
   return { watermark, source: source === undefined ? undefined : toRecord(source), signal: checkSignal(signal) };
 }
@@ -164,8 +176,11 @@ export class JournalHandle implements Journal {
     return this.#append('arrow', data, options);
   }
 
-  appendRows(rows: readonly object[], options?: AppendOptions): Promise<AppendResult> {
-    return this.#append('rows', rows, options);
+  appendRows(rows: readonly object[], options: AppendRowsOptions & { skipBadRows: true }): Promise<PartialAppendResult>;
+  appendRows(rows: readonly object[], options?: AppendRowsOptions): Promise<AppendResult>;
+  appendRows(rows: readonly object[], options?: AppendRowsOptions): Promise<AppendResult> {
+    if (options?.skipBadRows) return this.#appendGoodRows(rows, options);
+    return this.#append('rows', rows, options, APPEND_ROWS_KEYS);
   }
 
   async import(batches: unknown, options: ImportOptions = {}): Promise<AppendResult> {
@@ -264,12 +279,18 @@ export class JournalHandle implements Journal {
     return this.close();
   }
 
-  #append(kind: DataKind, data: unknown, options: AppendOptions | undefined): Promise<AppendResult> {
+  #append(kind: DataKind, data: unknown, options: AppendOptions | undefined, keys?: string[]): Promise<AppendResult> {
     try {
-      return this.#writable().append(kind, data, toRequest(options));
+      return this.#writable().append(kind, data, toRequest(options, keys));
     } catch (error) {
       return Promise.reject(error);
     }
+  }
+
+  async #appendGoodRows(rows: unknown, options: AppendRowsOptions): Promise<PartialAppendResult> {
+    const rejected: RejectedRow[] = [];
+    const result = await this.#writable().append('rows', rows, { ...toRequest(options, APPEND_ROWS_KEYS), rejected });
+    return { ...result, rejected };
   }
 
   #open(): JournalView {
@@ -293,15 +314,15 @@ function checkHandle(journal: Journal): JournalHandle {
 }
 
 /** `openJournal` on any file system and clock. */
-export async function openJournalIn(
+export async function openJournalIn<Row extends object = object>(
   environment: Environment,
   location: string | URL,
   options: JournalOptions = {},
   arrow = OWN_ARROW,
-): Promise<Journal> {
+): Promise<Journal<Row>> {
   const settings = toSettings(options);
   const directory = new Directory(location, environment);
-  return attempt(`open the journal in ${directory.path}`, async () => {
+  const opening = attempt(`open the journal in ${directory.path}`, async (): Promise<Journal> => {
     if (settings.readOnly) {
       const follower = await Follower.open(directory, settings, environment);
       return new JournalHandle(follower, undefined, () => follower.close(), arrow);
@@ -309,10 +330,15 @@ export async function openJournalIn(
     const writer = await Writer.open(directory, settings, environment);
     return new JournalHandle(writer.view(), writer, () => writer.close(), arrow);
   });
+  // The row type is the caller's word. What is checked at run time is the schema.
+  return opening as Promise<Journal<Row>>;
 }
 
 /** Opens the journal in a directory, recovering it after a crash, or makes one there. */
-export function openJournal(directory: string | URL, options?: JournalOptions): Promise<Journal> {
+export function openJournal<Row extends object = object>(
+  directory: string | URL,
+  options?: JournalOptions<ColumnName<Uninferred<Row>>>,
+): Promise<Journal<Row>> {
   return openJournalIn(nodeEnvironment, directory, options);
 }
 

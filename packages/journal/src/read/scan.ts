@@ -17,6 +17,7 @@ import type { RecordBatch, Schema, Table } from 'apache-arrow';
 import { throwIfAborted } from '../base/abort.ts';
 import { checkChoice, checkInteger, checkKeys, checkNames, checkSignal, invalidOption } from '../base/check-options.ts';
 import { prefetch } from '../base/prefetch.ts';
+import type { UntypedRow } from '../base/row-types.ts';
 import { ioError } from '../io/errors.ts';
 import { inTimeOrder, type TimedSpan } from '../order/time-order.ts';
 import type { Time } from '../time/axis.ts';
@@ -26,9 +27,9 @@ import { History, offsetTruncated, type Piece, type Span } from './history.ts';
 import { columnIndicesOf } from './projection.ts';
 import { closed, type JournalView } from './view.ts';
 
-export interface ReadOptions {
+export interface ReadOptions<Name extends string = string> {
   /** The columns to read, in the order in which to return them. Defaults to all. */
-  columns?: readonly string[] | undefined;
+  columns?: readonly Name[] | undefined;
   /** The first offset. Defaults to the oldest in the journal. */
   from?: number | undefined;
   /** The offset to stop before. */
@@ -43,7 +44,7 @@ export interface ReadOptions {
 }
 
 /** The rows that a journal had when `read` was called. They are read again each time the scan is used. */
-export interface Scan<Row = PlainRow> extends AsyncIterable<RecordBatch> {
+export interface Scan<Row = UntypedRow> extends AsyncIterable<RecordBatch> {
   /** The columns of the result, also when it has no rows. */
   readonly schema: Promise<Schema>;
   /** The rows one by one, as plain objects that `appendRows` takes back. No value is rounded. */

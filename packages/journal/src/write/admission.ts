@@ -1,29 +1,36 @@
 import {
+  addColumns,
   allowNulls,
   type Batch,
   batchBytes,
   checkBytes,
+  checkJson,
+  checkMaxFields,
   checkNullability,
   checkRows,
   conformEach,
   conformer,
   DirectEncoder,
-  encodeRows,
   evolveSpec,
+  fitRows,
   hasCode,
+  hasJson,
   type InputPart,
   InputReader,
   JournalError,
   type Message,
   MessageEncoder,
-  specForRows,
+  type RejectedRow,
+  type RowRules,
   type TableSpec,
+  withGoodRows,
 } from '@arrow-journal/ipc';
 import { invalidOption } from '../base/check-options.ts';
 import type { Settings } from '../base/options.ts';
 import type { Time, TimeAxis } from '../time/axis.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
 import { isStorable, type TimeValue } from '../time/value.ts';
+import { timeCheck } from './row-times.ts';
 
 /** Checked rows, with their schema: the journal's, or an extension of it if they needed one. */
 export interface Admitted {
@@ -31,6 +38,8 @@ export interface Admitted {
   readonly batches: readonly Batch[];
   /** Set if the rows are already encoded. `batches` then has only the time column. */
   readonly messages?: readonly Message[];
+  /** The rows that `admitGoodRows` left out. */
+  readonly rejected?: RejectedRow[];
 }
 
 /** A schema, with the encoders and converters that are built once for it. */
@@ -39,6 +48,7 @@ class SchemaCodec {
   readonly axis: TimeAxis | undefined;
   readonly encoder: MessageEncoder;
   readonly direct: DirectEncoder | undefined;
+  readonly #hasJson: boolean;
   #input: TableSpec | undefined;
   #conform: ((batch: Batch) => Batch[]) | undefined;
 
@@ -46,7 +56,8 @@ class SchemaCodec {
     this.spec = spec;
     this.axis = RowOrder.of(spec, ordering)?.axis;
     this.encoder = new MessageEncoder(spec);
-    this.direct = DirectEncoder.for(spec, this.axis?.columnIndex ?? -1);
+    this.#hasJson = hasJson(spec.columns);
+    this.direct = this.#hasJson ? undefined : DirectEncoder.for(spec, this.axis?.columnIndex ?? -1);
   }
 
   conform(parts: readonly InputPart[]): Batch[] {
@@ -60,6 +71,7 @@ class SchemaCodec {
         for (const batch of this.#conform!(given)) {
           if (batch !== given) convertedBytes = checkBytes(convertedBytes + batchBytes(batch));
           this.axis?.check(batch, firstRow);
+          if (this.#hasJson) checkJson(this.spec, batch, firstRow);
           firstRow += batch.rows;
           checkNullability(this.spec, batch);
           if (batch.rows > 0) batches.push(batch);
@@ -74,12 +86,20 @@ class SchemaCodec {
 export class Admission {
   readonly #settings: Settings;
   readonly #ordering: Ordering;
+  readonly #rules: RowRules;
   readonly #reader = new InputReader();
   #codec: SchemaCodec | undefined;
 
   constructor(settings: Settings, ordering: Ordering) {
     this.#settings = settings;
     this.#ordering = ordering;
+    this.#rules = {
+      evolves: settings.evolveSchema,
+      widens: settings.widenTypes,
+      maxFields: settings.maxFields,
+      timeColumn: ordering.timeColumn,
+      declared: new Map(settings.declared?.columns.map((column) => [column.name, column])),
+    };
   }
 
   /**
@@ -112,12 +132,29 @@ export class Admission {
   admitRows(spec: TableSpec | undefined, rows: unknown): Admitted {
     if (!Array.isArray(rows)) throw new JournalError('INVALID_INPUT', 'appendRows takes an array of objects.');
     if (rows.length === 0) return { spec, batches: [] };
-    try {
-      return this.#encodeRows(spec ?? withColumns(specForRows(rows)), rows);
-    } catch (error) {
-      if (!spec || !this.#settings.evolveSchema || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
-      return this.#encodeRows(specForRows(rows, spec), rows);
+    const fitted = fitRows(rows, spec ?? this.#settings.declared, this.#rules);
+    const { axis } = this.#codecOf(withColumns(fitted.spec));
+    if (axis?.isFloat || fitted.batches.some(({ columns }) => axis && columns[axis.columnIndex]!.nullCount > 0)) {
+      rows.forEach(timeCheck(axis!.column.name));
     }
+    return fitted;
+  }
+
+  /** Like `admitRows`, but leaves out each row that it or `countLate` would refuse. */
+  admitGoodRows(spec: TableSpec | undefined, rows: unknown, watermark: TimeValue | undefined): Admitted {
+    const refusesLate = this.#settings.rejectsLate && watermark !== undefined;
+    try {
+      const admitted = this.admitRows(spec, rows);
+      if (refusesLate) this.countLate(admitted, watermark);
+      return { ...admitted, rejected: [] };
+    } catch (error) {
+      if (!(error instanceof JournalError) || !Array.isArray(rows)) throw error;
+    }
+    const limit = refusesLate ? { axis: this.#codecOf(spec!).axis!, watermark } : undefined;
+    const check = timeCheck(this.#ordering.timeColumn, limit);
+    const store = (good: readonly object[]) => this.admitRows(spec, good);
+    const { result, rejected } = withGoodRows(rows, spec ?? this.#settings.declared, this.#rules, check, store);
+    return { ...result, rejected };
   }
 
   messagesOf({ spec, batches, messages: ready }: Admitted): readonly Message[] {
@@ -153,6 +190,7 @@ export class Admission {
     throw new JournalError(
       'LATE_DATA',
       `${cause} Leave them out, or open the journal with late: 'accept'. If the watermark is wrong, call resetWatermark.`,
+      { row: firstAtOrBefore(axis!, batches, watermark), column: axis!.column.name },
     );
   }
 
@@ -179,7 +217,9 @@ export class Admission {
     if (spec.columns.length === 0 && parts.every((part) => part.spec === spec && rowsOf(part.batches) === 0)) {
       return { spec: undefined, batches: [] };
     }
-    if (this.#settings.evolveSchema) return this.#evolve(withColumns(spec), parts);
+    const { declared, evolveSchema, maxFields } = this.#settings;
+    checkMaxFields(spec, maxFields);
+    if (evolveSchema) return this.#evolve(declared ?? withColumns(spec), parts);
     for (const part of parts) {
       for (const batch of conformEach(part.spec, spec, part.batches)) spec = allowNulls(spec, batch);
     }
@@ -187,20 +227,11 @@ export class Admission {
   }
 
   #evolve(base: TableSpec, parts: readonly InputPart[]): Admitted {
+    const united = parts.reduce((wider, part) => addColumns(wider, part.spec), base);
+    checkMaxFields(united, this.#settings.maxFields, base);
     // Two passes, because a column that a later part adds is null in the earlier parts.
     const spec = [...parts, ...parts].reduce((wider, part) => evolveSpec(wider, part.spec, part.batches), base);
     return { spec, batches: this.#codecOf(spec).conform(parts) };
-  }
-
-  #encodeRows(spec: TableSpec, rows: readonly object[]): Admitted {
-    const { axis } = this.#codecOf(spec);
-    const batches = encodeRows(spec, rows);
-    let firstRow = 0;
-    for (const batch of batches) {
-      axis?.check(batch, firstRow);
-      firstRow += batch.rows;
-    }
-    return { spec, batches };
   }
 }
 
@@ -208,6 +239,15 @@ export function rowsOf(batches: readonly Batch[]): number {
   let rows = 0;
   for (const batch of batches) rows += batch.rows;
   return checkRows(rows);
+}
+
+function firstAtOrBefore(axis: TimeAxis, batches: readonly Batch[], limit: TimeValue): number {
+  let earlier = 0;
+  for (const batch of batches) {
+    for (let row = 0; row < batch.rows; row++) if (axis.valueAt(batch, row) <= limit) return earlier + row;
+    earlier += batch.rows;
+  }
+  return -1;
 }
 
 function withColumns(spec: TableSpec): TableSpec {

@@ -45,7 +45,14 @@
  * `dropCheckpointed` do not need it: they change the state in one synchronous step, and do not move its end.
  */
 
-import { CodecNotLoaded, JournalError, loadCodec, messageOf, type TableSpec } from '@arrow-journal/ipc';
+import {
+  CodecNotLoaded,
+  JournalError,
+  loadCodec,
+  messageOf,
+  type RejectedRow,
+  type TableSpec,
+} from '@arrow-journal/ipc';
 import { Mutex } from 'async-mutex';
 import { aborted, onAbort } from '../base/abort.ts';
 import { events } from '../base/events.ts';
@@ -68,7 +75,7 @@ import type { Entry } from '../wal/entry.ts';
 import { Kind } from '../wal/entry.ts';
 import { SlabAllocator } from '../wal/slabs.ts';
 import { WalWriter } from '../wal/writer.ts';
-import { Admission, rowsOf } from './admission.ts';
+import { Admission, type Admitted, rowsOf } from './admission.ts';
 import { AppendClock } from './append-clock.ts';
 import type { Recovered } from './recover.ts';
 
@@ -80,11 +87,19 @@ export interface AppendResult {
   readonly duplicate: boolean;
 }
 
+/** The result of `appendRows` with `skipBadRows`. */
+export interface PartialAppendResult extends AppendResult {
+  /** The rows that were left out, in order. It is empty for a duplicate, whose rows are not looked at. */
+  readonly rejected: RejectedRow[];
+}
+
 /** The checked options of an append. */
 export interface AppendRequest {
   readonly watermark: Time | undefined;
   readonly source: SourceRecord | undefined;
   readonly signal: AbortSignal | undefined;
+  /** Set for `skipBadRows`. Admission adds the rows that it leaves out. */
+  readonly rejected?: RejectedRow[];
 }
 
 export const PLAIN_APPEND: AppendRequest = { watermark: undefined, source: undefined, signal: undefined };
@@ -288,7 +303,11 @@ export class WritePath {
       this.#counts.duplicates++;
       return;
     }
-    const admitted = kind === 'rows' ? admission.admitRows(this.#spec, data) : admission.admitForLog(this.#spec, data);
+    let admitted: Admitted;
+    if (kind === 'arrow') admitted = admission.admitForLog(this.#spec, data);
+    else if (request.rejected) admitted = admission.admitGoodRows(this.#spec, data, this.#watermark);
+    else admitted = admission.admitRows(this.#spec, data);
+    if (admitted.rejected) for (const row of admitted.rejected) request.rejected!.push(row);
     const { spec } = admitted;
     const rows = rowsOf(admitted.batches);
     const watermark = admission.advanceWatermark(spec, this.#watermark, request.watermark);
