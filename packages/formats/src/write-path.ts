@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import type { Stats } from 'node:fs';
-import { open, readlink, realpath, stat, writeFile } from 'node:fs/promises';
+import { open, readlink, realpath, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { isatty } from 'node:tty';
 import { nodeFileSystem, replaceFile } from '@arrow-journal/journal';
+import { writeAndClose } from './base/write-chunks.ts';
 
 type Chunks = AsyncIterable<Uint8Array | string>;
 
@@ -41,5 +42,5 @@ export async function writePath(path: string, encode: (kind: PathKind) => Chunks
   const old = await stat(path).catch(() => undefined);
   if ((old?.isFile() ?? true) && !DESCRIPTOR.test(path)) return replaceTarget(path, encode('file'), old);
   const handle = await open(path, 'a');
-  await writeFile(handle, encodeFor(handle.fd)).finally(() => handle.close());
+  await writeAndClose(handle, encodeFor(handle.fd));
 }

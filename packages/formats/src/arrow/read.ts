@@ -1,7 +1,8 @@
-import { mkdtemp, open, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { hasFileMagic, type IpcStep, readIpcChunks, readIpcFile } from '@arrow-journal/ipc';
+import { writeAndClose } from '../base/write-chunks.ts';
 import { BatchCutter, type FileBatch, type ReadOptions } from './batch-cutter.ts';
 import { nameFile } from './name-file.ts';
 import { readAt } from './read-at.ts';
@@ -62,7 +63,7 @@ async function* readSpooled(chunks: AsyncIterable<Uint8Array>, reading: Reading)
   const directory = await mkdtemp(join(tmpdir(), 'arrow-journal-'));
   try {
     const path = join(directory, 'input.arrow');
-    await writeFile(path, chunks);
+    await writeAndClose(await open(path, 'w'), chunks);
     return yield* readPath(path, reading);
   } finally {
     await rm(directory, { recursive: true, force: true });

@@ -1,5 +1,7 @@
+import { fdatasync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
 import { invalidOption, syncDirectory } from '@arrow-journal/journal';
 import { fileError } from '../base/files.ts';
@@ -84,7 +86,8 @@ export class RejectsFile {
       .map((reject) => `${terminalSafe(JSON.stringify({ file, ...reject }))}\n`);
     try {
       await this.#handle!.appendFile(lines.join(''));
-      if (this.#isRegular) await this.#handle!.datasync();
+      // Under Yarn's Plug'n'Play, a file handle has no working `datasync`.
+      if (this.#isRegular) await promisify(fdatasync)(this.#handle!.fd);
     } catch (error) {
       throw fileError(`write ${this.#path}`, error);
     }

@@ -37,7 +37,9 @@ async function* fileChunks({ path, stats }: InputFile): AsyncGenerator<Buffer> {
   const handle = await open(path);
   let left = Number(stats.size);
   const readAhead = () => {
-    const reading = left > 0 ? handle.read(Buffer.allocUnsafeSlow(Math.min(left, CHUNK_BYTES))) : undefined;
+    const length = Math.min(left, CHUNK_BYTES);
+    // Under Yarn's Plug'n'Play, a read without a length reads nothing.
+    const reading = left > 0 ? handle.read(Buffer.allocUnsafeSlow(length), 0, length) : undefined;
     // Avoid an unhandled rejection. The error is thrown later, if this read is awaited.
     reading?.catch(() => {});
     return reading;

@@ -1,4 +1,4 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { JournalError } from '@arrow-journal/ipc';
@@ -7,6 +7,7 @@ import { readArrow } from '../arrow/read.ts';
 import { fileError } from '../base/files.ts';
 import type { InputSettings } from '../base/options.ts';
 import { warnerFor } from '../base/warnings.ts';
+import { writeAndClose } from '../base/write-chunks.ts';
 import { readParquet } from '../parquet/read.ts';
 import type { Content, Input } from './input.ts';
 
@@ -20,7 +21,7 @@ async function* readSpooledParquet(
   const directory = await mkdtemp(join(tmpdir(), 'arrow-journal-')).catch(failed);
   const path = join(directory, 'input.parquet');
   try {
-    await writeFile(path, content.chunks).catch(failed);
+    await writeAndClose(await open(path, 'w').catch(failed), content.chunks).catch(failed);
     yield* readParquet(path, options);
   } catch (error) {
     if (!(error instanceof JournalError) || !error.message.includes(path)) throw error;

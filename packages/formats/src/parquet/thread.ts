@@ -10,10 +10,13 @@ const IDLE_MS = 2000;
 let idle: { worker: Worker; timer: NodeJS.Timeout } | undefined;
 
 function startWorker(): Worker {
-  const library = JSON.stringify(createRequire(import.meta.url).resolve('parquet-wasm/node'));
+  const { resolve } = createRequire(import.meta.url);
+  const library = JSON.stringify(resolve('parquet-wasm/node'));
+  // The thread takes none of the process's flags. But under Yarn's Plug'n'Play, only Yarn's hook can load the library.
+  const execArgv = process.versions.pnp ? ['--require', resolve('pnpapi')] : [];
   const program = `(${serveJobs})(require('node:worker_threads').parentPort, require(${library}), require('node:fs'))`;
   // Ignore an error that arrives while no job is listening, or it would crash the process.
-  return new Worker(program, { eval: true, execArgv: [] }).on('error', () => {});
+  return new Worker(program, { eval: true, execArgv }).on('error', () => {});
 }
 
 function takeWorker(): Worker {
