@@ -19,6 +19,8 @@ let addon: Addon | undefined;
  * library's version is pinned, and scripts/test-musl.sh checks this.
  */
 function loadAddon(): Addon {
+  // Deno lacks a libuv function that the binary calls, and the call would end the process.
+  if (process.versions.deno) throw new Error('Deno cannot take the lock that a writer needs. Use Node.js or Bun.');
   const require = createRequire(import.meta.url);
   const folder = join(dirname(require.resolve(LIBRARY)), 'prebuilds', `${process.platform}-${process.arch}`);
   try {
