@@ -74,5 +74,4 @@ test.each([
     `UNSUPPORTED_TYPE: Column ${cause}, which the installed apache-arrow cannot hold. ` +
     `Install apache-arrow ${version} or later, or read without that column.`;
   expect(refusal(() => copy.table(output.table([])))).toBe(message);
-  expect(refusal(() => copy.schema(output.schema))).toBe(message);
 });

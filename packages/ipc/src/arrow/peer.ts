@@ -18,17 +18,16 @@ export type ArrowModule = typeof Arrow;
 
 /** Converts objects of our own copy to those of another. The results share their buffers and metadata. */
 export interface ArrowCopy {
-  /** This and the next two methods throw `UNSUPPORTED_TYPE` for a type that the copy cannot hold. */
-  schema(schema: Schema): Schema;
+  /** This and `table` throw `UNSUPPORTED_TYPE` for a type that the copy cannot hold. */
   recordBatch(batch: RecordBatch): RecordBatch;
   table(table: Table): Table;
-  /** Like `schema`, but never throws. A type that the copy cannot hold stays an object of our own copy. */
+  /** Converts a schema, and never throws. A type that the copy cannot hold stays an object of our own copy. */
   describe(schema: Schema): Schema;
 }
 
 const same = <T>(value: T) => value;
 
-export const OWN_ARROW: ArrowCopy = { schema: same, recordBatch: same, table: same, describe: same };
+export const OWN_ARROW: ArrowCopy = { recordBatch: same, table: same, describe: same };
 
 /** For a type that apache-arrow 18 cannot hold, the export that a copy has if it can, and the first version with it. */
 function requirementOf(type: DataType): [name: keyof ArrowModule, version: string] | undefined {
@@ -70,10 +69,6 @@ export class PeerArrow implements ArrowCopy {
     return this.#convert(schema).schema;
   }
 
-  schema(schema: Schema): Schema {
-    return this.#convertFully(schema).schema;
-  }
-
   recordBatch(batch: RecordBatch): RecordBatch {
     const { schema, rowType } = this.#convertFully(batch.schema);
     const data = this.#data(batch.data, rowType);
@@ -83,7 +78,7 @@ export class PeerArrow implements ArrowCopy {
 
   table({ schema, batches }: Table): Table {
     return new this.#arrow.Table(
-      this.schema(schema),
+      this.#convertFully(schema).schema,
       batches.map((batch) => this.recordBatch(batch)),
     );
   }
