@@ -18,7 +18,7 @@ import { Directory } from '../io/directory.ts';
 import { type Environment, nodeEnvironment } from '../io/environment.ts';
 import { attempt } from '../io/errors.ts';
 import { Follower } from '../read/follower.ts';
-import { checkReadOptions, JournalScan, type ReadOptions, resolveQuery, type Scan } from '../read/scan.ts';
+import { checkReadOptions, inOwnArrow, JournalScan, type ReadOptions, resolveQuery, type Scan } from '../read/scan.ts';
 import { type Delivery, type SubscribeOptions, subscribe } from '../read/subscription.ts';
 import { closed, type JournalView } from '../read/view.ts';
 import { removeCursor, writeCursor } from '../stored/cursors.ts';
@@ -187,7 +187,7 @@ export class JournalHandle implements Journal {
     const writer = this.#writable();
     const { watermark, source, signal } = toRequest(options, [...APPEND_KEYS, 'onProgress']);
     return writer.import(
-      toImportable(batches),
+      toImportable(inOwnArrow(batches)),
       { watermark, source, onProgress: checkFunction('onProgress', options.onProgress) },
       signal,
     );
