@@ -1,6 +1,6 @@
 import * as arrow from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
-import { allRows, encodeRows, parseField, TableSpec } from '../src/index.ts';
+import { allRows, encodeRows, parseField, RowIterator, TableSpec } from '../src/index.ts';
 import { refusal, rowsOf as storedRows, take } from './support/codec.ts';
 import { randomBatch, randomSchema } from './support/model.ts';
 import { forSeeds } from './support/random.ts';
@@ -114,6 +114,39 @@ test('a value that a plain object cannot hold is refused, and not dropped', asyn
   expect(await allRows(twice, [batch])).toEqual([{ v: 1 }]);
   const both = { rows: 1, columns: [batch.columns[0], batch.columns[0]] };
   await expect(allRows(twice, [both])).rejects.toMatchObject({ code: 'UNSUPPORTED_TYPE', column: 'v' });
+});
+
+describe('the row iterator', () => {
+  function iterate(...lists) {
+    const spec = named('json');
+    const source = { isOpen: true };
+    async function* batches() {
+      try {
+        for (const texts of lists) yield [spec, encodeRows(named('string'), rowsOf(texts))[0]];
+      } finally {
+        source.isOpen = false;
+      }
+    }
+    return { source, rows: new RowIterator(batches()) };
+  }
+
+  test('answers calls that overlap in their order', async () => {
+    const { rows } = iterate(['1', '2'], ['3']);
+    const steps = await Promise.all(Array.from({ length: 5 }, () => rows.next()));
+    expect(steps.map(({ done, value }) => done || value.v)).toEqual([1, 2, 3, true, true]);
+  });
+
+  test.each([[['1', '2', '3']], [['1', '{', '3']], [['{', '2']]])(
+    'closes its source on break or an error: %o',
+    async (texts) => {
+      const { source, rows } = iterate(texts, ['4']);
+      const consume = async () => {
+        for await (const { v } of rows) if (v === 2) return 'left';
+      };
+      expect(await consume().catch((error) => error.code)).toBe(texts.includes('{') ? 'INVALID_INPUT' : 'left');
+      expect([source.isOpen, (await rows.next()).done]).toEqual([false, true]);
+    },
+  );
 });
 
 describe('json', () => {

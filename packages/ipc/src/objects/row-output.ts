@@ -31,7 +31,8 @@ function recordReader(specs: readonly ColumnSpec[], columns: readonly Column[]):
   const names = [...byName.keys()];
   const readers = [...byName.values()];
   // A copy of the template has every key as its own, so that assigning to `__proto__` sets a value like any other.
-  const template: PlainRow = Object.fromEntries(names.map((name) => [name, null]));
+  // `JSON.parse` sizes an object for its keys, which makes each copy one allocation.
+  const template: PlainRow = JSON.parse(`{${names.map((name) => `${JSON.stringify(name)}:null`).join()}}`);
   return (row) => {
     const record = { ...template };
     for (let at = 0; at < names.length; at++) record[names[at]!] = readers[at]!(row);
@@ -129,13 +130,6 @@ export function readerFor(spec: ColumnSpec, column: Column): Reader {
  */
 export function rowReader(spec: TableSpec, batch: Batch): Reader<PlainRow> {
   return recordReader(spec.columns, batch.columns);
-}
-
-export async function* eachRow(spec: TableSpec, batches: AsyncIterable<Batch>): AsyncGenerator<PlainRow> {
-  for await (const batch of batches) {
-    const read = rowReader(spec, batch);
-    for (let row = 0; row < batch.rows; row++) yield read(row);
-  }
 }
 
 export async function allRows(spec: TableSpec, batches: AsyncIterable<Batch>): Promise<PlainRow[]> {

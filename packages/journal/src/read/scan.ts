@@ -3,12 +3,12 @@ import {
   ArrowOutput,
   allRows,
   type Batch,
-  eachRow,
   encodeStream,
   hasCode,
   OWN_ARROW,
   type PlainRow,
   pruneBatch,
+  RowIterator,
   sliceBatch,
   TableSpec,
   takeBatch,
@@ -224,9 +224,8 @@ export class JournalScan implements Scan {
     return this.#schema;
   }
 
-  async *rows(): AsyncGenerator<PlainRow> {
-    const query = await this.#query;
-    yield* eachRow(query.output, batchesOf(this.#view, query));
+  rows(): AsyncIterableIterator<PlainRow> {
+    return new RowIterator(this.#batchesWithSpec());
   }
 
   async toRows(): Promise<PlainRow[]> {
@@ -244,6 +243,11 @@ export class JournalScan implements Scan {
   async *toIPC(): AsyncGenerator<Uint8Array> {
     const query = await this.#query;
     yield* encodeStream(query.output, batchesOf(this.#view, query));
+  }
+
+  async *#batchesWithSpec(): AsyncGenerator<[TableSpec, Batch]> {
+    const query = await this.#query;
+    for await (const batch of batchesOf(this.#view, query)) yield [query.output, batch];
   }
 }
 
