@@ -1,6 +1,15 @@
 import * as arrow from 'apache-arrow';
 import { expect, test } from 'vitest';
-import { allRows, describeType, encodeRows, fitRows, parseField, parseType, TableSpec, withGoodRows } from '../src/index.ts';
+import {
+  allRows,
+  describeType,
+  encodeRows,
+  fitRows,
+  parseField,
+  parseType,
+  TableSpec,
+  withGoodRows,
+} from '../src/index.ts';
 import { refusal } from './support/codec.ts';
 import { field, rowsOf, specOf } from './support/rows.ts';
 
@@ -29,7 +38,11 @@ test.each([
 });
 
 test('the values of a dictionary grow', async () => {
-  const { spec, batches } = fitRows(rowsOf([1, 300]), specOf(new arrow.Dictionary(new arrow.Int8(), new arrow.Int8())), WIDENS);
+  const { spec, batches } = fitRows(
+    rowsOf([1, 300]),
+    specOf(new arrow.Dictionary(new arrow.Int8(), new arrow.Int8())),
+    WIDENS,
+  );
   expect(describeType(spec.columns[0].type)).toBe('Dictionary<Int8, Int16>');
   expect(await allRows(spec, batches)).toEqual(rowsOf([1, 300]));
 });
@@ -54,7 +67,10 @@ test('widening alone adds no field and allows no null', () => {
 
 test('a value of the same call is never rounded or misread', () => {
   expect(refusal(() => fitRows(rowsOf([2n ** 60n + 1n, 0.5]), named('int64'), WIDENS))).toMatch('Row 0');
-  for (const times of [[5n, new Date(1)], [new Date(1), 5n]]) {
+  for (const times of [
+    [5n, new Date(1)],
+    [new Date(1), 5n],
+  ]) {
     expect(refusal(() => fitRows(rowsOf(times), named('timestamp(s)'), WIDENS))).toMatch('counts seconds');
   }
 });
@@ -62,7 +78,13 @@ test('a value of the same call is never rounded or misread', () => {
 test('a rejected row widens nothing', () => {
   const base = named('int8');
   const store = (good) => fitRows(good, base, WIDENS);
-  const { result, rejected } = withGoodRows([{ v: 0.5, w: 1 }, { v: '1.5' }, { v: 0.5 }], base, WIDENS, () => {}, store);
+  const { result, rejected } = withGoodRows(
+    [{ v: 0.5, w: 1 }, { v: '1.5' }, { v: 0.5 }],
+    base,
+    WIDENS,
+    () => {},
+    store,
+  );
   expect(rejected.map(({ row }) => row)).toEqual([0, 2]);
   expect(describeType(result.spec.columns[0].type)).toBe('Decimal128(4, 1)');
 });
