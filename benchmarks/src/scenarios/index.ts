@@ -9,6 +9,7 @@ import { ingest } from './ingest.ts';
 import { pruning } from './pruning.ts';
 import { recovery } from './recovery.ts';
 import { rows } from './rows.ts';
+import { rowsOut } from './rows-out.ts';
 import { scan } from './scan.ts';
 import type { Scenario } from './scenario.ts';
 import { sources } from './sources.ts';
@@ -20,6 +21,7 @@ export const SCENARIOS: Readonly<Record<string, Scenario>> = {
   append,
   'event-loop': eventLoop,
   rows,
+  'rows-out': rowsOut,
   scan,
   recovery,
   compression,

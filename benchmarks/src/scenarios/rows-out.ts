@@ -79,7 +79,14 @@ export const rowsOut: Scenario = {
       const ratios = [all, each].map((ours) => ratio(ours, viaArrow, atLeast(3)));
       lines.push([label, figure(all), figure(each), figure(viaArrow), ...ratios]);
     }
-    const columns = ['Journal', '`toRows()`', '`rows()`', '`toArray()` + `toJSON()`', 'Ratio, `toRows()`', 'Ratio, `rows()`'];
+    const columns = [
+      'Journal',
+      '`toRows()`',
+      '`rows()`',
+      '`toArray()` + `toJSON()`',
+      'Ratio, `toRows()`',
+      'Ratio, `rows()`',
+    ];
     return [{ title: 'Reading plain objects, in rows a second', columns, rows: lines }];
   },
 };
