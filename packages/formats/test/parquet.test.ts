@@ -24,8 +24,7 @@ const item = (type) => new Field('item', type, true);
 
 function fitsParquet(type) {
   if (type.typeId === Type.Decimal) return type.scale >= 0 && type.scale <= type.precision;
-  if (type.typeId === Type.Struct)
-    return new Set(type.children.map(({ name }) => name)).size === (type.children.length || -1);
+  if (type.typeId === Type.Struct) return new Set(type.children.map(({ name }) => name)).size === type.children.length;
   // Random seconds overflow as milliseconds.
   if (type.typeId === Type.Timestamp || type.typeId === Type.Time) return type.unit !== TimeUnit.SECOND;
   return ![Type.Union, Type.Interval].includes(type.typeId) && type.byteWidth !== 0 && type.listSize !== 0;
@@ -90,7 +89,6 @@ test.each([
   new arrow.DenseUnion([0], [item(new arrow.Int8())]),
   new arrow.IntervalMonthDayNano(),
   new arrow.List(item(new arrow.IntervalDayTime())),
-  new arrow.Struct([]),
   new arrow.Struct([item(new arrow.Int8()), item(new arrow.Int8())]),
   new arrow.Decimal(-2, 5),
   new arrow.FixedSizeBinary(0),
@@ -144,7 +142,7 @@ async function int96File(times, metadata = {}) {
     if (!time) return null;
     const bytes = Buffer.alloc(12);
     bytes.writeBigInt64LE(time.nanoseconds);
-    bytes.writeInt32LE(2_440_588 + Date.parse(time.day) / 86_400_000, 8);
+    bytes.writeInt32LE(time.julianDay ?? 2_440_588 + Date.parse(time.day) / 86_400_000, 8);
     return bytes;
   });
   const table = numbers(times.length).assign(built(new arrow.FixedSizeBinary(12), values));
@@ -166,6 +164,16 @@ test('INT96 timestamps are exact or refused, never wrapped', async () => {
   expect(await timesIn(spark)).toEqual(expected);
   expect(await timesIn(await int96File([{ day: '1969-12-31', nanoseconds: 1n }]))).toEqual([-86399999999999n]);
   await expect(timesIn(await int96File(far))).rejects.toThrow(/"v" has an INT96 time/);
+});
+
+test("an INT96 time that has wrapped around in Spark's count from Julian day 0 is read as Spark reads it", async () => {
+  const [microseconds, perDay] = [9_089_380_393_200_000_000n, 86_400_000_000n];
+  const julian = BigInt.asIntN(64, microseconds + 2_440_588n * perDay);
+  const time = { julianDay: Number(julian / perDay), nanoseconds: (julian % perDay) * 1000n };
+  const metadata = { 'org.apache.spark.version': '3.4.3' };
+  expect(plainRows(await batchesOf(readParquet(await int96File([time], metadata))))).toEqual([[0, microseconds]]);
+  const beyond = await int96File([{ julianDay: 2 ** 31 - 1, nanoseconds: 0n }], metadata);
+  await expect(collect(readParquet(beyond))).rejects.toThrow(/"v" has an INT96 time/);
 });
 
 test('row groups are zstd, and other readers see the metadata', async () => {
@@ -238,12 +246,11 @@ test('a process survives a panic of the library, prints nothing of it, and ends 
   writeFileSync(
     script,
     `import { readParquet } from ${JSON.stringify(new URL('../src/parquet/read.ts', import.meta.url))};
-     await readParquet(process.argv[3]).next().catch((error) => console.log(error.code, /gave up/.test(error.message)));
+     await readParquet(process.argv[3]).next().catch((error) => console.log(error.code, /UTF-8/.test(error.message)));
      console.log((await readParquet(process.argv[2]).next()).value.batch.numRows);`,
   );
-  // A page header whose first field has an unknown type.
-  const plain = readFileSync(await written(numbers(25), { compression: 'none' }));
-  plain[plain.indexOf(Buffer.of(24, 0, 0, 0, 0x15)) + 4] = 0x7f;
+  const plain = readFileSync(await written(built(new arrow.Utf8(), ['a word']), { compression: 'none' }));
+  plain[plain.indexOf('a word')] = 0xff;
   const damaged = scratchFile(plain);
   const env = { ...process.env, FORCE_COLOR: undefined };
   const output = await promisify(execFile)(process.execPath, ['--import', 'tsx', script, path, damaged], { env });

@@ -54,7 +54,7 @@ export { type Growth, growthOf } from './schema/growth.ts';
 export { matchByName } from './schema/match.ts';
 export { checkMaxFields } from './schema/max-fields.ts';
 export { type ColumnSpec, TableSpec } from './schema/spec.ts';
-export { describeType, parametersOf } from './schema/types.ts';
+export { describeType, EXTENSION_METADATA, EXTENSION_NAME, parametersOf } from './schema/types.ts';
 export { widerType } from './schema/widening.ts';
 export { conformEach, conformer } from './transform/conform.ts';
 export { addColumns, allowNulls, type Evolution, evolveSpec, riskyWidenings, uniteSpecs } from './transform/evolve.ts';

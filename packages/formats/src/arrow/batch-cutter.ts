@@ -20,7 +20,7 @@ export interface FileBatch {
 }
 
 export const BATCH_ROWS = 65_536;
-const BATCH_BYTES = 8 * 2 ** 20;
+export const BATCH_BYTES = 8 * 2 ** 20;
 
 /** Cuts a batch into non-empty slices of at most `BATCH_ROWS` rows and about `BATCH_BYTES` bytes. */
 export function* moderateSlices(spec: TableSpec, batch: Batch, from = 0): Generator<Batch> {

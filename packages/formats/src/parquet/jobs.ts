@@ -1,20 +1,9 @@
-import type * as fs from 'node:fs';
 import type { MessagePort } from 'node:worker_threads';
 import type * as wasm from 'parquet-wasm/node';
-
-/** A path, or the bytes of a whole file. */
-export type ParquetSource = string | Uint8Array;
-
-/** A patched footer, which replaces the bytes of the file from `start` on. */
-export interface Footer {
-  readonly start: number;
-  readonly bytes: Uint8Array;
-}
+import type { Piece } from './piece.ts';
 
 export interface ReadJob {
   readonly kind: 'read';
-  readonly source: ParquetSource;
-  readonly footer?: Footer | undefined;
 }
 
 export interface WriteJob {
@@ -26,34 +15,29 @@ export interface WriteJob {
   readonly metadata: ReadonlyMap<string, string>;
 }
 
-export interface FileOutline {
-  /** An IPC stream without batches. */
-  readonly schema: Uint8Array;
-  readonly metadata: ReadonlyMap<string, string>;
-  readonly rowGroups: readonly { rows: number; bytes: number }[];
-}
-
-export interface RowGroupRequest {
-  readonly rowGroup: number;
-  readonly batchRows: number;
-}
+export type DecodeRequest =
+  | { readonly wants: 'schema'; readonly piece: Piece }
+  | { readonly wants: 'batches'; readonly piece: Piece; readonly batchRows: number }
+  /** The library's stream panics at any error. This decodes the batch at `offset` in a way that says what is wrong. */
+  | { readonly wants: 'error'; readonly piece: Piece; readonly batchRows: number; readonly offset: number };
 
 /**
- * A message from the thread. A read job sends the outline, then answers each `RowGroupRequest` with IPC streams and a
- * `ready`. A write job sends the file's bytes, and a `ready` whenever it wants another IPC stream. A reply of `null`
- * ends either job.
+ * A message from the thread. A read job sends a `ready` whenever it wants a `DecodeRequest`, and answers that with IPC
+ * streams. A write job sends the file's bytes, and a `ready` whenever it wants another IPC stream. A reply of `null` ends
+ * either job. After a `failure` the thread is of no further use.
  */
 export type JobMessage =
-  | { readonly kind: 'outline'; readonly outline: FileOutline }
   | { readonly kind: 'bytes'; readonly bytes: Uint8Array }
-  | { readonly kind: 'ready' | 'done' };
+  | { readonly kind: 'ready' | 'done' }
+  | { readonly kind: 'failure'; readonly error: Pick<Error, 'name' | 'message'>; readonly lacksMemory: boolean };
 
 /**
  * The program of the Parquet thread. It is sent to the thread as source text, so it may use only its parameters. It
  * uses methods in place of named inner functions, because compilers wrap those in helpers that the thread does not
  * have.
  */
-export function serveJobs(port: MessagePort, parquet: typeof wasm, files: typeof fs): void {
+export function serveJobs(port: MessagePort, parquet: typeof wasm): void {
+  const memory = parquet.wasmMemory();
   const thread = {
     receive<T>(): Promise<T> {
       return new Promise((resolve) => port.once('message', resolve));
@@ -65,66 +49,55 @@ export function serveJobs(port: MessagePort, parquet: typeof wasm, files: typeof
       return reply;
     },
 
-    /**
-     * Implements the part of Blob that parquet-wasm uses. `fs.openAsBlob` reports the wrong size for files over 4 GB.
-     */
-    blobOf(descriptor: number, footer: Footer | undefined): Blob {
-      const size = footer ? footer.start + footer.bytes.length : files.fstatSync(descriptor).size;
+    /** Copies a range of a piece. */
+    rangeOf(piece: Piece, start: number, end: number): Uint8Array {
+      const bytes = new Uint8Array(end - start);
+      let position = 0;
+      for (const part of piece) {
+        const overlap = part.subarray(Math.max(0, start - position), Math.max(0, end - position));
+        if (overlap.length > 0) bytes.set(overlap, Math.max(0, position - start));
+        position += part.length;
+      }
+      return bytes;
+    },
+
+    async decode(request: DecodeRequest): Promise<void> {
+      const { piece } = request;
+      const size = piece.reduce((sum, part) => sum + part.length, 0);
+      if (request.wants === 'schema') {
+        const schema = parquet.readSchema(thread.rangeOf(piece, 0, size));
+        return thread.ask({ kind: 'bytes', bytes: schema.intoIPCStream() });
+      }
+      const batchSize = request.batchRows;
+      if (request.wants === 'error') {
+        const options = { batchSize, offset: request.offset, limit: batchSize };
+        return parquet.readParquet(thread.rangeOf(piece, 0, size), options).free();
+      }
+      // The part of Blob that parquet-wasm uses. A real one would copy the piece once more.
       const blob = {
         size,
         slice(start: number, end: number) {
-          if (footer && start >= footer.start) {
-            return new Blob([footer.bytes.subarray(start - footer.start, end - footer.start)]);
-          }
-          const read = new Promise((resolve) =>
-            // parquet-wasm would panic on a rejected promise. Throwing here ends the thread with the real cause.
-            setImmediate(() => {
-              if (start > end || end > size) throw new Error('it points past its own end');
-              const bytes = new Uint8Array(end - start);
-              if (files.readSync(descriptor, bytes, 0, bytes.length, start) < bytes.length)
-                throw new Error('it shrank');
-              resolve(bytes.buffer);
-            }),
-          );
           return {
             arrayBuffer() {
-              return read;
+              // parquet-wasm would panic on a rejected promise. Throwing here reports the real cause.
+              return new Promise((resolve) => setImmediate(() => resolve(thread.rangeOf(piece, start, end).buffer)));
             },
           };
         },
       };
-      return blob as unknown as Blob;
-    },
-
-    outlineOf(file: wasm.ParquetFile): FileOutline {
-      const footer = file.metadata();
-      const groups = footer.rowGroups();
-      const facts = footer.fileMetadata();
-      const outline = {
-        schema: file.schema().intoIPCStream(),
-        metadata: facts.keyValueMetadata(),
-        rowGroups: groups.map((group) => ({
-          rows: group.numRows(),
-          bytes: group.totalByteSize(),
-        })),
-      };
-      for (const object of [footer, facts, ...groups]) object.free();
-      return outline;
-    },
-
-    async read({ source, footer }: ReadJob): Promise<void> {
-      const descriptor = typeof source === 'string' ? files.openSync(source, 'r') : undefined;
-      const blob = descriptor === undefined ? new Blob([source]) : thread.blobOf(descriptor, footer);
-      const file = await parquet.ParquetFile.fromFile(blob);
-      let request = await thread.ask<RowGroupRequest | null>({ kind: 'outline', outline: thread.outlineOf(file) });
-      for (; request; request = await thread.ask({ kind: 'ready' })) {
-        const batches = await file.stream({ rowGroups: [request.rowGroup], batchSize: request.batchRows });
-        for await (const batch of batches as AsyncIterable<wasm.RecordBatch>) {
-          await thread.ask({ kind: 'bytes', bytes: batch.intoIPCStream() });
-        }
+      const file = await parquet.ParquetFile.fromFile(blob as unknown as Blob);
+      for await (const batch of (await file.stream({ batchSize })) as AsyncIterable<wasm.RecordBatch>) {
+        await thread.ask({ kind: 'bytes', bytes: batch.intoIPCStream() });
       }
       file.free();
-      if (descriptor !== undefined) files.closeSync(descriptor);
+    },
+
+    async read(): Promise<void> {
+      for (;;) {
+        const request = await thread.ask<DecodeRequest | null>({ kind: 'ready' });
+        if (!request) return;
+        await thread.decode(request);
+      }
     },
 
     async write(job: WriteJob): Promise<void> {
@@ -155,14 +128,27 @@ export function serveJobs(port: MessagePort, parquet: typeof wasm, files: typeof
 
     async serve(): Promise<void> {
       for (let job = await thread.receive<ReadJob | WriteJob>(); ; job = await thread.ask({ kind: 'done' })) {
-        await (job.kind === 'read' ? thread.read(job) : thread.write(job));
+        await (job.kind === 'read' ? thread.read() : thread.write(job));
       }
     },
+
+    /** A failed allocation ends in the same trap as a panic. It shows in memory that is large, or cannot double. */
+    isMemoryFull(): boolean {
+      try {
+        const { byteLength } = memory.buffer;
+        memory.grow(byteLength / 2 ** 16);
+        return byteLength >= 2 ** 30;
+      } catch {
+        return true;
+      }
+    },
+
+    fail(error: unknown): void {
+      const { name, message } = error instanceof Error ? error : new Error(String(error));
+      const lacksMemory = name === 'RuntimeError' && thread.isMemoryFull();
+      port.postMessage({ kind: 'failure', error: { name, message }, lacksMemory } satisfies JobMessage);
+    },
   };
-  // Throw outside the promise, so that a failure ends the thread however the process treats unhandled rejections.
-  thread.serve().catch((error: unknown) =>
-    setImmediate(() => {
-      throw error;
-    }),
-  );
+  process.on('uncaughtException', thread.fail).on('unhandledRejection', thread.fail);
+  thread.serve().catch(thread.fail);
 }

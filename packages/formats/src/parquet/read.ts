@@ -1,17 +1,18 @@
-import { stat } from 'node:fs/promises';
-import { type Batch, type ColumnSpec, decodeIpc, JournalError, TableSpec } from '@arrow-journal/ipc';
-import { Type } from 'apache-arrow';
-import { BATCH_ROWS, BatchCutter, type FileBatch, type ReadOptions } from '../arrow/batch-cutter.ts';
+import { open, stat } from 'node:fs/promises';
+import { JournalError } from '@arrow-journal/ipc';
+import { BatchCutter, type FileBatch, type ReadOptions } from '../arrow/batch-cutter.ts';
 import { nameFile } from '../arrow/name-file.ts';
-import { decodeInt96, findInt96Columns, type Int96Columns } from './int96.ts';
-import type { FileOutline, ParquetSource, RowGroupRequest } from './jobs.ts';
-import { GIVEN_SCHEMA_KEY, givenTypes, type Restorer } from './stored-types.ts';
-import { ParquetThread } from './thread.ts';
+import { readAt } from '../arrow/read-at.ts';
+import { batchRowsFor } from './batch-size.ts';
+import { ParquetDecoder } from './decoder.ts';
+import { damaged, isOutOfMemory, lacksMemory } from './errors.ts';
+import { type FileSchema, fileSchemaOf } from './file-schema.ts';
+import { type Footer, type ParquetSource, type RowGroup, readFooter } from './footer.ts';
+import { type LoadedChunk, loadChunk } from './pages.ts';
+import { pieceOf } from './piece.ts';
 
-const ARROW_SCHEMA_KEY = 'ARROW:schema';
-const DAMAGED = 'It is damaged, cut short or not a Parquet file';
-/** The target size of a batch in encoded bytes. It may be many times larger once decoded. */
-const BATCH_ENCODED_BYTES = 2 * 2 ** 20;
+/** WebAssembly cannot allocate more at once. */
+const MAX_ROW_GROUP_BYTES = 2 ** 31;
 
 /** Reads a Parquet file. It holds one compressed row group in memory at a time. */
 export async function* readParquet(
@@ -24,7 +25,12 @@ export async function* readParquet(
     if (!status.isFile()) {
       throw new JournalError('INVALID_INPUT', 'Parquet is read from its end, so it must be a regular file.');
     }
-    yield* readSource(path, status.size, cutter, await findInt96Columns(path, status.size));
+    const file = await open(path);
+    try {
+      yield* readSource({ size: status.size, read: (at, length) => readAt(file, at, length) }, cutter, options);
+    } finally {
+      await file.close();
+    }
   } catch (error) {
     throw nameFile(path, error);
   }
@@ -32,82 +38,71 @@ export async function* readParquet(
 
 /** Like `readParquet`, for a file that is in memory. `name` is used in error messages. */
 export async function* decodeParquet(bytes: Uint8Array, name: string): AsyncGenerator<FileBatch, void, undefined> {
+  const read = async (at: number, length: number) => new Uint8Array(bytes.subarray(at, at + length));
   try {
-    yield* readSource(bytes, bytes.length, new BatchCutter({}));
+    yield* readSource({ size: bytes.length, read }, new BatchCutter({}), {});
   } catch (error) {
     throw nameFile(name, error);
   }
 }
 
-/** parquet-wasm silently drops the months of an interval, unless an Arrow writer made the file. */
-function refuseIntervals(columns: readonly ColumnSpec[]): void {
-  for (const { type, path, children } of columns) {
-    if (type.typeId === Type.Interval) {
-      const cause = `Column "${path}" is a Parquet INTERVAL, which cannot be read without loss.`;
-      throw new JournalError('UNSUPPORTED_TYPE', `${cause} Export it as a number or as text.`);
-    }
-    refuseIntervals(children);
-  }
+interface OpenFile {
+  readonly source: ParquetSource;
+  readonly footer: Footer;
+  readonly schema: FileSchema;
+  readonly decoder: ParquetDecoder;
 }
 
-function restorerFor(outline: FileOutline, int96: Int96Columns | undefined): Restorer {
-  const { columns, metadata: arrowMetadata } = decodeIpc(outline.schema)[0]!.spec;
-  if (!outline.metadata.has(ARROW_SCHEMA_KEY)) refuseIntervals(columns);
-  const metadata = new Map(arrowMetadata);
-  const given = metadata.get(GIVEN_SCHEMA_KEY);
-  metadata.delete(GIVEN_SCHEMA_KEY);
-  metadata.delete(ARROW_SCHEMA_KEY);
-  const spec = new TableSpec(columns, metadata);
-  if (int96) {
-    const decoded = decodeInt96(spec, int96);
-    return { spec: decoded.spec, restore: (batch) => [decoded.convert(batch)] };
+async function* readRowGroup({ source, footer, schema, decoder }: OpenFile, { rows, chunks }: RowGroup) {
+  if (chunks.reduce((sum, { bytes }) => sum + bytes, 0) >= MAX_ROW_GROUP_BYTES) throw lacksMemory();
+  const load = () => Promise.all(chunks.map((chunk, at) => loadChunk(source, footer.leaves[at]!, chunk)));
+  let loaded: LoadedChunk[] | undefined = await load();
+  const batchRows = await batchRowsFor(rows, loaded, decoder);
+  const takePiece = async () => {
+    const piece = pieceOf(schema.forPieces, rows, loaded ?? (await load()));
+    loaded = undefined;
+    return piece;
+  };
+  let left = rows;
+  for await (const batch of decoder.batches(takePiece, batchRows)) {
+    left -= batch.rows;
+    if (left < 0) break;
+    yield* schema.restore(batch);
   }
-  return (given ? givenTypes(spec, given) : undefined) ?? { spec, restore: (batch) => [batch] };
-}
-
-async function* readRowGroup(thread: ParquetThread, request: RowGroupRequest): AsyncGenerator<Batch, void> {
-  thread.reply(request);
-  for (let message = await thread.receive(); message.kind === 'bytes'; message = await thread.receive()) {
-    // The thread decodes the next batch while this one is in use.
-    thread.reply('more');
-    yield* decodeIpc(message.bytes)[0]!.batches;
-  }
+  if (left !== 0) throw damaged(`a row group does not have its ${rows} rows`);
 }
 
 async function* readSource(
   source: ParquetSource,
-  size: number,
   cutter: BatchCutter,
-  int96?: Int96Columns,
+  { warn = () => {} }: ReadOptions,
 ): AsyncGenerator<FileBatch, void> {
-  const thread = new ParquetThread({ kind: 'read', source, footer: int96?.footer }, DAMAGED);
+  const decoder = new ParquetDecoder();
   try {
-    const { outline } = (await thread.receive()) as { outline: FileOutline };
-    const { spec, restore } = restorerFor(outline, int96);
-    const totalRows = outline.rowGroups.reduce((sum, { rows }) => sum + rows, 0);
+    const footer = await readFooter(source);
+    const schema = await fileSchemaOf(footer, decoder, warn);
+    const totalRows = footer.rowGroups.reduce((sum, { rows }) => sum + rows, 0);
+    if (footer.statedRows !== 0 && footer.statedRows !== totalRows)
+      warn({
+        message: `The footer counts ${footer.statedRows} rows, but the row groups hold ${totalRows}. Those are read.`,
+      });
     cutter.totalRows = totalRows;
-    cutter.use(spec);
+    cutter.use(schema.spec);
     let rowsRead = 0;
-    for (const [rowGroup, { rows, bytes }] of outline.rowGroups.entries()) {
-      const end = rowsRead + rows;
-      if (rows === 0 || cutter.skips(rows)) {
-        rowsRead = end;
+    for (const rowGroup of footer.rowGroups) {
+      if (cutter.skips(rowGroup.rows)) {
+        rowsRead += rowGroup.rows;
         continue;
       }
-      const batchRows = Math.max(1, Math.min(BATCH_ROWS, Math.floor((rows * BATCH_ENCODED_BYTES) / (bytes || 1))));
-      for await (const stored of readRowGroup(thread, { rowGroup, batchRows })) {
-        rowsRead += stored.rows;
-        if (rowsRead > end) break;
-        for (const batch of restore(stored)) yield* cutter.cut(batch, Math.round(size * (rowsRead / totalRows)));
-      }
-      if (rowsRead !== end) {
-        throw new JournalError('INVALID_INPUT', `${DAMAGED}: row group ${rowGroup} does not have its ${rows} rows.`);
+      for await (const batch of readRowGroup({ source, footer, schema, decoder }, rowGroup)) {
+        rowsRead += batch.rows;
+        yield* cutter.cut(batch, Math.round(source.size * (rowsRead / totalRows)));
       }
     }
-    thread.reply(null);
-    await thread.receive();
+  } catch (error) {
+    throw isOutOfMemory(error) ? lacksMemory(error) : error;
   } finally {
-    await thread.close();
+    await decoder.close();
   }
-  yield* cutter.finish(size);
+  yield* cutter.finish(source.size);
 }

@@ -16,6 +16,8 @@ export type Convert = (column: Column) => Column;
 /** Converts the values of a field to another type, and optionally restores them. */
 export interface Cast {
   readonly type: DataType;
+  /** Replaces the field's metadata. */
+  readonly metadata?: ReadonlyMap<string, string>;
   readonly convert?: Convert;
   readonly restore?: Convert;
 }
@@ -58,7 +60,7 @@ function retypeField(spec: ColumnSpec, rule: CastRule): RetypedField {
   if (dictionary) {
     const { field, convert, restore } = retypeField(dictionary.values, rule);
     return {
-      field: { name, nullable, metadata, type: field.type },
+      field: { name, nullable, metadata: field.metadata?.size ? field.metadata : metadata, type: field.type },
       convert: (column) =>
         convert(takeColumn(dictionary.values, column.dictionary!.values, indicesWithNulls(spec, column))),
       restore,
@@ -73,7 +75,11 @@ function retypeField(spec: ColumnSpec, rule: CastRule): RetypedField {
     changed.children = children.map((child, at) => child[step](column.children[at]!));
     return cast[step]?.(changed) ?? changed;
   };
-  return { field: { name, nullable, metadata, type: cast.type }, convert: apply('convert'), restore: apply('restore') };
+  return {
+    field: { name, nullable, metadata: cast.metadata ?? metadata, type: cast.type },
+    convert: apply('convert'),
+    restore: apply('restore'),
+  };
 }
 
 /** Applies `rule` to every field at any depth, and decodes all dictionaries. */

@@ -1,5 +1,6 @@
 import {
   type Batch,
+  Column,
   type ColumnSpec,
   conformer,
   decodeIpc,
@@ -10,8 +11,19 @@ import {
   parametersOf,
   TableSpec,
 } from '@arrow-journal/ipc';
-import { type DataType, DateUnit, Dictionary, Int32, TimeMillisecond, Timestamp, TimeUnit, Type } from 'apache-arrow';
+import {
+  type DataType,
+  DateUnit,
+  Dictionary,
+  Int32,
+  TimeMillisecond,
+  Timestamp,
+  TimeUnit,
+  Type,
+  Utf8,
+} from 'apache-arrow';
 import { asDecimal128, checkPrecision, mapIntegers, valueOutOfRange } from './integers.ts';
+import { extensionMetadata, JSON_EXTENSION } from './logical-types.ts';
 import { type Cast, type Retyped, retype, unsupportedType, withFields } from './retype.ts';
 
 /**
@@ -48,7 +60,27 @@ function asMilliseconds(spec: ColumnSpec, type: DataType): Cast {
   };
 }
 
-function castForParquet(spec: ColumnSpec): Cast | undefined {
+/** Parquet has no group without fields, so such a struct is stored as the JSON text `{}`. */
+function asEmptyObjects(): Cast {
+  return {
+    type: new Utf8(),
+    metadata: extensionMetadata(JSON_EXTENSION),
+    convert: (column) =>
+      Object.assign(column.derive(), {
+        offsets: Int32Array.from({ length: column.length + 1 }, (_, row) => row * 2),
+        values: Buffer.alloc(column.length * 2, '{}'),
+      }),
+    restore: (column) =>
+      Object.assign(new Column(column.length), { nullCount: column.nullCount, validity: column.validity }),
+  };
+}
+
+/** Gives the child of a list or map the name that Parquet prescribes for it. */
+function withChildName({ type }: ColumnSpec, [child]: FieldLike[], name: string): Cast {
+  return { type: withFields(type, [{ ...child!, name }]) };
+}
+
+function castForParquet(spec: ColumnSpec, children: FieldLike[]): Cast | undefined {
   const { unit, timezone, precision, scale, bitWidth } = parametersOf(spec.type);
   switch (spec.type.typeId) {
     case Type.Union:
@@ -56,10 +88,16 @@ function castForParquet(spec: ColumnSpec): Cast | undefined {
       return refuse(spec);
     case Type.Struct:
       checkDistinct(spec.children);
-      return spec.children.length === 0 ? refuse(spec) : undefined;
+      return spec.children.length === 0 ? asEmptyObjects() : undefined;
     case Type.FixedSizeBinary:
-    case Type.FixedSizeList:
       return spec.width === 0 ? refuse(spec) : undefined;
+    case Type.FixedSizeList:
+      return spec.width === 0 ? refuse(spec) : withChildName(spec, children, 'element');
+    case Type.List:
+    case Type.LargeList:
+      return withChildName(spec, children, 'element');
+    case Type.Map:
+      return withChildName(spec, children, 'key_value');
     case Type.Decimal:
       if (scale < 0 || scale > precision || precision < 1 || precision > MAX_DECIMAL_DIGITS[bitWidth]!) {
         refuse(spec, 'Cast it to a decimal whose scale lies between 0 and its precision.');
@@ -89,8 +127,15 @@ export function storedTypes(spec: TableSpec): Retyped {
   return retype(spec, castForParquet);
 }
 
-export function signatureOf({ columns }: TableSpec): string {
+function signatureOf({ columns }: TableSpec): string {
   return JSON.stringify(columns.map(({ name, type }) => [name, describeType(type)]));
+}
+
+const namesOf = ({ name, children }: ColumnSpec): unknown[] => [name, children.map(namesOf)];
+
+export function isStoredAsGiven(stored: TableSpec, given: TableSpec): boolean {
+  const [storedNames, givenNames] = [stored, given].map(({ columns }) => JSON.stringify(columns.map(namesOf)));
+  return storedNames === givenNames && signatureOf(stored) === signatureOf(given);
 }
 
 /**

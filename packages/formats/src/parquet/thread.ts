@@ -2,7 +2,8 @@ import { on } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { JournalError, messageOf } from '@arrow-journal/ipc';
-import { type JobMessage, type ReadJob, type RowGroupRequest, serveJobs, type WriteJob } from './jobs.ts';
+import { isOutOfMemory, lacksMemory } from './errors.ts';
+import { type DecodeRequest, type JobMessage, type ReadJob, serveJobs, type WriteJob } from './jobs.ts';
 
 const IDLE_MS = 2000;
 
@@ -14,7 +15,7 @@ function startWorker(): Worker {
   const library = JSON.stringify(resolve('parquet-wasm/node'));
   // The thread takes none of the process's flags. But under Yarn's Plug'n'Play, only Yarn's hook can load the library.
   const execArgv = process.versions.pnp ? ['--require', resolve('pnpapi')] : [];
-  const program = `(${serveJobs})(require('node:worker_threads').parentPort, require(${library}), require('node:fs'))`;
+  const program = `(${serveJobs})(require('node:worker_threads').parentPort, require(${library}))`;
   // Ignore an error that arrives while no job is listening, or it would crash the process.
   return new Worker(program, { eval: true, execArgv }).on('error', () => {});
 }
@@ -32,6 +33,9 @@ function retireIdle(): void {
   idle = undefined;
 }
 
+/** parquet-wasm refused its input, or panicked. The message is a clause that says why. */
+export class LibraryFailure extends Error {}
+
 /**
  * Runs one parquet-wasm job on a worker thread, for three reasons. On some damaged files the library panics, which
  * cannot be caught and corrupts its memory. It never releases memory. And it would block the event loop.
@@ -39,12 +43,9 @@ function retireIdle(): void {
 export class ParquetThread {
   readonly #worker = takeWorker();
   readonly #messages = on(this.#worker, 'message');
-  readonly #failure: string;
   #isDone = false;
 
-  /** `failure` starts the message of any error. */
-  constructor(job: ReadJob | WriteJob, failure: string) {
-    this.#failure = failure;
+  constructor(job: ReadJob | WriteJob) {
     this.#worker.postMessage(job);
   }
 
@@ -52,24 +53,34 @@ export class ParquetThread {
    * Waits for the next message. The thread keeps the process alive only during this wait, so an abandoned job does not.
    */
   async receive(): Promise<JobMessage> {
+    const message = await this.#next();
+    this.#isDone = message.kind === 'done';
+    if (message.kind !== 'failure') return message;
+    const { error } = message;
+    if (message.lacksMemory || isOutOfMemory(error)) throw lacksMemory(error);
+    const isPanic = error.name === 'RuntimeError';
+    throw new LibraryFailure(isPanic ? 'the Parquet library gave up on it' : error.message.replace(/\.$/, ''));
+  }
+
+  async #next(): Promise<JobMessage> {
     this.#worker.ref();
     try {
-      const [message] = (await this.#messages.next()).value as [JobMessage];
-      this.#isDone = message.kind === 'done';
-      return message;
+      return (await this.#messages.next()).value[0];
     } catch (cause) {
-      const isPanic = (cause as Error | undefined)?.name === 'RuntimeError';
-      const detail = isPanic ? 'the Parquet library gave up on it' : messageOf(cause);
-      const code = (cause as NodeJS.ErrnoException | undefined)?.syscall ? 'IO_FAILED' : 'INVALID_INPUT';
-      throw new JournalError(code, `${this.#failure}: ${detail}.`, { cause });
+      if (isOutOfMemory(cause)) throw lacksMemory(cause);
+      throw new JournalError('IO_FAILED', `Cannot run the Parquet library: ${messageOf(cause)}`, { cause });
     } finally {
       this.#worker.unref();
     }
   }
 
   /** Sends a reply to the thread. Bytes are transferred, which detaches their whole `ArrayBuffer`. */
-  reply(message: RowGroupRequest | Uint8Array | 'more' | null): void {
-    this.#worker.postMessage(message, message instanceof Uint8Array ? [message.buffer as ArrayBuffer] : []);
+  reply(message: DecodeRequest | Uint8Array | 'more' | null): void {
+    const parts = message instanceof Uint8Array ? [message] : message && message !== 'more' ? message.piece : [];
+    this.#worker.postMessage(
+      message,
+      parts.map(({ buffer }) => buffer as ArrayBuffer),
+    );
   }
 
   async close(): Promise<void> {

@@ -11,12 +11,14 @@ import {
 } from '@arrow-journal/ipc';
 import { checkChoice, checkInteger, checkKeys } from '@arrow-journal/journal';
 import type { Schema } from 'apache-arrow';
-import { emptyBatch, moderateSlices } from '../arrow/batch-cutter.ts';
+import { emptyBatch } from '../arrow/batch-cutter.ts';
 import { type Batches, conformBatches, specOf } from '../arrow/conform-batches.ts';
+import { decodedSlices } from './decoded-slices.ts';
+import { finishFile } from './file-end.ts';
 import type { WriteJob } from './jobs.ts';
 import type { Retyped } from './retype.ts';
-import { GIVEN_SCHEMA_KEY, signatureOf, storedTypes } from './stored-types.ts';
-import { ParquetThread } from './thread.ts';
+import { GIVEN_SCHEMA_KEY, isStoredAsGiven, storedTypes } from './stored-types.ts';
+import { LibraryFailure, ParquetThread } from './thread.ts';
 
 export interface WriteParquetOptions {
   /** Default `'zstd'`. */
@@ -50,7 +52,7 @@ export async function* encodeParquet(
   checkKeys(options, ['compression', 'rowGroupRows', 'statisticsOnlyFor']);
   const stored = storedTypes(spec);
   const metadata = new Map(spec.metadata);
-  if (signatureOf(stored.spec) !== signatureOf(spec)) {
+  if (!isStoredAsGiven(stored.spec, spec)) {
     metadata.set(GIVEN_SCHEMA_KEY, Buffer.from(spec.message).toString('base64'));
   }
   const job: WriteJob = {
@@ -62,15 +64,29 @@ export async function* encodeParquet(
     metadata,
   };
   const streams = encodeStreams(spec, stored, batches);
-  const thread = new ParquetThread(job, 'Cannot encode the rows as Parquet');
+  const thread = new ParquetThread(job);
+  let position = 0;
+  // What follows the last rows is held back, because it has the footer.
+  let tail: Uint8Array[] | undefined;
   try {
     for (let message = await thread.receive(); message.kind !== 'done'; message = await thread.receive()) {
-      if (message.kind === 'bytes') yield message.bytes;
-      else thread.reply((await streams.next()).value ?? null);
+      if (message.kind !== 'bytes') {
+        const { value: stream } = await streams.next();
+        if (!stream) tail = [];
+        thread.reply(stream ?? null);
+      } else if (tail) tail.push(message.bytes);
+      else {
+        position += message.bytes.length;
+        yield message.bytes;
+      }
     }
+  } catch (cause) {
+    if (!(cause instanceof LibraryFailure)) throw cause;
+    throw new JournalError('INVALID_INPUT', `Cannot encode the rows as Parquet: ${cause.message}.`, { cause });
   } finally {
     await Promise.all([thread.close(), streams.return()]);
   }
+  yield* finishFile(Buffer.concat(tail!), position, stored.spec);
 }
 
 /**
@@ -85,7 +101,7 @@ async function* encodeStreams(
   let waiting: Batch[] = [];
   let waitingBytes = 0;
   for await (const batch of batches) {
-    for (const slice of moderateSlices(given, batch)) {
+    for (const slice of decodedSlices(given, batch)) {
       const converted = convert(slice);
       waitingBytes += batchBytes(converted);
       const isEnough = waitingBytes >= MESSAGE_BYTES || waiting.length >= MESSAGE_BATCHES;
