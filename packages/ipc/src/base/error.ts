@@ -1,3 +1,5 @@
+import { types } from 'node:util';
+
 /** What went wrong, as a stable name that programs can branch on. docs/reference/api.md says what to do about each. */
 export type JournalErrorCode =
   | 'LOCKED'
@@ -45,7 +47,8 @@ export function hasCode(error: unknown, code: JournalErrorCode): error is Journa
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  // In Jest's sandbox, the errors of Node's own modules are not instances of `Error`.
+  return error instanceof Error || types.isNativeError(error) ? error.message : String(error);
 }
 
 export function malformed(cause: string): JournalError {

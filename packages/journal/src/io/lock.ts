@@ -8,7 +8,9 @@
  * a name or opening of a file, and once it has failed it fails for good. On Linux, paths also go through a descriptor of
  * the directory, so that even a move just after the check cannot lead them into another one.
  */
+
 import { join, sep } from 'node:path';
+import { types } from 'node:util';
 import { JournalError } from '@arrow-journal/ipc';
 import { Directory } from './directory.ts';
 import { isDiskFull } from './errors.ts';
@@ -77,7 +79,7 @@ function locked(path: string): JournalError {
 
 /** Puts the path that the user knows back into a system error. */
 function withRealPath(error: unknown, path: string, anchor: Anchor | undefined): unknown {
-  if (anchor && error instanceof Error) error.message = error.message.replaceAll(anchor.path, () => path);
+  if (anchor && types.isNativeError(error)) error.message = error.message.replaceAll(anchor.path, () => path);
   return error;
 }
 
