@@ -23,19 +23,26 @@ export interface RejectedRow {
 /** Throws for a row that the caller does not take, whatever the schema. */
 export type RowCheck = (record: Record<string, unknown>, row: number) => void;
 
-/** Encodes the rows with `base` if they fit it, and otherwise with the smallest extension of it that the rules allow. */
+/**
+ * Encodes the rows with `base` if they fit it, and otherwise with the smallest extension of it that the rules allow. The
+ * batches have the schema `rowSpec`, which `narrow` may choose as the part of that schema that the rows use.
+ */
 export function fitRows(
   rows: readonly object[],
   base: TableSpec | undefined,
   rules: RowRules,
-): { spec: TableSpec; batches: Batch[] } {
+  narrow = (spec: TableSpec) => spec,
+): { spec: TableSpec; rowSpec: TableSpec; batches: Batch[] } {
+  const encode = (spec: TableSpec) => {
+    const rowSpec = narrow(spec);
+    return { spec, rowSpec, batches: encodeRows(rowSpec, rows, rules) };
+  };
   try {
-    if (base) return { spec: base, batches: encodeRows(base, rows, rules) };
+    if (base) return encode(base);
   } catch (error) {
     if (!(rules.evolves || rules.widens) || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
   }
-  const spec = specForRows(rows, base, rules);
-  return { spec, batches: encodeRows(spec, rows, rules) };
+  return encode(specForRows(rows, base, rules));
 }
 
 /** Finds the rows of one call that can be stored together. Each pass takes time in proportion to the rows' values. */

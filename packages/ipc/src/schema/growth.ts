@@ -9,7 +9,7 @@ export interface Growth {
 }
 
 /** The approximate size of one value, without the text or list items that it points to. */
-function fixedBytes({ layout, width, children }: ColumnSpec): number {
+export function fixedBytes({ layout, width, children }: ColumnSpec): number {
   if (layout === 'fixed' || layout === 'dictionary') return width;
   if (layout === 'bytes' || layout === 'list') return 4;
   return 1 + fixedBytesOfAll(children) * (layout === 'fixedList' ? width : 1);
