@@ -24,7 +24,7 @@ test('a journal has exactly its documented members', async () => {
     [...Object.keys(object), ...Object.getOwnPropertyNames(Object.getPrototypeOf(object))].sort().join(' ');
   expect(membersOf(journal.read())).toBe('constructor rows schema toIPC toRows toTable');
   expect(membersOf(journal)).toBe(
-    'append appendRows checkpoint close commitCursor compact constructor cursors deleteCursor import read resetWatermark schema ' +
+    'append appendRows checkpoint close commitCursor compact constructor cursors deleteCursor dropColumns import read resetWatermark schema ' +
       'source sources stats subscribe truncate',
   );
   await journal.close();

@@ -125,7 +125,7 @@ test('a backup has the same rows, offsets, schema, watermark, sources and cursor
   expect(await backedUp()).toEqual(await summaryOf(journal));
   expect(steps.at(-1)).toMatchObject({ rows: 36, totalRows: 36, bytes: result.copiedBytes });
   const rows = [...new Set(steps.map((step) => step.rows))];
-  expect(rows).toHaveLength(5);
+  expect(rows).toHaveLength(4);
   expect(rows).toEqual(rows.toSorted((a, b) => a - b));
 });
 

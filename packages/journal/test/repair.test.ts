@@ -103,11 +103,11 @@ describe('in the log', () => {
   test.each([1024, 8192])('the loss of %i bytes around a new schema costs only the entries there', async (size) => {
     const specimen = await logSpecimen(1);
     await specimen.write(async (journal) => {
+      await journal.checkpoint();
       specimen.hasNotes = true;
       for (const _ of range(0, 30)) await specimen.append(journal, 2, 'a');
     });
     const { appends } = specimen.layout();
-    // The rows of the old schema are in a checkpoint by now.
     const { path, position: start } = appends[0];
     const wiped = appends.filter((entry) => entry.end > start && entry.position < start + size);
     specimen.set(path, specimen.get(path).fill(0, start, start + size));

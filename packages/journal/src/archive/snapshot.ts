@@ -36,9 +36,9 @@ export function snapshotOf({ root, files, sources }: Manifest): Snapshot {
  * Returns a string that changes whenever the archive needs a new snapshot. Sources change only together with `appends`.
  */
 export function summaryOf({ root, files }: Pick<Snapshot, 'root' | 'files'>): string {
-  const { startOffset, endOffset, appends, watermark, schema, timeColumn, tieBreakers } = root;
+  const { startOffset, endOffset, appends, watermark, schema, timeColumn, tieBreakers, lastDrop } = root;
   const names = files.map((file) => file.name);
-  return JSON.stringify([startOffset, endOffset, appends, watermark, schema, timeColumn, tieBreakers, names]);
+  return JSON.stringify([startOffset, endOffset, appends, watermark, schema, timeColumn, tieBreakers, lastDrop, names]);
 }
 
 /** A snapshot is a gzip stream of the root's length, the root, and the frames of a catalog. */

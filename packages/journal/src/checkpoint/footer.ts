@@ -5,6 +5,8 @@ import { arrayOf, count, flag, objectOf, optional, text } from '../base/parsers.
 import { hex } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
 import { asBuffer } from '../io/files.ts';
+import type { Drop } from '../stored/drops.ts';
+import { dropList } from '../stored/drops.ts';
 import { checkVersion, FORMAT_VERSION } from '../stored/envelope.ts';
 import { type FileInfo, fileInfoParsers, journalId } from '../stored/manifest.ts';
 import { type SourceRecord, sourceRecord } from '../stored/source.ts';
@@ -36,6 +38,8 @@ export interface Index extends FileInfo, Ordering {
   /** This checkpoint and the earlier ones hold every entry before this WAL position. */
   readonly wal: WalPosition;
   readonly lateRows: number;
+  /** The drops that took place at one of its offsets. */
+  readonly drops?: readonly Drop[] | undefined;
   readonly headChecksum: number;
   readonly dictionaries: readonly Checksums[];
   readonly blocks: readonly BlockInfo[];
@@ -64,6 +68,7 @@ const index = objectOf<Index>({
   tieBreakers: arrayOf(text),
   wal: walPosition,
   lateRows: count,
+  drops: optional(dropList),
   headChecksum: count,
   dictionaries: arrayOf(objectOf<Checksums>(checksumParsers)),
   blocks: arrayOf(

@@ -100,8 +100,9 @@ export class Planner {
     return this.#finished.splice(0);
   }
 
-  finish(): FilePlan[] {
-    this.#endFile(false);
+  /** `isFull` marks the last file as one that a compaction should not join with the next. */
+  finish(isFull = false): FilePlan[] {
+    this.#endFile(isFull);
     return this.takeFinished();
   }
 

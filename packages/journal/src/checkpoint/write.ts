@@ -13,6 +13,7 @@ import { readRange, removeQuietly, withFile, writeAll } from '../io/files.ts';
 import type { FileInfo, FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import type { WalPosition } from '../stored/wal-position.ts';
+import { TimeAxis } from '../time/axis.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
 import { joinRanges, storeTime, type TimeRange, type TimeValue } from '../time/value.ts';
 import { type BlockInfo, type Checksums, encodeTrailer } from './footer.ts';
@@ -93,8 +94,8 @@ export class CheckpointWriter {
     this.#compression = compression;
   }
 
-  async write(plans: readonly FilePlan[]): Promise<void> {
-    for (const plan of plans) {
+  async write(plans: Iterable<FilePlan> | AsyncIterable<FilePlan>): Promise<void> {
+    for await (const plan of plans) {
       const path = temporaryIn(this.#directory.checkpoints);
       this.#temporaries.add(path);
       const body = await withFile(this.#directory.fs, path, 'create', (file) => {
@@ -149,7 +150,8 @@ export class CheckpointWriter {
     const { spec, headChecksum, dictionaries, blocks } = draft;
     const last = blocks.at(-1)!.info;
     const watermark = storeTime(placement.watermark) ?? last.watermark;
-    const { id, timeColumn, tieBreakers } = this.#root;
+    const { id, timeColumn, tieBreakers, lastDrop } = this.#root;
+    const drops = this.#root.drops?.filter(({ offset }) => offset >= start && offset < start + draft.rows);
     const info: FileInfo = {
       start,
       end: start + draft.rows,
@@ -167,7 +169,7 @@ export class CheckpointWriter {
       },
       {
         ...info,
-        ...{ id, timeColumn, tieBreakers, wal, lateRows, headChecksum },
+        ...{ id, timeColumn, tieBreakers, wal, lateRows, drops: drops?.length ? drops : undefined, headChecksum },
         dictionaries: dictionaries.map((each) => each.info),
         blocks: blocks.map((each) => each.info).with(-1, { ...last, watermark }),
       },
@@ -176,6 +178,15 @@ export class CheckpointWriter {
       writeAll(file, [trailer], draft.bytes),
     );
     const name = checkpointName(info.start, info.end, checksum);
-    return { name, bytes, tailBytes: trailer.length, ...info, isLocal: true, isArchived: false };
+    return {
+      name,
+      bytes,
+      tailBytes: trailer.length,
+      ...info,
+      isLocal: true,
+      isArchived: false,
+      timeUnit: TimeAxis.of(spec, this.#root)?.unit,
+      lastDrop,
+    };
   }
 }

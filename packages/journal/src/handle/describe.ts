@@ -1,7 +1,8 @@
+import { columnIndicesOf } from '../read/columns.ts';
+import type { SchemaVersion } from '../read/history.ts';
 import { History } from '../read/history.ts';
-import { columnIndicesOf } from '../read/projection.ts';
 import type { JournalView } from '../read/view.ts';
-import type { Memtable } from '../state/memtable.ts';
+import { TimeAxis } from '../time/axis.ts';
 import { RowOrder } from '../time/order.ts';
 import { joinRanges, loadRange, type TimeRange } from '../time/value.ts';
 
@@ -20,16 +21,16 @@ export interface JournalPart {
 
 async function timesOf(
   view: JournalView,
-  memtable: Memtable,
+  asOf: SchemaVersion,
   from: number,
   to: number,
 ): Promise<TimeRange | undefined> {
   const { timeColumn } = view.state.manifest.root;
-  if (timeColumn === undefined || !memtable.spec) return undefined;
-  const spec = memtable.spec.select(columnIndicesOf(memtable.spec, [timeColumn]));
+  if (timeColumn === undefined || !asOf.spec) return undefined;
+  const spec = asOf.spec.select(columnIndicesOf(asOf.spec, [timeColumn]));
   const order = RowOrder.of(spec, { timeColumn, tieBreakers: [] })!;
   let range: TimeRange | undefined;
-  for await (const { batch } of new History(view, spec).pieces(from, to))
+  for await (const { batch } of new History(view, spec, asOf).pieces(from, to))
     range = joinRanges(range, order.summarize(batch));
   return range;
 }
@@ -37,25 +38,34 @@ async function timesOf(
 /** Lists the journal's checkpoints and memtables at the moment of this call, in offset order. */
 export async function describeParts(view: JournalView): Promise<JournalPart[]> {
   const { state, directory } = view;
+  const asOf = { spec: state.active.spec, lastDrop: state.active.lastDrop };
+  const axis = TimeAxis.of(asOf.spec, state.manifest.root);
   const parts = state.manifest.files.map((file): JournalPart => {
     const { start: from, end: to, bytes, isArchived } = file;
     const path = file.isLocal ? directory.checkpoint(file.name) : undefined;
-    return { kind: 'checkpoint', from, to, bytes, times: loadRange(file), path, isArchived };
+    return {
+      kind: 'checkpoint',
+      from,
+      to,
+      bytes,
+      times: axis?.convertRange(loadRange(file), state.manifest.timeUnitOf(file)),
+      path,
+      isArchived,
+    };
   });
   const memtables = state.memtables.map((memtable) => ({
-    memtable,
     from: memtable.start.endOffset,
     to: memtable.endOffset,
     bytes: memtable.walBytes,
   }));
-  for (const [at, { memtable, from, to, bytes }] of memtables.entries()) {
+  for (const [at, { from, to, bytes }] of memtables.entries()) {
     const kind = at === memtables.length - 1 ? 'active' : 'pending';
     parts.push({
       kind,
       from,
       to,
       bytes,
-      times: await timesOf(view, memtable, from, to),
+      times: await timesOf(view, asOf, from, to),
       path: undefined,
       isArchived: false,
     });

@@ -6,6 +6,7 @@ import {
   checkFunction,
   checkInteger,
   checkKeys,
+  checkNames,
   checkSignal,
   checkString,
   invalidOption,
@@ -92,6 +93,8 @@ export interface Journal<Row extends object = object> extends AsyncDisposable {
   truncate(offset: number): Promise<void>;
   /** Sets the watermark, even to an earlier time, or clears it if `time` is null. Later appends see the new one. */
   resetWatermark(time: Time | null): Promise<void>;
+  /** Removes columns, or struct fields such as `'attrs.token'`, from the schema. Compaction later removes their bytes. */
+  dropColumns(names: readonly string[]): Promise<void>;
   /**
    * Finishes the appends called before it, and releases the lock even if it rejects. Further calls wait for the first.
    */
@@ -260,6 +263,10 @@ export class JournalHandle implements Journal {
 
   async truncate(offset: number): Promise<void> {
     await this.#writable().truncate(required('offset', checkInteger('offset', offset)));
+  }
+
+  async dropColumns(names: readonly string[]): Promise<void> {
+    await this.#writable().dropColumns(required('names', checkNames('names', names)));
   }
 
   async resetWatermark(time: Time | null): Promise<void> {

@@ -9,6 +9,7 @@ import type { JournalEnd } from '../stored/journal-end.ts';
 import type { Edit, FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import { FILE_RECORD_BYTES, sourceRecordBytes } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
+import { TimeAxis } from '../time/axis.ts';
 import { loadTime, storeTime } from '../time/value.ts';
 import { SEGMENT_HEADER_BYTES } from '../wal/segment-header.ts';
 
@@ -35,8 +36,12 @@ export function newRoot(): ManifestRoot {
 }
 
 /** Returns the fields of a manifest root that change when the rows before `startOffset` are dropped. */
-export function startingAt({ lost }: ManifestRoot, startOffset: number) {
-  return { startOffset, lost: lost.filter((range) => range.to > startOffset) };
+export function startingAt({ lost, drops }: ManifestRoot, startOffset: number) {
+  return {
+    startOffset,
+    lost: lost.filter((range) => range.to > startOffset),
+    drops: drops?.filter((drop) => drop.offset > startOffset),
+  };
 }
 
 export function storeSpec(spec: TableSpec | undefined): string | undefined {
@@ -44,7 +49,7 @@ export function storeSpec(spec: TableSpec | undefined): string | undefined {
 }
 
 /** Returns the fields of a manifest root that record where the journal ends. */
-export function storeJournalEnd({ endOffset, appends, wal, spec, watermark, lateRows }: JournalEnd) {
+export function storeJournalEnd({ endOffset, appends, wal, spec, watermark, lateRows }: Omit<JournalEnd, 'lastDrop'>) {
   return { endOffset, appends, wal, schema: storeSpec(spec), watermark: storeTime(watermark), lateRows };
 }
 
@@ -57,7 +62,7 @@ export class Manifest {
   /** The size of all files, local or not. */
   bytes = 0;
   #sourceBytes = 0;
-  #decoded: { schema: string; spec: TableSpec } | undefined;
+  #decoded: { schema: string; spec: TableSpec; axis?: TimeAxis | undefined } | undefined;
 
   constructor(root: ManifestRoot) {
     this.root = root;
@@ -76,9 +81,16 @@ export class Manifest {
     return this.files.length * FILE_RECORD_BYTES + this.#sourceBytes;
   }
 
+  /** The unit of a file's `min` and `max`. */
+  timeUnitOf(file: FileRecord): number | undefined {
+    if (file.timeUnit !== undefined || !this.spec) return file.timeUnit;
+    this.#decoded!.axis ??= TimeAxis.of(this.spec, this.root);
+    return this.#decoded!.axis?.unit;
+  }
+
   get end(): JournalEnd {
-    const { endOffset, appends, wal, watermark, lateRows } = this.root;
-    return { endOffset, appends, wal, spec: this.spec, watermark: loadTime(watermark), lateRows };
+    const { endOffset, appends, wal, watermark, lateRows, lastDrop = 0 } = this.root;
+    return { endOffset, appends, wal, spec: this.spec, lastDrop, watermark: loadTime(watermark), lateRows };
   }
 
   /** Returns the file that holds `offset`, or else the first one after it. */

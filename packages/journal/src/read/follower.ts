@@ -28,8 +28,8 @@ const SEARCH_MS = 1000;
 const REPEAT_SEARCH_MS = 30_000;
 
 function hasSameEnd(left: ManifestRoot, right: ManifestRoot): boolean {
-  const summary = ({ id, generation, wal, endOffset, appends, schema, watermark }: ManifestRoot) =>
-    [id, generation === 0, wal.segment, wal.position, endOffset, appends, schema, watermark].join();
+  const summary = ({ id, generation, wal, endOffset, appends, schema, watermark, lastDrop }: ManifestRoot) =>
+    [id, generation === 0, wal.segment, wal.position, endOffset, appends, schema, watermark, lastDrop].join();
   return summary(left) === summary(right);
 }
 

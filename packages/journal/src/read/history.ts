@@ -1,20 +1,25 @@
 import { setImmediate } from 'node:timers/promises';
-import { type Batch, JournalError, sliceBatch, type TableSpec } from '@arrow-journal/ipc';
+import { type Batch, fieldsByPath, JournalError, pathKey, sliceBatch, type TableSpec } from '@arrow-journal/ipc';
 import { unlessAborted } from '../base/abort.ts';
 import { firstPast } from '../base/first-past.ts';
 import { LruCache } from '../base/lru-cache.ts';
 import type { OffsetRange } from '../base/offset-range.ts';
 import { UNKNOWN_END } from '../base/offset-range.ts';
 import { prefetch } from '../base/prefetch.ts';
+import { Projection } from '../checkpoint/projection.ts';
 import { type BlockRef, CheckpointReader, watermarkAfter } from '../checkpoint/read.ts';
 import { MissingFile } from '../checkpoint/store.ts';
 import { Damage, ioError } from '../io/errors.ts';
+import type { Manifest } from '../manifest/manifest.ts';
+import { EntryDecoder } from '../state/entry-rows.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { readEntries } from '../state/replay.ts';
-import type { FileRecord } from '../stored/manifest.ts';
+import { droppedFrom } from '../stored/drops.ts';
+import type { JournalEnd } from '../stored/journal-end.ts';
+import type { FileRecord, ManifestRoot } from '../stored/manifest.ts';
+import { TimeAxis } from '../time/axis.ts';
 import { loadRange, type TimeRange, type TimeValue } from '../time/value.ts';
 import { MemtableRows } from './memtable-rows.ts';
-import { Projection } from './projection.ts';
 import { closed, type JournalView } from './view.ts';
 
 /** The offsets of about one block of rows. Where the rows are stored is looked up only when they are loaded. */
@@ -43,13 +48,15 @@ export interface Piece {
  * may have compacted later rows into it.
  */
 type Place =
-  | { readonly file: FileRecord; readonly end: number }
+  | { readonly file: FileRecord; readonly end: number; readonly manifest: Manifest }
   | { readonly memtable: Memtable }
   | { readonly nextOffset: number };
 
 interface OpenFile {
   readonly reader: CheckpointReader;
   readonly projection: Projection;
+  /** The unit of the times in its footer. */
+  readonly timeUnit: number | undefined;
 }
 
 /** The bytes per row that the null columns of a later schema add. */
@@ -67,19 +74,37 @@ export function offsetTruncated(offset: number, startOffset: number): JournalErr
   return new JournalError('OFFSET_TRUNCATED', `${cause} Read from there, or keep more history.`);
 }
 
+/** A journal's schema at one moment. */
+export type SchemaVersion = Pick<JournalEnd, 'spec' | 'lastDrop'>;
+
+/** A column was dropped after a read of it began. Its values may be gone by now, and must not be read as nulls. */
+export class DroppedDuringRead extends JournalError {
+  constructor(path: readonly string[]) {
+    super('CONFLICT', `The column "${path.join('.')}" was dropped during this read. Start a new one.`);
+  }
+}
+
 /** Reads rows by offset, in one schema, from wherever they are at that moment: memory, a checkpoint or the archive. */
 export class History {
   readonly spec: TableSpec;
   readonly #view: JournalView;
   readonly #signal: AbortSignal | undefined;
   readonly #sharesJoins: boolean;
-  readonly #projections = new LruCache<number, Projection>(8);
+  readonly #projections = new LruCache<TableSpec, Projection>(32);
+  readonly #decoder: EntryDecoder;
+  /** Times are reported in the unit of this axis. */
+  readonly #axis: TimeAxis | undefined;
+  /** The last drop that is known not to affect this read. */
+  #lastDrop: number;
   readonly #readers = new LruCache<string, Promise<OpenFile>>(4);
   readonly #evicted = new LruCache<Memtable, Promise<MemtableRows>>(1);
   readonly #splitBlocks = new LruCache<BlockRef, Promise<Batch>>(2);
 
-  /** `signal` aborts waiting for the archive. */
-  constructor(view: JournalView, spec: TableSpec, signal?: AbortSignal, sharesJoins = false) {
+  /** `spec` has columns of the schema `asOf`. `signal` aborts waiting for the archive. */
+  constructor(view: JournalView, spec: TableSpec, asOf: SchemaVersion, signal?: AbortSignal, sharesJoins = false) {
+    this.#decoder = new EntryDecoder(view.directory);
+    this.#axis = TimeAxis.of(asOf.spec, view.state.manifest.root);
+    this.#lastDrop = asOf.lastDrop;
     this.#signal = signal;
     this.#view = view;
     this.spec = spec;
@@ -104,7 +129,8 @@ export class History {
           return [[span], span.to];
         }
         const end = Math.min(to, place.end);
-        if (!wants(loadRange(place.file))) return [[], end];
+        const range = this.#axis?.convertRange(loadRange(place.file), place.manifest.timeUnitOf(place.file));
+        if (!wants(range)) return [[], end];
         return [await this.#spansOfFile(place.file, { from: offset, to: end }, wants), end];
       });
       yield* spans;
@@ -151,6 +177,7 @@ export class History {
     const { state, store, notifier, directory } = this.#view;
     if (notifier.isClosed) throw closed(directory);
     const { root } = state.manifest;
+    this.#checkDrops(root);
     if (offset >= root.endOffset) {
       const memtable = state.pending.find((each) => each.endOffset > offset) ?? state.active;
       if (memtable.entries) this.#evicted.clear();
@@ -165,34 +192,50 @@ export class History {
     const file = state.manifest.fileFrom(offset);
     if (!file || file.start > offset) return { nextOffset: file?.start ?? root.endOffset };
     const latest = file.isLocal ? undefined : store.remote?.latest;
-    if (!latest) return { file, end: file.end };
+    if (!latest) return { file, end: file.end, manifest: state.manifest };
+    this.#checkDrops(latest.root);
     if (offset < latest.root.startOffset) throw offsetTruncated(offset, latest.root.startOffset);
     const moved = latest.fileFrom(offset);
     const holder = moved && moved.start <= offset ? moved : file;
-    return { file: holder, end: Math.min(holder.end, file.end) };
+    return { file: holder, end: Math.min(holder.end, file.end), manifest: holder === file ? state.manifest : latest };
   }
 
-  #projection(stored: TableSpec, checksum: number): Projection {
-    return this.#projections.get(checksum, () => new Projection(stored, this.spec));
+  #checkDrops({ lastDrop = 0, drops = [] }: ManifestRoot): void {
+    if (lastDrop <= this.#lastDrop) return;
+    const paths = drops.flatMap((drop) => (drop.number > this.#lastDrop ? drop.paths : []));
+    const lost = paths.find((path) => fieldsByPath(this.spec).has(pathKey(path)));
+    if (lost) throw new DroppedDuringRead(lost);
+    this.#lastDrop = lastDrop;
   }
+
+  /** For rows in a memtable, which are always later than the last drop. */
+  readonly #project = (stored: TableSpec): Projection =>
+    this.#projections.get(stored, () => new Projection(stored, this.spec));
 
   #open(file: FileRecord): Promise<OpenFile> {
-    const { store } = this.#view;
+    const { store, state } = this.#view;
+    const { root } = state.manifest;
     return this.#readers.get(`${file.name} ${file.isLocal}`, async () => {
       const footer = await store.footer(file);
-      const projection = this.#projection(footer.spec, footer.index.schema);
-      return { reader: new CheckpointReader(store, file, footer, projection.columnIndices), projection };
+      const projection = new Projection(footer.spec, this.spec, droppedFrom(root.drops, file.end));
+      const reader = new CheckpointReader(store, file, footer, projection.columnIndices);
+      return { reader, projection, timeUnit: TimeAxis.of(footer.spec, root)?.unit };
     });
   }
 
   #residentRows(memtable: Memtable): MemtableRows | undefined {
-    return memtable.entries && new MemtableRows(this.#view.directory, memtable, memtable.entries);
+    return memtable.entries && new MemtableRows(this.#view.directory, memtable, memtable.entries, this.#decoder);
   }
 
   #readBack(memtable: Memtable): Promise<MemtableRows> {
     const { directory, state } = this.#view;
     const read = async () =>
-      new MemtableRows(directory, memtable, await readEntries(directory, state.manifest.root.id, memtable));
+      new MemtableRows(
+        directory,
+        memtable,
+        await readEntries(directory, state.manifest.root.id, memtable),
+        this.#decoder,
+      );
     return this.#evicted.get(memtable, read);
   }
 
@@ -202,12 +245,12 @@ export class History {
   }
 
   async #spanOfMemtable(memtable: Memtable, from: number, limit: number): Promise<Span> {
-    const { to, bytes } = (this.#residentRows(memtable) ?? (await this.#readBack(memtable))).measure({
+    const { to, bytes, specs } = (this.#residentRows(memtable) ?? (await this.#readBack(memtable))).measure({
       from,
       to: limit,
     });
     const rowBytes = bytes / (to - from);
-    const addedBytes = this.#projection(memtable.spec!, memtable.spec!.checksum).addedBytes(rowBytes);
+    const addedBytes = Math.max(...specs.map((spec) => this.#project(spec).addedBytes(rowBytes)));
     const rows = Math.min(to - from, this.#mostRows(addedBytes));
     const size = rows * (rowBytes + addedBytes);
     return { from, to: from + rows, range: undefined, isSorted: false, bytes: size, readAhead: 0 };
@@ -217,7 +260,7 @@ export class History {
     const opened = await this.#open(file);
     const spans: Span[] = [];
     for (const block of opened.reader.blocks) {
-      const range = loadRange(block.info);
+      const range = this.#axis?.convertRange(loadRange(block.info), opened.timeUnit);
       if (block.to <= from || block.from >= to || !wants(range)) continue;
       const addedBytes = addedBytesIn(block, opened);
       const mostRows = this.#mostRows(addedBytes);
@@ -249,15 +292,22 @@ export class History {
     return [
       projection.conform(batch),
       to,
-      to === block.to ? watermarkAfter(block, this.#view.state.manifest.root) : undefined,
+      to === block.to
+        ? this.#axis?.convert(watermarkAfter(block, this.#view.state.manifest.root), opened.timeUnit)
+        : undefined,
     ];
   }
 
   async #loadMemtable(memtable: Memtable, from: number, limit: number): Promise<Loaded> {
     const rows = this.#residentRows(memtable) ?? (await this.#readBack(memtable));
     const range = { from, to: Math.min(limit, memtable.endOffset) };
-    const projection = this.#projection(memtable.spec!, memtable.spec!.checksum);
-    return [rows.copy(range, projection, this.#sharesJoins), range.to, rows.watermarkAfter(range)];
+    const watermark = rows.watermarkAfter(range);
+    const unit = watermark === undefined ? undefined : TimeAxis.of(memtable.spec, this.#view.state.manifest.root)?.unit;
+    return [
+      rows.copy(range, this.spec, this.#project, this.#sharesJoins),
+      range.to,
+      this.#axis?.convert(watermark, unit),
+    ];
   }
 }
 

@@ -2,10 +2,10 @@ import { setMaxListeners } from 'node:events';
 import type { JournalEnd } from '../stored/journal-end.ts';
 
 /** How far a subscriber may read. */
-export type VisibleEnd = Pick<JournalEnd, 'endOffset' | 'spec' | 'watermark'>;
+export type VisibleEnd = Pick<JournalEnd, 'endOffset' | 'spec' | 'lastDrop' | 'watermark'>;
 
-export function visibleEndOf({ endOffset, spec, watermark }: VisibleEnd): VisibleEnd {
-  return { endOffset, spec, watermark };
+export function visibleEndOf({ endOffset, spec, lastDrop, watermark }: VisibleEnd): VisibleEnd {
+  return { endOffset, spec, lastDrop, watermark };
 }
 
 interface Waiter {

@@ -23,8 +23,9 @@ import { inTimeOrder, type TimedSpan } from '../order/time-order.ts';
 import type { Time } from '../time/axis.ts';
 import { RowOrder } from '../time/order.ts';
 import { joinRanges, type TimeRange, type TimeValue } from '../time/value.ts';
+import { columnIndicesOf } from './columns.ts';
+import type { SchemaVersion } from './history.ts';
 import { History, offsetTruncated, type Piece, type Span } from './history.ts';
-import { columnIndicesOf } from './projection.ts';
 import { closed, type JournalView } from './view.ts';
 
 export interface ReadOptions<Name extends string = string> {
@@ -61,6 +62,7 @@ export interface Scan<Row = UntypedRow> extends AsyncIterable<RecordBatch> {
 export interface Query {
   readonly from: number;
   readonly to: number;
+  readonly asOf: SchemaVersion;
   readonly output: TableSpec;
   /** The output columns, then those that only filtering or ordering needs. */
   readonly loaded: TableSpec;
@@ -87,7 +89,7 @@ export function checkReadOptions(options: ReadOptions): ReadOptions {
 
 export function resolveQuery({ state }: JournalView, options: ReadOptions): Query {
   const { root } = state.manifest;
-  const { spec, endOffset } = state.active;
+  const { spec, lastDrop, endOffset } = state.active;
   const { from = root.startOffset, columns, since, until, signal } = options;
   const to = Math.min(options.to ?? endOffset, endOffset);
   const sorts = options.order === 'time';
@@ -105,7 +107,18 @@ export function resolveQuery({ state }: JournalView, options: ReadOptions): Quer
   const order = spec && usesTime ? RowOrder.of(loaded, { timeColumn: root.timeColumn, tieBreakers }) : undefined;
   const parse = (name: string, time: Time | undefined) =>
     time === undefined ? undefined : order?.axis.parse(name, time, 'up');
-  return { from, to, output, loaded, order, sorts, since: parse('since', since), until: parse('until', until), signal };
+  return {
+    from,
+    to,
+    asOf: { spec, lastDrop },
+    output,
+    loaded,
+    order,
+    sorts,
+    since: parse('since', since),
+    until: parse('until', until),
+    signal,
+  };
 }
 
 /** Reads the rows of a query. It skips the blocks outside the time range, and filters the others row by row. */
@@ -115,7 +128,7 @@ class QueryReader {
 
   constructor(view: JournalView, query: Query) {
     this.#query = query;
-    this.#history = new History(view, query.loaded, query.signal);
+    this.#history = new History(view, query.loaded, query.asOf, query.signal);
   }
 
   async *inAppendOrder(): AsyncGenerator<Batch> {

@@ -1,14 +1,15 @@
-import { type ArrowCopy, ArrowOutput, type Batch, nullColumn, type TableSpec } from '@arrow-journal/ipc';
+import { type ArrowCopy, ArrowOutput, type Batch, nullColumn } from '@arrow-journal/ipc';
 import type { RecordBatch } from 'apache-arrow';
 import { onAbort } from '../base/abort.ts';
 import { checkInteger, checkKeys, checkNames, checkSignal, checkString } from '../base/check-options.ts';
 import { keepAlive } from '../io/environment.ts';
 import { cursorPastEnd, readCursor } from '../stored/cursors.ts';
-import { RowOrder } from '../time/order.ts';
+import { TimeAxis } from '../time/axis.ts';
 import { laterOf, type TimeValue } from '../time/value.ts';
-import { History, offsetTruncated } from './history.ts';
+import { columnIndicesOf } from './columns.ts';
+import type { SchemaVersion } from './history.ts';
+import { DroppedDuringRead, History, offsetTruncated } from './history.ts';
 import { type VisibleEnd, visibleEndOf } from './notifier.ts';
-import { columnIndicesOf } from './projection.ts';
 import type { JournalView } from './view.ts';
 
 export interface SubscribeOptions {
@@ -32,30 +33,41 @@ export interface Delivery {
 
 /** The parts of a subscription that depend on the schema. They are rebuilt when it changes. */
 class SchemaView {
-  readonly stored: TableSpec;
+  readonly axis: TimeAxis | undefined;
+  readonly #asOf: SchemaVersion;
   readonly history: History;
   readonly #output: ArrowOutput;
   readonly #arrow: ArrowCopy;
-  readonly #order: RowOrder | undefined;
 
   constructor(
     view: JournalView,
-    stored: TableSpec,
+    asOf: SchemaVersion,
     columns: readonly string[] | undefined,
     signal: AbortSignal,
     arrow: ArrowCopy,
   ) {
     this.#arrow = arrow;
-    this.stored = stored;
-    this.history = new History(view, columns ? stored.select(columnIndicesOf(stored, columns)) : stored, signal, true);
+    const stored = asOf.spec!;
+    this.#asOf = asOf;
+    this.history = new History(
+      view,
+      columns ? stored.select(columnIndicesOf(stored, columns)) : stored,
+      asOf,
+      signal,
+      true,
+    );
     this.#output = new ArrowOutput(this.history.spec);
-    this.#order = RowOrder.of(stored, view.state.manifest.root);
+    this.axis = TimeAxis.of(stored, view.state.manifest.root);
+  }
+
+  isFor({ spec, lastDrop }: SchemaVersion): boolean {
+    return spec?.checksum === this.#asOf.spec?.checksum && lastDrop === this.#asOf.lastDrop;
   }
 
   deliver(batch: Batch | undefined, offset: number, watermark: TimeValue | undefined): Delivery {
     const rows = batch ?? { rows: 0, columns: this.history.spec.columns.map((column) => nullColumn(column, 0)) };
     const delivered = this.#arrow.recordBatch(this.#output.recordBatch(rows));
-    return { batch: delivered, offset, watermark: this.#order?.axis.present(watermark) };
+    return { batch: delivered, offset, watermark: this.axis?.present(watermark) };
   }
 }
 
@@ -75,23 +87,39 @@ async function* follow(
     let delivered: TimeValue | undefined;
     let current: SchemaView | undefined;
     let visible: VisibleEnd | undefined = visibleEndOf(view.state.active);
-    for (; visible && !hasEnded(); visible = await view.notifier.wait(visible, signal)) {
-      const { spec, endOffset, watermark } = visible;
-      if (!spec || offset > endOffset) continue;
-      if (current?.stored.checksum !== spec.checksum) current = new SchemaView(view, spec, columns, signal, arrow);
+    /** Delivers everything up to `end`. */
+    const catchUp = async function* (end: VisibleEnd): AsyncGenerator<Delivery> {
+      const { spec, endOffset, watermark } = end;
+      if (!spec || offset > endOffset) return;
+      if (!current?.isFor(end)) {
+        const unit = current?.axis?.unit;
+        current = new SchemaView(view, end, columns, signal, arrow);
+        delivered = current.axis?.convert(delivered, unit);
+      }
       // Only `resetWatermark` moves the watermark back.
       let mustAnnounce = laterOf(delivered, watermark) !== watermark;
       if (mustAnnounce) delivered = undefined;
       for await (const piece of current.history.pieces(offset, endOffset)) {
         if (hasEnded()) return;
         mustAnnounce = false;
-        delivered = piece.offset + piece.batch.rows === endOffset ? watermark : laterOf(delivered, piece.watermark);
+        offset = piece.offset + piece.batch.rows;
+        delivered = offset === endOffset ? watermark : laterOf(delivered, piece.watermark);
         yield current.deliver(piece.batch, piece.offset, delivered);
       }
       offset = endOffset;
-      if ((delivered === watermark && !mustAnnounce) || hasEnded()) continue;
+      if ((delivered === watermark && !mustAnnounce) || hasEnded()) return;
       delivered = watermark;
       yield current.deliver(undefined, offset, delivered);
+    };
+    while (visible && !hasEnded()) {
+      try {
+        yield* catchUp(visible);
+        visible = await view.notifier.wait(visible, signal);
+      } catch (error) {
+        // Go on from the same offset, in the new schema.
+        if (!(error instanceof DroppedDuringRead) || visible!.lastDrop === view.state.active.lastDrop) throw error;
+        visible = visibleEndOf(view.state.active);
+      }
     }
   } catch (error) {
     if (!hasEnded()) throw error;

@@ -56,6 +56,7 @@ async function findFiles(
       if (id !== (info.id ?? id)) continue;
       info = { id, timeColumn, tieBreakers, wal: furthest(info.wal ?? wal, wal) };
       schemas.add(own.footer.spec, schema);
+      schemas.addDrops(own.footer.index.drops);
     }
     if (start < end && !manifest?.current({ name, start })?.isLocal)
       files.push({ name, start, end, isListed: false, record: own instanceof Damage ? own : own.record });
@@ -70,6 +71,7 @@ export async function takeInventory(directory: Directory): Promise<Inventory> {
   const spec = root && new Manifest(root).spec;
   if (spec) schemas.add(spec);
   schemas.use(spec);
+  schemas.addDrops(root?.drops);
   const journalId = root?.id ?? (await LenientLog.journalIdIn(directory));
   const { files, info } = await findFiles(directory, manifest, journalId, schemas);
   const guessed = { ...newRoot(), ...info };

@@ -15,14 +15,14 @@ import type { SchemaPool } from './schema-pool.ts';
 /** An entry whose header is intact. */
 export interface FoundEntry {
   readonly entry: Entry;
-  /** Undefined if the entry has no schema, or its schema is lost. */
+  /** The journal's schema at this entry, and that of its rows. Undefined if there is none, or it is lost. */
+  readonly journalSpec: TableSpec | undefined;
   readonly spec: TableSpec | undefined;
   /** Undefined if its body cannot be read. */
   readonly batches: readonly Batch[] | undefined;
 }
 
 function batchesOf(entry: Entry, spec: TableSpec | undefined): Batch[] | undefined {
-  if (!decodeBody(entry)) return undefined;
   try {
     return entry.rows === 0 ? [] : spec && decodeRows(entry, spec);
   } catch {
@@ -91,9 +91,12 @@ export class LenientLog {
     for (const segment of this.segments) {
       const slice = await readSlice(this.#directory, this.#journalId, { segment, position: 0 });
       for (const entry of entriesInLog(slice, this.confirmed)) {
-        const spec = this.#schemas.get(entry.word(Word.schemaChecksum));
-        if (!isBefore(entry, this.start)) this.#schemas.use(spec);
-        yield { entry, spec, batches: batchesOf(entry, spec) };
+        const schemas = this.#schemas;
+        const isIntact = decodeBody(entry);
+        const journalSpec = schemas.get(entry.word(Word.schemaChecksum));
+        const spec = entry.partialSchemaBytes > 0 ? schemas.decode(entry.rowSchema!) : journalSpec;
+        if (!isBefore(entry, this.start)) schemas.use(journalSpec, entry.offset + entry.rows);
+        yield { entry, journalSpec, spec, batches: isIntact ? batchesOf(entry, spec) : undefined };
       }
     }
   }
@@ -109,7 +112,9 @@ export class LenientLog {
     this.isCutBeforeStart = isBefore({ segment, position: slice.bytes.length }, this.start);
     for (const entry of findHeaders(slice)) {
       this.confirmed = furthest(this.confirmed, confirmedBy(entry));
-      if (entry.kind === Kind.schema) this.ordering = decodeMetadata(entry)?.ordering ?? this.ordering;
+      const metadata = entry.kind === Kind.schema ? decodeMetadata(entry) : undefined;
+      this.ordering = metadata?.ordering ?? this.ordering;
+      this.#schemas.addDrops(metadata?.drops);
       if (entry.word(Word.schemaBytes) > 0) this.#schemas.addMessage(slice.bytes.subarray(entry.start + HEADER_BYTES));
     }
   }

@@ -7,6 +7,7 @@ import { Damage, unlessMissing } from '../io/errors.ts';
 import type { File } from '../io/file-system.ts';
 import { asBuffer, readRange, withFile } from '../io/files.ts';
 import { type FileInfo, type FileRecord, fileInfoParsers } from '../stored/manifest.ts';
+import { TimeAxis } from '../time/axis.ts';
 
 /** The end-of-stream mark before the footer is part of the trailer. */
 const END_OF_STREAM_BYTES = 8;
@@ -52,6 +53,7 @@ export async function readOwnRecord(
     ...pickInfo(footer.index),
     isLocal: true,
     isArchived: false,
+    timeUnit: TimeAxis.of(footer.spec, footer.index)?.unit,
   };
   return { record, footer };
 }

@@ -3,6 +3,7 @@ import { ProgressMeter, type ProgressOptions } from '../base/progress.ts';
 import type { Directory } from '../io/directory.ts';
 import { freshWalPosition, installManifest } from '../manifest/install.ts';
 import { Manifest, storeJournalEnd } from '../manifest/manifest.ts';
+import { droppedFrom, withoutPaths } from '../stored/drops.ts';
 import type { Edit, FileRecord, ManifestRoot } from '../stored/manifest.ts';
 import { furthest } from '../stored/wal-position.ts';
 import { removeLeftovers } from '../write/recover.ts';
@@ -35,10 +36,15 @@ export async function salvageMissing(
 ): Promise<number> {
   const meter = new ProgressMeter(onProgress);
   meter.totalRows = plan.missing.ranges.reduce((rows, { from, to }) => rows + to - from, 0);
-  for await (const salvaged of candidates(directory, inventory, plan)) {
+  const { schemas } = inventory;
+  for await (const found of candidates(directory, inventory, plan)) {
     throwIfAborted(signal);
+    const dropped = droppedFrom(schemas.drops, found.offset + found.batch.rows);
+    const { spec, prune } = withoutPaths(found.spec, dropped);
+    const journalSpec = found.journalSpec && withoutPaths(found.journalSpec, dropped).spec;
+    const salvaged = { ...found, spec, batch: prune(found.batch), journalSpec };
     for (const range of plan.missing.fill(salvaged.offset, salvaged.offset + salvaged.batch.rows)) {
-      inventory.schemas.use(salvaged.spec);
+      schemas.use(spec);
       await salvageWriter?.add(salvaged, range);
       meter.advance(range.to - range.from, 0);
     }
@@ -51,11 +57,12 @@ export async function salvageMissing(
  */
 export async function commitRepair(
   directory: Directory,
-  { base, manifest, schemas, audit }: Inventory,
+  inventory: Inventory,
   { startOffset, endOffset, kept, missing }: Plan,
   salvagedFiles: readonly FileRecord[],
   { sources, watermark, lateRows }: RecoveredMetadata,
 ): Promise<void> {
+  const { base, manifest, schemas, audit } = inventory;
   // Skip the numbers of missing segments. After a crash here, an empty segment with such a number would hide the
   // damage.
   const fresh = await freshWalPosition(directory, base);
@@ -63,16 +70,28 @@ export async function commitRepair(
   const appends = audit.end?.appends ?? 0;
   const root: ManifestRoot = {
     ...base,
+    ...dropsOf(inventory),
     ...storeJournalEnd({ endOffset, appends, wal, spec: schemas.latest, watermark, lateRows }),
     startOffset,
     lost: missing.ranges,
     // If the file list may lack archived files, detach the archive, so that this list never replaces the archive's.
     archive: manifest || missing.ranges.length === 0 ? base.archive : undefined,
   };
-  const content: Edit = { files: [...kept, ...salvagedFiles].sort((a, b) => a.start - b.start), sources };
+  const content: Edit = {
+    files: [
+      ...kept.map((file) => ({ ...file, timeUnit: manifest?.timeUnitOf(file) ?? file.timeUnit })),
+      ...salvagedFiles,
+    ].sort((a, b) => a.start - b.start),
+    sources,
+  };
   const repaired = new Manifest(root);
   repaired.apply(root, [content]);
   repaired.check(directory.manifest);
   repaired.root = await installManifest(directory, root, content);
   await removeLeftovers(directory, repaired, wal);
+}
+
+/** The drops in the root, and those that only footers or the log still record. */
+export function dropsOf({ base, schemas: { drops } }: Inventory): Pick<ManifestRoot, 'drops' | 'lastDrop'> {
+  return drops.length > 0 ? { drops, lastDrop: Math.max(base.lastDrop ?? 0, drops.at(-1)!.number) } : {};
 }

@@ -40,7 +40,7 @@ export async function recoverMetadata(
     if (record instanceof Damage) continue;
     const footer = await store.footer(record).catch(unlessDamaged);
     if (!footer) continue;
-    schemas.use(footer.spec);
+    schemas.use(footer.spec, record.end);
     lateInFiles = Math.max(lateInFiles, footer.index.lateRows);
     try {
       // The watermark of the last file counts, and not the furthest, because it may have been reset.

@@ -9,7 +9,7 @@ import { listCursors } from '../stored/cursors.ts';
 import { takeInventory } from './inventory.ts';
 import { readPartialManifest } from './partial-manifest.ts';
 import { planRepair } from './plan.ts';
-import { commitRepair, salvageMissing } from './rebuild.ts';
+import { commitRepair, dropsOf, salvageMissing } from './rebuild.ts';
 import { recoverMetadata } from './recover-metadata.ts';
 import { lossesOf, NOTHING_TO_DO, type RepairReport } from './report.ts';
 import { SalvageWriter } from './salvage-writer.ts';
@@ -49,7 +49,7 @@ async function mend(
 
   await directory.makeSubdirectories();
   const folder = await copyAside(directory, [...(await replacedFiles(directory, plan.kept)), ...badCursors]);
-  const writer = new CheckpointWriter(directory, inventory.base, plan.compression);
+  const writer = new CheckpointWriter(directory, { ...inventory.base, ...dropsOf(inventory) }, plan.compression);
   try {
     const salvageWriter = new SalvageWriter(directory, writer);
     const report = await salvage(salvageWriter, folder);

@@ -26,6 +26,8 @@ export interface Salvaged {
   readonly offset: number;
   readonly spec: TableSpec;
   readonly batch: Batch;
+  /** For rows from the log: the journal's schema then, of which `spec` may be a part. */
+  readonly journalSpec?: TableSpec | undefined;
   /** The watermark after the last row, if it is known. */
   readonly watermark: TimeValue | undefined;
   readonly appendedAt: number | undefined;
@@ -35,11 +37,11 @@ const CONTINUATION = Buffer.of(255, 255, 255, 255);
 const FILE_MAGIC_BYTES = 8;
 
 export async function* salvageLog(log: LenientLog): AsyncGenerator<Salvaged> {
-  for await (const { entry, spec, batches = [] } of log.entries()) {
+  for await (const { entry, journalSpec, spec, batches = [] } of log.entries()) {
     let { offset } = entry;
     for (const batch of batches) {
       const watermark = batch === batches.at(-1) ? entry.watermark : undefined;
-      yield { offset, spec: spec!, batch, watermark, appendedAt: entry.appendedAt };
+      yield { offset, spec: spec!, batch, journalSpec, watermark, appendedAt: entry.appendedAt };
       offset += batch.rows;
     }
   }

@@ -12,7 +12,7 @@ import { type Environment, nodeEnvironment } from '../io/environment.ts';
 import { attempt, Damage, unlessMissing } from '../io/errors.ts';
 import { withFile } from '../io/files.ts';
 import { Follower } from '../read/follower.ts';
-import { History } from '../read/history.ts';
+import { DroppedDuringRead, History } from '../read/history.ts';
 import { cursorPastEnd, listCursors, type StoredCursor } from '../stored/cursors.ts';
 import type { FileRecord } from '../stored/manifest.ts';
 import { takeInventory } from './inventory.ts';
@@ -112,10 +112,14 @@ class Verifier {
   async #checkWalRows(follower: Follower, from: number, to: number): Promise<void> {
     if (from === to) return;
     try {
-      for await (const { batch } of new History(follower, follower.state.active.spec!).pieces(from, to))
+      for await (const { batch } of new History(follower, follower.state.active.spec!, follower.state.active).pieces(
+        from,
+        to,
+      ))
         this.#advance(batch.rows, 0);
     } catch (error) {
-      if (!hasCode(error, 'OFFSET_TRUNCATED')) this.#found.push(asDamage(error));
+      if (!hasCode(error, 'OFFSET_TRUNCATED') && !(error instanceof DroppedDuringRead))
+        this.#found.push(asDamage(error));
     }
   }
 

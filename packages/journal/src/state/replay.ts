@@ -1,3 +1,4 @@
+import { decodeSchemaMessage } from '@arrow-journal/ipc';
 import { UNKNOWN_END } from '../base/offset-range.ts';
 import type { Directory } from '../io/directory.ts';
 import { Damage } from '../io/errors.ts';
@@ -8,6 +9,7 @@ import { isBefore } from '../stored/wal-position.ts';
 import { type Entry, Kind, Word } from '../wal/entry.ts';
 import { checkReached, findConfirmationPast } from '../wal/log-end.ts';
 import { WalReader } from '../wal/reader.ts';
+import { decodeOrDamage } from './entry-rows.ts';
 import type { Memtable } from './memtable.ts';
 
 export type Search = 'none' | 'quick' | 'full';
@@ -59,12 +61,13 @@ function applyEntries(directory: Directory, state: State, entries: readonly Entr
     }
     if (entry.kind !== Kind.append) continue;
     const follows = entry.offset === endOffset && entry.word(Word.ordinal) === appends >>> 0;
-    const checksum = (entry.spec ?? spec)?.checksum;
+    const newSpec = entry.schema && decodeOrDamage(directory, entry, () => decodeSchemaMessage(entry.schema!));
+    const checksum = (newSpec ?? spec)?.checksum;
     if (!follows || (entry.rows > 0 && entry.word(Word.schemaChecksum) !== checksum)) {
       const problem = `the entry at byte ${entry.position} does not follow from the one before it`;
       throw new Damage(directory.segment(entry.segment), problem, { from: endOffset, to: UNKNOWN_END });
     }
-    state.apply(entry);
+    state.apply(entry, newSpec);
   }
   state.evictDownTo(maxBytes);
 }
@@ -82,6 +85,11 @@ export async function readEntries(
   await reader.read((entries) => {
     for (const entry of entries) if (entry.kind === Kind.append && isBefore(entry, until)) appends.push(entry);
   }, until);
+  let schema = memtable.start.spec?.message;
+  for (const entry of appends) {
+    schema = entry.schema ?? schema;
+    entry.journalSchema = schema;
+  }
   if (appends.length === memtable.appends - memtable.start.appends) return appends;
   const problem = `the entries from byte ${reader.end.position} can no longer be read`;
   throw new Damage(directory.segment(reader.end.segment), problem, {

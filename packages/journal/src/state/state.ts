@@ -1,7 +1,9 @@
+import type { TableSpec } from '@arrow-journal/ipc';
 import type { Manifest } from '../manifest/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
+import { TimeAxis } from '../time/axis.ts';
 import type { Entry } from '../wal/entry.ts';
-import { Memtable, memoryOf } from './memtable.ts';
+import { Memtable } from './memtable.ts';
 
 export interface MemtableLimits {
   readonly rows: number;
@@ -10,6 +12,8 @@ export interface MemtableLimits {
 
 /** A memtable is frozen at this many sources, which limits the time that its checkpoint spends encoding them. */
 const MAX_SOURCES_PER_MEMTABLE = 4096;
+/** Each change stores the whole schema, so this limits the WAL and the memory to a multiple of the schema's size. */
+const MAX_SCHEMA_CHANGES_PER_MEMTABLE = 32;
 
 /** What code that does not own a `State` may do with it. */
 export interface ReadonlyState
@@ -37,13 +41,27 @@ export class State {
     return [...this.pending, this.active];
   }
 
-  apply(entry: Entry): void {
-    if (entry.spec && this.active.rows > 0) this.freeze();
+  /** `newSpec` is the entry's schema, decoded, if it has one. */
+  apply(entry: Entry, newSpec: TableSpec | undefined): void {
+    if (newSpec) this.#keepOneTimeUnit(newSpec);
     const { active } = this;
-    active.add(entry);
-    this.memoryBytes += memoryOf(entry);
-    const isFull = active.rows >= this.#limits.rows || active.memoryBytes >= this.#limits.bytes;
-    if (isFull || active.sources.size >= MAX_SOURCES_PER_MEMTABLE) this.freeze();
+    this.memoryBytes -= active.memoryBytes;
+    active.add(entry, newSpec);
+    this.memoryBytes += active.memoryBytes;
+    const isFull =
+      active.rows >= this.#limits.rows ||
+      active.memoryBytes >= this.#limits.bytes ||
+      active.sources.size >= MAX_SOURCES_PER_MEMTABLE ||
+      active.schemaChanges >= MAX_SCHEMA_CHANGES_PER_MEMTABLE;
+    if (isFull) this.freeze();
+  }
+
+  /** All the watermarks of a memtable are in one unit, so widening the time column starts a new memtable. */
+  #keepOneTimeUnit(newSpec: TableSpec): void {
+    const { root } = this.manifest;
+    if (TimeAxis.of(this.active.spec, root)?.hasSameValues(TimeAxis.of(newSpec, root)!) ?? true) return;
+    this.freeze();
+    this.active.start = { ...this.active.start, watermark: undefined };
   }
 
   freeze(): void {

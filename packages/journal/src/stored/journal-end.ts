@@ -9,6 +9,8 @@ export interface JournalEnd {
   readonly appends: number;
   readonly wal: WalPosition;
   readonly spec: TableSpec | undefined;
+  /** The number of the last drop, or 0. */
+  readonly lastDrop: number;
   readonly watermark: TimeValue | undefined;
   readonly lateRows: number;
 }

@@ -7,6 +7,8 @@ import { Damage } from '../io/errors.ts';
 import { asBuffer } from '../io/files.ts';
 import type { Ordering } from '../time/order.ts';
 import { type StoredTime, storedTime } from '../time/value.ts';
+import type { Drop } from './drops.ts';
+import { dropList } from './drops.ts';
 import { decodeEnvelope, encodeEnvelope } from './envelope.ts';
 import { type SourceRecord, sourceRecord } from './source.ts';
 import { type WalPosition, walPosition } from './wal-position.ts';
@@ -35,6 +37,10 @@ export interface FileRecord extends FileInfo {
   readonly tailBytes: number;
   readonly isLocal: boolean;
   readonly isArchived: boolean;
+  /** The unit of `min` and `max`, in nanoseconds. Without it, they have the unit of the manifest's schema. */
+  readonly timeUnit?: number | undefined;
+  /** The number of the last drop before it was written. It holds no values that this or an earlier drop removed. */
+  readonly lastDrop?: number | undefined;
 }
 
 /**
@@ -73,6 +79,9 @@ export interface ManifestRoot extends Ordering {
   readonly lateRows: number;
   /** The end offset at the last `resetWatermark`. The watermarks of blocks that end at or before it no longer hold. */
   readonly watermarkResetAt?: number | undefined;
+  /** The number of the last drop, and the drops that still affect some rows. */
+  readonly lastDrop?: number | undefined;
+  readonly drops?: readonly Drop[] | undefined;
   /** No file of the WAL holds a row before this offset, not even as stale bytes. */
   readonly walPurgedTo?: number | undefined;
   /** Where the log ended when the journal was last closed. */
@@ -113,6 +122,8 @@ const fileRecord = objectOf<FileRecord>({
   tailBytes: count,
   isLocal: flag,
   isArchived: flag,
+  timeUnit: optional(count),
+  lastDrop: optional(count),
 });
 
 const edit = objectOf<Edit>({ files: arrayOf(fileRecord), sources: arrayOf(sourceRecord) });
@@ -130,6 +141,8 @@ const root = objectOf<Omit<ManifestRoot, 'version'>>({
   watermark: optional(storedTime),
   lateRows: count,
   watermarkResetAt: optional(count),
+  lastDrop: optional(count),
+  drops: optional(dropList),
   walPurgedTo: optional(count),
   closedAt: optional(objectOf({ wal: walPosition, endOffset: count, appends: count })),
   lost: arrayOf(objectOf({ from: count, to: count })),

@@ -12,7 +12,7 @@ import {
 import { TimeUnit, Type } from 'apache-arrow';
 import { invalidOption, suggest } from '../base/check-options.ts';
 import { numbersOf } from './numbers.ts';
-import type { TimeValue } from './value.ts';
+import type { TimeRange, TimeValue } from './value.ts';
 
 /**
  * A point in time. On a timestamp or date column a number is epoch milliseconds and a bigint is in the column's own
@@ -59,6 +59,14 @@ export class TimeAxis {
   /** Nanoseconds per unit. Undefined for a numeric column. */
   readonly #unit: bigint | undefined;
 
+  /** Returns undefined if there is no time column or no schema yet. */
+  static of(
+    spec: TableSpec | undefined,
+    { timeColumn }: { readonly timeColumn: string | undefined },
+  ): TimeAxis | undefined {
+    return spec && timeColumn !== undefined ? new TimeAxis(spec, timeColumn) : undefined;
+  }
+
   constructor(spec: TableSpec, name: string) {
     this.columnIndex = findColumn(spec, name, 'time column');
     this.column = spec.columns[this.columnIndex]!;
@@ -88,6 +96,33 @@ export class TimeAxis {
       `The option "${option}" must be a number, since the time column "${this.column.name}" is ` +
         `${describeType(this.column.type)} and has no unit; it is ${String(time)}.`,
     );
+  }
+
+  /** Nanoseconds per unit, in the form that is stored. Undefined for a numeric column. */
+  get unit(): number | undefined {
+    return this.#unit === undefined ? undefined : Number(this.#unit);
+  }
+
+  /** Whether the values of the two columns mean the same times. Widening a column can change that. */
+  hasSameValues(other: TimeAxis): boolean {
+    return this.#unit === other.#unit && this.isFloat === other.isFloat;
+  }
+
+  /** Converts a value from the time column as it was before or after a widening, when its unit was `unit`. */
+  convert<Value extends TimeValue | undefined>(
+    value: Value,
+    unit: number | undefined,
+    rounding: Rounding = 'down',
+  ): TimeValue | Value {
+    if (value === undefined) return value;
+    if (this.isFloat) return Number(value);
+    if (typeof value === 'number') return Number.isFinite(value) ? this.parse('time', value, rounding) : value;
+    if (unit === undefined || unit === this.unit) return value;
+    return divide(BigInt(value) * BigInt(unit), this.#unit!, rounding);
+  }
+
+  convertRange(range: TimeRange | undefined, unit: number | undefined): TimeRange | undefined {
+    return range && { min: this.convert(range.min, unit, 'down'), max: this.convert(range.max, unit, 'up') };
   }
 
   /** Converts a value to the form that callers get, which `parse` accepts unchanged. */

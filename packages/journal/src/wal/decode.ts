@@ -1,7 +1,6 @@
 import {
   type Batch,
   decodeMessages,
-  decodeSchemaMessage,
   MAX_APPEND_BYTES,
   type Memory,
   padded,
@@ -11,12 +10,14 @@ import {
 import { arrayOf, count, objectOf, optional, text } from '../base/parsers.ts';
 import { checksumOf } from '../io/checksum.ts';
 import { asBuffer } from '../io/files.ts';
+import type { Drop } from '../stored/drops.ts';
+import { dropList } from '../stored/drops.ts';
 import { type SourceRecord, sourceRecord } from '../stored/source.ts';
 import type { WalPosition } from '../stored/wal-position.ts';
 import type { Ordering } from '../time/order.ts';
 import { loadTime, type StoredTime, storedTime } from '../time/value.ts';
 import { checksumWords } from './checksum.ts';
-import { Entry, HEADER_BYTES, Kind, MAGIC, Word } from './entry.ts';
+import { Entry, HEADER_BYTES, IS_PARTIAL, Kind, MAGIC, Word } from './entry.ts';
 
 /** Some bytes of a segment, and the WAL position at which they start. */
 export class SegmentSlice implements Memory, WalPosition {
@@ -40,6 +41,7 @@ interface EntryMetadata {
   watermark: StoredTime | undefined;
   lateRows: number | undefined;
   ordering: Ordering | undefined;
+  drops: readonly Drop[] | undefined;
 }
 
 const entryMetadata = objectOf<EntryMetadata>({
@@ -47,6 +49,7 @@ const entryMetadata = objectOf<EntryMetadata>({
   watermark: optional(storedTime),
   lateRows: optional(count),
   ordering: optional(objectOf<Ordering>({ timeColumn: optional(text), tieBreakers: arrayOf(text) })),
+  drops: optional(dropList),
 });
 
 /** Decodes the entry header at `start`. Returns undefined unless it is intact and was written at this very position. */
@@ -107,17 +110,17 @@ export function decodeBody(entry: Entry): boolean {
     entry.watermark = loadTime(metadata.watermark);
     entry.lateRows = metadata.lateRows ?? 0;
   }
-  try {
-    if (entry.word(Word.schemaBytes) > 0) entry.spec = decodeSchemaMessage(body);
-    return true;
-  } catch {
-    return false;
-  }
+  if (!(entry.word(Word.tag) & IS_PARTIAL)) return true;
+  // A message starts with a continuation mark and the length of the rest.
+  const bytes = 8 + entry.word(entry.messagesAt / 4 + 1);
+  if (bytes % 8 !== 0 || entry.messagesAt + bytes > entry.length) return false;
+  entry.partialSchemaBytes = bytes;
+  return true;
 }
 
 /** Decodes the rows of an entry. They share its memory, which is reused once the entry is checkpointed. */
 export function decodeRows(entry: Entry, spec: TableSpec): Batch[] {
-  const batches = decodeMessages(spec, entry.memory.bytes, entry.start + entry.messagesAt, entry.start + entry.length);
+  const batches = decodeMessages(spec, entry.memory.bytes, entry.rowsStart, entry.start + entry.length);
   let rows = 0;
   for (const batch of batches) rows += batch.rows;
   if (rows !== entry.rows) throw new RangeError(`An entry holds ${rows} rows and states ${entry.rows}.`);

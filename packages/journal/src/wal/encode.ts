@@ -1,10 +1,10 @@
 import { checkBytes, type Message, NO_BYTES, Output, padded, type TableSpec } from '@arrow-journal/ipc';
 import { checksumOf } from '../io/checksum.ts';
+import type { ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
-import type { Ordering } from '../time/order.ts';
 import { storeTime, type TimeValue } from '../time/value.ts';
 import { checksumWords } from './checksum.ts';
-import { ENDS_GROUP, Entry, HEADER_BYTES, Kind, MAGIC, Word } from './entry.ts';
+import { ENDS_GROUP, Entry, HEADER_BYTES, IS_PARTIAL, Kind, MAGIC, Word } from './entry.ts';
 
 export interface Allocator {
   /** The `memory` of the entry is an `Output`. */
@@ -12,9 +12,11 @@ export interface Allocator {
 }
 
 export interface AppendContent {
-  /** The schema of the messages. */
+  /** The journal's schema after this append. */
   readonly spec: TableSpec | undefined;
   readonly isNewSpec: boolean;
+  /** The schema of the messages, if it has only some of the fields of `spec`. */
+  readonly partialSpec: TableSpec | undefined;
   readonly messages: readonly Message[];
   readonly rows: number;
   readonly source: SourceRecord | undefined;
@@ -35,13 +37,14 @@ const ownMemory: Allocator = { allocate: (kind, length) => new Entry(kind, new O
 function encode(
   allocator: Allocator,
   kind: Kind,
-  spec: TableSpec | undefined,
+  schemaChecksum: number,
   schema: Uint8Array,
   metadata: Uint8Array,
   messages: readonly Message[],
+  partialSchema = NO_BYTES,
 ): Entry {
   const messagesAt = HEADER_BYTES + schema.length + padded(metadata.length);
-  let length = messagesAt;
+  let length = messagesAt + partialSchema.length;
   for (const message of messages) length += message.byteLength;
   const entry = allocator.allocate(kind, checkBytes(length));
   const { memory, start } = entry;
@@ -52,11 +55,13 @@ function encode(
     bytes.set(schema, start + HEADER_BYTES);
     bytes.set(metadata, start + HEADER_BYTES + schema.length);
   }
-  let position = start + messagesAt;
+  entry.partialSchemaBytes = partialSchema.length;
+  if (partialSchema.length > 0) bytes.set(partialSchema, start + messagesAt);
+  let position = entry.rowsStart;
   for (const message of messages) position = message.writeTo(memory as Output, position);
   const header = start / 4;
   words[header + Word.length] = length;
-  words[header + Word.schemaChecksum] = spec?.checksum ?? 0;
+  words[header + Word.schemaChecksum] = schemaChecksum;
   words[header + Word.schemaBytes] = schema.length;
   words[header + Word.metadataBytes] = metadata.length;
   words[header + Word.metadataChecksum] = checksumOf(metadata);
@@ -73,9 +78,16 @@ export function encodeAppend(allocator: Allocator, content: AppendContent): Entr
   const metadata = hasMetadata
     ? Buffer.from(JSON.stringify({ source, watermark: storeTime(watermark), lateRows: lateRows || undefined }))
     : NO_BYTES;
-  const entry = encode(allocator, Kind.append, spec, isNewSpec ? spec!.message : NO_BYTES, metadata, content.messages);
+  const entry = encode(
+    allocator,
+    Kind.append,
+    spec?.checksum ?? 0,
+    isNewSpec ? spec!.message : NO_BYTES,
+    metadata,
+    content.messages,
+    content.partialSpec?.message,
+  );
   entry.rows = content.rows;
-  entry.spec = isNewSpec ? spec : undefined;
   entry.source = source;
   entry.watermark = watermark;
   entry.lateRows = lateRows;
@@ -83,12 +95,15 @@ export function encodeAppend(allocator: Allocator, content: AppendContent): Entr
 }
 
 export function encodeMark(kind: typeof Kind.syncMark | typeof Kind.seal): Entry {
-  return encode(ownMemory, kind, undefined, NO_BYTES, NO_BYTES, []);
+  return encode(ownMemory, kind, 0, NO_BYTES, NO_BYTES, []);
 }
 
-export function encodeSchemaEntry(spec: TableSpec | undefined, { timeColumn, tieBreakers }: Ordering): Entry {
-  const ordering = Buffer.from(JSON.stringify({ ordering: { timeColumn, tieBreakers } }));
-  return encode(ownMemory, Kind.schema, spec, spec?.message ?? NO_BYTES, ordering, []);
+/** It also repeats the drops that no checkpoint's footer has yet. */
+export function encodeSchemaEntry(schema: Uint8Array | undefined, root: ManifestRoot): Entry {
+  const { timeColumn, tieBreakers, endOffset } = root;
+  const drops = root.drops?.filter(({ offset }) => offset >= endOffset);
+  const metadata = JSON.stringify({ ordering: { timeColumn, tieBreakers }, drops: drops?.length ? drops : undefined });
+  return encode(ownMemory, Kind.schema, checksumOf(schema ?? NO_BYTES), schema ?? NO_BYTES, Buffer.from(metadata), []);
 }
 
 function write64(words: Int32Array, at: number, value: number): void {
@@ -102,7 +117,8 @@ export function stampEntry(entry: Entry, stamp: Stamp, ordinal: number, endsGrou
   const header = entry.start / 4;
   entry.segment = stamp.segment;
   entry.appendedAt = stamp.appendedAt;
-  words[header + Word.tag] = (MAGIC << 16) | (endsGroup ? ENDS_GROUP : 0) | entry.kind;
+  words[header + Word.tag] =
+    (MAGIC << 16) | (endsGroup ? ENDS_GROUP : 0) | (entry.partialSchemaBytes > 0 ? IS_PARTIAL : 0) | entry.kind;
   words[header + Word.segment] = stamp.segment;
   words[header + Word.ordinal] = ordinal;
   words[header + Word.synced] = stamp.synced;

@@ -1,4 +1,4 @@
-import type { Memory, TableSpec } from '@arrow-journal/ipc';
+import type { Memory } from '@arrow-journal/ipc';
 import type { SourceRecord } from '../stored/source.ts';
 import type { WalPosition } from '../stored/wal-position.ts';
 import type { TimeValue } from '../time/value.ts';
@@ -17,7 +17,9 @@ export type Kind = (typeof Kind)[keyof typeof Kind];
 
 export const HEADER_BYTES = 64;
 export const MAGIC = 0xe5a7;
+/** Flags in the first word of the header. */
 export const ENDS_GROUP = 0x100;
+export const IS_PARTIAL = 0x200;
 
 /** The 32-bit words of an entry's header. docs/internals/format.md explains each. */
 export const Word = {
@@ -47,8 +49,10 @@ export class Entry {
   /** The distance from its header to its IPC messages. */
   messagesAt = HEADER_BYTES;
   rows = 0;
-  /** Set if it changes the journal's schema. */
-  spec: TableSpec | undefined = undefined;
+  /** The size of the schema message that its rows start with, if they have only some of the journal's fields. */
+  partialSchemaBytes = 0;
+  /** The journal's schema as of this entry, as a message. The memtable sets it. */
+  journalSchema: Uint8Array | undefined = undefined;
   /** Set if it advances the watermark. */
   watermark: TimeValue | undefined = undefined;
   source: SourceRecord | undefined = undefined;
@@ -64,6 +68,26 @@ export class Entry {
     this.memory = memory;
     this.start = start;
     this.length = length;
+  }
+
+  /** Its schema section, if it has one. An append has one if it changes the journal's schema. */
+  get schema(): Uint8Array | undefined {
+    const length = this.word(Word.schemaBytes);
+    return length > 0 ? this.#bytesAt(HEADER_BYTES, length) : undefined;
+  }
+
+  /** The schema of its rows, as a message. */
+  get rowSchema(): Uint8Array | undefined {
+    return this.partialSchemaBytes > 0 ? this.#bytesAt(this.messagesAt, this.partialSchemaBytes) : this.journalSchema;
+  }
+
+  /** The position in `memory` of its dictionaries and record batches. */
+  get rowsStart(): number {
+    return this.start + this.messagesAt + this.partialSchemaBytes;
+  }
+
+  #bytesAt(distance: number, length: number): Uint8Array {
+    return this.memory.bytes.subarray(this.start + distance, this.start + distance + length);
   }
 
   /** A word of the header, unsigned. */

@@ -7,7 +7,6 @@ import { closeQuietly, readRange, removeQuietly, totalBytes, writeAll } from '..
 import type { JournalEnd } from '../stored/journal-end.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import type { WalPosition } from '../stored/wal-position.ts';
-import type { Ordering } from '../time/order.ts';
 import { encodeMark, encodeSchemaEntry, stampEntry } from './encode.ts';
 import { END_MARK_BYTES, encodeEndMark } from './end-mark.ts';
 import { bytesOfEntries, type Entry, Kind } from './entry.ts';
@@ -39,7 +38,7 @@ export class WalWriter {
   readonly #endMark = new Output(END_MARK_BYTES);
   readonly #directory: Directory;
   readonly #journalId: string;
-  readonly #ordering: Ordering;
+  readonly #manifest: { readonly root: ManifestRoot };
   readonly #durability: Durability;
   readonly #salt: number;
   readonly #now: () => number;
@@ -58,22 +57,29 @@ export class WalWriter {
   #repeatSchemaEvery = 0;
 
   /** The segment of `end` must be synced, and must end there. `now` dates the entries. */
-  static async open(directory: Directory, root: ManifestRoot, end: WalPosition, settings: Settings, now: () => number) {
+  static async open(
+    directory: Directory,
+    manifest: { readonly root: ManifestRoot },
+    end: WalPosition,
+    settings: Settings,
+    now: () => number,
+  ) {
     const file = await openSegment(directory, end.segment, settings.durability);
-    return new WalWriter(directory, root, end, settings, now, file);
+    return new WalWriter(directory, manifest, end, settings, now, file);
   }
 
   private constructor(
     directory: Directory,
-    root: ManifestRoot,
+    manifest: { readonly root: ManifestRoot },
     end: WalPosition,
     settings: Settings,
     now: () => number,
     file: File,
   ) {
     this.#directory = directory;
+    const { root } = manifest;
     this.#journalId = root.id;
-    this.#ordering = root;
+    this.#manifest = manifest;
     this.#durability = settings.durability;
     this.#salt = saltOf(root.id);
     this.#now = now;
@@ -104,14 +110,14 @@ export class WalWriter {
     if (this.#position >= fullAt) await this.#roll(after);
     const bytes = entries.reduce((sum, entry) => sum + entry.length, 0);
     if (this.#position + bytes >= fullAt / 2) this.#prepareNext();
-    const newSpec = entries.findLast((entry) => entry.spec)?.spec;
+    const newSchema = entries.findLast((entry) => entry.schema)?.schema;
     const isDue = this.#counts.writtenBytes + bytes >= this.#repeatSchemaAt;
-    const repeatsSchema = isDue || newSpec !== undefined || this.#position === SEGMENT_HEADER_BYTES;
-    const schemaEntry = repeatsSchema && encodeSchemaEntry(newSpec ?? after.spec, this.#ordering);
+    const repeatsSchema = isDue || newSchema !== undefined || this.#position === SEGMENT_HEADER_BYTES;
+    const schemaEntry = repeatsSchema && encodeSchemaEntry(newSchema ?? after.spec?.message, this.#manifest.root);
     await this.#write(schemaEntry ? [...entries, schemaEntry] : entries, after);
     this.#needsSyncMark = true;
     if (!schemaEntry) return;
-    this.#repeatSchemaEvery = Math.max(SECTOR_BYTES, schemaEntry.length, newSpec ? 0 : 2 * this.#repeatSchemaEvery);
+    this.#repeatSchemaEvery = Math.max(SECTOR_BYTES, schemaEntry.length, newSchema ? 0 : 2 * this.#repeatSchemaEvery);
     this.#repeatSchemaAt = this.#counts.writtenBytes + this.#repeatSchemaEvery;
   }
 
@@ -125,6 +131,11 @@ export class WalWriter {
   /** Whether a group was written, or `requestSyncMark` called, since the last sync mark. */
   get needsSyncMark(): boolean {
     return this.#needsSyncMark;
+  }
+
+  /** Makes the next group repeat the schema, which the manifest has changed. */
+  requestSchemaEntry(): void {
+    this.#repeatSchemaAt = this.#repeatSchemaEvery = 0;
   }
 
   requestSyncMark(): void {

@@ -12,6 +12,7 @@ import {
   conformer,
   DirectEncoder,
   evolveSpec,
+  FieldSubsets,
   fitRows,
   hasCode,
   hasJson,
@@ -27,7 +28,7 @@ import {
 } from '@arrow-journal/ipc';
 import { invalidOption } from '../base/check-options.ts';
 import type { Settings } from '../base/options.ts';
-import type { Time, TimeAxis } from '../time/axis.ts';
+import { type Time, TimeAxis } from '../time/axis.ts';
 import { type Ordering, RowOrder } from '../time/order.ts';
 import { isStorable, type TimeValue } from '../time/value.ts';
 import { timeCheck } from './row-times.ts';
@@ -35,6 +36,8 @@ import { timeCheck } from './row-times.ts';
 /** Checked rows, with their schema: the journal's, or an extension of it if they needed one. */
 export interface Admitted {
   readonly spec: TableSpec | undefined;
+  /** The schema of the batches, if it may differ from `spec`: the part of it that they use. */
+  readonly rowSpec?: TableSpec;
   readonly batches: readonly Batch[];
   /** Set if the rows are already encoded. `batches` then has only the time column. */
   readonly messages?: readonly Message[];
@@ -88,7 +91,10 @@ export class Admission {
   readonly #ordering: Ordering;
   readonly #rules: RowRules;
   readonly #reader = new InputReader();
+  /** These two are for the journal's latest schema. */
   #codec: SchemaCodec | undefined;
+  #subsets: { spec: TableSpec; subsets: FieldSubsets } | undefined;
+  readonly #subsetCodecs = new WeakMap<TableSpec, SchemaCodec>();
 
   constructor(settings: Settings, ordering: Ordering) {
     this.#settings = settings;
@@ -106,14 +112,15 @@ export class Admission {
    * The batches share the memory of `data`. Throws `CodecNotLoaded` if the data is compressed and its codec is not
    * loaded.
    */
-  admitArrow(spec: TableSpec | undefined, data: unknown): Admitted {
+  admitArrow(spec: TableSpec | undefined, data: unknown, mayNarrow = false): Admitted {
     if (!spec) return this.#first(data);
     const parts = this.#reader.read(data);
     try {
-      return { spec, batches: this.#codecOf(spec).conform(parts) };
+      return this.#conform(spec, parts, mayNarrow);
     } catch (error) {
-      if (!this.#settings.evolveSchema || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
-      return this.#evolve(spec, this.#readAfresh(data));
+      const { evolveSchema, widenTypes } = this.#settings;
+      if (!(evolveSchema || widenTypes) || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
+      return this.#evolve(spec, this.#readAfresh(data), mayNarrow);
     }
   }
 
@@ -124,16 +131,18 @@ export class Admission {
     if (data === null) return { spec, batches: [] };
     const codec = spec && this.#codecOf(spec);
     const batch = codec?.direct?.accept(data);
-    if (!batch) return this.admitArrow(spec, data);
+    if (!batch) return this.admitArrow(spec, data, true);
     codec!.axis?.check(batch);
     return { spec, batches: [batch], messages: codec!.direct!.messages };
   }
 
-  admitRows(spec: TableSpec | undefined, rows: unknown): Admitted {
+  admitRows(spec: TableSpec | undefined, rows: unknown, rules = this.#rules): Admitted {
     if (!Array.isArray(rows)) throw new JournalError('INVALID_INPUT', 'appendRows takes an array of objects.');
     if (rows.length === 0) return { spec, batches: [] };
-    const fitted = fitRows(rows, spec ?? this.#settings.declared, this.#rules);
-    const { axis } = this.#codecOf(withColumns(fitted.spec));
+    const fitted = fitRows(rows, spec ?? this.#settings.declared, rules, (wide) =>
+      this.#subsetsOf(withColumns(wide)).forRows(rows),
+    );
+    const { axis } = this.#rowCodecOf(fitted);
     if (axis?.isFloat || fitted.batches.some(({ columns }) => axis && columns[axis.columnIndex]!.nullCount > 0)) {
       rows.forEach(timeCheck(axis!.column.name));
     }
@@ -141,27 +150,48 @@ export class Admission {
   }
 
   /** Like `admitRows`, but leaves out each row that it or `countLate` would refuse. */
-  admitGoodRows(spec: TableSpec | undefined, rows: unknown, watermark: TimeValue | undefined): Admitted {
+  admitGoodRows(
+    spec: TableSpec | undefined,
+    rows: unknown,
+    watermark: TimeValue | undefined,
+    mayWiden: boolean,
+  ): Admitted {
+    const rules = mayWiden ? this.#rules : { ...this.#rules, widens: false };
     const refusesLate = this.#settings.rejectsLate && watermark !== undefined;
     try {
-      const admitted = this.admitRows(spec, rows);
-      if (refusesLate) this.countLate(admitted, watermark);
+      const admitted = this.admitRows(spec, rows, rules);
+      if (refusesLate) this.countLate(admitted, this.carryWatermark(watermark, spec, admitted.spec));
       return { ...admitted, rejected: [] };
     } catch (error) {
       if (!(error instanceof JournalError) || !Array.isArray(rows)) throw error;
     }
     const limit = refusesLate ? { axis: this.#codecOf(spec!).axis!, watermark } : undefined;
     const check = timeCheck(this.#ordering.timeColumn, limit);
-    const store = (good: readonly object[]) => this.admitRows(spec, good);
-    const { result, rejected } = withGoodRows(rows, spec ?? this.#settings.declared, this.#rules, check, store);
+    const store = (good: readonly object[]) => this.admitRows(spec, good, rules);
+    const { result, rejected } = withGoodRows(rows, spec ?? this.#settings.declared, rules, check, store);
     return { ...result, rejected };
   }
 
-  messagesOf({ spec, batches, messages: ready }: Admitted): readonly Message[] {
-    if (ready) return ready;
+  messagesOf(admitted: Admitted): readonly Message[] {
+    if (admitted.messages) return admitted.messages;
     const messages: Message[] = [];
-    for (const batch of batches) this.#codecOf(spec!).encoder.selfContained(batch, messages);
+    for (const batch of admitted.batches) this.#rowCodecOf(admitted).encoder.selfContained(batch, messages);
     return messages;
+  }
+
+  /** Converts a watermark to a later schema, which may have widened the time column. */
+  carryWatermark(
+    watermark: TimeValue | undefined,
+    from: TableSpec | undefined,
+    to: TableSpec | undefined,
+  ): TimeValue | undefined {
+    if (watermark === undefined || from === to) return watermark;
+    return TimeAxis.of(to, this.#ordering)!.convert(watermark, TimeAxis.of(from, this.#ordering)!.unit);
+  }
+
+  /** Whether the values of the time column mean something else in `to` than in `from`. */
+  changesTimes(from: TableSpec | undefined, to: TableSpec | undefined): boolean {
+    return from !== to && TimeAxis.of(from, this.#ordering)?.hasSameValues(TimeAxis.of(to, this.#ordering)!) === false;
   }
 
   /** Returns the new watermark, or undefined if it would not advance. */
@@ -180,9 +210,10 @@ export class Admission {
   }
 
   /** Counts the rows at or before the watermark. Throws if there are any and the options reject late rows. */
-  countLate({ spec, batches }: Admitted, watermark: TimeValue | undefined): number {
+  countLate(admitted: Admitted, watermark: TimeValue | undefined): number {
     if (watermark === undefined) return 0;
-    const { axis } = this.#codecOf(spec!);
+    const { batches } = admitted;
+    const { axis } = this.#rowCodecOf(admitted);
     let late = 0;
     for (const batch of batches) late += axis!.countAtOrBefore(batch, watermark);
     if (late === 0 || !this.#settings.rejectsLate) return late;
@@ -195,7 +226,28 @@ export class Admission {
   }
 
   forget(): void {
-    this.#codec = undefined;
+    this.#codec = this.#subsets = undefined;
+  }
+
+  #subsetsOf(spec: TableSpec): FieldSubsets {
+    const { timeColumn, tieBreakers } = this.#ordering;
+    if (this.#subsets?.spec !== spec)
+      this.#subsets = {
+        spec,
+        subsets: new FieldSubsets(spec, timeColumn === undefined ? [] : [timeColumn, ...tieBreakers]),
+      };
+    return this.#subsets.subsets;
+  }
+
+  #rowCodecOf({ spec, rowSpec = spec }: Pick<Admitted, 'spec' | 'rowSpec'>): SchemaCodec {
+    if (rowSpec === spec) return this.#codecOf(spec!);
+    if (!this.#subsetCodecs.has(rowSpec!)) this.#subsetCodecs.set(rowSpec!, new SchemaCodec(rowSpec!, this.#ordering));
+    return this.#subsetCodecs.get(rowSpec!)!;
+  }
+
+  #conform(spec: TableSpec, parts: readonly InputPart[], mayNarrow: boolean): Admitted {
+    const rowSpec = mayNarrow ? this.#subsetsOf(spec).forSchemas(parts.map((part) => part.spec)) : spec;
+    return { spec, rowSpec, batches: this.#rowCodecOf({ spec, rowSpec }).conform(parts) };
   }
 
   #codecOf(spec: TableSpec): SchemaCodec {
@@ -226,12 +278,15 @@ export class Admission {
     return { spec, batches: this.#codecOf(withColumns(spec)).conform(parts) };
   }
 
-  #evolve(base: TableSpec, parts: readonly InputPart[]): Admitted {
+  #evolve(base: TableSpec, parts: readonly InputPart[], mayNarrow = false): Admitted {
     const united = parts.reduce((wider, part) => addColumns(wider, part.spec), base);
-    checkMaxFields(united, this.#settings.maxFields, base);
+    if (this.#settings.evolveSchema) checkMaxFields(united, this.#settings.maxFields, base);
     // Two passes, because a column that a later part adds is null in the earlier parts.
-    const spec = [...parts, ...parts].reduce((wider, part) => evolveSpec(wider, part.spec, part.batches), base);
-    return { spec, batches: this.#codecOf(spec).conform(parts) };
+    const spec = [...parts, ...parts].reduce(
+      (wider, part) => evolveSpec(wider, part.spec, part.batches, this.#settings),
+      base,
+    );
+    return this.#conform(spec, parts, mayNarrow);
   }
 }
 

@@ -26,7 +26,7 @@ function longestGroup(
   maxFileBytes: number,
   accepts: (count: number, growth: number) => boolean,
 ): FileRecord[] | undefined {
-  const { schema, start } = files[first]!;
+  const { start } = files[first]!;
   // The dates need not be in order, since a clock may have been wrong.
   let earliest = Number.POSITIVE_INFINITY;
   let latest = 0;
@@ -38,7 +38,7 @@ function longestGroup(
     bytes += weightOf(file);
     earliest = Math.min(earliest, file.firstAppendedAt);
     latest = Math.max(latest, file.lastAppendedAt);
-    const follows = file.schema === schema && (at === first || file.start === files[at - 1]!.end);
+    const follows = at === first || file.start === files[at - 1]!.end;
     const fits = weightOf(file) < maxFileBytes && bytes <= maxBytes && latest - earliest <= maxSpanMs;
     if (!follows || !fits || file.isFull || !file.isLocal) break;
     largestRows = Math.max(largestRows, file.end - file.start);

@@ -1,12 +1,14 @@
-import { BumpAllocator } from '@arrow-journal/ipc';
+import { BumpAllocator, hasCode } from '@arrow-journal/ipc';
 import PQueue from 'p-queue';
 import { throwIfAborted } from '../base/abort.ts';
 import { events } from '../base/events.ts';
 import { firstPast } from '../base/first-past.ts';
 import type { Compression, Retention, Settings } from '../base/options.ts';
 import type { ProgressMeter } from '../base/progress.ts';
+import type { NullAllowance } from '../checkpoint/file-schema.ts';
+import { generousNulls, modestNulls, NO_NULLS } from '../checkpoint/file-schema.ts';
 import type { FilePlan } from '../checkpoint/plan.ts';
-import { planCompaction, UnreadableInput } from '../checkpoint/plan-compaction.ts';
+import { holdsDroppedValues, planCompaction, UnreadableInput } from '../checkpoint/plan-compaction.ts';
 import type { CheckpointStore } from '../checkpoint/store.ts';
 import { CheckpointWriter, type Placement } from '../checkpoint/write.ts';
 import type { BackgroundErrors } from '../io/background-errors.ts';
@@ -22,6 +24,7 @@ import { readEntries } from '../state/replay.ts';
 import type { ReadonlyState } from '../state/state.ts';
 import { listCursors } from '../stored/cursors.ts';
 import type { Edit, FileRecord } from '../stored/manifest.ts';
+import { TimeAxis } from '../time/axis.ts';
 import { type CompactionLimits, chooseAnyCompaction, chooseTierCompaction } from './compaction-policy.ts';
 import { planRetention } from './retention.ts';
 
@@ -102,15 +105,35 @@ export class Compactor {
 
   /** Runs the compactions that are worth their cost. */
   compactTiers(): Promise<void> {
-    return this.#compactWhile((files) => chooseTierCompaction(files, this.#limits));
+    return this.#compactWhile((files) => chooseTierCompaction(files, this.#limits), modestNulls(this.#directory.sizes));
   }
 
-  /** Joins all the checkpoints that can be joined. If some are damaged, it joins the others and then throws. */
+  /**
+   * Joins all the checkpoints that can be joined, and gives the local ones the current schema. If some are damaged, it
+   * does the others and then throws.
+   */
   async compactAll(meter: ProgressMeter, signal: AbortSignal | undefined): Promise<void> {
-    const { endOffset } = this.#state.manifest.root;
+    const { manifest } = this.#state;
+    const { endOffset } = manifest.root;
+    let doneUpTo = 0;
+    const chooseAny = (files: readonly FileRecord[]) => chooseAnyCompaction(files, this.#limits, endOffset);
+    const chooseOutdated = (files: readonly FileRecord[]) => {
+      const isOutdated = (file: FileRecord) =>
+        file.schema !== manifest.spec!.checksum || holdsDroppedValues(file, manifest.root);
+      const file = files.find(
+        (each) => each.start >= doneUpTo && each.end <= endOffset && each.isLocal && isOutdated(each),
+      );
+      doneUpTo = file?.end ?? endOffset;
+      return file && [file];
+    };
     // The files may have been restored since.
     this.#damaged.clear();
-    await this.#compactWhile((files) => chooseAnyCompaction(files, this.#limits, endOffset), meter, signal);
+    await this.#compactWhile(
+      (files) => chooseAny(files) ?? chooseOutdated(files),
+      generousNulls(this.#directory.sizes),
+      meter,
+      signal,
+    );
     const damaged = this.#firstDamaged();
     if (damaged) throw damaged.error;
   }
@@ -118,6 +141,7 @@ export class Compactor {
   /** A file that cannot be read is left out, so that it does not keep the others from being compacted. */
   async #compactWhile(
     choose: (files: readonly FileRecord[]) => FileRecord[] | undefined,
+    allowance: NullAllowance,
     meter?: ProgressMeter,
     signal?: AbortSignal,
   ): Promise<void> {
@@ -126,7 +150,7 @@ export class Compactor {
     const unreadable = new Map<string, unknown>();
     const isUsable = ({ name }: FileRecord) => !this.#damaged.has(name) && !unreadable.has(name);
     const step = () =>
-      this.#compact(choose(manifest.files.filter(isUsable)), meter).catch((error) => {
+      this.#compact(choose(manifest.files.filter(isUsable)), allowance, meter).catch((error) => {
         if (!(error instanceof UnreadableInput)) throw error;
         if (error.cause instanceof Damage) this.#noteDamage(error.file, error.cause);
         else unreadable.set(error.file.name, error.cause);
@@ -189,7 +213,7 @@ export class Compactor {
     this.#scratch.trim();
   }
 
-  async #write(plans: readonly FilePlan[], placement: Placement, compression: Compression): Promise<FileRecord[]> {
+  async #write(plans: AsyncIterable<FilePlan>, placement: Placement, compression: Compression): Promise<FileRecord[]> {
     const writer = new CheckpointWriter(this.#directory, this.#state.manifest.root, compression);
     try {
       await writer.write(plans);
@@ -209,12 +233,20 @@ export class Compactor {
     const sources = [...memtable.sources.values()];
     await this.#writePath.sync();
     const entries = await readEntries(directory, this.#state.manifest.root.id, memtable);
-    this.#scratch.reuse();
-    const plans = await planCheckpoints(directory, memtable, entries, this.#scratch.allocate);
     const placement = { start: memtable.start.endOffset, wal, lateRows, firstAppendedAt, lastAppendedAt, sources };
-    const files = await this.#write(plans, placement, this.#settings.compression ?? 'none');
-    await this.#writer.commit(storeJournalEnd(memtable), { files, sources }, () =>
-      this.#writePath.dropCheckpointed(memtable),
+    const write = (allowance: NullAllowance) => {
+      this.#scratch.reuse();
+      const plans = planCheckpoints(directory, memtable, entries, this.#scratch.allocate, allowance);
+      return this.#write(plans, placement, this.#settings.compression ?? 'none');
+    };
+    // The estimate of added nulls can be far too low for lists of nulls, and a checkpoint must always be possible.
+    const files = await write(modestNulls(directory.sizes)).catch((error) =>
+      hasCode(error, 'TOO_LARGE') ? write(NO_NULLS) : Promise.reject(error),
+    );
+    await this.#writer.commit(
+      storeJournalEnd(memtable),
+      { files: [...this.#withTimeUnits(memtable), ...files], sources },
+      () => this.#writePath.dropCheckpointed(memtable),
     );
     await this.#writePath.reclaim(memtable);
     this.#counts.checkpoints++;
@@ -229,12 +261,33 @@ export class Compactor {
       events.checkpoint.publish({ directory: directory.path, ...this.#lastCheckpoint });
   }
 
-  async #compact(inputs: readonly FileRecord[] | undefined, meter?: ProgressMeter): Promise<boolean> {
+  /** Version 1 did not record the unit of a file's times. It must be added before the time column gets another. */
+  #withTimeUnits({ spec }: Memtable): FileRecord[] {
+    const { manifest } = this.#state;
+    const unit = TimeAxis.of(manifest.spec, manifest.root)?.unit;
+    if (unit === undefined || unit === TimeAxis.of(spec, manifest.root)?.unit) return [];
+    return manifest.files.flatMap((file) => (file.timeUnit === undefined ? { ...file, timeUnit: unit } : []));
+  }
+
+  async #compact(
+    inputs: readonly FileRecord[] | undefined,
+    allowance: NullAllowance,
+    meter?: ProgressMeter,
+  ): Promise<boolean> {
     if (!inputs) return false;
     const startedAt = performance.now();
-    const { plans, placement } = await planCompaction(this.#directory, this.#state.manifest.root, this.#store, inputs);
+    const plan = await planCompaction(
+      this.#directory,
+      this.#state.manifest,
+      this.#store,
+      inputs,
+      allowance,
+      this.#limits.maxBytes,
+    );
+    if (!plan) return true;
+    const { placement } = plan;
     const inherited = inputs.findLast((file) => file.compression !== 'none')?.compression ?? 'none';
-    const files = await this.#write(plans, placement, this.#settings.compression ?? inherited);
+    const files = await this.#write(plan.files, placement, this.#settings.compression ?? inherited);
     await this.#writer.commit({}, { files, sources: [] });
     this.#counts.compactions++;
     const rows = files.at(-1)!.end - placement.start;

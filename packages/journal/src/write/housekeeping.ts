@@ -13,9 +13,9 @@ export function followClock(writer: ManifestWriter, { clock, state }: WritePath)
   );
 }
 
-/** Whether a file of the WAL may still hold rows that were dropped: in its checkpointed part, or from before its reuse. */
-export function walHoldsDroppedRows({ startOffset, walPurgedTo = 0 }: ManifestRoot): boolean {
-  return startOffset > walPurgedTo;
+/** Whether a file of the WAL may still hold dropped rows or columns: in its checkpointed part, or from before its reuse. */
+export function walHoldsDroppedRows({ startOffset, drops, walPurgedTo = 0 }: ManifestRoot): boolean {
+  return Math.max(startOffset, drops?.at(-1)?.offset ?? 0) > walPurgedTo;
 }
 
 /** Moves the log to a new file, and removes all its other files. */

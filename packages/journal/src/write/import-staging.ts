@@ -25,6 +25,7 @@ export type Importable = Iterable<unknown> | AsyncIterable<unknown>;
 /** The journal's schema and watermark when an import began. */
 export interface ImportBase {
   readonly spec: TableSpec | undefined;
+  readonly lastDrop: number;
   readonly watermark: TimeValue | undefined;
 }
 
@@ -101,6 +102,10 @@ export async function stage(input: Importable, base: ImportBase, staging: Stagin
     for await (const item of decodeChunks(until(input, signal), directory.fs)) {
       throwIfAborted(signal);
       const admitted = await withCodecs(() => admission.admitArrow(spec, item));
+      if (admission.changesTimes(spec, admitted.spec)) {
+        const advice = 'Append one of its batches first, which can, or cast the column.';
+        throw new JournalError('SCHEMA_MISMATCH', `An import cannot widen the time column. ${advice}`);
+      }
       lateRows += admission.countLate(admitted, base.watermark);
       spec = admitted.spec;
       if (spec && planner?.spec !== spec) {

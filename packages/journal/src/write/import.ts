@@ -11,6 +11,8 @@ import { Admission } from './admission.ts';
 import type { Compactor } from './compactor.ts';
 import { type Importable, type ImportBase, type Staged, stage } from './import-staging.ts';
 import type { Scheduler } from './scheduler.ts';
+import type { WideningCheck } from './widening.ts';
+import { checkBatchesWiden } from './widening.ts';
 import type { AppendResult, WritePath } from './write-path.ts';
 
 export interface ImportRequest {
@@ -51,21 +53,26 @@ export class Import {
     this.#writer = new CheckpointWriter(view.directory, root, view.settings.compression ?? 'none');
   }
 
-  async run(input: Importable, compactor: Compactor, scheduler: Scheduler): Promise<AppendResult> {
+  async run(
+    input: Importable,
+    compactor: Compactor,
+    scheduler: Scheduler,
+    widening: WideningCheck,
+  ): Promise<AppendResult> {
     const { directory, settings, state } = this.#view;
     const writePath = this.#writePath;
     const { signal, onProgress, totalRows, watermark } = this.#request;
     await writePath.settled();
     if (writePath.failure) throw writePath.failure;
     if (this.#isDuplicate()) return { offset: state.active.endOffset, rows: 0, duplicate: true };
-    const base = { spec: state.active.spec, watermark: state.active.watermark };
+    const base = { spec: state.active.spec, lastDrop: state.active.lastDrop, watermark: state.active.watermark };
     if (base.spec) this.#admission.advanceWatermark(base.spec, base.watermark, watermark);
     const meter = Object.assign(new ProgressMeter(onProgress), { totalRows });
     const fileBytes = Math.min(directory.sizes.fileBytes, settings.checkpoint.bytes);
     try {
       const staging = { directory, admission: this.#admission, writer: this.#writer, meter, signal, fileBytes };
       const staged = await stage(input, base, staging);
-      const commit = () => this.#commit(compactor, base, staged);
+      const commit = () => this.#commit(compactor, widening, base, staged);
       return await attempt(`import into ${directory.path}`, () => scheduler.whileCheckpointed(commit, { signal }));
     } finally {
       await this.#writer.discard();
@@ -92,7 +99,12 @@ export class Import {
     return late;
   }
 
-  async #commit(compactor: Compactor, base: ImportBase, staged: Staged): Promise<AppendResult> {
+  async #commit(
+    compactor: Compactor,
+    widening: WideningCheck,
+    base: ImportBase,
+    staged: Staged,
+  ): Promise<AppendResult> {
     const { state } = this.#view;
     const writePath = this.#writePath;
     const { source, adopted = [] } = this.#request;
@@ -100,6 +112,14 @@ export class Import {
     if (writePath.failure) throw writePath.failure;
     if (this.#isDuplicate()) return { offset, rows: 0, duplicate: true };
     const spec = settleSpec(base, staged, state.active.spec);
+    if (state.active.lastDrop !== base.lastDrop || this.#admission.changesTimes(staged.spec, spec))
+      throw new JournalError(
+        'CONFLICT',
+        'A column was dropped, or the time column widened, during this import. Import again.',
+      );
+    if (spec) await widening.check(spec);
+    for (const draft of this.#writer.drafts)
+      await checkBatchesWiden(draft.spec, spec!, () => this.#writer.readBack(draft));
     const lateRows = state.active.lateRows + (await this.#countLate(base, staged, current));
     const watermark = this.#admission.advanceWatermark(spec, current, this.#request.watermark) ?? current;
     const sources = source ? [...adopted, source] : adopted;

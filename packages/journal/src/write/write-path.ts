@@ -47,10 +47,13 @@
 
 import {
   CodecNotLoaded,
+  decodeSchemaMessage,
+  hasCode,
   JournalError,
   loadCodec,
   messageOf,
   type RejectedRow,
+  riskyWidenings,
   type TableSpec,
 } from '@arrow-journal/ipc';
 import { Mutex } from 'async-mutex';
@@ -63,6 +66,7 @@ import type { LockedDirectory } from '../io/lock.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { memoryOf } from '../state/memtable.ts';
 import type { ReadonlyState, State } from '../state/state.ts';
+import { FORMAT_VERSION } from '../stored/envelope.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import { isDuplicate } from '../stored/source.ts';
@@ -116,6 +120,8 @@ interface Call {
   /** Set in step 2, unless the call has nothing to write. */
   entry: Entry | undefined;
   duplicate: boolean;
+  /** The checksum of the new schema that the stored rows were found to fit, or `'refused'` if they do not. */
+  checked: number | 'refused' | undefined;
   readonly resolve: (result: AppendResult) => void;
   readonly reject: (error: unknown) => void;
 }
@@ -130,6 +136,16 @@ const LARGEST_GROUP_BYTES = 2 ** 22;
 /** How long a check that the files are in place stays good. Another writer takes longer than this to open a journal. */
 const RECHECK_MS = 1;
 
+export interface WritePathHooks {
+  /** Called whenever the end of the journal has changed. */
+  onApply(): void;
+  /**
+   * Called, with appends paused, before an append that needs more than a check of its own data: one that widens a column
+   * to a type that some values do not fit, or the first since an upgrade was put off. It throws to refuse the append.
+   */
+  prepare(spec: TableSpec | undefined): Promise<void>;
+}
+
 export class WritePath {
   readonly clock: AppendClock;
   readonly #directory: LockedDirectory;
@@ -138,7 +154,7 @@ export class WritePath {
   readonly #wal: WalWriter;
   readonly #admission: Admission;
   readonly #slabs: SlabAllocator;
-  readonly #onApply: () => void;
+  readonly #hooks: WritePathHooks;
   readonly #counts = { appends: 0, appendedRows: 0, appendedBytes: 0, duplicates: 0 };
   #failure: { error: JournalError; at: number } | undefined;
 
@@ -163,15 +179,15 @@ export class WritePath {
   #isCommitting = false;
   #checkedAt = Number.NEGATIVE_INFINITY;
 
-  /** Takes over a recovered journal. `onApply` is called whenever the end of the journal has changed. */
-  static async open(directory: LockedDirectory, settings: Settings, recovered: Recovered, onApply: () => void) {
+  /** Takes over a recovered journal. */
+  static async open(directory: LockedDirectory, settings: Settings, recovered: Recovered, hooks: WritePathHooks) {
     const { state, end, unconfirmed } = recovered;
     // The `schema` option may have given the manifest its first schema since the log was replayed.
     for (const memtable of state.memtables) memtable.spec ??= state.manifest.spec;
     const clock = new AppendClock(directory.clock, state.active.endOffset);
-    const wal = await WalWriter.open(directory, state.manifest.root, end, settings, () => clock.now());
+    const wal = await WalWriter.open(directory, state.manifest, end, settings, () => clock.now());
     if (unconfirmed.some((entry) => entry.kind === Kind.append)) wal.requestSyncMark();
-    return new WritePath(directory, settings, state, wal, clock, onApply);
+    return new WritePath(directory, settings, state, wal, clock, hooks);
   }
 
   private constructor(
@@ -180,14 +196,14 @@ export class WritePath {
     state: State,
     wal: WalWriter,
     clock: AppendClock,
-    onApply: () => void,
+    hooks: WritePathHooks,
   ) {
     this.#directory = directory;
     this.#settings = settings;
     this.#state = state;
     this.#wal = wal;
     this.clock = clock;
-    this.#onApply = onApply;
+    this.#hooks = hooks;
     this.#admission = new Admission(settings, state.manifest.root);
     this.#slabs = new SlabAllocator(settings.maxBufferedBytes);
     this.#forgetUnapplied();
@@ -218,7 +234,16 @@ export class WritePath {
 
   #enter(kind: Call['kind'], data: unknown, request: AppendRequest): Promise<AppendResult> {
     return new Promise((resolve, reject) => {
-      const call: Call = { kind, data, request, entry: undefined, duplicate: false, resolve, reject };
+      const call: Call = {
+        kind,
+        data,
+        request,
+        entry: undefined,
+        duplicate: false,
+        checked: undefined,
+        resolve,
+        reject,
+      };
       const { signal } = request;
       if (signal?.aborted) reject(aborted(signal));
       else if (this.#waiting.size === 0 && this.#mayAdmit(call)) this.#admit(call);
@@ -273,54 +298,88 @@ export class WritePath {
 
   #admit(call: Call): void {
     try {
-      if (isAppend(call)) this.#encode(call);
-      else if (call.kind === 'pause') this.#isPaused = true;
-      this.#enqueue(call);
+      const prerequisite = isAppend(call) ? this.#encode(call) : undefined;
+      if (call.kind === 'pause') this.#isPaused = true;
+      if (prerequisite) void this.#admitAfter(call, prerequisite);
+      else this.#enqueue(call);
     } catch (error) {
-      if (error instanceof CodecNotLoaded) void this.#admitCompressed(call, error);
+      if (error instanceof CodecNotLoaded) void this.#admitAfter(call, loadCodec(error.codec));
       else call.reject(error);
     }
   }
 
-  /** Later calls wait while the codec loads, so that call order is kept. */
-  async #admitCompressed(call: Call, { codec }: CodecNotLoaded): Promise<void> {
+  /** Tries a call again once something that it needs is ready. Later calls wait meanwhile, so call order is kept. */
+  async #admitAfter(call: Call, prerequisite: Promise<void>): Promise<void> {
     this.#isPaused = true;
-    const isLoaded = await loadCodec(codec).then(() => true, call.reject);
+    const isReady = await prerequisite.then(() => true, call.reject);
     this.#isPaused = false;
-    if (isLoaded) this.#admit(call);
+    if (isReady) this.#admit(call);
     this.#admitWaiting();
+  }
+
+  async #prepare(call: Call, spec: TableSpec | undefined): Promise<void> {
+    // The earlier appends must be applied first, since their rows have to fit the new schema too.
+    await new Promise((resolve) => this.#enqueue({ ...call, kind: 'settled', resolve }));
+    try {
+      await this.#hooks.prepare(spec);
+      call.checked = spec?.checksum;
+    } catch (error) {
+      // With `skipBadRows`, only the rows that need the wider type are refused.
+      if (!call.request.rejected || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
+      call.checked = 'refused';
+    }
   }
 
   // Step 2: encode.
 
-  /** Everything that can throw comes before the first change, so that a refused append leaves no trace. */
-  #encode(call: Call): void {
+  /**
+   * Returns a promise if the call must wait for that and be tried again. Everything that can throw or wait comes before
+   * the first change, so that a refused append leaves no trace.
+   */
+  #encode(call: Call): Promise<void> | undefined {
     const admission = this.#admission;
-    const { kind, data, request } = call;
+    const { kind, data, request, checked } = call;
     const { source } = request;
     if (source && isDuplicate(source, this.#sources.get(source[0]) ?? this.#state.source(source[0]))) {
       call.duplicate = true;
       this.#counts.duplicates++;
-      return;
+      return undefined;
     }
     let admitted: Admitted;
     if (kind === 'arrow') admitted = admission.admitForLog(this.#spec, data);
-    else if (request.rejected) admitted = admission.admitGoodRows(this.#spec, data, this.#watermark);
-    else admitted = admission.admitRows(this.#spec, data);
-    if (admitted.rejected) for (const row of admitted.rejected) request.rejected!.push(row);
-    const { spec } = admitted;
-    const rows = rowsOf(admitted.batches);
-    const watermark = admission.advanceWatermark(spec, this.#watermark, request.watermark);
-    const lateRows = admission.countLate(admitted, this.#watermark);
+    else if (!request.rejected) admitted = admission.admitRows(this.#spec, data);
+    else admitted = admission.admitGoodRows(this.#spec, data, this.#watermark, checked !== 'refused');
+    const { spec, rowSpec } = admitted;
     const isNewSpec = spec !== this.#spec;
-    if (rows === 0 && !isNewSpec && !source && watermark === undefined) return;
+    const rows = rowsOf(admitted.batches);
+    const carried = admission.carryWatermark(this.#watermark, this.#spec, spec);
+    const watermark =
+      admission.advanceWatermark(spec, carried, request.watermark) ??
+      (carried === this.#watermark ? undefined : carried);
+    const lateRows = admission.countLate(admitted, carried);
+    const isRisky =
+      isNewSpec && this.#spec && checked !== spec!.checksum && riskyWidenings(this.#spec, spec!).length > 0;
+    if (isRisky || this.#state.manifest.root.version < FORMAT_VERSION) return this.#prepare(call, spec);
+    if (admitted.rejected) for (const row of admitted.rejected) request.rejected!.push(row);
+    if (rows === 0 && !isNewSpec && !source && watermark === undefined) return undefined;
     const messages = admission.messagesOf(admitted);
-    call.entry = encodeAppend(this.#slabs, { spec, isNewSpec, messages, rows, source, watermark, lateRows });
+    const partialSpec = rowSpec === spec || rows === 0 ? undefined : rowSpec;
+    call.entry = encodeAppend(this.#slabs, {
+      spec,
+      isNewSpec,
+      partialSpec,
+      messages,
+      rows,
+      source,
+      watermark,
+      lateRows,
+    });
 
     this.#unappliedBytes += memoryOf(call.entry);
     this.#spec = spec;
     this.#watermark = watermark ?? this.#watermark;
     if (source) this.#sources.set(source[0], source);
+    return undefined;
   }
 
   #enqueue(call: Call): void {
@@ -405,7 +464,7 @@ export class WritePath {
     let bytes = 0;
     for (const entry of entries) {
       this.#assert(entry.offset === state.active.endOffset, 'B');
-      state.apply(entry);
+      state.apply(entry, entry.schema && this.#decode(entry.schema));
       const { source } = entry;
       if (source && this.#sources.get(source[0]) === source) this.#sources.delete(source[0]);
       this.#unappliedBytes -= memoryOf(entry);
@@ -420,7 +479,12 @@ export class WritePath {
       const durationMs = performance.now() - startedAt;
       events.commit.publish({ directory: this.#directory.path, offset, rows, appends, bytes, durationMs });
     }
-    this.#onApply();
+    this.#hooks.onApply();
+  }
+
+  /** Entries do not keep their decoded schema, because many changes may be queued. The latest is at hand. */
+  #decode(schema: Uint8Array): TableSpec {
+    return Buffer.compare(schema, this.#spec!.message) === 0 ? this.#spec! : decodeSchemaMessage(schema);
   }
 
   // Failures.
@@ -561,7 +625,8 @@ export class WritePath {
     this.#state.reset();
     // An entry with the new end offset keeps an older copy of the manifest from passing for the current one.
     if (this.#state.active.endOffset > active.endOffset) this.#wal.requestSyncMark();
-    this.#onApply();
+    if (this.#state.active.lastDrop > active.lastDrop) this.#wal.requestSchemaEntry();
+    this.#hooks.onApply();
   }
 
   /** Continues the log in a file that has never held rows, and returns the position at which that starts. */

@@ -1,3 +1,4 @@
+import type { TableSpec } from '@arrow-journal/ipc';
 import { hasCode } from '@arrow-journal/ipc';
 import { Remote } from '../archive/remote.ts';
 import { invalidOption } from '../base/check-options.ts';
@@ -16,6 +17,7 @@ import { Notifier } from '../read/notifier.ts';
 import type { JournalView } from '../read/view.ts';
 import { closed } from '../read/view.ts';
 import { checkOrdering, reconcile, reconcileRetention } from '../state/stored-settings.ts';
+import { FORMAT_VERSION } from '../stored/envelope.ts';
 import { isBefore } from '../stored/wal-position.ts';
 import type { Time } from '../time/axis.ts';
 import { storeTime } from '../time/value.ts';
@@ -23,11 +25,13 @@ import { Admission } from './admission.ts';
 import type { FlushOptions } from './archiver.ts';
 import { Archiver } from './archiver.ts';
 import { Compactor } from './compactor.ts';
+import { planDrop } from './drop-columns.ts';
 import type { ImportRequest } from './import.ts';
 import { Import } from './import.ts';
 import type { Importable } from './import-staging.ts';
 import { makeDurable, recover, removeLeftovers } from './recover.ts';
 import { Scheduler } from './scheduler.ts';
+import { WideningCheck } from './widening.ts';
 import type { AppendRequest, AppendResult, DataKind } from './write-path.ts';
 import { WritePath } from './write-path.ts';
 
@@ -40,6 +44,7 @@ export class Writer {
   readonly #compactor: Compactor;
   readonly #archiver: Archiver | undefined;
   readonly #scheduler: Scheduler;
+  readonly #widening: WideningCheck;
   readonly #unlock: () => Promise<void>;
   /** The calls that `close` must wait for. */
   readonly #calls = new Set<Promise<unknown>>();
@@ -58,7 +63,10 @@ export class Writer {
       await removeLeftovers(directory, manifest, recovered.end);
       const manifestWriter = new ManifestWriter(directory, manifest);
       await manifestWriter.start(changes, reconcileRetention(settings, manifest.root));
-      const writePath = await WritePath.open(directory, settings, recovered, () => writer.#afterApply());
+      const writePath = await WritePath.open(directory, settings, recovered, {
+        onApply: () => writer.#afterApply(),
+        prepare: (spec) => writer.#prepare(spec),
+      });
       const writer: Writer = new Writer(directory, settings, environment, writePath, manifestWriter);
       return writer;
     } catch (error) {
@@ -94,6 +102,7 @@ export class Writer {
     this.#archiver =
       settings.archive && new Archiver(directory, state.manifest, this.#compactor, store, settings.archive, errors);
     this.#scheduler = new Scheduler(this.#view, writePath, this.#compactor, this.#archiver);
+    this.#widening = new WideningCheck(this.#view);
     this.#unlock = directory.unlock;
   }
 
@@ -159,6 +168,15 @@ export class Writer {
     });
   }
 
+  dropColumns(names: readonly string[]): Promise<void> {
+    const drop = () => this.#compactor.commitNewEnd(planDrop(this.#view.state.manifest, names));
+    return this.#update(async () => {
+      if (names.length === 0) return;
+      await this.#scheduler.whileCheckpointed(drop, { keepsCallOrder: true });
+      this.#archiver?.job.request();
+    });
+  }
+
   resetWatermark(time: Time | null): Promise<void> {
     const { state, settings } = this.#view;
     const parse = () => {
@@ -177,8 +195,8 @@ export class Writer {
   async import(input: Importable, request: Omit<ImportRequest, 'signal'>, signal?: AbortSignal): Promise<AppendResult> {
     const signals = [this.#view.notifier.closing, ...(signal ? [signal] : [])];
     const running = new Import(this.#view, this.#writePath, { ...request, signal: AbortSignal.any(signals) });
-    const result = await this.#track(running.run(input, this.#compactor, this.#scheduler)).catch((error) =>
-      this.#rethrow(error, signal),
+    const result = await this.#track(running.run(input, this.#compactor, this.#scheduler, this.#widening)).catch(
+      (error) => this.#rethrow(error, signal),
     );
     this.#imported.rows += result.rows;
     this.#imported.duplicates += Number(result.duplicate);
@@ -213,6 +231,14 @@ export class Writer {
     writePath.trimMemory();
     this.#compactor.trimMemory();
     if (failures.length > 0) throw ioError(failures[0], `close ${this.#view.directory.path}`);
+  }
+
+  async #prepare(spec: TableSpec | undefined): Promise<void> {
+    const { state, directory } = this.#view;
+    // The disk was full when the journal was opened.
+    if (state.manifest.root.version < FORMAT_VERSION)
+      await attempt(`upgrade ${directory.path}`, () => this.#compactor.exclusively((writer) => writer.commit({})));
+    if (spec) await this.#widening.check(spec);
   }
 
   #afterApply(): void {

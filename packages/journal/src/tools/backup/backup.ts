@@ -184,6 +184,7 @@ class Backup {
         file = await this.#holderNow(listed.start, file);
         if (file && (file.start > listed.start || file.end > root.endOffset)) return undefined;
         if (file?.isArchived && !root.archive) return undefined;
+        if ((file?.lastDrop ?? 0) > (root.lastDrop ?? 0)) return undefined;
       }
       // A joined file replaces its parts. Retention drops everything before the file that it drops.
       while (files.length > 0 && files.at(-1)!.end > (file?.start ?? 0)) files.pop();
@@ -228,7 +229,11 @@ class Backup {
     const previous = this.#previous;
     const { startOffset } = copied;
     const archive = readOnlyLink(state.manifest.root.archive, copied.files);
-    const files = copied.files.map((file) => ({ ...file, isArchived: file.isArchived && archive !== undefined }));
+    const files = copied.files.map((file) => ({
+      ...file,
+      timeUnit: state.manifest.timeUnitOf(file),
+      isArchived: file.isArchived && archive !== undefined,
+    }));
     const ended: ManifestRoot = {
       ...state.manifest.root,
       ...storeJournalEnd(state.active),

@@ -1,7 +1,9 @@
 // A backup stores the rows of its journal's log as checkpoints. Its own log is then empty, and so a new state can take
 // the place of the old one in a single commit.
+
 import { createHash } from 'node:crypto';
-import { allocateUnset } from '@arrow-journal/ipc';
+import { allocateUnset, decodeSchemaMessage } from '@arrow-journal/ipc';
+import { modestNulls } from '../../checkpoint/file-schema.ts';
 import { CheckpointWriter } from '../../checkpoint/write.ts';
 import type { Directory } from '../../io/directory.ts';
 import { Memtable } from '../../state/memtable.ts';
@@ -9,6 +11,7 @@ import { planCheckpoints } from '../../state/plan-checkpoint.ts';
 import { readEntries } from '../../state/replay.ts';
 import type { State } from '../../state/state.ts';
 import type { FileRecord } from '../../stored/manifest.ts';
+import type { Entry } from '../../wal/entry.ts';
 import { HEADER_BYTES } from '../../wal/entry.ts';
 
 /**
@@ -33,16 +36,17 @@ export async function* writeLogRows(
   target: Directory,
 ): AsyncGenerator<FileRecord> {
   const { root, files } = state.manifest;
+  const newSpecOf = ({ schema }: Entry) => schema && decodeSchemaMessage(schema);
   for (const whole of state.memtables.filter(({ endOffset }) => endOffset > from)) {
     const entries = await readEntries(source, root.id, whole);
     const skipped = new Memtable(whole.start);
-    for (const entry of entries) if (entry.offset < from) skipped.add(entry);
+    for (const entry of entries) if (entry.offset < from) skipped.add(entry, newSpecOf(entry));
     const rest = new Memtable(skipped);
-    for (const entry of entries) if (entry.offset >= from) rest.add(entry);
+    for (const entry of entries) if (entry.offset >= from) rest.add(entry, newSpecOf(entry));
 
     const writer = new CheckpointWriter(target, root, files.at(-1)?.compression ?? 'none');
     try {
-      await writer.write(await planCheckpoints(source, rest, rest.entries!, allocateUnset));
+      await writer.write(planCheckpoints(source, rest, rest.entries!, allocateUnset, modestNulls(source.sizes)));
       const { wal, lateRows, firstAppendedAt, lastAppendedAt } = rest;
       const sources = [...rest.sources.values()];
       const start = rest.start.endOffset;
