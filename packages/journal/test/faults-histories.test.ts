@@ -23,6 +23,21 @@ test('making, recovering and using a journal survive a failure of every step', {
   expect(Math.min(tally.points.EIO, tally.points.ENOSPC, tally.points.short)).toBeGreaterThan(20);
 });
 
+test.each([
+  ['dropping and widening columns', ['appendExtra', 'dropColumn', 'widenColumn', 'settle', 'compact']],
+  ['dropping rows on a full disk, and purging them', ['truncateOnFullDisk', 'appendOne', 'linger', 'linger']],
+  ['a change of the clock', ['appendOne', 'checkpoint', 'appendOne', 'setClock', 'appendMany']],
+] as const)(
+  '%s survives a crash at every step, and a sample of failures',
+  { timeout: TIMEOUT_MS },
+  async (_, names) => {
+    const tally = new Tally();
+    const script = names.map((name) => actions[name]);
+    await explore(2, { sessions: 1, script, crashShare: all, failureShare: () => 0.03 }, tally);
+    expect(tally.total).toBeGreaterThan(200);
+  },
+);
+
 test('longer random histories survive a sample of all faults', { timeout: TIMEOUT_MS }, async () => {
   const tally = new Tally();
   const failureShare = ({ kind }: Step) => (kind === 'write' || kind.startsWith('sync') ? 0.01 : 0.001);

@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { Random } from '../../../ipc/test/support/random.ts';
 import type { JournalOptions } from '../../src/base/options.ts';
 import { flushArchive } from '../../src/handle/journal.ts';
-import { EXTRA_COLUMNS, toTable } from './rows.ts';
+import { DROPPED, EXTRA_COLUMNS, toTable, WIDENED } from './rows.ts';
 import type { Session } from './session.ts';
 import { JOURNAL } from './world.ts';
 
@@ -26,6 +26,31 @@ async function appendMany(session: Session): Promise<void> {
     void appendOne(session);
     if (session.random.chance(0.4)) await setImmediate();
   }
+}
+
+/** Fills one of the extra columns, which adds it or may widen it. */
+function appendExtra(session: Session, extra = session.random.int(0, EXTRA_COLUMNS.length - 1)): Promise<void> {
+  return session.append(session.world.nextAppend({ count: session.random.int(1, 2), extra }));
+}
+
+async function widenColumn(session: Session): Promise<void> {
+  void appendExtra(session, WIDENED);
+  await appendExtra(session, WIDENED);
+}
+
+/** Drops a column, and may add it again at once. */
+async function dropColumn(session: Session): Promise<void> {
+  const { world, writer, random } = session;
+  const { model } = world;
+  void appendExtra(session, DROPPED);
+  const drop = world.nextAppend({ count: 0, isDrop: true });
+  model.appends.push(drop);
+  const dropping = writer.dropColumns([EXTRA_COLUMNS[DROPPED]!]);
+  const recorded = session.record(
+    drop,
+    dropping.then(() => ({ offset: model.acknowledgedRows, rows: 0, duplicate: false })),
+  );
+  await (random.chance(0.5) ? appendExtra(session, DROPPED) : recorded);
 }
 
 function repeatAppend(session: Session): Promise<void> {
@@ -141,6 +166,9 @@ async function dieImporting(session: Session): Promise<void> {
 export const actions = {
   appendOne,
   appendMany,
+  appendExtra: (session) => appendExtra(session),
+  widenColumn,
+  dropColumn,
   repeatAppend,
   importRows,
   truncate,

@@ -1,11 +1,17 @@
 import assert from 'node:assert/strict';
 import type { Journal } from '../../src/handle/journal.ts';
-import { EXTRA_COLUMNS, idsOf, type Rows } from './rows.ts';
+import { DROPPED, EXTRA_COLUMNS, hasFractions, idsOf, type Rows, WIDENED } from './rows.ts';
 
 export interface Append extends Rows {
   readonly source: { readonly id: string; readonly sequence: number } | undefined;
   readonly watermark: number | undefined;
+  /** It is no append but a call of `dropColumns`, which takes its place among them. */
+  readonly isDrop?: boolean;
 }
+
+/** The appends whose values in the column that may be dropped are still there. */
+export const undroppedOf = (appends: readonly Append[]) =>
+  appends.slice(appends.findLastIndex(({ isDrop }) => isDrop) + 1).filter(({ extra }) => extra === DROPPED);
 
 const rowsIn = (appends: readonly Append[]) => appends.reduce((rows, { count }) => rows + count, 0);
 
@@ -13,15 +19,20 @@ const rowsIn = (appends: readonly Append[]) => appends.reduce((rows, { count }) 
 function summaryOfAppends(appends: readonly Append[]): string {
   const sources = new Map(appends.flatMap(({ source }) => (source ? [[source.id, source.sequence] as const] : [])));
   const watermark = appends.findLast((append) => append.watermark !== undefined)?.watermark;
-  const columns = EXTRA_COLUMNS.filter((_, at) => appends.some(({ extra }) => extra === at));
-  return JSON.stringify([rowsIn(appends), [...sources].sort(), watermark, columns]);
+  const columns = EXTRA_COLUMNS.filter((_, at) =>
+    (at === DROPPED ? undroppedOf(appends) : appends).some(({ extra }) => extra === at),
+  );
+  const isWidened = appends.some(({ extra, serial }) => extra === WIDENED && hasFractions(serial));
+  return JSON.stringify([rowsIn(appends), [...sources].sort(), watermark, columns, isWidened]);
 }
 
 export function summaryOf(journal: Journal): string {
   const { endOffset, watermark } = journal.stats();
   const sources = Array.from(journal.sources(), ({ id, sequence }) => [id, sequence]);
   const columns = EXTRA_COLUMNS.filter((column) => journal.schema?.fields.some(({ name }) => name === column));
-  return JSON.stringify([endOffset, sources.sort(), watermark, columns]);
+  const isWidened =
+    String(journal.schema?.fields.find(({ name }) => name === EXTRA_COLUMNS[WIDENED])?.type) === 'Float64';
+  return JSON.stringify([endOffset, sources.sort(), watermark, columns, isWidened]);
 }
 
 /** What a journal has promised, and what it is free to choose. It knows nothing of files. */

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { hasCode, JournalError } from '@arrow-journal/ipc';
+import { hasCode, JournalError, messageOf } from '@arrow-journal/ipc';
 import type { Random } from '../../../ipc/test/support/random.ts';
 import type { JournalOptions } from '../../src/base/options.ts';
 import type { Journal } from '../../src/handle/journal.ts';
@@ -103,7 +103,7 @@ export class Session {
   record(append: Append, answer: Promise<AppendResult>): Promise<void> {
     const { model, disk } = this.world;
     const wasBroken = this.isBroken;
-    const isSynced = this.options.durability !== 'relaxed' || append === model.importing;
+    const isSynced = this.options.durability !== 'relaxed' || append === model.importing || append.isDrop;
     const onResult = ({ offset, rows, duplicate }: AppendResult) => {
       if (disk.isKilled) return;
       assert.deepEqual({ rows, duplicate, wasBroken }, { rows: append.count, duplicate: false, wasBroken: false });
@@ -178,6 +178,9 @@ export class Session {
 
   #excuse(error: unknown): void {
     if (hasCode(error, 'OFFSET_TRUNCATED') && this.world.model.maxStart > 0) return;
+    // A read stops when one of its columns is dropped, and a drop finds no column if the append of that was refused.
+    if (hasCode(error, 'CONFLICT') && /dropped during this read/.test(messageOf(error))) return;
+    if (this.isTroubled && hasCode(error, 'INVALID_OPTION') && /Cannot drop/.test(messageOf(error))) return;
     // A read may be cut short by a close, and the next sequence of a source may follow one that was refused.
     if (hasCode(error, 'CLOSED')) return;
     const explained = ['IO_FAILED', 'DISK_FULL', 'SEQUENCE_GAP'] as const;

@@ -7,8 +7,8 @@ import type { Environment, Sizes } from '../../src/io/environment.ts';
 import { MemoryStore } from './archive.ts';
 import { ManualClock } from './clock.ts';
 import { SimulatedDisk } from './disk.ts';
-import { type Append, Model } from './model.ts';
-import { readIds } from './rows.ts';
+import { type Append, Model, undroppedOf } from './model.ts';
+import { idsOf, readIds } from './rows.ts';
 import { keepGzipOnThisThread } from './same-thread-gzip.ts';
 
 keepGzipOnThisThread();
@@ -82,7 +82,8 @@ export class World {
 
   open(options: JournalOptions = {}, fs = this.disk): Promise<Journal> {
     const common = { timeColumn: options.readOnly ? undefined : 'id', archive: this.store?.archive() };
-    const open = () => openJournalIn(this.environment(fs), JOURNAL, { ...common, evolveSchema: true, ...options });
+    const open = () =>
+      openJournalIn(this.environment(fs), JOURNAL, { ...common, evolveSchema: true, widenTypes: true, ...options });
     if (!options.readOnly) return fs.during('open', open);
     fs.activity = 'follow';
     return open();
@@ -91,7 +92,15 @@ export class World {
   /** Checks a writer that has just been opened against the model, and settles the model by it. */
   async checkRecovery(journal: Journal): Promise<void> {
     const { startOffset } = journal.stats();
-    this.model.recover(journal, startOffset, await readIds(journal.read({ from: startOffset })));
+    const undropped: number[] = [];
+    const ids = await readIds(journal.read({ from: startOffset }), undropped);
+    this.model.recover(journal, startOffset, ids);
+    const expected = new Set(undroppedOf(this.model.appends).flatMap(idsOf));
+    assert.deepEqual(
+      undropped,
+      ids.filter((id) => expected.has(id)),
+      'The values of the dropped column are wrong.',
+    );
   }
 
   /** Checks that a read sees all that was acknowledged before it. With `isFinal`, no crash may take its rows back. */

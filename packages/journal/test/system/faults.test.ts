@@ -1,7 +1,7 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { openJournal } from '../../src/public.ts';
+import { openJournal, verifyJournal } from '../../src/public.ts';
 import { appendCounting, countRecovered, countRows, nextSequence, ROWS_PER_APPEND } from './faults/counting-rows.ts';
 import { isRoot, makeExt4Image, mount, run, scratchDirectory, WriterProcess } from './faults/machine.ts';
 
@@ -115,6 +115,34 @@ describe.skipIf(!isRoot)('on a real file system', () => {
     await writer.ended;
     expect(writer.lines).toEqual([`${ROWS_PER_APPEND}`, 'IO_FAILED', `${2 * ROWS_PER_APPEND}`, 'done', 'done']);
     expect(await countRecovered(directory)).toBe(2 * ROWS_PER_APPEND);
+  });
+
+  test.each(['tmpfs', 'ext4'])('a writer opens on a %s that someone else keeps full, and frees space', async (type) => {
+    const disk =
+      type === 'ext4' ? mount('-o', 'loop', makeExt4Image('16M')) : mount('-t', type, '-o', 'size=10M', type);
+    const directory = join(disk, 'journal');
+    const first = await openJournal(directory);
+    const rows = Array.from({ length: 20_000 }, (_, n) => ({ n }));
+    for (let count = 0; count < 4; count++) await first.appendRows(rows).then(() => first.checkpoint());
+    await first.close();
+    const fill = () => {
+      run('sync', '--file-system', disk);
+      for (const bytes of [2 ** 16, 512])
+        expect(() => {
+          for (;;) appendFileSync(join(disk, 'ballast'), Buffer.alloc(bytes, 1), { flush: true });
+        }).toThrow(/ENOSPC/);
+    };
+    const checkpoints = () => readdirSync(join(directory, 'checkpoints')).length;
+
+    fill();
+    const journal = await openJournal(directory);
+    await journal.truncate(20_000);
+    expect(checkpoints()).toBe(3);
+    await journal.close();
+    fill();
+    await (await openJournal(directory, { retention: { maxBytes: 1 } })).close();
+    expect(checkpoints()).toBe(1);
+    expect(await verifyJournal(directory)).toMatchObject({ ok: true, rows: 20_000 });
   });
 
   test('a readOnly handle on a read-only mount follows a live writer', async () => {
