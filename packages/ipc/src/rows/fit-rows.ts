@@ -1,7 +1,7 @@
 import { hasCode, JournalError, type JournalErrorCode } from '../base/error.ts';
 import type { Batch } from '../column/column.ts';
 import type { TableSpec } from '../schema/spec.ts';
-import { BadValue, errorAt, notARow, TypeConflict } from './bad-value.ts';
+import { errorAt, notARow, TypeConflict } from './bad-value.ts';
 import { encodeRows } from './encode-rows.ts';
 import { rowContents } from './infer-fields.ts';
 import { isRecord } from './kind.ts';
@@ -123,11 +123,7 @@ class Screen {
   }
 
   #reject(row: number, thrown: unknown): void {
-    // A stack trace for each of many bad rows would cost more than all else.
-    const { stackTraceLimit } = Error;
-    if (thrown instanceof BadValue) Reflect.set(Error, 'stackTraceLimit', 0);
     this.rejected.set(row, errorAt(row, thrown));
-    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
   }
 
   #kept(numbers: readonly number[]): number[] {
