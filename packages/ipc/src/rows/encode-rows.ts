@@ -13,6 +13,8 @@ import { checkValueCount, checkValueLimits } from './value-limits.ts';
 
 /** Builders whose buffers grew past this size are not cached for the next call. */
 const MAX_IDLE_BYTES = 2 ** 22;
+/** From this many rows times columns, a batch is measured before any of it is built. */
+const MEASURE_FROM_CELLS = 2 ** 23;
 
 interface TableBuilder {
   readonly fields: Fields;
@@ -59,9 +61,12 @@ function encodeRange(
   end: number,
   widens: boolean,
 ): Batch | undefined {
+  const measure = () => checkEncodedSize(spec.columns, rows, start, end);
+  const isMeasured = (end - start) * spec.columns.length >= MEASURE_FROM_CELLS;
+  if (isMeasured) measure();
   const builder = takeBuilder(spec, widens);
   const { fields, context } = builder;
-  context.beginBatch(() => checkEncodedSize(spec.columns, rows, start, end));
+  context.beginBatch(isMeasured ? undefined : measure);
   appendRange(fields, rows, start, end);
   try {
     const columns = fields.finish();
