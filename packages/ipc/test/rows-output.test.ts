@@ -96,6 +96,15 @@ test('keys such as __proto__ stay data, in rows, structs and json', async () => 
   expect(Object.getPrototypeOf(row)).toBe(Object.prototype);
 });
 
+test.each(['__proto__', 'a: process.exit(), b', 'a\n', 'a,b', '', 'class', 'row', 'read0'])(
+  'the column name %j is only a key',
+  async (name) => {
+    const spec = new TableSpec([parseField(name, 'int8')]);
+    const [row] = await allRows(spec, encodeRows(spec, [{ [name]: 1 }]));
+    expect(Object.entries(row)).toEqual([[name, 1]]);
+  },
+);
+
 test('rows share no memory with each other or with the batch', async () => {
   const spec = specOf(new arrow.Dictionary(new arrow.Binary(), new arrow.Int8()));
   const batches = encodeRows(spec, rowsOf([Uint8Array.of(1), Uint8Array.of(1)]));

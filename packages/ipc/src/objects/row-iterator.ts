@@ -1,7 +1,8 @@
 import type { Batch } from '../column/column.ts';
 import type { TableSpec } from '../schema/spec.ts';
 import type { Reader } from './flat-readers.ts';
-import { type PlainRow, rowReader } from './row-output.ts';
+import type { PlainRow } from './record-maker.ts';
+import { rowReader } from './row-output.ts';
 
 type Step = Promise<IteratorResult<PlainRow, undefined>>;
 

@@ -5,8 +5,7 @@ import type { Batch, Column } from '../column/column.ts';
 import { indicesOf } from '../column/indices.ts';
 import type { ColumnSpec, TableSpec } from '../schema/spec.ts';
 import { bytesReader, fixedReader, type Reader } from './flat-readers.ts';
-
-export type PlainRow = Record<string, unknown>;
+import { type PlainRow, recordsOf } from './record-maker.ts';
 
 /** The readers of dictionary values, which many batches share. */
 const dictionaryReaders = new WeakMap<Column, { spec: ColumnSpec; read: Reader }>();
@@ -28,16 +27,7 @@ function recordReader(specs: readonly ColumnSpec[], columns: readonly Column[]):
     };
     byName.set(spec.name, first ? readFirst : read);
   }
-  const names = [...byName.keys()];
-  const readers = [...byName.values()];
-  // A copy of the template has every key as its own, so that assigning to `__proto__` sets a value like any other.
-  // `JSON.parse` sizes an object for its keys, which makes each copy one allocation.
-  const template: PlainRow = JSON.parse(`{${names.map((name) => `${JSON.stringify(name)}:null`).join()}}`);
-  return (row) => {
-    const record = { ...template };
-    for (let at = 0; at < names.length; at++) record[names[at]!] = readers[at]!(row);
-    return record;
-  };
+  return recordsOf([...byName.keys()], [...byName.values()]);
 }
 
 function listReader({ layout, width, children }: ColumnSpec, column: Column): Reader {
