@@ -276,6 +276,20 @@ describe('batches are sized by their decoded bytes', () => {
   });
 });
 
+test('a large row group is decoded a part at a time, so its first rows come before a late fault is met', async () => {
+  const select = `select range n, repeat('x', 17000) || range % 3 long, range(range % 4) list, 'row ' || range word from range(6000)`;
+  const bytes = await fromDuckdb(select, ', compression uncompressed, string_dictionary_page_size_limit 1000000');
+  bytes[bytes.indexOf('row 5990')] = 0xff;
+  const rows = [];
+  const readAll = async () => {
+    for await (const { batch } of readParquet(scratchFile(bytes)))
+      for (const [n, long, list, word] of plainRows(batch)) rows.push([n, long.slice(-2), list.length, word]);
+  };
+  await expect(readAll()).rejects.toThrow(/cannot be decoded.*UTF-8/);
+  expect(rows.length).toBeGreaterThan(3000);
+  expect(rows).toEqual(rows.map((_, at) => [BigInt(at), `x${at % 3}`, at % 4, `row ${at}`]));
+});
+
 test('offsets that have wrapped around are corrected, in the footer and in the page indexes', async () => {
   const table = arrow.tableFromArrays({
     n: Float64Array.from({ length: 3000 }, (_, at) => at),

@@ -1,5 +1,5 @@
 import { type Batch, decodeIpc, JournalError, type TableSpec } from '@arrow-journal/ipc';
-import type { DecodeRequest } from './jobs.ts';
+import type { DecodeRequest, Pace } from './jobs.ts';
 import type { Piece } from './piece.ts';
 import { LibraryFailure, ParquetThread } from './thread.ts';
 
@@ -16,10 +16,10 @@ export class ParquetDecoder {
   }
 
   /** `load` is called again after a failure, because a piece is used up when it is sent to the thread. */
-  async *batches(load: () => Promise<Piece>, batchRows: number): AsyncGenerator<Batch, void> {
+  async *batches(load: () => Promise<Piece>, pace: Pace): AsyncGenerator<Batch, void> {
     let offset = 0;
     try {
-      for await (const stream of this.#streams({ wants: 'batches', piece: await load(), batchRows })) {
+      for await (const stream of this.#streams({ wants: 'batches', piece: await load(), pace })) {
         for (const batch of decodeIpc(stream)[0]!.batches) {
           offset += batch.rows;
           yield batch;
@@ -27,7 +27,7 @@ export class ParquetDecoder {
       }
     } catch (error) {
       if (!(error instanceof LibraryFailure)) throw error;
-      const { message } = (await this.#failureOf({ wants: 'error', piece: await load(), batchRows, offset })) ?? error;
+      const { message } = (await this.#failureOf({ wants: 'error', piece: await load(), pace, offset })) ?? error;
       throw new JournalError('INVALID_INPUT', `Its values cannot be decoded: ${message}.`, { cause: error });
     }
   }

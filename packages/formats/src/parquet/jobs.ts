@@ -15,11 +15,24 @@ export interface WriteJob {
   readonly metadata: ReadonlyMap<string, string>;
 }
 
+/**
+ * parquet-wasm decodes all the rows that it is asked for before it returns the first batch. So it is asked for a window
+ * of rows at a time, each of which it splits into batches.
+ */
+export interface Pace {
+  readonly rows: number;
+  readonly batchRows: number;
+  readonly firstWindowRows: number;
+  /** A later window has as many rows as would have taken `windowBytes` in the one before, but no more than this. */
+  readonly maxWindowRows: number;
+  readonly windowBytes: number;
+}
+
 export type DecodeRequest =
   | { readonly wants: 'schema'; readonly piece: Piece }
-  | { readonly wants: 'batches'; readonly piece: Piece; readonly batchRows: number }
-  /** The library's stream panics at any error. This decodes the batch at `offset` in a way that says what is wrong. */
-  | { readonly wants: 'error'; readonly piece: Piece; readonly batchRows: number; readonly offset: number };
+  | { readonly wants: 'batches'; readonly piece: Piece; readonly pace: Pace }
+  /** The library's stream panics at any error. This decodes the window at `offset` in a way that says what is wrong. */
+  | { readonly wants: 'error'; readonly piece: Piece; readonly pace: Pace; readonly offset: number };
 
 /**
  * A message from the thread. A read job sends a `ready` whenever it wants a `DecodeRequest`, and answers that with IPC
@@ -68,9 +81,9 @@ export function serveJobs(port: MessagePort, parquet: typeof wasm): void {
         const schema = parquet.readSchema(thread.rangeOf(piece, 0, size));
         return thread.ask({ kind: 'bytes', bytes: schema.intoIPCStream() });
       }
-      const batchSize = request.batchRows;
+      const { rows, batchRows: batchSize, firstWindowRows, maxWindowRows, windowBytes } = request.pace;
       if (request.wants === 'error') {
-        const options = { batchSize, offset: request.offset, limit: batchSize };
+        const options = { batchSize, offset: request.offset, limit: maxWindowRows };
         return parquet.readParquet(thread.rangeOf(piece, 0, size), options).free();
       }
       // The part of Blob that parquet-wasm uses. A real one would copy the piece once more.
@@ -86,8 +99,16 @@ export function serveJobs(port: MessagePort, parquet: typeof wasm): void {
         },
       };
       const file = await parquet.ParquetFile.fromFile(blob as unknown as Blob);
-      for await (const batch of (await file.stream({ batchSize })) as AsyncIterable<wasm.RecordBatch>) {
-        await thread.ask({ kind: 'bytes', bytes: batch.intoIPCStream() });
+      for (let offset = 0, limit = firstWindowRows; offset < rows; ) {
+        let windowSize = 1;
+        const options = { batchSize, ...(offset > 0 && { offset }), ...(offset + limit < rows && { limit }) };
+        for await (const batch of (await file.stream(options)) as AsyncIterable<wasm.RecordBatch>) {
+          const bytes = batch.intoIPCStream();
+          windowSize += bytes.length;
+          await thread.ask({ kind: 'bytes', bytes });
+        }
+        offset += limit;
+        limit = Math.min(maxWindowRows, Math.ceil((limit * windowBytes) / windowSize / batchSize) * batchSize);
       }
       file.free();
     },

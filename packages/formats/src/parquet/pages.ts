@@ -64,6 +64,16 @@ function checkPages(leaf: SchemaNode, chunk: ColumnChunk, bytes: Uint8Array, sta
   return { leaf, chunk, bytes: bytes.subarray(0, position), dictionary, pages };
 }
 
+/** Returns undefined unless all the chunk's values lie within its stated size. */
+function asStated(leaf: SchemaNode, chunk: ColumnChunk, bytes: Uint8Array): LoadedChunk | undefined {
+  try {
+    const loaded = checkPages(leaf, chunk, bytes, chunk.bytes);
+    return loaded.pages.reduce((sum, page) => sum + page.values, 0) === chunk.values ? loaded : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /**
  * Reads a chunk, and verifies the checksums that its pages have. Old versions of parquet-mr and fastparquet left the
  * dictionary page, or its header, out of a chunk's size, so the pages may reach that much further.
@@ -74,6 +84,10 @@ export async function loadChunk(source: ParquetSource, leaf: SchemaNode, chunk: 
   let bytes = await source.read(chunk.start, Math.min(room, chunk.bytes + SLACK_BYTES));
   const first = explain(() => readHeader(bytes, 0));
   const length = Math.min(room, chunk.bytes + (first.header.has(PAGE.dictionary) ? first.end : 0));
-  if (length > bytes.length) bytes = await source.read(chunk.start, length);
+  if (length > bytes.length) {
+    const whole = asStated(leaf, chunk, bytes);
+    if (whole) return whole;
+    bytes = await source.read(chunk.start, length);
+  }
   return explain(() => checkPages(leaf, chunk, bytes, length));
 }

@@ -3,11 +3,11 @@ import { JournalError } from '@arrow-journal/ipc';
 import { BatchCutter, type FileBatch, type ReadOptions } from '../arrow/batch-cutter.ts';
 import { nameFile } from '../arrow/name-file.ts';
 import { readAt } from '../arrow/read-at.ts';
-import { batchRowsFor } from './batch-size.ts';
 import { ParquetDecoder } from './decoder.ts';
 import { damaged, isOutOfMemory, lacksMemory } from './errors.ts';
 import { type FileSchema, fileSchemaOf } from './file-schema.ts';
 import { type Footer, type ParquetSource, type RowGroup, readFooter } from './footer.ts';
+import { paceFor } from './pace.ts';
 import { type LoadedChunk, loadChunk } from './pages.ts';
 import { pieceOf } from './piece.ts';
 
@@ -57,14 +57,14 @@ async function* readRowGroup({ source, footer, schema, decoder }: OpenFile, { ro
   if (chunks.reduce((sum, { bytes }) => sum + bytes, 0) >= MAX_ROW_GROUP_BYTES) throw lacksMemory();
   const load = () => Promise.all(chunks.map((chunk, at) => loadChunk(source, footer.leaves[at]!, chunk)));
   let loaded: LoadedChunk[] | undefined = await load();
-  const batchRows = await batchRowsFor(rows, loaded, decoder);
+  const pace = await paceFor(rows, loaded, decoder);
   const takePiece = async () => {
     const piece = pieceOf(schema.forPieces, rows, loaded ?? (await load()));
     loaded = undefined;
     return piece;
   };
   let left = rows;
-  for await (const batch of decoder.batches(takePiece, batchRows)) {
+  for await (const batch of decoder.batches(takePiece, pace)) {
     left -= batch.rows;
     if (left < 0) break;
     yield* schema.restore(batch);
