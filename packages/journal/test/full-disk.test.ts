@@ -1,4 +1,5 @@
-import { cpSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { nodeEnvironment, verifyJournalIn } from '../src/index.ts';
 import { DIRECTORY, rig } from './simulation/rig.ts';
@@ -66,11 +67,12 @@ test('the freed space takes new appends, and no marker is left', async () => {
 
 test('a journal of version 1 opens and frees space where no file can be created', async () => {
   const { fs } = nodeEnvironment;
+  let isFull = true;
   const full = () => Promise.reject(systemError('ENOSPC'));
   const { directory, open, checkpointPaths } = workbench({
     fs: {
       ...fs,
-      open: (path, mode) => (mode === 'create' ? full() : fs.open(path, mode)),
+      open: (path, mode) => (mode === 'create' && isFull ? full() : fs.open(path, mode)),
       lock: (path) => (path.endsWith('LOCK') ? fs.lock(path) : full()),
     },
   });
@@ -79,6 +81,14 @@ test('a journal of version 1 opens and frees space where no file can be created'
   expect(checkpointPaths().length).toBeGreaterThan(0);
   await journal.truncate(journal.stats().endOffset);
   expect(checkpointPaths()).toEqual([]);
-  await journal.close().catch(() => {});
-  expect((await open({ readOnly: true })).stats()).toMatchObject({ checkpointFiles: 0, endOffset: 161 });
+  // Nothing that version 1 cannot read is written until the manifest says version 2.
+  const version = () => readFileSync(join(directory, 'MANIFEST'))[8];
+  const append = () => journal.append(null, { source: { id: 'new', sequence: 0 } });
+  await Promise.all([expectRefusal(append(), 'DISK_FULL', /upgrade/), expectRefusal(append(), 'DISK_FULL')]);
+  expect(version()).toBe(1);
+  isFull = false;
+  await append();
+  expect(version()).toBe(2);
+  await journal.close();
+  expect((await open({ readOnly: true })).stats()).toMatchObject({ endOffset: 161 });
 });

@@ -12,10 +12,8 @@ async function openWritePath() {
   await world.disk.makeDirectory(JOURNAL);
   const directory = await lockDirectory(new Directory(JOURNAL, world.environment()));
   const settings = toSettings({});
-  const writePath = await WritePath.open(directory, settings, await recover(directory, settings), {
-    onApply() {},
-    async prepare() {},
-  });
+  const recovered = await recover(directory, settings);
+  const writePath = await WritePath.open(directory, { settings, state: recovered.state }, recovered, () => {});
   return { world, writePath, append: (id) => writePath.append('rows', [{ id }], PLAIN_APPEND) };
 }
 

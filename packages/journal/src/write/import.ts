@@ -11,8 +11,7 @@ import { Admission } from './admission.ts';
 import type { Compactor } from './compactor.ts';
 import { type Importable, type ImportBase, type Staged, stage } from './import-staging.ts';
 import type { Scheduler } from './scheduler.ts';
-import type { WideningCheck } from './widening.ts';
-import { checkBatchesWiden } from './widening.ts';
+import { checkBatchesWiden, WideningCheck } from './widening.ts';
 import type { AppendResult, WritePath } from './write-path.ts';
 
 export interface ImportRequest {
@@ -53,12 +52,7 @@ export class Import {
     this.#writer = new CheckpointWriter(view.directory, root, view.settings.compression ?? 'none');
   }
 
-  async run(
-    input: Importable,
-    compactor: Compactor,
-    scheduler: Scheduler,
-    widening: WideningCheck,
-  ): Promise<AppendResult> {
+  async run(input: Importable, compactor: Compactor, scheduler: Scheduler): Promise<AppendResult> {
     const { directory, settings, state } = this.#view;
     const writePath = this.#writePath;
     const { signal, onProgress, totalRows, watermark } = this.#request;
@@ -72,7 +66,7 @@ export class Import {
     try {
       const staging = { directory, admission: this.#admission, writer: this.#writer, meter, signal, fileBytes };
       const staged = await stage(input, base, staging);
-      const commit = () => this.#commit(compactor, widening, base, staged);
+      const commit = () => this.#commit(compactor, base, staged);
       return await attempt(`import into ${directory.path}`, () => scheduler.whileCheckpointed(commit, { signal }));
     } finally {
       await this.#writer.discard();
@@ -99,12 +93,7 @@ export class Import {
     return late;
   }
 
-  async #commit(
-    compactor: Compactor,
-    widening: WideningCheck,
-    base: ImportBase,
-    staged: Staged,
-  ): Promise<AppendResult> {
+  async #commit(compactor: Compactor, base: ImportBase, staged: Staged): Promise<AppendResult> {
     const { state } = this.#view;
     const writePath = this.#writePath;
     const { source, adopted = [] } = this.#request;
@@ -117,7 +106,7 @@ export class Import {
         'CONFLICT',
         'A column was dropped, or the time column widened, during this import. Import again.',
       );
-    if (spec) await widening.check(spec);
+    if (spec) await new WideningCheck(this.#view).check(spec);
     for (const draft of this.#writer.drafts)
       await checkBatchesWiden(draft.spec, spec!, () => this.#writer.readBack(draft));
     const lateRows = state.active.lateRows + (await this.#countLate(base, staged, current));

@@ -63,10 +63,10 @@ import type { Settings } from '../base/options.ts';
 import { backgroundError } from '../io/background-errors.ts';
 import { keepAlive } from '../io/environment.ts';
 import type { LockedDirectory } from '../io/lock.ts';
+import type { JournalView } from '../read/view.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { memoryOf } from '../state/memtable.ts';
 import type { ReadonlyState, State } from '../state/state.ts';
-import { FORMAT_VERSION } from '../stored/envelope.ts';
 import type { ManifestRoot } from '../stored/manifest.ts';
 import type { SourceRecord } from '../stored/source.ts';
 import { isDuplicate } from '../stored/source.ts';
@@ -82,6 +82,7 @@ import { WalWriter } from '../wal/writer.ts';
 import { Admission, type Admitted, rowsOf } from './admission.ts';
 import { AppendClock } from './append-clock.ts';
 import type { Recovered } from './recover.ts';
+import { WideningCheck } from './widening.ts';
 
 export interface AppendResult {
   /** The offset of the first row. For an append without rows, the offset that the next row will get. */
@@ -136,16 +137,6 @@ const LARGEST_GROUP_BYTES = 2 ** 22;
 /** How long a check that the files are in place stays good. Another writer takes longer than this to open a journal. */
 const RECHECK_MS = 1;
 
-export interface WritePathHooks {
-  /** Called whenever the end of the journal has changed. */
-  onApply(): void;
-  /**
-   * Called, with appends paused, before an append that needs more than a check of its own data: one that widens a column
-   * to a type that some values do not fit, or the first since an upgrade was put off. It throws to refuse the append.
-   */
-  prepare(spec: TableSpec | undefined): Promise<void>;
-}
-
 export class WritePath {
   readonly clock: AppendClock;
   readonly #directory: LockedDirectory;
@@ -154,7 +145,8 @@ export class WritePath {
   readonly #wal: WalWriter;
   readonly #admission: Admission;
   readonly #slabs: SlabAllocator;
-  readonly #hooks: WritePathHooks;
+  readonly #widening: WideningCheck;
+  readonly #onApply: () => void;
   readonly #counts = { appends: 0, appendedRows: 0, appendedBytes: 0, duplicates: 0 };
   #failure: { error: JournalError; at: number } | undefined;
 
@@ -179,31 +171,36 @@ export class WritePath {
   #isCommitting = false;
   #checkedAt = Number.NEGATIVE_INFINITY;
 
-  /** Takes over a recovered journal. */
-  static async open(directory: LockedDirectory, settings: Settings, recovered: Recovered, hooks: WritePathHooks) {
+  /**
+   * Takes over a recovered journal, whose state `view` shows. `onApply` is called whenever the end of the journal has
+   * changed.
+   */
+  static async open(directory: LockedDirectory, view: JournalView, recovered: Recovered, onApply: () => void) {
     const { state, end, unconfirmed } = recovered;
     // The `schema` option may have given the manifest its first schema since the log was replayed.
     for (const memtable of state.memtables) memtable.spec ??= state.manifest.spec;
     const clock = new AppendClock(directory.clock, state.active.endOffset);
-    const wal = await WalWriter.open(directory, state.manifest, end, settings, () => clock.now());
+    const wal = await WalWriter.open(directory, state.manifest, end, view.settings, () => clock.now());
     if (unconfirmed.some((entry) => entry.kind === Kind.append)) wal.requestSyncMark();
-    return new WritePath(directory, settings, state, wal, clock, hooks);
+    return new WritePath(directory, view, state, wal, clock, onApply);
   }
 
   private constructor(
     directory: LockedDirectory,
-    settings: Settings,
+    view: JournalView,
     state: State,
     wal: WalWriter,
     clock: AppendClock,
-    hooks: WritePathHooks,
+    onApply: () => void,
   ) {
+    const { settings } = view;
     this.#directory = directory;
     this.#settings = settings;
     this.#state = state;
     this.#wal = wal;
     this.clock = clock;
-    this.#hooks = hooks;
+    this.#onApply = onApply;
+    this.#widening = new WideningCheck(view);
     this.#admission = new Admission(settings, state.manifest.root);
     this.#slabs = new SlabAllocator(settings.maxBufferedBytes);
     this.#forgetUnapplied();
@@ -317,12 +314,13 @@ export class WritePath {
     this.#admitWaiting();
   }
 
-  async #prepare(call: Call, spec: TableSpec | undefined): Promise<void> {
+  /** Checks that the stored values survive a widening that not every value would. */
+  async #checkWidening(call: Call, spec: TableSpec): Promise<void> {
     // The earlier appends must be applied first, since their rows have to fit the new schema too.
     await new Promise((resolve) => this.#enqueue({ ...call, kind: 'settled', resolve }));
     try {
-      await this.#hooks.prepare(spec);
-      call.checked = spec?.checksum;
+      await this.#widening.check(spec);
+      call.checked = spec.checksum;
     } catch (error) {
       // With `skipBadRows`, only the rows that need the wider type are refused.
       if (!call.request.rejected || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
@@ -357,9 +355,8 @@ export class WritePath {
       admission.advanceWatermark(spec, carried, request.watermark) ??
       (carried === this.#watermark ? undefined : carried);
     const lateRows = admission.countLate(admitted, carried);
-    const isRisky =
-      isNewSpec && this.#spec && checked !== spec!.checksum && riskyWidenings(this.#spec, spec!).length > 0;
-    if (isRisky || this.#state.manifest.root.version < FORMAT_VERSION) return this.#prepare(call, spec);
+    const isUnchecked = isNewSpec && this.#spec && checked !== spec!.checksum;
+    if (isUnchecked && riskyWidenings(this.#spec!, spec!).length > 0) return this.#checkWidening(call, spec!);
     if (admitted.rejected) for (const row of admitted.rejected) request.rejected!.push(row);
     if (rows === 0 && !isNewSpec && !source && watermark === undefined) return undefined;
     const messages = admission.messagesOf(admitted);
@@ -479,7 +476,7 @@ export class WritePath {
       const durationMs = performance.now() - startedAt;
       events.commit.publish({ directory: this.#directory.path, offset, rows, appends, bytes, durationMs });
     }
-    this.#hooks.onApply();
+    this.#onApply();
   }
 
   /** Entries do not keep their decoded schema, because many changes may be queued. The latest is at hand. */
@@ -626,7 +623,7 @@ export class WritePath {
     // An entry with the new end offset keeps an older copy of the manifest from passing for the current one.
     if (this.#state.active.endOffset > active.endOffset) this.#wal.requestSyncMark();
     if (this.#state.active.lastDrop > active.lastDrop) this.#wal.requestSchemaEntry();
-    this.#hooks.onApply();
+    this.#onApply();
   }
 
   /** Continues the log in a file that has never held rows, and returns the position at which that starts. */

@@ -1,4 +1,3 @@
-import type { TableSpec } from '@arrow-journal/ipc';
 import { hasCode } from '@arrow-journal/ipc';
 import { Remote } from '../archive/remote.ts';
 import { invalidOption } from '../base/check-options.ts';
@@ -10,12 +9,12 @@ import { BackgroundErrors } from '../io/background-errors.ts';
 import type { Directory } from '../io/directory.ts';
 import type { Environment } from '../io/environment.ts';
 import { attempt, ioError, isDiskFull } from '../io/errors.ts';
-import type { LockedDirectory } from '../io/lock.ts';
 import { lockDirectory } from '../io/lock.ts';
 import { ManifestWriter } from '../manifest/writer.ts';
 import { Notifier } from '../read/notifier.ts';
 import type { JournalView } from '../read/view.ts';
 import { closed } from '../read/view.ts';
+import type { ReadonlyState } from '../state/state.ts';
 import { checkOrdering, reconcile, reconcileRetention } from '../state/stored-settings.ts';
 import { FORMAT_VERSION } from '../stored/envelope.ts';
 import { isBefore } from '../stored/wal-position.ts';
@@ -31,11 +30,24 @@ import { Import } from './import.ts';
 import type { Importable } from './import-staging.ts';
 import { makeDurable, recover, removeLeftovers } from './recover.ts';
 import { Scheduler } from './scheduler.ts';
-import { WideningCheck } from './widening.ts';
 import type { AppendRequest, AppendResult, DataKind } from './write-path.ts';
 import { WritePath } from './write-path.ts';
 
 export type WriterStats = ReturnType<WritePath['stats']> & ReturnType<Compactor['stats']>;
+
+function viewOf(directory: Directory, settings: Settings, environment: Environment, state: ReadonlyState): JournalView {
+  return {
+    directory,
+    settings,
+    state,
+    store: new CheckpointStore(directory, new Remote(() => state.manifest.root, settings.archive, environment)),
+    notifier: new Notifier(() => state.active),
+    errors: new BackgroundErrors(directory),
+    // A writer's state is always up to date.
+    refresh: async () => {},
+    endOffsetNow: () => state.active.endOffset,
+  };
+}
 
 /** A journal that is open for writing. It holds the lock, and starts and stops the parts that change the journal. */
 export class Writer {
@@ -44,7 +56,6 @@ export class Writer {
   readonly #compactor: Compactor;
   readonly #archiver: Archiver | undefined;
   readonly #scheduler: Scheduler;
-  readonly #widening: WideningCheck;
   readonly #unlock: () => Promise<void>;
   /** The calls that `close` must wait for. */
   readonly #calls = new Set<Promise<unknown>>();
@@ -63,11 +74,9 @@ export class Writer {
       await removeLeftovers(directory, manifest, recovered.end);
       const manifestWriter = new ManifestWriter(directory, manifest);
       await manifestWriter.start(changes, reconcileRetention(settings, manifest.root));
-      const writePath = await WritePath.open(directory, settings, recovered, {
-        onApply: () => writer.#afterApply(),
-        prepare: (spec) => writer.#prepare(spec),
-      });
-      const writer: Writer = new Writer(directory, settings, environment, writePath, manifestWriter);
+      const view = viewOf(directory, settings, environment, recovered.state);
+      const writePath = await WritePath.open(directory, view, recovered, () => writer.#afterApply());
+      const writer: Writer = new Writer(view, writePath, manifestWriter, directory.unlock);
       return writer;
     } catch (error) {
       await directory.unlock().catch(() => {});
@@ -76,34 +85,19 @@ export class Writer {
   }
 
   private constructor(
-    directory: LockedDirectory,
-    settings: Settings,
-    environment: Environment,
+    view: JournalView,
     writePath: WritePath,
     manifestWriter: ManifestWriter,
+    unlock: () => Promise<void>,
   ) {
-    const { state } = writePath;
-    const store = new CheckpointStore(directory, new Remote(() => state.manifest.root, settings.archive, environment));
-    const errors = new BackgroundErrors(directory);
-    const notifier = new Notifier(() => state.active);
-    // A writer's state is always up to date, so there is nothing to refresh.
-    this.#view = {
-      directory,
-      settings,
-      state,
-      store,
-      notifier,
-      errors,
-      refresh: async () => {},
-      endOffsetNow: () => state.active.endOffset,
-    };
+    const { directory, settings, state, store, errors } = view;
+    this.#view = view;
     this.#writePath = writePath;
     this.#compactor = new Compactor(this.#view, writePath, manifestWriter);
     this.#archiver =
       settings.archive && new Archiver(directory, state.manifest, this.#compactor, store, settings.archive, errors);
     this.#scheduler = new Scheduler(this.#view, writePath, this.#compactor, this.#archiver);
-    this.#widening = new WideningCheck(this.#view);
-    this.#unlock = directory.unlock;
+    this.#unlock = unlock;
   }
 
   view(): JournalView {
@@ -123,6 +117,7 @@ export class Writer {
   }
 
   append(kind: DataKind, data: unknown, request: AppendRequest): Promise<AppendResult> {
+    if (!this.#isUpgraded()) this.#upgradeFirst();
     return this.#writePath.append(kind, data, request);
   }
 
@@ -195,8 +190,8 @@ export class Writer {
   async import(input: Importable, request: Omit<ImportRequest, 'signal'>, signal?: AbortSignal): Promise<AppendResult> {
     const signals = [this.#view.notifier.closing, ...(signal ? [signal] : [])];
     const running = new Import(this.#view, this.#writePath, { ...request, signal: AbortSignal.any(signals) });
-    const result = await this.#track(running.run(input, this.#compactor, this.#scheduler, this.#widening)).catch(
-      (error) => this.#rethrow(error, signal),
+    const result = await this.#track(running.run(input, this.#compactor, this.#scheduler)).catch((error) =>
+      this.#rethrow(error, signal),
     );
     this.#imported.rows += result.rows;
     this.#imported.duplicates += Number(result.duplicate);
@@ -233,12 +228,17 @@ export class Writer {
     if (failures.length > 0) throw ioError(failures[0], `close ${this.#view.directory.path}`);
   }
 
-  async #prepare(spec: TableSpec | undefined): Promise<void> {
-    const { state, directory } = this.#view;
-    // The disk was full when the journal was opened.
-    if (state.manifest.root.version < FORMAT_VERSION)
-      await attempt(`upgrade ${directory.path}`, () => this.#compactor.exclusively((writer) => writer.commit({})));
-    if (spec) await this.#widening.check(spec);
+  #isUpgraded(): boolean {
+    return this.#view.state.manifest.root.version === FORMAT_VERSION;
+  }
+
+  /** Makes the next appends wait for the upgrade that a full disk prevented on opening, and rejects them if it fails. */
+  #upgradeFirst(): void {
+    const upgrade = () =>
+      this.#compactor
+        .exclusively(async (writer) => this.#isUpgraded() || writer.commit({}))
+        .catch((error) => this.#writePath.rejectWaiting(ioError(error, `upgrade ${this.#view.directory.path}`)));
+    this.#writePath.whilePaused(upgrade).catch(() => {});
   }
 
   #afterApply(): void {
