@@ -52,7 +52,7 @@ export interface FileAction {
 
 /** One line of a commit, or one row of a log checkpoint. */
 export interface Action {
-  readonly commitInfo?: object;
+  readonly commitInfo?: { readonly [field: string]: unknown };
   readonly protocol?: Protocol;
   readonly metaData?: Metadata;
   readonly txn?: Transaction;

@@ -43,7 +43,12 @@ function extendType(table: DeltaType, journal: DeltaType, path: string): DeltaTy
     }
   }
   if (nameOf(table).replaceAll(' ', '') === journal) return table;
-  throw mismatch(path, `is ${nameOf(table)} in the table, but the journal's is ${nameOf(journal)}.`);
+  throw new JournalError(
+    'SCHEMA_MISMATCH',
+    `Column "${path}" is ${nameOf(table)} in the table, but the journal's is ${nameOf(journal)}. Publishing never ` +
+      `changes a column's type, not even to a wider one. Publish to a new table, rewrite this one with the column as ` +
+      `${nameOf(journal)}, or leave the column out with the option columns.`,
+  );
 }
 
 /**

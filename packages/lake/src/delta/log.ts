@@ -21,6 +21,13 @@ function allowsJsonStatistics({ metadata }: Snapshot): boolean {
   return setting('writeStatsAsStruct') !== 'true' && setting('writeStatsAsJson') !== 'false';
 }
 
+function parseCommit(bytes: Uint8Array): Action[] {
+  const lines = new TextDecoder().decode(bytes).split('\n');
+  const actions = lines.filter((line) => line.trim() !== '').map((line) => JSON.parse(line) as Action);
+  if (actions.length === 0) throw new Error('it is empty');
+  return actions;
+}
+
 /** The transaction log of one table, which other writers may extend at any time. */
 export class DeltaLog {
   /** The state of the table as of the last `refresh` or `commit`. */
@@ -104,20 +111,38 @@ export class DeltaLog {
     own.checkpointVersion = version;
   }
 
+  /** Returns the actions of the last commit that has a `txn` for `appId`, unless log cleanup has deleted it. */
+  async lastCommitOf(appId: string): Promise<Action[] | undefined> {
+    for (let newest = this.snapshot.version; newest >= 0; newest -= COMMITS_AT_ONCE) {
+      const length = Math.min(COMMITS_AT_ONCE, newest + 1);
+      const commits = await Promise.all(Array.from({ length }, (_, at) => this.#getCommit(newest - at)));
+      for (const [at, commit] of commits.entries()) {
+        if (!commit) return undefined;
+        const actions = this.#checked(newest - at, () => parseCommit(commit.bytes));
+        if (actions.some((action) => action?.txn?.appId === appId)) return actions;
+      }
+    }
+    return undefined;
+  }
+
   #getCommit(version: number): Promise<StoredObject | undefined> {
     return this.#store.get(commitKey(version), this.#signal);
   }
 
   #applyCommit(snapshot: Snapshot, bytes: Uint8Array): void {
-    try {
-      const lines = new TextDecoder().decode(bytes).split('\n');
-      const actions = lines.filter((line) => line.trim() !== '').map((line) => JSON.parse(line) as Action);
-      if (actions.length === 0) throw new Error('it is empty');
-      for (const action of actions) snapshot.apply(action);
-    } catch (error) {
-      throw damagedLog(snapshot.url, `${commitKey(snapshot.version + 1)} is not valid (${messageOf(error)})`, error);
-    }
+    this.#checked(snapshot.version + 1, () => {
+      for (const action of parseCommit(bytes)) snapshot.apply(action);
+    });
     snapshot.version++;
+  }
+
+  /** Reports any error of `read` as damage to the commit of that version. */
+  #checked<T>(version: number, read: () => T): T {
+    try {
+      return read();
+    } catch (error) {
+      throw damagedLog(this.#store.url, `${commitKey(version)} is not valid (${messageOf(error)})`, error);
+    }
   }
 
   async #applyCheckpoint(snapshot: Snapshot, key: string): Promise<void> {

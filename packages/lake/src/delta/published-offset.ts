@@ -1,7 +1,14 @@
 import { JournalError } from '@arrow-journal/ipc';
 import type { Journal } from '@arrow-journal/journal';
 import type { Action } from './actions.ts';
-import { differsFromFingerprint, fingerprintOf } from './fingerprint.ts';
+import {
+  type Comparison,
+  compareFields,
+  type FieldChecksums,
+  fingerprintOf,
+  NO_FINGERPRINT,
+  rowsOf,
+} from './fingerprint.ts';
 import type { DeltaLog } from './log.ts';
 
 export interface PublishedOffsetOptions {
@@ -15,6 +22,13 @@ export interface PublishedOffsetOptions {
   signal?: AbortSignal | undefined;
 }
 
+/** The journal's rows are not those that the table has at the same offsets, or that cannot be ruled out. */
+export class Forked extends JournalError {
+  constructor(message: string) {
+    super('CONFLICT', message);
+  }
+}
+
 /** Returns the journal's end offset now. A read-only handle's `stats()` can lag, but starting a read updates it. */
 export async function latestEndOffset(journal: Journal, signal: AbortSignal | undefined): Promise<number> {
   await journal.read({ to: 0, columns: [], signal }).toTable();
@@ -23,7 +37,8 @@ export async function latestEndOffset(journal: Journal, signal: AbortSignal | un
 
 /**
  * How far one journal has been published to a table. The table stores this in two `txn` actions: the offset, and a
- * fingerprint of the rows before it.
+ * fingerprint of the rows before it. The `commitInfo` of the same commit has a checksum for each field of those rows,
+ * which is needed only once the fingerprint no longer matches.
  */
 export class PublishedOffset {
   readonly #journal: Journal;
@@ -65,39 +80,56 @@ export class PublishedOffset {
     if (token === this.#checked.token) return;
     const { forkedAt, signal } = this.#options;
     const endOffset = await latestEndOffset(this.#journal, signal);
-    const isForked =
-      offset > endOffset || (await differsFromFingerprint(this.#journal, offset, this.#fingerprint, signal));
-    if (isForked && (forkedAt === undefined || forkedAt >= offset || forkedAt > endOffset))
-      throw this.#forked(endOffset);
-    this.#checked = { token, nextOffset: isForked ? forkedAt! : offset };
+    const rows = offset > endOffset ? 'different' : await this.#compareRows();
+    const latestFork = Math.min(endOffset, rows === 'unknown' ? offset : offset - 1);
+    if (rows !== 'same' && (forkedAt === undefined || forkedAt > latestFork))
+      throw rows === 'unknown' ? this.#maybeForked() : this.#forked(endOffset);
+    this.#checked = { token, nextOffset: rows === 'same' ? offset : forkedAt! };
   }
 
-  /** Returns the `txn` actions that advance the published offset to `offset`. */
-  async actionsFor(offset: number): Promise<Action[]> {
-    const fingerprint = await fingerprintOf(this.#journal, offset, this.#options.signal);
+  /** Returns what a commit needs to advance the published offset to `offset`: actions, and fields of `commitInfo`. */
+  async advanceTo(offset: number): Promise<{ transactions: Action[]; info: object }> {
+    const { whole, fields } = await fingerprintOf(this.#journal, offset, this.#options.signal);
     const lastUpdated = Date.now();
-    return [
+    const transactions = [
       { txn: { appId: this.#id, version: offset, lastUpdated } },
-      { txn: { appId: `${this.#id}/fingerprint`, version: fingerprint, lastUpdated } },
+      { txn: { appId: `${this.#id}/fingerprint`, version: whole, lastUpdated } },
     ];
+    return { transactions, info: { fieldChecksums: fields } };
   }
 
-  /**
-   * Call this after committing the result of `actionsFor`. Those rows came from the journal, so they need no `check`.
-   */
+  /** Call this after committing the result of `advanceTo`. Those rows came from the journal, so they need no `check`. */
   afterOwnCommit(): void {
     this.#checked = { token: this.token, nextOffset: this.offset };
+  }
+
+  async #compareRows(): Promise<Comparison> {
+    const stored = this.#fingerprint;
+    const current = await fingerprintOf(this.#journal, this.offset, this.#options.signal, rowsOf(stored));
+    if (current === NO_FINGERPRINT || current.whole === stored) return 'same';
+    const commit = await this.#log.lastCommitOf(this.#id);
+    const published = commit?.find((action) => action?.commitInfo)?.commitInfo?.fieldChecksums;
+    return compareFields(published as FieldChecksums | undefined, current.fields);
   }
 
   #versionOf(appId: string): number {
     return this.#log.snapshot.transactions.get(appId)?.version ?? 0;
   }
 
-  #forked(endOffset: number): JournalError {
+  #maybeForked(): Forked {
+    const { offset } = this;
+    return new Forked(
+      `The Delta table at ${this.#log.snapshot.url} has this journal up to offset ${offset}, but the journal's last ` +
+        'rows before that offset have changed, and the table does not record enough to tell why. If a column was ' +
+        `dropped or widened, and the journal was not restored, go on with --forked-at ${offset} (option forkedAt). ` +
+        'If it is an older copy, or has lost rows, give the offset that it was restored at instead.',
+    );
+  }
+
+  #forked(endOffset: number): Forked {
     const { offset } = this;
     const found = offset > endOffset ? `the journal ends at ${endOffset}` : 'the journal has other rows there';
-    return new JournalError(
-      'CONFLICT',
+    return new Forked(
       `The Delta table at ${this.#log.snapshot.url} has this journal up to offset ${offset}, but ${found}. It is an ` +
         'older copy, or has lost rows. If its sources send the same rows again, publish once it has caught up. ' +
         'Otherwise give the offset that it was restored at, with --forked-at (option forkedAt).',

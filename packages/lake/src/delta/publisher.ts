@@ -18,7 +18,7 @@ import { DATA_FILE_PREFIX, type DataFile, writeDataFile } from './data-file.ts';
 import { DeltaLog } from './log.ts';
 import { type Mapping, type MappingOptions, mapToDelta } from './mapping.ts';
 import { actionsToFit, checkWritable } from './protocol.ts';
-import { latestEndOffset, PublishedOffset, type PublishedOffsetOptions } from './published-offset.ts';
+import { Forked, latestEndOffset, PublishedOffset, type PublishedOffsetOptions } from './published-offset.ts';
 
 export interface PublisherOptions extends MappingOptions, PublishedOffsetOptions, ProgressOptions {
   /** The columns to publish. Default: all. */
@@ -39,10 +39,12 @@ export interface PublishResult {
 }
 
 const STALE_UPLOAD_MS = 86_400_000;
+/** Reads of a restored journal fail in the same way each time, if the archive's owner has dropped their column. */
+const ATTEMPTS_PER_SCHEMA = 3;
 
-function commitInfo(): Action {
+function commitInfo(more: object = {}): Action {
   const what = { operation: 'WRITE', operationParameters: { mode: 'Append' }, isBlindAppend: true };
-  return { commitInfo: { timestamp: Date.now(), ...what, engineInfo: 'arrow-journal', txnId: randomUUID() } };
+  return { commitInfo: { timestamp: Date.now(), ...what, engineInfo: 'arrow-journal', txnId: randomUUID(), ...more } };
 }
 
 /**
@@ -78,8 +80,24 @@ export class Publisher {
     return { ...this.#added, endOffset: this.#published.offset, version: version < 0 ? undefined : version };
   }
 
-  /** Publishes the rows that the journal has now. */
+  /** Publishes the rows that the journal has now. If a column is dropped under it, it goes on in the new schema. */
   async catchUp(): Promise<void> {
+    for (let attempts = 1; ; attempts++) {
+      const before = this.#schemaChecksum();
+      try {
+        return await this.#publishNewRows();
+      } catch (error) {
+        if (this.#schemaChecksum() !== before) attempts = 0;
+        if (!hasCode(error, 'CONFLICT') || error instanceof Forked || attempts >= ATTEMPTS_PER_SCHEMA) throw error;
+      }
+    }
+  }
+
+  #schemaChecksum(): number {
+    return new TableSpec(this.#journal.schema?.fields ?? []).checksum;
+  }
+
+  async #publishNewRows(): Promise<void> {
     await this.#log.refresh();
     checkWritable(this.#log.snapshot);
     await this.#published.check();
@@ -117,7 +135,8 @@ export class Publisher {
     const names = schema.fields.map(({ name }) => name);
     const fields = this.#options.columns?.map((name) => {
       if (names.includes(name)) return schema.fields[names.indexOf(name)]!;
-      throw invalidOption(`The journal has no column "${name}". ${suggest(name, names)}`);
+      const advice = 'If it was dropped, remove it from the option columns.';
+      throw invalidOption(`The journal has no column "${name}". ${suggest(name, names)} ${advice}`);
     });
     const spec = new TableSpec(fields ?? schema.fields);
     return { spec, mapping: mapToDelta(spec, this.#options) };
@@ -145,7 +164,7 @@ export class Publisher {
     const scan = inOwnArrow(this.#journal.read({ from, to, columns, signal }));
     const batches: AsyncIterator<RecordBatch> = scan[Symbol.asyncIterator]();
     try {
-      // The journal's schema may have grown since it was last read, so take the schema from the scan's first batch.
+      // The journal's schema may have changed since it was last read, so take the schema from the scan's first batch.
       const first = await batches.next();
       if (first.done) throw new JournalError('CORRUPT', `The journal gave no rows from offset ${from} to ${to}.`);
       const { spec, mapping } = this.#map(first.value.schema);
@@ -165,14 +184,17 @@ export class Publisher {
 
   async #commitFile({ add, rows, bytes }: DataFile, { schema }: Mapping, to: number, token: string): Promise<void> {
     const { signal } = this.#options;
-    const transactions = await this.#published.actionsFor(to);
+    const { transactions, info } = await this.#published.advanceTo(to).catch(async (error) => {
+      if (hasCode(error, 'CONFLICT')) await this.#store.delete(add.path, signal);
+      throw error;
+    });
     for (let conflicts = 1; ; conflicts++) {
       await this.#log.refresh();
       // Another publisher of this journal committed first. Each of our own commits is known to have been refused, so no
       // commit refers to our file and it is safe to delete.
       if (this.#published.token !== token) return this.#store.delete(add.path, signal);
-      if (await this.#log.commit([commitInfo(), ...actionsToFit(this.#log.snapshot, schema), ...transactions, { add }]))
-        break;
+      const actions = [commitInfo(info), ...actionsToFit(this.#log.snapshot, schema), ...transactions, { add }];
+      if (await this.#log.commit(actions)) break;
       await backOff(conflicts, 10, 1000, signal);
     }
     this.#published.afterOwnCommit();
