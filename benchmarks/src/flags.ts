@@ -34,7 +34,7 @@ const SMOKE = {
 const HELP = `
 Scenarios:
 ${Object.entries(SCENARIOS)
-  .map(([name, { summary }]) => `  ${name.padEnd(13)}${summary}`)
+  .map(([name, { summary }]) => `  ${name.padEnd(16)}${summary}`)
   .join('\n')}
 
 Contenders: ${CONTENDER_NAMES.join(', ')}
@@ -85,7 +85,7 @@ export function parseFlags(): Flags {
     .description('Measures the built arrow-journal. Each measurement has a process of its own, and checks its rows.')
     .addOption(names('--scenarios', 'the scenarios to run', Object.keys(SCENARIOS)))
     .addOption(names('--contenders', 'the contenders to measure in append and scan', CONTENDER_NAMES))
-    .option('--sizes <RxW,…>', 'rows per append × writers, for append, event-loop and rows', toLoads)
+    .option('--sizes <RxW,…>', 'rows per append × writers, for append, event-loop, rows and wide-schema', toLoads)
     .option('--scale <factor>', 'multiplies the amount of data in the other scenarios', positive, 1)
     .option('--rounds <count>', 'how many times each contender is measured', wholeFrom(1), 3)
     .option(

@@ -1,4 +1,4 @@
-export type Unit = '' | '×' | '%' | 'ms' | 'MB' | 'MB/s' | 'M rows/s';
+export type Unit = '' | '×' | '%' | 'ms' | 'kB' | 'MB' | 'MB/s' | 'M rows/s';
 
 export interface Target {
   readonly relation: '≥' | '>' | '≤' | '<';

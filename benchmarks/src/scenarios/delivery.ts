@@ -11,7 +11,7 @@ import { inTurn, type Scenario, scaled } from './scenario.ts';
 const LOAD = { rows: 10, writers: 1 };
 const PLACES = [
   { label: 'In the process', isRemote: false, limitMs: 2 },
-  { label: 'In another process', isRemote: true, limitMs: 25 },
+  { label: 'In another process', isRemote: true, limitMs: 3 },
 ];
 
 /** The system's monotonic clock, which is the same in every process. */

@@ -10,6 +10,13 @@ export async function syncPath(path: string): Promise<void> {
   await handle.sync().finally(() => handle.close());
 }
 
+/** The total size of the files in a directory, at any depth. */
+export async function directoryBytes(directory: string): Promise<number> {
+  const names = await readdir(directory, { recursive: true });
+  const entries = await Promise.all(names.map((name) => stat(join(directory, name))));
+  return entries.reduce((sum, entry) => sum + (entry.isFile() ? entry.size : 0), 0);
+}
+
 async function readWhole(path: string): Promise<void> {
   await readFile(path);
 }

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
 
 /** Reads a counter from a file in /proc/self. Returns undefined if the system has no such file. */
 function counter(file: string, name: string): number | undefined {
@@ -13,6 +14,21 @@ function counter(file: string, name: string): number | undefined {
 /** This process's peak resident memory. On Linux it uses VmHWM, because `maxRSS` would start at the parent's peak. */
 export function peakBytes(): number {
   return 1024 * (counter('status', 'VmHWM') ?? process.resourceUsage().maxRSS);
+}
+
+/** The bytes of the JavaScript heap and of its buffers that are in use, after garbage collection. */
+export async function heapBytes(): Promise<number> {
+  // A collection frees buffers in the background, so count after a second one.
+  globalThis.gc?.();
+  await setTimeout(50);
+  globalThis.gc?.();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
+/** The bytes that this process has read, also from the page cache, or NaN if the system does not say. */
+export function readBytes(): number {
+  return counter('io', 'rchar') ?? Number.NaN;
 }
 
 /**
