@@ -70,6 +70,7 @@ test.each([
   ['decimal(38,9)', ['-99999999999999999999999999999.999999999', '0.000000001']],
   ['decimal(76,0)', ['9'.repeat(76), '-1']],
   ['string', ['', 'a', '\ufeffmark', 'more than twelve bytes', '日本語']],
+  ['string', ['abc', 'axc', 'abc', 'ab', 'abc']],
   ['string', ['ascii', 'more than twelve bytes', null, '']],
   ['binary', [Uint8Array.of(0, 255), new Uint8Array()]],
   ['date', [new Date('1969-12-31'), 2n ** 31n - 1n]],

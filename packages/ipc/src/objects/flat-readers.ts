@@ -94,10 +94,18 @@ export function textReader({ values, offsets, length }: Column): Reader<string> 
   if (bytes.length > Math.min(length * MAX_COPIED_SUBSTRING * 2, 2 ** 24) || !isAscii(bytes)) return decode;
   // Cutting a string is several times as fast as a call into Node.
   const text = bytes.toString('latin1');
+  // Short text is often one of a few words. Sharing their strings saves memory, and time in garbage collection.
+  const recent = new Array<string>(64).fill('');
   return (row) => {
     const start = offsets[row]!;
     const end = offsets[row + 1]!;
-    return end - start <= MAX_COPIED_SUBSTRING ? text.slice(start, end) : decode(row);
+    if (end - start > MAX_COPIED_SUBSTRING) return decode(row);
+    if (end === start) return '';
+    const slot = (values[start]! * 7 + values[end - 1]! + (end - start) * 11) & 63;
+    const known = recent[slot]!;
+    if (known.length === end - start && text.startsWith(known, start)) return known;
+    recent[slot] = text.slice(start, end);
+    return recent[slot];
   };
 }
 
