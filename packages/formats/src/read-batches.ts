@@ -57,7 +57,7 @@ async function* conformed(batches: AsyncIterable<RecordBatch>, schema: TableSpec
 }
 
 /**
- * Reads Arrow, Parquet, CSV or JSON, gzipped or not, from a path or a stream of bytes. An input with columns and no
+ * Reads Arrow, Parquet, CSV or JSON, compressed or not, from a path or a stream of bytes. An input with columns and no
  * rows gives one empty batch.
  */
 export async function* readBatches(

@@ -10,6 +10,7 @@ export { type ArrowCopy, type ArrowModule, OWN_ARROW, PeerArrow } from './arrow/
 export { ArrowOutput } from './arrow/to-arrow.ts';
 export { bitmapBytes, getBit, setBit } from './base/bits.ts';
 export { BumpAllocator } from './base/bump-allocator.ts';
+export { ByteQueue } from './base/byte-queue.ts';
 export { allocateUnset, bytesOf, NO_BYTES, padded, viewAs } from './base/bytes.ts';
 export { hasCode, invalidOption, JournalError, type JournalErrorCode, messageOf } from './base/error.ts';
 export { checkBytes, checkRows, MAX_APPEND_BYTES, MAX_FIELDS, tooLarge } from './base/limits.ts';

@@ -109,8 +109,8 @@ export class FileIngest {
   async #readText(content: Content, settings: InputSettings): Promise<void> {
     const input = this.#input;
     const { journal, rejects: rejectsFile, meter, growing, profileLaterFiles } = this.#context;
-    // Check a gzip file first: damage is detected only at its end, after corrupted rows would have been stored.
-    if (content.isGzip && input.file) await fingerprintOf(input, undefined, settings.signal);
+    // Check a compressed file first: damage is detected only at its end, after corrupted rows would have been stored.
+    if (content.isCompressed && input.file) await fingerprintOf(input, undefined, settings.signal);
     const parts = readText(input, content, settings, {
       fields: journal.schema?.fields ?? [],
       allowsNulls: evolvesSchema(journal),

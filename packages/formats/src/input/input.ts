@@ -4,6 +4,7 @@ import { JournalError } from '@arrow-journal/ipc';
 import { throwIfAborted, unlessAborted } from '@arrow-journal/journal';
 import { fileError } from '../base/files.ts';
 import { CHUNK_BYTES, type Chunks, gunzip, peek } from './chunks.ts';
+import { isZstd, unzstd } from './zstd.ts';
 
 /** A path, or a stream of bytes such as `process.stdin`. */
 export type InputSource = string | AsyncIterable<Uint8Array>;
@@ -19,10 +20,10 @@ export interface InputFile {
 export interface Content {
   /** The first bytes of `chunks`: enough to recognise a format by. */
   readonly firstBytes: Buffer;
-  /** The bytes of the input, after gunzip if it is compressed. */
+  /** The bytes of the input, decompressed if it is gzip or zstd. */
   readonly chunks: Chunks;
-  readonly isGzip: boolean;
-  /** How many bytes of the input have been read, counted before gunzip. */
+  readonly isCompressed: boolean;
+  /** How many bytes of the input have been read, counted before decompression. */
   readonly bytesRead: number;
   close(): Promise<void>;
 }
@@ -138,12 +139,12 @@ export class Input {
     try {
       const isEnough = (bytes: Buffer) => bytes.length >= 8 || (bytes.length >= 2 && bytes.includes('\n'));
       const [start, stored] = await peek(counted(), isEnough);
-      const isGzip = start[0] === 0x1f && start[1] === 0x8b;
-      const [firstBytes, chunks] = isGzip ? await peek(gunzip(stored, name), isEnough) : [start, stored];
+      const decompress = start[0] === 0x1f && start[1] === 0x8b ? gunzip : isZstd(start) ? unzstd : undefined;
+      const [firstBytes, chunks] = decompress ? await peek(decompress(stored, name), isEnough) : [start, stored];
       return {
         firstBytes,
         chunks,
-        isGzip,
+        isCompressed: decompress !== undefined,
         close,
         get bytesRead() {
           return bytesRead;

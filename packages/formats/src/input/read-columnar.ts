@@ -11,7 +11,7 @@ import { writeAndClose } from '../base/write-chunks.ts';
 import { readParquet } from '../parquet/read.ts';
 import type { Content, Input } from './input.ts';
 
-/** Parquet is read from its end, so piped or gzipped input is first copied to a temporary file. */
+/** Parquet is read from its end, so piped or compressed input is first copied to a temporary file. */
 async function* readSpooledParquet(
   name: string,
   content: Content,
@@ -32,7 +32,7 @@ async function* readSpooledParquet(
 }
 
 /**
- * Reads Arrow or Parquet, directly from the file where possible. `bytesRead` counts the input's bytes before gunzip.
+ * Reads Arrow or Parquet, directly from the file where possible. `bytesRead` counts the input's bytes before decompression.
  */
 export async function* readColumnar(
   input: Input,
@@ -42,7 +42,7 @@ export async function* readColumnar(
   skipRows = 0,
 ): AsyncGenerator<FileBatch, void> {
   const options = { skipRows, allowUnterminated, warn: warnerFor(input.name, onWarning) };
-  if (input.file && !content.isGzip) {
+  if (input.file && !content.isCompressed) {
     return yield* (format === 'arrow' ? readArrow : readParquet)(input.file.path, options);
   }
   const parts =

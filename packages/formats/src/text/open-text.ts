@@ -4,7 +4,7 @@ import { type CsvLayout, findLayout } from '../csv/layout.ts';
 import { CsvRecords } from '../csv/records.ts';
 import { decodeText } from '../input/decode.ts';
 import type { Content, Input } from '../input/input.ts';
-import { formatOfPath } from '../input/recognise.ts';
+import { formatOfInput } from '../input/recognise.ts';
 import { JsonArrayRecords, JsonLinesRecords } from '../json/records.ts';
 import type { Records } from '../scan/records.ts';
 import { TextWindow } from '../scan/window.ts';
@@ -35,7 +35,7 @@ function syntaxOf(window: TextWindow, name: string, { format }: InputSettings): 
     const message = `${name} is ${foreign}, or read it as it is with ${flag('format', 'csv')}.`;
     throw new JournalError('UNSUPPORTED_FORMAT', message);
   }
-  const isJson = (format ?? formatOfPath(name))?.startsWith('json') || OBJECTS.test(start) || ARRAY.test(start);
+  const isJson = (format ?? formatOfInput(name))?.startsWith('json') || OBJECTS.test(start) || ARRAY.test(start);
   return !isJson ? 'csv' : /^\s*\[/.test(start) ? 'array' : 'lines';
 }
 
@@ -51,7 +51,7 @@ export async function openText(
 ): Promise<OpenText> {
   const window = new TextWindow(decodeText(content.chunks, input.name, settings.encoding), !input.file);
   const delimiter = settings.delimiter ?? (settings.format === 'tsv' ? '\t' : undefined);
-  const fallback = formatOfPath(input.name) === 'tsv' ? '\t' : settings.decimal === ',' ? ';' : ',';
+  const fallback = formatOfInput(input.name) === 'tsv' ? '\t' : settings.decimal === ',' ? ';' : ',';
   const lines = new JsonLinesRecords(window);
   try {
     while (await lines.advance()) {

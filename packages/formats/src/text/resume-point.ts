@@ -13,7 +13,7 @@ export interface OpenLine {
 
 /** How far a text has been read. This is a stored format, so its fields must keep their names and meanings. */
 export interface ResumePoint {
-  /** The byte position in the text after gunzip and conversion to UTF-8, not counting a byte-order mark. */
+  /** The byte position in the text after decompression and conversion to UTF-8, not counting a byte-order mark. */
   readonly position: number;
   readonly line: number;
   /** The CRC-32 of the text before `position`. */
