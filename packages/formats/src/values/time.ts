@@ -99,6 +99,9 @@ export class TimeText {
   /** Scans a time of day without a zone into `parts`, counted from midnight. Returns false for other text. */
   scanClock(text: string): boolean {
     const clock = isoClock(text);
-    return clock !== undefined && scanIsoTime(`1970-01-01${clock}`, this.parts) && !this.parts.hasZone;
+    if (clock === undefined) return false;
+    // PostgreSQL and DuckDB have 24:00:00 as the end of a day.
+    const iso = /^T24:00(?::00(?:[.,]0+)?)?$/.test(clock) ? '1970-01-02T00:00' : `1970-01-01${clock}`;
+    return scanIsoTime(iso, this.parts) && !this.parts.hasZone;
   }
 }
