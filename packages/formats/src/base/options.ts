@@ -28,6 +28,10 @@ export interface InputOptions {
   encoding?: string | undefined;
   /** One ASCII character. Default: comma, semicolon, tab or vertical bar, detected from the first rows. */
   delimiter?: string | undefined;
+  /** The character around quoted fields, or `'none'`. Default: the double quote. */
+  quote?: string | undefined;
+  /** A character that makes the next quote, or the next copy of itself, plain text. Doubling a quote always does. */
+  escape?: string | undefined;
   /** The line number of the header, counted from 1, or 0 if there is none. Default: the first line below any title. */
   headerLine?: number | undefined;
   /** The decimal mark. The other of the two characters separates thousands. Default: detected from the values. */
@@ -54,6 +58,8 @@ export const INPUT_OPTIONS = [
   'types',
   'encoding',
   'delimiter',
+  'quote',
+  'escape',
   'headerLine',
   'decimal',
   'dateOrder',
@@ -73,6 +79,13 @@ export function checkDelimiter(given: string | undefined): string | undefined {
   const delimiter = given === '\\t' || given === 'tab' ? '\t' : checkString('delimiter', given);
   if (delimiter === undefined || /^[^"\r\n\u0080-\uffff]$/.test(delimiter)) return delimiter;
   throw invalidOption(`The option "delimiter" must be one ASCII character, and no quote or line end: "${given}".`);
+}
+
+function checkSymbol(option: string, given: string | undefined, delimiter: string | undefined): string | undefined {
+  if (checkString(option, given) === undefined || (option === 'quote' && given === 'none')) return given;
+  if (/^[!-+\-./:<-@[-`{}~]$/.test(given!) && given !== delimiter) return given;
+  const orNone = option === 'quote' ? ', or "none"' : '';
+  throw invalidOption(`The option "${option}" must be one ASCII symbol that is not a delimiter${orNone}: "${given}".`);
 }
 
 function checkEncoding(label: string | undefined): string | undefined {
@@ -102,6 +115,8 @@ export function checkInputOptions(options: InputOptions): InputSettings {
     types: checkTypes(options.types),
     encoding: checkEncoding(options.encoding),
     delimiter: checkDelimiter(options.delimiter),
+    quote: checkSymbol('quote', options.quote, options.delimiter),
+    escape: checkSymbol('escape', options.escape, options.delimiter),
     headerLine: checkInteger('headerLine', options.headerLine),
     decimal: checkChoice('decimal', options.decimal, ['.', ',']),
     dateOrder: checkChoice('dateOrder', options.dateOrder, DATE_ORDERS),

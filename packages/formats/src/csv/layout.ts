@@ -2,12 +2,12 @@ import { MAX_COLUMNS } from '../infer/profile.ts';
 import { NO_TEXT } from '../input/chunks.ts';
 import { nameColumns } from '../scan/names.ts';
 import type { TextWindow } from '../scan/window.ts';
+import type { Dialect } from './fields.ts';
 import { checkIsHeader, countKnown, findHeader, refuse, usualFieldsOf } from './header.ts';
 import { type SampleRow, sampleRows } from './sample.ts';
 
 /** Where the table starts in a CSV file, and how its rows are split. */
-export interface CsvLayout {
-  readonly delimiter: string;
+export interface CsvLayout extends Dialect {
   /** 0 if there is no header. */
   readonly headerLine: number;
   /** The bytes of the header, to recognise repeats of it. It is empty if a data row could have the same bytes. */
@@ -21,9 +21,9 @@ export interface CsvLayout {
   readonly dataLine: number;
 }
 
-export interface LayoutHints {
+export interface LayoutHints extends Omit<Dialect, 'delimiter'> {
   readonly delimiter: string | undefined;
-  readonly headerLine: number | undefined;
+  readonly headerLine?: number | undefined;
   /** The delimiter to assume if the header contains none. */
   readonly fallback: string;
   /** The names of the journal's columns. */
@@ -45,7 +45,7 @@ interface Candidate {
 const DELIMITERS = ['\t', ';', '|', ','];
 
 function tryDelimiter(window: TextWindow, delimiter: string, firstLine: number, hints: LayoutHints): Candidate {
-  const sample = sampleRows(window, delimiter, firstLine);
+  const sample = sampleRows(window, { ...hints, delimiter }, firstLine);
   const titleRows = hints.headerLine === undefined ? findHeader(sample, hints.known) : 0;
   const rows = sample.slice(titleRows);
   const [header, ...body] = rows;
@@ -65,8 +65,10 @@ function tryDelimiter(window: TextWindow, delimiter: string, firstLine: number, 
   };
 }
 
-function layoutOf(window: TextWindow, candidate: Candidate, { headerLine, known }: LayoutHints): CsvLayout {
-  const { delimiter, rows, usualFields } = candidate;
+function layoutOf(window: TextWindow, candidate: Candidate, hints: LayoutHints): CsvLayout {
+  const { headerLine, known } = hints;
+  const { rows, usualFields } = candidate;
+  const dialect = { delimiter: candidate.delimiter, quote: hints.quote, escape: hints.escape };
   const first = rows[0]!;
   const { fields } = first;
   const mostFields = Math.max(fields.length, usualFields);
@@ -77,14 +79,14 @@ function layoutOf(window: TextWindow, candidate: Candidate, { headerLine, known 
       known,
     );
     const start = { dataPosition: first.start, dataLine: first.line };
-    return { delimiter, headerLine, header: NO_TEXT, names, mostFields, isPadded: false, ...start };
+    return { ...dialect, headerLine, header: NO_TEXT, names, mostFields, isPadded: false, ...start };
   }
   if (first.syntaxError) throw refuse(first.line, first.syntaxError);
   if (headerLine === undefined) checkIsHeader(rows, known);
   const width = Math.max(...rows.map((row) => (row.fields.length === fields.length ? row.used : 0)));
   const isPadded = first.used > 1 && first.padding === 'full' && rows[1]?.padding !== 'none';
   return {
-    delimiter,
+    ...dialect,
     headerLine: first.line,
     header: width > 1 ? Buffer.from(window.bytes.subarray(first.start, first.end)) : NO_TEXT,
     names: nameColumns(fields.slice(0, width), known),

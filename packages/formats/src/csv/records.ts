@@ -18,7 +18,7 @@ export class CsvRecords extends FieldScanner {
   readonly #layout: CsvLayout;
 
   constructor(window: TextWindow, layout: CsvLayout) {
-    super(window, layout.delimiter, layout.mostFields);
+    super(window, layout, layout.mostFields);
     this.#layout = layout;
   }
 
@@ -82,7 +82,7 @@ export class CsvRecords extends FieldScanner {
     const advice = count < names.length ? 'Add the missing ones' : 'Quote values that hold the delimiter';
     const message =
       `The row has ${count} field${count === 1 ? '' : 's'}, not ${names.length}. ${advice}, ` +
-      `or if the table was misread, set ${flag('delimiter')} or ${flag('headerLine')}.`;
+      `or if the table was misread, set ${flag('delimiter')}, ${flag('quote')} or ${flag('headerLine')}.`;
     this.syntaxError = new BadRow('malformed', message, names[Math.min(count, names.length - 1)]);
   }
 
@@ -110,7 +110,7 @@ export class CsvRecords extends FieldScanner {
     for (let field = 0; field < children.length; field++) {
       const builder = children[field]!;
       const quoting = this.quoting[field];
-      if (quoting === Quoting.Doubled) {
+      if (quoting === Quoting.Escaped) {
         const text = Buffer.from(this.text(field));
         builder.appendText(text, 0, text.length);
         continue;

@@ -1,6 +1,6 @@
 import { MAX_COLUMNS } from '../infer/profile.ts';
 import type { TextWindow } from '../scan/window.ts';
-import { FieldScanner, Quoting } from './fields.ts';
+import { type Dialect, FieldScanner, Quoting } from './fields.ts';
 
 /** One of the first rows of a file, split by a candidate delimiter. */
 export interface SampleRow {
@@ -44,8 +44,8 @@ class Sampler extends FieldScanner {
 }
 
 /** Returns the first non-blank rows in `window`, starting at `firstLine`. */
-export function sampleRows(window: TextWindow, delimiter: string, firstLine: number): SampleRow[] {
-  const scanner = new Sampler(window, delimiter, MAX_COLUMNS);
+export function sampleRows(window: TextWindow, dialect: Dialect, firstLine: number): SampleRow[] {
+  const scanner = new Sampler(window, dialect, MAX_COLUMNS);
   const lineEnds = window.bytes.toString('latin1', 0, firstLine > 1 ? undefined : 0).matchAll(/\r\n?|\n/g);
   for (; scanner.line < firstLine; scanner.line++) {
     const { value } = lineEnds.next();

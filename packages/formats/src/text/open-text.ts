@@ -58,7 +58,7 @@ export async function openText(
       const syntax = syntaxOf(window, input.name, settings);
       if (syntax === 'lines') return { records: lines, layout: undefined };
       if (syntax === 'array') return { records: new JsonArrayRecords(window), layout: undefined };
-      const layout = syntax && findLayout(window, { delimiter, fallback, headerLine: settings.headerLine, known });
+      const layout = syntax && findLayout(window, { ...settings, delimiter, fallback, known });
       if (!layout) continue;
       const records = new CsvRecords(window, layout);
       await records.seek(layout.dataPosition, layout.dataLine);

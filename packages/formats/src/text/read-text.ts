@@ -158,6 +158,8 @@ class TextReader {
       checksum: window.checksumTo(at),
       openLine: this.#openLine,
       delimiter: layout?.delimiter,
+      quote: layout?.quote,
+      escape: layout?.escape,
       headerLine: layout?.headerLine,
     };
     return { batch: this.#sink.take(), rejects, resumePoint: this.#hasPassedRow ? resumePoint : undefined };
@@ -190,6 +192,8 @@ export async function* readText(
   const settings = {
     ...given,
     delimiter: given.delimiter ?? from?.delimiter,
+    quote: given.quote ?? from?.quote,
+    escape: given.escape ?? from?.escape,
     headerLine: given.headerLine ?? from?.headerLine,
   };
   const known = job.fields.map((field) => field.name);

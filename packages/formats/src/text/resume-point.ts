@@ -21,6 +21,8 @@ export interface ResumePoint {
   readonly openLine?: OpenLine | undefined;
   /** The layout of a CSV file is stored, so that it is not detected differently after the file has grown. */
   readonly delimiter?: string | undefined;
+  readonly quote?: string | undefined;
+  readonly escape?: string | undefined;
   readonly headerLine?: number | undefined;
 }
 
