@@ -1,5 +1,6 @@
 import { JournalError } from '@arrow-journal/ipc';
 import { flag } from '../base/options.ts';
+import { counted, type Warning } from '../base/warnings.ts';
 import { matchNames } from '../scan/names.ts';
 import { quoted } from '../values/problem.ts';
 import { ANY_ORDER, TimeText } from '../values/time.ts';
@@ -10,25 +11,61 @@ const MAX_TITLE_ROWS = 40;
 const time = new TimeText();
 
 /**
- * Classifies a field. A `'value'` is a number or a date. Years, booleans and times of day have their own classes,
+ * Classifies a field. Years, booleans and times of day have their own classes,
  * because they are also common as column names.
  */
-function looksLike(field = ''): 'nothing' | 'word' | 'value' | 'year' | 'flag' | 'clock' {
+function looksLike(field = ''): 'nothing' | 'word' | 'number' | 'date' | 'year' | 'flag' | 'clock' {
   const text = field.trim();
   if (isNullWord(text) || floatOfWord(text) !== undefined) return 'nothing';
   if (/^(?:19|20)\d\d$/.test(text)) return 'year';
-  if (/^[-+]?\.?\d[\d.,]*(?:e[-+]\d+)?$/i.test(text) || time.scan(text, ANY_ORDER)) return 'value';
+  if (/^[-+]?\.?\d[\d.,]*(?:e[-+]\d+)?$/i.test(text) && !time.scan(text, ANY_ORDER)) return 'number';
+  if (time.scan(text, ANY_ORDER)) return 'date';
   return /^(?:true|false)$/i.test(text) ? 'flag' : time.scanClock(text) ? 'clock' : 'word';
 }
 
-const hasValues = (row: SampleRow) => row.fields.some((field) => looksLike(field) === 'value');
+const isValue = (look: string | undefined) => look === 'number' || look === 'date';
+const hasValues = (row: SampleRow) => row.fields.some((field) => isValue(looksLike(field)));
 const isComment = (row: SampleRow) => /^#(?:\s|#|$)/.test(row.fields[0] ?? '') && row.fields[0]!.length > 2;
 const isSetOff = (row: SampleRow, above: SampleRow) => row.line > above.endLine + 1;
 const columnOf = (rows: readonly SampleRow[], at: number) =>
   rows.map((row) => looksLike(row.fields[at])).filter((look) => look !== 'nothing');
 
+/** Whether a row could name the columns `below`. It may hold dates, but only above numbers. */
+function couldHead(row: SampleRow, below: readonly SampleRow[]): boolean {
+  return row.fields.every((field, at) => {
+    const look = looksLike(field);
+    return !isValue(look) || (look === 'date' && columnOf(below, at)[0] === 'number');
+  });
+}
+
+/** Counts the columns in which `row` has a word, and `body` has values and no word. */
+function countHeaded(row: SampleRow, body: readonly SampleRow[]): number {
+  return row.fields.filter((field, column) => {
+    if (looksLike(field) !== 'word' || body.some(({ fields }) => looksLike(fields[column]) === 'word')) return false;
+    return columnOf(body, column).length > 1;
+  }).length;
+}
+
+/** The fields of a header. One that is written as a comment loses its `#`, unless a known column has it too. */
+export function headerFields(header: SampleRow, known: readonly string[]): readonly string[] {
+  const [first = '', ...others] = header.fields;
+  const isName = !isComment(header) || /^# (?:of|in|on|per) /i.test(first) || matchNames([first], known)[0]! >= 0;
+  return isName ? header.fields : [first.replace(/^#+\s*/, ''), ...others];
+}
+
+/** Whether a comment directly above a table is a list of its column names, and not a remark. */
+function isCommentedHeader(comment: SampleRow, [next, ...body]: readonly SampleRow[]): boolean {
+  if (!next || !isComment(comment) || comment.used < 2 || comment.fields.length !== next.fields.length) return false;
+  if (isSetOff(next, comment) || hasValues(comment)) return false;
+  if (hasValues(next)) return true;
+  const names = headerFields(comment, []);
+  const isProse =
+    names.some((name) => /[:=]|\S\s+\S+\s+\S/.test(name)) || (comment.padding === 'full' && next.padding === 'none');
+  return !isProse && countKnown(next, names) === 0 && countHeaded(next, body) < 2;
+}
+
 export function countKnown(row: SampleRow, known: readonly string[]): number {
-  return matchNames(row.fields, known).filter((match) => match >= 0).length;
+  return matchNames(headerFields(row, known), known).filter((match) => match >= 0).length;
 }
 
 export function usualFieldsOf(rows: readonly SampleRow[]): number {
@@ -74,7 +111,11 @@ export function findHeader(rows: readonly SampleRow[], known: readonly string[])
   const isGroups = ({ filled }: SampleRow, next?: SampleRow) =>
     next !== undefined && filled > 1 && filled <= next.filled / 2 && !hasValues(next);
   const at = top.findIndex((row, index) => isFull(row) && !isGroups(row, top[index + 1]));
-  return at > 0 && !hasValues(top[at]!) && isTitle(top.slice(0, at), top[at]!, rows.slice(at + 1)) ? at : 0;
+  if (at <= 0) return 0;
+  const above = top.slice(0, at);
+  if (above.every(isComment) && isCommentedHeader(above.at(-1)!, rows.slice(at))) return at - 1;
+  const below = rows.slice(at + 1);
+  return couldHead(top[at]!, below) && isTitle(above, top[at]!, below) ? at : 0;
 }
 
 export function refuse(line: number, message: string): JournalError {
@@ -87,7 +128,8 @@ function valueInHeader([header, ...body]: readonly SampleRow[]): string | undefi
     const look = looksLike(field);
     if (look === 'word' || look === 'nothing') return false;
     const below = columnOf(body, at);
-    if (look === 'value') return body.length === 0 || below[0] === 'value';
+    if (look === 'date') return body.length === 0 || below[0] === 'date';
+    if (look === 'number') return body.length === 0 || isValue(below[0]);
     return below.length > 0 && below.every((each) => each === look);
   });
 }
@@ -101,13 +143,8 @@ function isSecondHeader(rows: readonly SampleRow[], at: number): boolean {
   // A sparse first row suggests a title, unless its first field is blank: headers often leave the row labels unnamed.
   if (at === 1 && header.filled <= row.filled / 2 && header.fields[0]!.trim() !== '') return true;
   if (rows.slice(1, at).some((each) => each.fields.length !== header.fields.length)) return false;
-  const body = rows.slice(at + 1);
-  const headed = row.fields.filter((field, column) => {
-    if (looksLike(field) !== 'word' || body.some(({ fields }) => looksLike(fields[column]) === 'word')) return false;
-    return columnOf(body, column).length > 1;
-  });
   const isProse = header.used > 1 && header.padding === 'full' && row.padding === 'none';
-  return headed.length >= ((isApart && row.filled === row.fields.length) || isProse ? 1 : 2);
+  return countHeaded(row, rows.slice(at + 1)) >= ((isApart && row.filled === row.fields.length) || isProse ? 1 : 2);
 }
 
 /**
@@ -131,4 +168,55 @@ export function checkIsHeader(rows: readonly SampleRow[], known: readonly string
     second.line,
     `This line and line ${header.line} both look like a header. ${ask}. If this line gives units, remove it.`,
   );
+}
+
+/** Names a header in a message by its first fields. */
+export function describeHeader(fields: readonly string[]): string {
+  return `${fields.slice(0, 4).map(quoted).join(', ')}${fields.length > 4 ? ', …' : ''}`;
+}
+
+/** The pattern of an address, a link or a code such as AB-12. It is undefined for text that would make a usual name. */
+function shapeOf(field = ''): string | undefined {
+  const text = field.trim();
+  if (/^\S+@\S+\.\S+$/.test(text)) return '@';
+  if (/^\w+:\/\//.test(text)) return '://';
+  if (/^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)) return 'uuid';
+  return /\d{3}|\d[-:/.]\d|[$€£]\d|\d%/.test(text) ? text.replace(/\d+/g, '9').replace(/\p{L}+/gu, 'a') : undefined;
+}
+
+/** Returns a field of the header that occurs again in its column, or that has the pattern of all the values there. */
+function textInHeader([header, ...body]: readonly SampleRow[]): string | undefined {
+  const others = body.filter(({ fields }) =>
+    fields.some((field, at) => field.replace('\ufeff', '') !== header!.fields[at]),
+  );
+  return header!.fields.find((field, at) => {
+    if (looksLike(field) !== 'word' || others.length === 0) return false;
+    const shape = shapeOf(field);
+    if (shape && others.every(({ fields }) => shapeOf(fields[at]) === shape)) return true;
+    return others.some(({ fields }) => fields[at] === field);
+  });
+}
+
+/** The warning for a detected header, if there is a doubt. `linesAbove` were taken for a title. */
+export function doubtAboutHeader(
+  rows: readonly SampleRow[],
+  linesAbove: number,
+  known: readonly string[],
+): Warning | undefined {
+  const header = rows[0]!;
+  const isConfirmed = countKnown(header, known) > header.used / 2 || countHeaded(header, rows.slice(1)) > 0;
+  const repeated = isConfirmed ? undefined : textInHeader(rows);
+  const isCommented =
+    isComment(header) && countKnown(header, known) === 0 && headerFields(header, []) !== header.fields;
+  const doubts = [
+    isCommented && 'though it is written as a comment',
+    repeated !== undefined && `though ${quoted(repeated)} is like the values below it`,
+    linesAbove > 0 && `and ${counted(linesAbove, 'line')} above it ${linesAbove > 1 ? 'were' : 'was'} passed over`,
+  ].filter(Boolean);
+  if (doubts.length === 0) return undefined;
+  const taken = `This line (${describeHeader(header.fields)}) was taken for the header, ${doubts.join(', ')}.`;
+  return {
+    line: header.line,
+    message: `${taken} Give its line with ${flag('headerLine', 'N')}, or 0 if there is none.`,
+  };
 }

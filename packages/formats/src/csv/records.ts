@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { flag } from '../base/options.ts';
+import type { Warning } from '../base/warnings.ts';
 import type { StructBuilder } from '../build/nested-builders.ts';
 import { TextBuilder } from '../build/scalar-builders.ts';
 import { observeField } from '../infer/observe.ts';
@@ -8,6 +9,7 @@ import type { TextWindow } from '../scan/window.ts';
 import { BadRow } from '../values/problem.ts';
 import { FieldScanner, Quoting } from './fields.ts';
 import type { CsvLayout } from './layout.ts';
+import { PassedOver, warningsOf } from './passed-over.ts';
 
 const BACKSLASH = 0x5c;
 const CAPITAL_N = 0x4e;
@@ -16,6 +18,10 @@ const END_OF_FILE_MARK = 0x1a;
 /** The rows of a CSV file below its header. Empty rows and repeats of the header are skipped. */
 export class CsvRecords extends FieldScanner {
   readonly #layout: CsvLayout;
+  readonly #emptyRows = new PassedOver();
+  readonly #repeats = new PassedOver();
+  /** The line on which the last row ended. It is undefined before the first scan. */
+  #lastRowLine: number | undefined;
 
   constructor(window: TextWindow, layout: CsvLayout) {
     super(window, layout, layout.mostFields);
@@ -24,6 +30,10 @@ export class CsvRecords extends FieldScanner {
 
   fork(): CsvRecords {
     return Object.assign(new CsvRecords(this.window, this.#layout), { at: this.at, line: this.line });
+  }
+
+  override passedOver(): Warning[] {
+    return warningsOf(this.#emptyRows, this.#repeats, this.#layout);
   }
 
   protected nameOf(field: number): string | undefined {
@@ -36,18 +46,29 @@ export class CsvRecords extends FieldScanner {
   }
 
   protected scan(): boolean {
+    this.#lastRowLine ??= this.line;
     while (this.scanFields()) {
-      if (this.syntaxError) return true;
-      if (!this.#isEmptyFrom(0) && !this.#isHeader() && !this.#isEndMark()) {
-        this.#checkCount();
+      const isEmpty = !this.syntaxError && this.#isEmptyFrom(0);
+      const isRepeat = !this.syntaxError && this.#isHeader();
+      if (this.syntaxError || !(isEmpty || isRepeat || this.#isEndMark())) {
+        if (!this.syntaxError) this.#checkCount();
+        if (this.#layout.mostFields === 1) this.#countBlankLines(this.#lastRowLine);
         return true;
       }
+      if (isRepeat) this.#repeats.add(this.startLine);
+      else if (isEmpty && this.count > 1) this.#emptyRows.add(this.startLine);
       if (this.isUnfinished) {
         this.rewind();
         break;
       }
     }
     return false;
+  }
+
+  /** In a table of one column, a blank line between rows is how other programs write a null. */
+  #countBlankLines(lastRowLine: number): void {
+    if (this.startLine > lastRowLine + 1) this.#emptyRows.add(lastRowLine + 1, this.startLine - lastRowLine - 1);
+    this.#lastRowLine = this.line;
   }
 
   #isEmptyFrom(first: number): boolean {

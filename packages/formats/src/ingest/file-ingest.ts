@@ -118,6 +118,7 @@ export class FileIngest {
       profileLaterFiles,
       onActivity: () => meter.advance(0, 0),
       from: this.#state.text,
+      needsKnownName: true,
       keepsRejects: rejectsFile !== undefined,
       isGrowing: growing && input.file !== undefined,
       badRowAdvice: `The rows before it are stored. To set bad rows aside and go on, use ${flag('rejects', 'FILE')}.`,

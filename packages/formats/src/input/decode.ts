@@ -2,6 +2,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { JournalError } from '@arrow-journal/ipc';
 import { flag } from '../base/options.ts';
 import { type Chunks, NO_TEXT, peek } from './chunks.ts';
+import { guessCodePage } from './code-page.ts';
 
 /** Converts the next chunk to UTF-8. Called without a chunk, it flushes what is left at the end of the input. */
 type Transcoder = (chunk?: Buffer) => Buffer;
@@ -17,13 +18,16 @@ const MARKS: [hex: string, encoding: string][] = [
 /** Replaces text that could not be decoded. This byte is never valid in UTF-8, so its row is reported as a bad row. */
 const UNDECODABLE = Buffer.of(0xff);
 const EVIDENCE_BYTES = 2 ** 16;
+/** How much of the text before the first byte outside ASCII counts as evidence too. */
+const WORD_BYTES = 16;
 const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
-/**
- * Signs that text is in another code page than Windows-1252: unassigned bytes, words without ASCII, symbols inside
- * words.
- */
-const NOT_WESTERN =
-  /[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[a-z][\x82-\x84\x86-\x89\x8b\x98\x9b\x9f\xa1-\xa8\xac\xaf\xb1-\xb3\xb6\xb8\xb9\xbc-\xbf][a-z\xe0-\xff]{2}|[a-z][\x80\x8a\x8c\x8e\xc0-\xd6\xd8-\xde][a-z]/;
+
+/** The code page of a text that is not Unicode, where no option names it. */
+export interface CodePage {
+  /** It is set at the first bytes that are not UTF-8. If it is set before that, it replaces the detection. */
+  name?: string | undefined;
+  isUsed?: boolean;
+}
 
 function markOf(firstBytes: Buffer): [hex: string, encoding: string] | undefined {
   const start = firstBytes.toString('hex', 0, 4);
@@ -82,42 +86,39 @@ function transcoderFor(encoding: string): Transcoder {
   return (chunk) => toUtf8(chunk ? decoder.decode(chunk, { stream: true }) : decoder.decode(), /\ufffd/);
 }
 
-/** Chooses between UTF-8 and Windows-1252 by `bytes`, which begin near the first byte outside ASCII. */
-function narrowEncodingOf(bytes: Buffer, name: string): string {
-  const text = bytes.toString('latin1', 0, EVIDENCE_BYTES);
+/** Whether `bytes`, which begin near the first byte outside ASCII, are mostly UTF-8. */
+function isMostlyUtf8(bytes: Buffer): boolean {
+  const text = bytes.toString('latin1');
   const sequences = text.match(UTF8_SEQUENCE)?.length ?? 0;
   // The bytes may end within a character.
   const whole = sequences > 0 ? text.replace(/[\xc2-\xf4][\x80-\xbf]{0,3}$/, '') : text;
-  const strays = whole.replace(UTF8_SEQUENCE, '').match(/[\x80-\xff]/g)?.length ?? 0;
-  if (sequences >= strays) return 'utf-8';
-  if (!NOT_WESTERN.test(text)) return 'windows-1252';
-  throw new JournalError(
-    'INVALID_INPUT',
-    `${name} is not UTF-8 and does not look like Windows-1252. Name its encoding with ${flag('encoding', 'NAME')}, ` +
-      'such as windows-1250, windows-1251, windows-1252, macintosh or shift_jis.',
-  );
+  return sequences >= (whole.replace(UTF8_SEQUENCE, '').match(/[\x80-\xff]/g)?.length ?? 0);
 }
 
 /** Decodes text of unknown encoding. ASCII passes through, and the first lines with other bytes decide the encoding. */
-async function* decodeUnmarked(chunks: Chunks, name: string): Chunks {
+async function* decodeUnmarked(chunks: Chunks, name: string, codePage: CodePage): Chunks {
   let held = NO_TEXT;
   let transcode: Transcoder | undefined;
-  let isLegacy = false;
   const decodeHeld = () => {
-    const encoding = narrowEncodingOf(held, name);
-    isLegacy = encoding !== 'utf-8';
-    transcode = transcoderFor(encoding);
+    const evidence = held.subarray(0, EVIDENCE_BYTES);
+    codePage.isUsed = !isMostlyUtf8(evidence);
+    if (codePage.isUsed) codePage.name ??= guessCodePage(evidence, name);
+    transcode = transcoderFor(codePage.isUsed ? codePage.name! : 'utf-8');
     return transcode(held);
   };
   for await (const chunk of chunks) {
-    if (isLegacy && !isAscii(chunk) && isUtf8(chunk)) {
+    if (codePage.isUsed && !isAscii(chunk) && isUtf8(chunk)) {
       const advice = `Split it, or name the encoding with ${flag('encoding', 'NAME')}.`;
-      throw new JournalError('INVALID_INPUT', `${name} begins in Windows-1252 and goes on in UTF-8. ${advice}`);
+      throw new JournalError('INVALID_INPUT', `${name} begins in ${codePage.name} and goes on in UTF-8. ${advice}`);
     }
     if (transcode) yield transcode(chunk);
     else if (held.length === 0 && isAscii(chunk)) yield chunk;
     else {
-      const ascii = held.length > 0 ? 0 : Math.max(0, chunk.findIndex((byte) => byte > 127) - 1);
+      const first = chunk.findIndex((byte) => byte > 127);
+      const ascii =
+        held.length > 0
+          ? 0
+          : Math.max(0, first - WORD_BYTES, chunk.lastIndexOf('\n', first) + 1, chunk.lastIndexOf('\r', first) + 1);
       if (ascii > 0) yield chunk.subarray(0, ascii);
       held = Buffer.concat([held, chunk.subarray(ascii)]);
       if (held.length >= EVIDENCE_BYTES || held.includes('\n', 1) || held.includes('\r', 1)) yield decodeHeld();
@@ -130,11 +131,16 @@ async function* decodeUnmarked(chunks: Chunks, name: string): Chunks {
  * Converts text to UTF-8 and removes its byte-order mark. A mark overrides `encoding`. The result may contain invalid
  * sequences.
  */
-export async function* decodeText(bytes: Chunks, name: string, encoding: string | undefined): Chunks {
+export async function* decodeText(
+  bytes: Chunks,
+  name: string,
+  encoding: string | undefined,
+  codePage: CodePage,
+): Chunks {
   const [firstBytes, chunks] = await peek(bytes, (start) => start.length >= 4 || start.at(-1) === 0x0a);
   const mark = markOf(firstBytes);
   const known = mark?.[1] ?? encoding ?? wideEncodingOf(firstBytes);
-  if (!known) return yield* decodeUnmarked(chunks, name);
+  if (!known) return yield* decodeUnmarked(chunks, name, codePage);
   const transcode = transcoderFor(known);
   let markBytes = (mark?.[0].length ?? 0) / 2;
   for await (const chunk of chunks) {

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { JournalError } from '@arrow-journal/ipc';
 import { flag } from '../base/options.ts';
+import type { Warning } from '../base/warnings.ts';
 import type { StructBuilder } from '../build/nested-builders.ts';
 import type { Profile } from '../infer/profile.ts';
 import { BadRow } from '../values/problem.ts';
@@ -40,6 +41,11 @@ export abstract class Records {
   abstract build(rows: StructBuilder): void;
   /** Returns an independent scanner that starts at the same point, to look ahead in the window. */
   abstract fork(): Records;
+
+  /** Describes the lines so far that might have been rows, and were not taken as such. */
+  passedOver(): Warning[] {
+    return [];
+  }
 
   next(): boolean {
     this.syntaxError = undefined;

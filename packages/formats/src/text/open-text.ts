@@ -2,18 +2,24 @@ import { JournalError } from '@arrow-journal/ipc';
 import { flag, type InputSettings } from '../base/options.ts';
 import { type CsvLayout, findLayout } from '../csv/layout.ts';
 import { CsvRecords } from '../csv/records.ts';
-import { decodeText } from '../input/decode.ts';
+import { type CodePage, decodeText } from '../input/decode.ts';
 import type { Content, Input } from '../input/input.ts';
 import { formatOfInput } from '../input/recognise.ts';
 import { JsonArrayRecords, JsonLinesRecords } from '../json/records.ts';
 import type { Records } from '../scan/records.ts';
 import { TextWindow } from '../scan/window.ts';
 
+export interface TextSettings extends InputSettings {
+  /** The code page to take if the text is not Unicode, because an earlier read took it. */
+  readonly codePage?: string | undefined;
+}
+
 /** A text input whose syntax has been detected, ready to scan its first row. */
 export interface OpenText {
   readonly records: Records;
   /** The layout of a CSV input. It is undefined for JSON. */
   readonly layout: CsvLayout | undefined;
+  readonly codePage: CodePage;
 }
 
 const OBJECTS = /^\s*\{\s*["}]/;
@@ -46,26 +52,27 @@ function syntaxOf(window: TextWindow, name: string, { format }: InputSettings): 
 export async function openText(
   input: Input,
   content: Content,
-  settings: InputSettings,
+  settings: TextSettings,
   known: readonly string[],
 ): Promise<OpenText> {
-  const window = new TextWindow(decodeText(content.chunks, input.name, settings.encoding), !input.file);
+  const codePage = { name: settings.codePage };
+  const window = new TextWindow(decodeText(content.chunks, input.name, settings.encoding, codePage), !input.file);
   const delimiter = settings.delimiter ?? (settings.format === 'tsv' ? '\t' : undefined);
   const fallback = formatOfInput(input.name) === 'tsv' ? '\t' : settings.decimal === ',' ? ';' : ',';
   const lines = new JsonLinesRecords(window);
   try {
     while (await lines.advance()) {
       const syntax = syntaxOf(window, input.name, settings);
-      if (syntax === 'lines') return { records: lines, layout: undefined };
-      if (syntax === 'array') return { records: new JsonArrayRecords(window), layout: undefined };
+      if (syntax === 'lines') return { records: lines, layout: undefined, codePage };
+      if (syntax === 'array') return { records: new JsonArrayRecords(window), layout: undefined, codePage };
       const layout = syntax && findLayout(window, { ...settings, delimiter, fallback, known });
       if (!layout) continue;
       const records = new CsvRecords(window, layout);
       await records.seek(layout.dataPosition, layout.dataLine);
-      return { records, layout };
+      return { records, layout, codePage };
     }
     lines.at = window.bytes.length;
-    return { records: lines, layout: undefined };
+    return { records: lines, layout: undefined, codePage };
   } catch (error) {
     await window.close();
     throw error;

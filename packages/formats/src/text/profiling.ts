@@ -1,5 +1,4 @@
 import { hasCode } from '@arrow-journal/ipc';
-import type { InputSettings } from '../base/options.ts';
 import { Profile } from '../infer/profile.ts';
 import { resolveConventions, resolvedProfile } from '../infer/resolve.ts';
 import type { Input } from '../input/input.ts';
@@ -7,7 +6,7 @@ import { recognise } from '../input/recognise.ts';
 import { matchNames } from '../scan/names.ts';
 import type { Records } from '../scan/records.ts';
 import { Conventions } from '../values/conventions.ts';
-import { type OpenText, openText } from './open-text.ts';
+import { type OpenText, openText, type TextSettings } from './open-text.ts';
 
 export interface ProfilingContext {
   readonly known: readonly string[];
@@ -45,7 +44,7 @@ export function profileWindow(records: Records, rows: Profile): void {
 /** Profiles every row of a file. Returns undefined if the file is not CSV or JSON. */
 export async function profileFile(
   input: Input,
-  settings: InputSettings,
+  settings: TextSettings,
   context: ProfilingContext,
 ): Promise<{ rows: Profile; delimiter: string | undefined } | undefined> {
   const content = await input.open(settings.signal);
@@ -75,7 +74,7 @@ export async function profileFile(
  */
 export async function profileFiles(
   inputs: readonly Input[],
-  settings: InputSettings,
+  settings: TextSettings,
   context: ProfilingContext,
 ): Promise<Profile> {
   const all = new Profile();

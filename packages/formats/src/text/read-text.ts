@@ -2,12 +2,17 @@ import { hasCode, JournalError } from '@arrow-journal/ipc';
 import { throwIfAborted } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
 import { flag, type InputSettings } from '../base/options.ts';
+import { warnerFor } from '../base/warnings.ts';
+import { describeHeader } from '../csv/header.ts';
 import { CHUNK_BYTES } from '../input/chunks.ts';
+import { WESTERN } from '../input/code-page.ts';
 import type { Content, Input } from '../input/input.ts';
+import { matchNames } from '../scan/names.ts';
 import { BadRow, quoted } from '../values/problem.ts';
 import { type OpenText, openText } from './open-text.ts';
 import { ChangedInput, type OpenLine, openLineOf, type ResumePoint, returnTo } from './resume-point.ts';
 import { RowSink, type Target } from './row-sink.ts';
+import { TextWarnings } from './text-warnings.ts';
 
 export interface Reject {
   readonly line: number;
@@ -31,7 +36,10 @@ export interface TextJob extends Target {
   readonly from?: ResumePoint | undefined;
   /** If true, a bad row is returned as a reject. Otherwise it ends the read with an error. */
   readonly keepsRejects?: boolean | undefined;
-
+  /** If true, every warning comes before the rows that follow its cause, even if its count is not complete yet. */
+  readonly warnsAtOnce?: boolean | undefined;
+  /** If true, a detected header must name at least one of the `fields`. */
+  readonly needsKnownName?: boolean | undefined;
   /** Added to the message for a bad row. */
   readonly badRowAdvice?: string | undefined;
 }
@@ -49,6 +57,7 @@ class TextReader {
   readonly #text: OpenText;
   readonly #job: TextJob;
   readonly #sink: RowSink;
+  readonly #warnings: TextWarnings;
   #rejects: Reject[] = [];
   /** Set if the next row was already stored or rejected while it had no line end. */
   #openLine: OpenLine | undefined;
@@ -60,12 +69,27 @@ class TextReader {
     this.#input = input;
     this.#text = text;
     this.#job = job;
+    this.#warnings = new TextWarnings(text, warnerFor(input.name, settings.onWarning));
     this.#sink = new RowSink(input, text, settings, job);
     this.#openLine = job.from?.openLine;
     this.#hasPassedRow = job.from !== undefined;
   }
 
   async *parts(signal: AbortSignal | undefined): AsyncGenerator<TextPart, void> {
+    const { warnsAtOnce } = this.#job;
+    try {
+      for await (const part of this.#parts(signal)) {
+        if (part.batch.numRows > 0 || part.rejects.length > 0) this.#warnings.flush();
+        if (warnsAtOnce) this.#warnings.flushPassedOver();
+        yield part;
+      }
+      if (!this.#job.from) this.#warnings.flush();
+    } finally {
+      if (!warnsAtOnce) this.#warnings.flushPassedOver();
+    }
+  }
+
+  async *#parts(signal: AbortSignal | undefined): AsyncGenerator<TextPart, void> {
     const { records } = this.#text;
     await this.#sink.start();
     for (;;) {
@@ -148,7 +172,7 @@ class TextReader {
   }
 
   #part(): TextPart {
-    const { records, layout } = this.#text;
+    const { records, layout, codePage } = this.#text;
     const { window, at, line } = records;
     const rejects = this.#rejects;
     this.#rejects = [];
@@ -157,6 +181,7 @@ class TextReader {
       line,
       checksum: window.checksumTo(at),
       openLine: this.#openLine,
+      encoding: codePage.isUsed ? codePage.name : 'utf-8',
       delimiter: layout?.delimiter,
       quote: layout?.quote,
       escape: layout?.escape,
@@ -181,6 +206,16 @@ async function opensAfresh(input: Input, settings: InputSettings, known: readonl
   }
 }
 
+/** A first row of text that names no known column is more likely to be data than a header of only new columns. */
+function checkSomeNameIsKnown({ layout }: OpenText, known: readonly string[]): void {
+  if (!layout || known.length === 0 || matchNames(layout.names, known).some((match) => match >= 0)) return;
+  throw new JournalError(
+    'SCHEMA_MISMATCH',
+    `Line ${layout.headerLine}: None of ${describeHeader(layout.names)} is a column of the journal. ` +
+      `If the file has no header, use ${flag('headerLine', '0')}. If these are new columns, give this line's number instead, and evolveSchema.`,
+  );
+}
+
 /** Reads CSV or JSON. Before it throws for a bad row, it yields the rows that came before. */
 export async function* readText(
   input: Input,
@@ -191,6 +226,7 @@ export async function* readText(
   const { from } = job;
   const settings = {
     ...given,
+    codePage: from && from.encoding !== 'utf-8' ? (from.encoding ?? WESTERN) : undefined,
     delimiter: given.delimiter ?? from?.delimiter,
     quote: given.quote ?? from?.quote,
     escape: given.escape ?? from?.escape,
@@ -203,6 +239,7 @@ export async function* readText(
   });
   try {
     if (from && !(await returnTo(text.records, from))) throw new ChangedInput(input.name);
+    if (job.needsKnownName && settings.headerLine === undefined) checkSomeNameIsKnown(text, known);
     yield* new TextReader(input, text, settings, job).parts(settings.signal);
   } finally {
     await text.records.window.close();

@@ -19,6 +19,8 @@ export interface ResumePoint {
   /** The CRC-32 of the text before `position`. */
   readonly checksum: number;
   readonly openLine?: OpenLine | undefined;
+  /** The code page that was guessed, or `utf-8` if none was. Release 1 left it out, and guessed only Windows-1252. */
+  readonly encoding?: string | undefined;
   /** The layout of a CSV file is stored, so that it is not detected differently after the file has grown. */
   readonly delimiter?: string | undefined;
   readonly quote?: string | undefined;
