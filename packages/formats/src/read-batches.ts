@@ -30,7 +30,7 @@ async function* batchesOf(
   const format = recognise(input.name, content.firstBytes, settings.format);
   const parts =
     format === 'text'
-      ? readText(input, content, settings, { fields: schema?.columns ?? [], allowsNulls: false })
+      ? readText(input, content, settings, { fields: schema?.columns ?? [] })
       : readColumnar(input, content, format, settings);
   let empty: RecordBatch | undefined;
   let hasRows = false;

@@ -1,4 +1,4 @@
-import { parseType, TIME_UNITS } from '@arrow-journal/ipc';
+import { type FieldLike, parseField, TIME_UNITS } from '@arrow-journal/ipc';
 import {
   checkBoolean,
   checkChoice,
@@ -50,7 +50,7 @@ export interface InputOptions {
 }
 
 export interface InputSettings extends Omit<InputOptions, 'types'> {
-  readonly types: ReadonlyMap<string, DataType>;
+  readonly types: ReadonlyMap<string, FieldLike>;
 }
 
 export const INPUT_OPTIONS = [
@@ -97,14 +97,16 @@ function checkEncoding(label: string | undefined): string | undefined {
   }
 }
 
-function checkTypes(types: InputOptions['types'] = {}): Map<string, DataType> {
+function checkTypes(types: InputOptions['types'] = {}): Map<string, FieldLike> {
   if (typeof types !== 'object' || types === null || Symbol.iterator in types) {
     throw invalidOption('The option "types" must be an object such as { zip: "string" }.');
   }
   return new Map(
     Object.entries(types).map(([name, type]) => [
       name,
-      typeof type === 'object' && type?.typeId !== undefined ? type : parseType(String(type)),
+      typeof type === 'object' && type?.typeId !== undefined
+        ? { name, type, nullable: true }
+        : parseField(name, String(type)),
     ]),
   );
 }

@@ -1,7 +1,9 @@
-import type { ColumnSpec } from '@arrow-journal/ipc';
+import { type ColumnSpec, isJson as isJsonField } from '@arrow-journal/ipc';
 import { Type } from 'apache-arrow';
 import type { Conventions } from '../values/conventions.ts';
 import type { Builder } from './builder.ts';
+import type { ColumnRules } from './encoder.ts';
+import { JsonBuilder } from './json-builder.ts';
 import { ListBuilder, MapBuilder, StructBuilder } from './nested-builders.ts';
 import { exactEncoder, floatEncoder } from './number-encoders.ts';
 import {
@@ -28,17 +30,18 @@ const ENCODERS: Partial<Record<Type, typeof exactEncoder>> = {
 
 /**
  * Creates the builder for a column. `spec` must contain no dictionary. If `isJson`, numbers cannot have decimal commas
- * or thousands separators. `isGiven` means that the user chose the type.
+ * or thousands separators.
  */
-export function builderFor(spec: ColumnSpec, conventions: Conventions, isJson: boolean, isGiven: boolean): Builder {
-  const children = () => spec.children.map((child) => builderFor(child, conventions, true, isGiven));
+export function builderFor(spec: ColumnSpec, conventions: Conventions, isJson: boolean, rules: ColumnRules): Builder {
+  const children = () => spec.children.map((child) => builderFor(child, conventions, true, rules));
   switch (spec.layout) {
     case 'bits':
       return new BooleanBuilder(spec);
     case 'fixed':
-      return new FixedBuilder(spec, ENCODERS[spec.type.typeId as Type]!(spec, conventions, isJson, isGiven));
+      return new FixedBuilder(spec, ENCODERS[spec.type.typeId as Type]!(spec, conventions, isJson, rules));
     case 'bytes':
-      return spec.isText ? new TextBuilder(spec) : new BinaryBuilder(spec);
+      if (isJsonField(spec)) return new JsonBuilder(spec);
+      return spec.isText ? new TextBuilder(spec, rules.onText) : new BinaryBuilder(spec);
     case 'struct':
       return new StructBuilder(spec, children());
     case 'list':

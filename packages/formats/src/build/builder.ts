@@ -4,6 +4,9 @@ import { BadRow } from '../values/problem.ts';
 
 /** Builds a column from CSV fields or JSON values. An append throws `BadRow` if the value does not fit. */
 export abstract class Builder extends ColumnBuilder {
+  /** True for the journal's time column, which takes no null even if it is nullable. */
+  isTimeColumn = false;
+
   /** Parses the UTF-8 text from `start` to `end`, and adds its value. */
   abstract appendText(bytes: Buffer, start: number, end: number): void;
 
@@ -19,6 +22,7 @@ export abstract class Builder extends ColumnBuilder {
 
   appendNull(): void {
     const { nullable, path } = this.spec;
+    if (this.isTimeColumn) throw new BadRow('mismatch', 'The value is missing, and every row needs a time.', path);
     if (!nullable) throw new BadRow('mismatch', 'The value is missing, and the column is not nullable.', path);
     this.pad();
   }

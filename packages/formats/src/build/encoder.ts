@@ -1,5 +1,15 @@
 import type { Problem } from '../values/problem.ts';
 
+/** How the values of one column, and of its nested fields, are taken. */
+export interface ColumnRules {
+  /** True if the user chose the type. */
+  readonly isGiven?: boolean | undefined;
+  /** Called for a number that a Float64 rounds. It may throw `BadRow`. */
+  readonly onRounded?: ((path: string, text: string) => void) | undefined;
+  /** Called for a JSON value that is stored as text although it is not a string. */
+  readonly onText?: ((path: string, text: () => string) => void) | undefined;
+}
+
 /**
  * Parses the text from `start` to `end` and writes its value at byte `at` of `view`. Returns a problem if it cannot.
  */

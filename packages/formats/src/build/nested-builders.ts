@@ -59,8 +59,12 @@ export class StructBuilder extends NestedBuilder {
 
   #unknown(key: string): BadRow {
     const { path } = this.spec;
-    if (path === '') return new BadRow('unknownKey', 'The column is unknown.', key);
-    return new BadRow('mismatch', `The key ${quoted(key)} is not in the column's type.`, path);
+    if (path === '') return new BadRow('untyped', 'The column is unknown.', key);
+    return new BadRow(
+      this.children.length > 0 ? 'unknownField' : 'untyped',
+      `The key ${quoted(key)} is not in the column's type.`,
+      path,
+    );
   }
 
   protected writeBlank(): void {

@@ -4,7 +4,7 @@ import type { Conventions } from '../values/conventions.ts';
 import { POWERS, SAFE_DIGITS } from '../values/number.ts';
 import { CODE_AS_NUMBER, type Problem } from '../values/problem.ts';
 import { floatOfWord } from '../values/words.ts';
-import { type Encoder, setBigInteger, setInteger } from './encoder.ts';
+import { type ColumnRules, type Encoder, setBigInteger, setInteger } from './encoder.ts';
 
 export function typeMismatch({ type }: ColumnSpec): Problem {
   return { reason: `does not fit the column's type, ${describeType(type)}.` };
@@ -19,10 +19,15 @@ function rangeOf({ type, width }: ColumnSpec): [least: bigint, most: bigint] {
   return [-most, most];
 }
 
-/** Encodes integers, decimals and counts of a unit, without rounding. `isGiven` means that the user chose the type. */
-export function exactEncoder(spec: ColumnSpec, conventions: Conventions, isJson: boolean, isGiven = false): Encoder {
+/** Encodes integers, decimals and counts of a unit, without rounding. */
+export function exactEncoder(
+  spec: ColumnSpec,
+  conventions: Conventions,
+  isJson: boolean,
+  { isGiven }: ColumnRules = {},
+): Encoder {
   const { number } = conventions;
-  const { width } = spec;
+  const { width, path } = spec;
   const { scale = 0 } = parametersOf(spec.type);
   const [least, most] = rangeOf(spec);
   const [leastSafe, mostSafe] = [Number(least), Number(most)];
@@ -30,7 +35,9 @@ export function exactEncoder(spec: ColumnSpec, conventions: Conventions, isJson:
   const refusesCodes = !isGiven && spec.type.typeId === Type.Int && width === 8 && least < 0n;
   const doesNotFit = typeMismatch(spec);
   return (bytes, start, end, view, at) => {
-    const problem = isJson ? conventions.readPlainNumber(bytes, start, end) : conventions.readNumber(bytes, start, end);
+    const problem = isJson
+      ? conventions.readPlainNumber(bytes, start, end)
+      : conventions.readNumber(bytes, start, end, path);
     if (problem) return problem;
     if (refusesCodes && number.isCode) return CODE_AS_NUMBER;
     const shift = number.exponent + scale;
@@ -57,15 +64,25 @@ function setFloat(view: DataView, at: number, width: number, value: number): num
 }
 
 /** Rounds fractions to the nearest float. It refuses overflow, and an integer that the float cannot hold exactly. */
-export function floatEncoder(spec: ColumnSpec, conventions: Conventions, isJson: boolean): Encoder {
+export function floatEncoder(
+  spec: ColumnSpec,
+  conventions: Conventions,
+  isJson: boolean,
+  { onRounded }: ColumnRules = {},
+): Encoder {
   const { number } = conventions;
-  const { width } = spec;
+  const { width, path } = spec;
   const doesNotFit = typeMismatch(spec);
   return (bytes, start, end, view, at) => {
-    const problem = isJson ? conventions.readPlainNumber(bytes, start, end) : conventions.readNumber(bytes, start, end);
+    const problem = isJson
+      ? conventions.readPlainNumber(bytes, start, end)
+      : conventions.readNumber(bytes, start, end, path);
     if (!problem) {
       const value = number.toDouble();
       const stored = setFloat(view, at, width, value);
+      if (onRounded && width === 8 && !number.isWhole && Number.isFinite(value) && !number.fitsDouble()) {
+        onRounded(path, bytes.toString('utf8', start, end));
+      }
       const isKept = !number.isWhole || (number.fitsDouble() && stored === value);
       return Number.isFinite(stored) && isKept ? undefined : doesNotFit;
     }

@@ -6,10 +6,11 @@ import {
   nullColumn,
   OffsetBuffer,
 } from '@arrow-journal/ipc';
-import { badValue, type Problem } from '../values/problem.ts';
+import { type JsonTokens, Token } from '../values/json-tokens.ts';
+import { BadRow, badValue, type Problem, quoted } from '../values/problem.ts';
 import { booleanOfWord, isNullWord, scanBoolean, trimEnd, trimStart } from '../values/words.ts';
 import { Builder } from './builder.ts';
-import type { Encoder } from './encoder.ts';
+import type { ColumnRules, Encoder } from './encoder.ts';
 import { typeMismatch } from './number-encoders.ts';
 
 /** Builds fixed-width columns. Spaces around a value are ignored. */
@@ -69,6 +70,22 @@ export class BooleanBuilder extends FixedBuilder {
 export class TextBuilder extends Builder {
   readonly #offsets = new OffsetBuffer();
   readonly #values = new GrowableBuffer();
+  readonly #onText: ColumnRules['onText'];
+
+  constructor(spec: ColumnSpec, onText?: ColumnRules['onText']) {
+    super(spec);
+    this.#onText = onText;
+  }
+
+  override appendJson(tokens: JsonTokens, token: number): void {
+    const kind = tokens.kind(token);
+    if (kind !== Token.String && kind !== Token.EscapedString && kind !== Token.Null) this.#reportText(tokens, token);
+    super.appendJson(tokens, token);
+  }
+
+  #reportText(tokens: JsonTokens, token: number): void {
+    this.#onText?.(this.spec.path, () => tokens.text(token));
+  }
 
   appendText(bytes: Buffer, start: number, end: number): void {
     let at = this.#offsets.startOf(this.length);
@@ -126,12 +143,14 @@ export class OnlyNullsBuilder extends Builder {
   appendText(bytes: Buffer, start: number, end: number): void {
     const text = bytes.toString('utf8', start, end);
     const reason = `cannot be read from text into a column of type ${describeType(this.spec.type)}.`;
+    if (this.spec.layout === 'null') throw new BadRow('untyped', `${quoted(text)} ${reason}`, this.spec.path);
     if (!isNullWord(text)) throw badValue(this.spec.path, text, { reason });
     this.pad();
   }
 
   override appendNull(): void {
-    this.pad();
+    if (this.isTimeColumn) super.appendNull();
+    else this.pad();
   }
 
   protected writeBlank(): void {}

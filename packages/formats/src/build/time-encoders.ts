@@ -46,10 +46,10 @@ function setDays(view: DataView, at: number, { seconds, nanoseconds }: IsoTimePa
  * Converts the number just scanned to `conventions.time`: as a count since 1970 if `epochUnit` is set, or else as a
  * date such as 20260403.
  */
-function readNumericTime(conventions: Conventions, text: string): Problem | undefined {
+function readNumericTime(conventions: Conventions, text: string, column: string): Problem | undefined {
   const { number, time, epochUnit } = conventions;
   if (epochUnit === undefined) {
-    const isDate = /^(?:19|20)\d{6}$/.test(text) && !conventions.readTime(text.replace(/(..)(..)$/, '-$1-$2'));
+    const isDate = /^(?:19|20)\d{6}$/.test(text) && !conventions.readTime(text.replace(/(..)(..)$/, '-$1-$2'), column);
     return isDate ? undefined : AMBIGUOUS_EPOCH;
   }
   const total = number.toBigInt(9 - TIME_UNITS[epochUnit]!.scale);
@@ -75,7 +75,7 @@ export function instantEncoder(spec: ColumnSpec, conventions: Conventions): Enco
     if (!scanIsoBytes(bytes, start, end, parts)) {
       const text = bytes.toString('utf8', start, end);
       const isNumber = !conventions.readPlainNumber(bytes, start, end);
-      const problem = isNumber ? readNumericTime(conventions, text) : conventions.readTime(text);
+      const problem = isNumber ? readNumericTime(conventions, text, spec.path) : conventions.readTime(text, spec.path);
       if (problem) return problem;
     }
     if (needsOffset && !parts.hasZone) return noOffset;

@@ -120,8 +120,9 @@ export class CsvRecords extends FieldScanner {
   observe({ members }: Profile): void {
     for (let field = 0; field < members.length; field++) {
       const profile = members[field]!;
-      if (!profile.isText)
-        observeField(profile, this.window.bytes, this.starts[field]!, this.ends[field]!, this.startLine);
+      if (profile.isSettled) continue;
+      const start = this.quoting[field] === Quoting.None ? this.#valueStart(field) : this.starts[field]!;
+      if (start >= 0) observeField(profile, this.window.bytes, start, this.ends[field]!, this.startLine);
     }
   }
 

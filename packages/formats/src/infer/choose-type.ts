@@ -1,6 +1,9 @@
+import { parseField, widerType } from '@arrow-journal/ipc';
 import * as arrow from 'apache-arrow';
 import { type DataType, Field, TimeUnit } from 'apache-arrow';
+import type { Warning } from '../base/warnings.ts';
 import { type Profile, Seen } from './profile.ts';
+import { whyText } from './why-text.ts';
 
 const KINDS = Seen.Text | Seen.Boolean | Seen.Number | Seen.Date | Seen.Clock | Seen.List | Seen.Struct;
 
@@ -24,8 +27,8 @@ function numberType(profile: Profile): DataType {
   return wholeDigits + scale > 38 ? new arrow.Decimal(scale, 76, 256) : new arrow.Decimal(scale, 38, 128);
 }
 
-/** Chooses the type of a new column. It prefers wide types, because later files must fit them too. */
-export function chooseType(profile: Profile): DataType {
+/** The type for values that are not nested. It prefers wide types, because later files must fit them too. */
+export function scalarType(profile: Profile): DataType {
   const unit = profile.has(Seen.Nanoseconds) ? TimeUnit.NANOSECOND : TimeUnit.MICROSECOND;
   switch (kindOf(profile)) {
     case Seen.Boolean:
@@ -37,13 +40,44 @@ export function chooseType(profile: Profile): DataType {
       return new arrow.Timestamp(unit, profile.has(Seen.Zone) ? 'UTC' : null);
     case Seen.Clock:
       return new arrow.Time(unit, 64);
-    case Seen.List:
-      return new arrow.List(new Field('item', chooseType(profile.item!), true));
-    case Seen.Struct: {
-      const fields = profile.members.map((member, at) => new Field(profile.keys.names[at]!, chooseType(member), true));
-      return fields.length > 0 ? new arrow.Struct(fields) : new arrow.Utf8();
-    }
     default:
       return new arrow.Utf8();
   }
+}
+
+export interface TypeRules {
+  /** If true, a field without values is `Null` and one of only `{}` is an empty struct. Otherwise both are text. */
+  readonly leavesTypesOpen: boolean;
+  readonly warn: (warning: Warning) => void;
+}
+
+/** Chooses the type of a new field. `path` names it in warnings. */
+export function chooseField(name: string, path: string, profile: Profile, rules: TypeRules): Field {
+  const child = (key: string, values: Profile) => chooseField(key, `${path}.${key}`, values, rules);
+  const kind = kindOf(profile);
+  if (profile.isKeyedByData) return parseField(name, 'json');
+  if (kind === Seen.List) return new Field(name, new arrow.List(child('item', profile.item!)), true);
+  if (kind === Seen.Struct && (profile.members.length > 0 || rules.leavesTypesOpen)) {
+    const fields = profile.members.map((member, at) => child(profile.keys.names[at]!, member));
+    return new Field(name, new arrow.Struct(fields), true);
+  }
+  if (profile.seen === 0 && rules.leavesTypesOpen) return new Field(name, new arrow.Null(), true);
+  const type = scalarType(profile);
+  const warning = type.typeId === arrow.Type.Utf8 && whyText(profile, path);
+  if (warning) rules.warn(warning);
+  return new Field(name, type, true);
+}
+
+/** A type that holds the values of `type` and those of `profile`. Returns undefined unless it is wider than `type`. */
+export function widenedType(type: DataType, profile: Profile): DataType | undefined {
+  let needed = scalarType(profile);
+  const digits = profile.wholeDigits + profile.scale;
+  if (arrow.DataType.isTimestamp(needed) && arrow.DataType.isTimestamp(type)) {
+    needed = new arrow.Timestamp(needed.unit, type.timezone);
+  } else if ([type, needed].some(arrow.DataType.isDecimal) && kindOf(profile) === Seen.Number) {
+    if (profile.has(Seen.FloatWord) || digits > 76) return undefined;
+    needed = new arrow.Decimal(profile.scale, Math.max(1, digits), digits > 38 ? 256 : 128);
+  }
+  const wider = widerType(type, needed);
+  return wider === type ? undefined : wider;
 }

@@ -1,4 +1,5 @@
 import { JournalError } from '@arrow-journal/ipc';
+import { flag } from '../base/options.ts';
 import { scanIsoBytes } from '../values/iso-bytes.ts';
 import { type JsonTokens, Token } from '../values/json-tokens.ts';
 import { COMMA, NumberText, POINT, scanGrouped } from '../values/number.ts';
@@ -6,14 +7,21 @@ import { ANY_ORDER, TimeText } from '../values/time.ts';
 import { floatOfWord, isNullWord, scanBoolean, trimEnd, trimStart } from '../values/words.ts';
 import { MAX_COLUMNS, Profile, Seen } from './profile.ts';
 
-/** A nested object with more distinct keys than this uses data as its keys, so it is stored as JSON text. */
-const MAX_NESTED_KEYS = 1000;
+const IPV4 = /^(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)(?:\.(?!$)|$)){4}$/;
 
 const number = new NumberText();
 const time = new TimeText();
 
-function noteText(profile: Profile): void {
+// The functions that record one value return its kind, or 0 if it has none or does not parse.
+
+function noteText(profile: Profile): number {
   profile.seen |= profile.isTimeColumn ? Seen.TextInTimeColumn : Seen.Text;
+  return Seen.Text;
+}
+
+function note(profile: Profile, seen: number): number {
+  profile.seen |= seen;
+  return seen;
 }
 
 /** Records the magnitude and precision of `number` in the profile. */
@@ -32,107 +40,114 @@ function noteDigits(profile: Profile): void {
   if (-exponent > profile.scale) profile.scale = -exponent;
 }
 
-/** Records a number such as 1,234.5, 1 234 or −5. Returns false if the text is not one. */
-function observeGrouped(profile: Profile, text: string, line: number): boolean {
+/** Records a number such as 1,234.5, 1 234 or −5. */
+function observeGrouped(profile: Profile, text: string, line: number): number {
   const fitsComma = scanGrouped(number, text, COMMA);
   const fitsPoint = scanGrouped(number, text, POINT);
-  if ((!fitsComma && !fitsPoint) || number.hasLeadingZero) return false;
+  if ((!fitsComma && !fitsPoint) || number.hasLeadingZero) return 0;
   if (fitsComma && fitsPoint && /[.,]/.test(text)) {
     profile.seen |= Seen.Number | Seen.Negative | (text.includes('.') ? Seen.EitherPoint : Seen.EitherComma);
   } else if (fitsComma && fitsPoint) profile.seen |= text.includes(' ') ? Seen.SpacedGroups : Seen.Number;
   else if (fitsPoint) profile.seen |= Seen.Number | Seen.DecimalPoint;
-  else profile.seen |= number.isWhole ? Seen.DottedGroups : Seen.Number | Seen.DecimalComma;
+  else if (number.isWhole) profile.seen |= Seen.DottedGroups | (IPV4.test(text) ? 0 : Seen.NotAddress);
+  else profile.seen |= Seen.Number | Seen.DecimalComma;
   if (fitsComma) profile.example ??= { text, line };
   noteDigits(profile);
-  return true;
+  // Groups alone may be an address or a telephone number.
+  return profile.has(Seen.Number) ? Seen.Number : Seen.Text;
 }
 
 /** Records `time` in the profile. `kind` is `Seen.Date` or `Seen.Clock`. */
-function noteTime(profile: Profile, kind: number): void {
+function noteTime(profile: Profile, kind: number): number {
   const { hasTime, hasZone, nanoseconds } = time.parts;
   profile.seen |= kind | (hasTime ? Seen.TimeOfDay : 0) | (hasZone ? Seen.Zone : 0);
   if (nanoseconds % 1000 !== 0) profile.seen |= Seen.Nanoseconds;
+  return kind;
 }
 
-function observeTime(profile: Profile, text: string, line: number): boolean {
-  if (time.scan(text, ANY_ORDER)) {
-    noteTime(profile, Seen.Date);
-    profile.orders &= time.orders;
-    if (time.isAmbiguous) profile.example ??= { text, line };
-  } else if (/:.*:|m$/i.test(text) && time.scanClock(text)) noteTime(profile, Seen.Clock);
-  else return false;
-  return true;
+function observeTime(profile: Profile, text: string, line: number): number {
+  if (!time.scan(text, ANY_ORDER))
+    return /:.*:|m$/i.test(text) && time.scanClock(text) ? noteTime(profile, Seen.Clock) : 0;
+  profile.orders &= time.orders;
+  if (time.isAmbiguous || time.assumesDayFirst) profile.example ??= { text, line };
+  return noteTime(profile, Seen.Date);
 }
 
-function observeNumber(profile: Profile, bytes: Buffer, start: number, end: number, line: number): void {
+function observeNumber(profile: Profile, bytes: Buffer, start: number, end: number, line: number): number {
   const { mark, couldBeGrouped } = number;
-  if (number.isCode) {
-    noteText(profile);
-    return;
-  }
+  if (number.isCode) return noteText(profile);
   profile.seen |= Seen.Number;
   if (!couldBeGrouped) noteDigits(profile);
   else if (number.isNegative) profile.seen |= Seen.Negative;
-  if (mark === 0) return;
+  if (mark === 0) return Seen.Number;
   if (couldBeGrouped) profile.seen |= mark === POINT ? Seen.EitherPoint : Seen.EitherComma;
   else profile.seen |= mark === POINT ? Seen.DecimalPoint : Seen.DecimalComma;
   if (couldBeGrouped || mark === COMMA) profile.example ??= { text: bytes.toString('latin1', start, end), line };
+  return Seen.Number;
 }
 
-/** Records a CSV field in the profile of its column. */
+function observeTrimmed(profile: Profile, bytes: Buffer, start: number, end: number, line: number): number {
+  if (number.scan(bytes, start, end)) return observeNumber(profile, bytes, start, end, line);
+  if (scanIsoBytes(bytes, start, end, time.parts)) return noteTime(profile, Seen.Date);
+  if (scanBoolean(bytes, start, end) !== undefined) return note(profile, Seen.Boolean);
+  const text = bytes.toString('utf8', start, end);
+  const bare = text.trim();
+  if (bare !== text) return observeTrimmed(profile, Buffer.from(bare), 0, Buffer.byteLength(bare), line);
+  const kind = observeTime(profile, text, line) || observeGrouped(profile, text, line);
+  if (kind !== 0) return kind;
+  if (isNullWord(text)) profile.seen |= text === '' ? Seen.EmptyString : Seen.NullWord;
+  else if (floatOfWord(text) !== undefined) profile.seen |= Seen.FloatWord;
+  else return noteText(profile);
+  return 0;
+}
+
+/** Records a CSV field that is not null in the profile of its column. */
 export function observeField(profile: Profile, bytes: Buffer, from: number, to: number, line: number): void {
   const start = trimStart(bytes, from, to);
   const end = trimEnd(bytes, start, to);
-  if (start === end) return;
-  if (number.scan(bytes, start, end)) observeNumber(profile, bytes, start, end, line);
-  else if (scanIsoBytes(bytes, start, end, time.parts)) noteTime(profile, Seen.Date);
-  else if (scanBoolean(bytes, start, end) !== undefined) profile.seen |= Seen.Boolean;
-  else {
-    const text = bytes.toString('utf8', start, end);
-    const bare = text.trim();
-    if (bare !== text) observeField(profile, Buffer.from(bare), 0, Buffer.byteLength(bare), line);
-    else if (observeTime(profile, text, line) || isNullWord(text) || observeGrouped(profile, text, line)) return;
-    else if (floatOfWord(text) !== undefined) profile.seen |= Seen.FloatWord;
-    else noteText(profile);
-  }
+  const kind = observeTrimmed(profile, bytes, start, end, line);
+  if (kind !== 0) profile.count(kind, bytes, start, end, line);
 }
 
-function observeString(profile: Profile, text: string, line: number): void {
+function observeString(profile: Profile, text: string, line: number): number {
+  const kind = observeTime(profile, text, line);
+  if (kind === Seen.Date && (time.order !== 0 || /^\d{4}\.\d+\.\d+$/.test(text))) profile.seen |= Seen.LocalDate;
+  if (kind !== 0) return kind;
   if (text === '') profile.seen |= Seen.EmptyString;
-  else if (observeTime(profile, text, line)) return;
   else if (/^(?:NaN|-?Infinity)$/.test(text)) profile.seen |= Seen.FloatWord;
-  else noteText(profile);
+  else return noteText(profile);
+  return 0;
 }
 
-function observeJson(profile: Profile, tokens: JsonTokens, token: number, line: number): void {
-  if (profile.isText) return;
+function observeToken(profile: Profile, tokens: JsonTokens, token: number, line: number): number {
   switch (tokens.kind(token)) {
     case Token.Null:
-      break;
+      return 0;
     case Token.Boolean:
-      profile.seen |= Seen.Boolean;
-      break;
+      return note(profile, Seen.Boolean);
     case Token.Number:
-      profile.seen |= Seen.Number;
       if (number.scan(tokens.bytes, tokens.start(token), tokens.end(token))) noteDigits(profile);
       else profile.seen |= tokens.text(token).includes('e') ? Seen.Text : Seen.FloatWord;
-      break;
+      return note(profile, Seen.Number);
     case Token.Array:
-      profile.seen |= Seen.List;
       profile.item ??= new Profile();
       for (let item = token + 1; item < tokens.after(token); item = tokens.after(item)) {
         observeJson(profile.item, tokens, item, line);
       }
-      break;
+      return note(profile, Seen.List);
     case Token.Object:
-      profile.seen |= Seen.Struct;
       observeMembers(profile, tokens, token, line);
-      if (profile.members.length > MAX_NESTED_KEYS) profile.seen |= Seen.Text;
-      break;
+      return note(profile, Seen.Struct);
     default:
-      if (scanIsoBytes(tokens.bytes, tokens.start(token), tokens.end(token), time.parts)) noteTime(profile, Seen.Date);
-      else observeString(profile, tokens.text(token), line);
+      return scanIsoBytes(tokens.bytes, tokens.start(token), tokens.end(token), time.parts)
+        ? noteTime(profile, Seen.Date)
+        : observeString(profile, tokens.text(token), line);
   }
+}
+
+function observeJson(profile: Profile, tokens: JsonTokens, token: number, line: number): void {
+  const kind = profile.isSettled ? 0 : observeToken(profile, tokens, token, line);
+  if (kind !== 0) profile.count(kind, tokens.bytes, tokens.start(token), tokens.end(token), line);
 }
 
 /** Records the members of the JSON object at `token` in the profile. */
@@ -143,8 +158,10 @@ export function observeMembers(profile: Profile, tokens: JsonTokens, token: numb
     if (index < 0) index = profile.addMember(tokens.text(key));
     if (index >= MAX_COLUMNS) {
       if (token > 0) return;
-      throw new JournalError('TOO_LARGE', `Line ${line}: The rows have over ${MAX_COLUMNS} keys. Nest some of them.`);
+      const advice = `If the keys are data, nest them under one key, and store it with ${flag('types', 'KEY=json')}.`;
+      throw new JournalError('TOO_LARGE', `Line ${line}: The rows have over ${MAX_COLUMNS} keys. ${advice}`);
     }
+    profile.keyCount++;
     observeJson(profile.members[index]!, tokens, key + 1, line);
   }
 }

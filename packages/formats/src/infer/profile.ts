@@ -38,13 +38,34 @@ export const Seen = {
   TimeOfDay: 1 << 21,
   Zone: 1 << 22,
   Nanoseconds: 1 << 23,
+
+  /** Dotted groups that cannot be an IPv4 address. */
+  NotAddress: 1 << 24,
+  /** A JSON string such as 1.2.2024 or 3/4/2026. It counts as a date only if the order of dates is given. */
+  LocalDate: 1 << 25,
+  /** A word such as NA, which is null in any column but text. */
+  NullWord: 1 << 26,
 } as const;
 
-/** An ambiguous value, kept for the error message that asks the user how to read it. */
+/** A value that is kept for a message. `file` is set if it comes from another input than the message is about. */
 export interface Example {
   readonly text: string;
   readonly line: number;
+  readonly file?: string | undefined;
 }
+
+/** How many values of one kind a column has, and the first of them. */
+export interface Tally {
+  count: number;
+  readonly first: Example;
+}
+
+/** A column with this many words, and more words than other values, is plainly text. */
+const PLAINLY_TEXT = 20;
+/** Objects use data as their keys if they have very many distinct keys, or many of which each has only a few. */
+const KEYED = { anyFill: 1000, sparse: 100, fill: 0.05 };
+
+const indexOf = (kind: number) => 31 - Math.clz32(kind);
 
 /**
  * A summary of a column's values, with all that is needed to choose its type. Its size does not grow with their number.
@@ -56,7 +77,14 @@ export class Profile {
   scale = 0;
   /** The date orders that fit every value. */
   orders = ANY_ORDER;
+  /** The first value that can be read in more than one way. */
   example: Example | undefined;
+  /** By the bit number of each kind, from `Seen.Text` to `Seen.Struct`. */
+  readonly tallies: (Tally | undefined)[] = new Array(indexOf(Seen.Struct) + 1).fill(undefined);
+  /** The number of keys in all objects together. */
+  keyCount = 0;
+  /** True once no further value can change the type, or what there is to say about it. */
+  isSettled = false;
   isTimeColumn = false;
   item: Profile | undefined;
   /** The keys of the objects in the column, or the column names of an input. `members` has the same order. */
@@ -69,9 +97,26 @@ export class Profile {
     this.#timeColumn = timeColumn;
   }
 
-  /** Whether the column is text, in which case no further value can change its type. */
-  get isText(): boolean {
-    return (this.seen & Seen.Text) !== 0;
+  get isKeyedByData(): boolean {
+    const { length } = this.members;
+    const objects = this.tallyOf(Seen.Struct)?.count ?? 0;
+    return length > KEYED.anyFill || (length > KEYED.sparse && this.keyCount < objects * length * KEYED.fill);
+  }
+
+  tallyOf(kind: number): Tally | undefined {
+    return this.tallies[indexOf(kind)];
+  }
+
+  /** Counts a value of one kind. The bytes from `start` to `end` are its text. */
+  count(kind: number, bytes: Buffer, start: number, end: number, line: number): void {
+    const tally = this.tallies[indexOf(kind)];
+    if (!tally) {
+      const text = bytes.toString('utf8', start, Math.min(end, start + 256));
+      this.tallies[indexOf(kind)] = { count: 1, first: { text, line } };
+    } else if (++tally.count >= PLAINLY_TEXT && kind === Seen.Text && !this.isTimeColumn) {
+      this.isSettled = this.tallies.every((other) => !other || other === tally || other.count < tally.count);
+    }
+    if (kind === Seen.Struct && this.members.length > KEYED.anyFill) this.isSettled = true;
   }
 
   has(seen: number): boolean {
@@ -83,15 +128,23 @@ export class Profile {
     return this.keys.add(name);
   }
 
-  /** Adds what `other` has seen to this profile. */
-  include(other: Profile): this {
+  /** Adds what `other` has seen to this profile. `file` names its input, if that is another one. */
+  include(other: Profile, file?: string): this {
     this.seen |= other.seen;
+    this.keyCount += other.keyCount;
+    this.isSettled ||= other.isSettled;
+    this.isTimeColumn ||= other.isTimeColumn;
+    for (const [at, tally] of other.tallies.entries()) {
+      if (!tally) continue;
+      this.tallies[at] ??= { count: 0, first: { file, ...tally.first } };
+      this.tallies[at].count += tally.count;
+    }
     this.wholeDigits = Math.max(this.wholeDigits, other.wholeDigits);
     this.scale = Math.max(this.scale, other.scale);
-    if (other.item) this.item = (this.item ?? new Profile()).include(other.item);
+    if (other.item) this.item = (this.item ?? new Profile()).include(other.item, file);
     for (const [at, name] of other.keys.names.entries()) {
       const index = this.keys.indexOf(name);
-      this.members[index < 0 ? this.addMember(name) : index]!.include(other.members[at]!);
+      this.members[index < 0 ? this.addMember(name) : index]!.include(other.members[at]!, file);
     }
     return this;
   }

@@ -3,6 +3,7 @@ import { evolvesSchema, type Journal, onAbort, type ProgressMeter, throwIfAborte
 import type { RecordBatch } from 'apache-arrow';
 import { flag, type InputSettings } from '../base/options.ts';
 import type { Profile } from '../infer/profile.ts';
+import type { OtherInput } from '../infer/resolve.ts';
 import type { Content, Input } from '../input/input.ts';
 import { readColumnar } from '../input/read-columnar.ts';
 import { recognise } from '../input/recognise.ts';
@@ -30,6 +31,7 @@ export interface IngestContext {
   readonly growing: boolean;
   /** Profiles the columns of the files that have not been ingested yet. */
   readonly profileLaterFiles: () => Promise<Profile>;
+  readonly otherInputs: () => AsyncIterable<OtherInput>;
 }
 
 /** Whether the journal holds all of a file, as far as its stamp shows. The file is not read. */
@@ -113,7 +115,9 @@ export class FileIngest {
     if (content.isCompressed && input.file) await fingerprintOf(input, undefined, settings.signal);
     const parts = readText(input, content, settings, {
       fields: journal.schema?.fields ?? [],
-      allowsNulls: evolvesSchema(journal),
+      evolvesSchema: evolvesSchema(journal),
+      isJournal: true,
+      otherInputs: this.#context.otherInputs,
       timeColumn: journal.stats().timeColumn,
       profileLaterFiles,
       onActivity: () => meter.advance(0, 0),

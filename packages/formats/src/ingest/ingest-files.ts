@@ -16,7 +16,7 @@ import { located } from '../base/files.ts';
 import { checkInputOptions, flag, INPUT_OPTIONS, type InputOptions } from '../base/options.ts';
 import type { Profile } from '../infer/profile.ts';
 import { Input, type InputSource, isInputSource, STREAM_NAME } from '../input/input.ts';
-import { profileFiles } from '../text/profiling.ts';
+import { OtherFiles } from '../text/profiling.ts';
 import { FileIngest, type IngestContext, isFinished } from './file-ingest.ts';
 import { type FileState, sourceIdOf } from './file-state.ts';
 import { RejectsFile } from './rejects.ts';
@@ -95,30 +95,36 @@ async function ingestOne(
 }
 
 async function ingestAll(
-  shared: Omit<IngestContext, 'profileLaterFiles'>,
+  shared: Omit<IngestContext, 'profileLaterFiles' | 'otherInputs'>,
   sources: readonly InputSource[],
   inputs: readonly (Input | undefined)[],
 ): Promise<FileOutcome[]> {
   const { journal, settings, meter } = shared;
   const outcomes: FileOutcome[] = [];
   let later: Promise<Profile> | undefined;
+  const others = new OtherFiles(settings, () => ({
+    known: journal.schema?.fields.map((field) => field.name) ?? [],
+    timeColumn: journal.stats().timeColumn,
+    isGrowing: shared.growing,
+    onActivity: () => meter.advance(0, 0),
+  }));
+  const filesAmong = (some: readonly (Input | undefined)[]) =>
+    some.filter((input): input is Input => input?.file !== undefined);
+  const laterFiles = () => filesAmong(inputs.slice(outcomes.length + 1));
   const profileLaterFiles = () => {
-    const files = inputs.slice(outcomes.length + 1).filter((input): input is Input => input?.file !== undefined);
-    later ??= profileFiles(
-      files.filter((input) => !isFinished(journal, input)),
-      settings,
-      {
-        known: journal.schema?.fields.map((field) => field.name) ?? [],
-        timeColumn: journal.stats().timeColumn,
-        isGrowing: shared.growing,
-        onActivity: () => meter.advance(0, 0),
-      },
-    );
+    later ??= others.profile(laterFiles().filter((input) => !isFinished(journal, input)));
     return later;
   };
+  async function* otherInputs() {
+    yield* others.conventions([...filesAmong(inputs.slice(0, outcomes.length)).reverse(), ...laterFiles()]);
+  }
   for (const [at, source] of sources.entries()) {
     throwIfAborted(settings.signal);
-    const [outcome, goesOn] = await ingestOne({ ...shared, profileLaterFiles }, source, sizeOf(inputs[at]));
+    const [outcome, goesOn] = await ingestOne(
+      { ...shared, profileLaterFiles, otherInputs },
+      source,
+      sizeOf(inputs[at]),
+    );
     outcomes.push(outcome);
     if (outcome.status !== 'unread') meter.files![outcome.status]++;
     meter.advance(0, 0);

@@ -1,4 +1,4 @@
-import { type Column, type ColumnSpec, InputReader, indicesOf } from '@arrow-journal/ipc';
+import { type Column, type ColumnSpec, InputReader, indicesOf, isJson } from '@arrow-journal/ipc';
 import { type RecordBatch, Type } from 'apache-arrow';
 import { scalarText, type ValueText } from './scalars.ts';
 import { jsonString, terminalSafe } from './terminal.ts';
@@ -55,6 +55,17 @@ export function objectJson(specs: readonly ColumnSpec[], columns: readonly Colum
   };
 }
 
+/** The value of a json column. Another Arrow writer may have put any text there, which then stays a string. */
+function jsonOnOneLine(text: string): string {
+  try {
+    JSON.parse(text);
+  } catch {
+    return jsonString(text);
+  }
+  // In valid JSON, these characters occur only between tokens.
+  return terminalSafe(text.replace(/[\t\n\r] */g, ''));
+}
+
 function valueJson(spec: ColumnSpec, column: Column): ValueText {
   const { typeId } = spec.type;
   if (typeId === Type.Struct) return objectJson(spec.children, column.children);
@@ -62,6 +73,7 @@ function valueJson(spec: ColumnSpec, column: Column): ValueText {
   if (spec.children.length > 0) return itemsText(spec, column, jsonText(spec.children[0]!, column.children[0]!), '[]');
   const text = scalarText(spec, column);
   if (typeId === Type.Int || typeId === Type.Decimal || typeId === Type.Bool) return text;
+  if (isJson(spec)) return (row) => jsonOnOneLine(text(row));
   if (spec.isText) return (row) => jsonString(text(row));
   if (typeId !== Type.Float) return (row) => `"${text(row)}"`;
   // NaN and the infinities become strings, because JSON has no number for them.

@@ -55,7 +55,7 @@ function nullRowOf({ columns }: TableSpec, delimiter: string): string {
   const takesEmpty = (spec: ColumnSpec): boolean =>
     spec.dictionary
       ? takesEmpty(spec.dictionary.values)
-      : spec.layout === 'bytes' || spec.type.typeId === Type.FixedSizeBinary;
+      : spec.layout === 'bytes' || spec.layout === 'null' || spec.type.typeId === Type.FixedSizeBinary;
   const typed = columns.findIndex((column) => !takesEmpty(column));
   return columns.map((_, at) => (at === typed ? '""' : typed < 0 && at === 0 ? '\\N' : '')).join(delimiter);
 }

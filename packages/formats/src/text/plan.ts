@@ -1,8 +1,9 @@
 import { type ColumnSpec, type FieldLike, JournalError, TableSpec } from '@arrow-journal/ipc';
 import { invalidOption, suggest } from '@arrow-journal/journal';
-import { type DataType, type Dictionary, Type } from 'apache-arrow';
+import { type Dictionary, Type } from 'apache-arrow';
 import { flag } from '../base/options.ts';
-import { chooseType } from '../infer/choose-type.ts';
+import { chooseField, type TypeRules } from '../infer/choose-type.ts';
+import { type Extension, extendField, withChildren } from '../infer/extend.ts';
 import { Profile } from '../infer/profile.ts';
 import { ambiguityOf, resolvedProfile } from '../infer/resolve.ts';
 import { matchNames } from '../scan/names.ts';
@@ -33,15 +34,15 @@ function plainField(field: FieldLike, allowsNulls: boolean, keepsNonNull = 0): F
     name: field.name,
     metadata: field.metadata ?? null,
     nullable: field.nullable || (allowsNulls && keepsNonNull === 0),
-    type: children ? Object.create(type, { children: { value: children } }) : type,
+    type: children ? withChildren(type, children) : type,
   };
 }
 
-/** Pairs the keys of an input with the `known` fields and the given `types`. A `Null` column counts as undecided. */
+/** Pairs the keys of an input with the `known` fields and the given `types`. */
 export function inputColumnsFor(
   keys: readonly string[],
   known: readonly FieldLike[],
-  types: ReadonlyMap<string, DataType>,
+  types: ReadonlyMap<string, FieldLike>,
 ): InputColumn[] {
   const matches = matchNames(
     keys,
@@ -51,17 +52,18 @@ export function inputColumnsFor(
   const givenTypes = [...types.values()];
   return keys.map((key, at) => {
     const field = known[matches[at]!];
-    const type = givenTypes[typeMatches[at]!];
+    const given = givenTypes[typeMatches[at]!];
     const name = field?.name ?? key;
-    if (type) return { key, name, isGiven: true, field: { name, type, nullable: field?.nullable ?? true } };
-    return { key, name, field: field?.type.typeId === Type.Null ? undefined : field };
+    if (!given) return { key, name, field };
+    const { type, metadata = null } = given;
+    return { key, name, isGiven: true, field: { name, type, metadata, nullable: field?.nullable ?? true } };
   });
 }
 
 /**
  * Throws if `types` names an unknown column. A misspelt name would otherwise silently leave its column to inference.
  */
-export function checkTypeNames(types: ReadonlyMap<string, DataType>, columns: readonly string[]): void {
+export function checkTypeNames(types: ReadonlyMap<string, FieldLike>, columns: readonly string[]): void {
   const names = [...types.keys()];
   const stray = names[matchNames(names, columns).indexOf(-1)];
   if (stray === undefined || columns.length === 0) return;
@@ -75,21 +77,21 @@ export interface Evidence {
   readonly conventions: Conventions;
 }
 
-/** Returns the field for each column, inferring those that are undecided. Throws if their values are ambiguous. */
+/** Returns the field for each column, inferring those that are undecided and extending the others. Throws if a new column's values are ambiguous. */
 export function decideFields(
   inputColumns: readonly InputColumn[],
-  known: readonly FieldLike[],
   evidence: Evidence,
+  rules: TypeRules & Extension,
 ): FieldLike[] {
   const { own, later, conventions } = evidence;
   const laterMatches = matchNames(
     inputColumns.map((inputColumn) => inputColumn.name),
     later.keys.names,
   );
-  return inputColumns.map(({ key, name, field }, at) => {
-    if (field) return field;
+  return inputColumns.map(({ key, name, field, isGiven }, at) => {
+    if (field && isGiven) return field;
     const column = own.members[own.keys.indexOf(key)] ?? new Profile();
-    const ambiguity = ambiguityOf(column, conventions);
+    const ambiguity = !field && ambiguityOf(column, conventions);
     if (ambiguity) {
       const { text, line } = column.example!;
       const asText = `Or keep the column as text with ${flag('types', `${name}=string`)}.`;
@@ -97,8 +99,7 @@ export function decideFields(
       throw new JournalError('INVALID_INPUT', message);
     }
     const profile = resolvedProfile(column, conventions).include(later.members[laterMatches[at]!] ?? new Profile());
-    const unchanged = profile.seen === 0 ? known.find((each) => each.name === name) : undefined;
-    return unchanged ?? { name, type: chooseType(profile), nullable: true };
+    return field ? extendField(field, name, profile, rules) : chooseField(name, name, profile, rules);
   });
 }
 

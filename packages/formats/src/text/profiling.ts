@@ -1,6 +1,6 @@
 import { hasCode } from '@arrow-journal/ipc';
 import { Profile } from '../infer/profile.ts';
-import { resolveConventions, resolvedProfile } from '../infer/resolve.ts';
+import { type OtherInput, resolveConventions, resolvedProfile } from '../infer/resolve.ts';
 import type { Input } from '../input/input.ts';
 import { recognise } from '../input/recognise.ts';
 import { matchNames } from '../scan/names.ts';
@@ -68,28 +68,47 @@ export async function profileFile(
   }
 }
 
-/**
- * Profiles several files, and combines their columns by name. An unreadable file is skipped: its own ingest reports the
- * error.
- */
-export async function profileFiles(
-  inputs: readonly Input[],
-  settings: TextSettings,
-  context: ProfilingContext,
-): Promise<Profile> {
-  const all = new Profile();
-  for (const input of inputs) {
-    const profiled = await profileFile(input, settings, context).catch((error) => {
-      if (hasCode(error, 'ABORTED')) throw error;
-    });
-    if (!profiled) continue;
-    const conventions = new Conventions(settings, profiled.delimiter);
-    const { keys, members } = profiled.rows;
-    resolveConventions(conventions, profiled.rows);
-    for (const [at, match] of matchNames(keys.names, all.keys.names).entries()) {
-      const index = match < 0 ? all.addMember(keys.names[at]!) : match;
-      all.members[index]!.include(resolvedProfile(members[at]!, conventions));
+/** Profiles the files of one ingest for each other. An unreadable file is skipped: its own ingest reports the error. */
+export class OtherFiles {
+  readonly #settings: TextSettings;
+  readonly #context: () => ProfilingContext;
+  readonly #conventions = new Map<Input, Conventions | undefined>();
+
+  constructor(settings: TextSettings, context: () => ProfilingContext) {
+    this.#settings = settings;
+    this.#context = context;
+  }
+
+  /** Combines the columns of `inputs` by name. */
+  async profile(inputs: readonly Input[]): Promise<Profile> {
+    const all = new Profile();
+    for (const input of inputs) {
+      const rows = await this.#read(input);
+      if (!rows) continue;
+      for (const [at, match] of matchNames(rows.keys.names, all.keys.names).entries()) {
+        const index = match < 0 ? all.addMember(rows.keys.names[at]!) : match;
+        all.members[index]!.include(resolvedProfile(rows.members[at]!, this.#conventions.get(input)!), input.name);
+      }
+    }
+    return all;
+  }
+
+  async *conventions(inputs: Iterable<Input>): AsyncGenerator<OtherInput> {
+    for (const input of inputs) {
+      if (!this.#conventions.has(input)) await this.#read(input);
+      const conventions = this.#conventions.get(input);
+      if (conventions) yield { name: input.name, conventions };
     }
   }
-  return all;
+
+  async #read(input: Input): Promise<Profile | undefined> {
+    const profiled = await profileFile(input, this.#settings, this.#context()).catch((error) => {
+      if (hasCode(error, 'ABORTED')) throw error;
+      return undefined;
+    });
+    const conventions = profiled && new Conventions(this.#settings, profiled.delimiter);
+    if (profiled) resolveConventions(conventions!, profiled.rows);
+    this.#conventions.set(input, conventions);
+    return profiled?.rows;
+  }
 }

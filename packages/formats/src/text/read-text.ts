@@ -62,15 +62,15 @@ class TextReader {
   /** Set if the next row was already stored or rejected while it had no line end. */
   #openLine: OpenLine | undefined;
   #hasPassedRow: boolean;
-  /** The position of the last row that caused types to be inferred again. Each row may cause that only once. */
-  #inferredAt = -1;
+  /** The last row that caused types to be inferred again, and for what faults. Each may cause that only once. */
+  #retried = { position: -1, faults: new Set<string>() };
 
   constructor(input: Input, text: OpenText, settings: InputSettings, job: TextJob) {
     this.#input = input;
     this.#text = text;
     this.#job = job;
     this.#warnings = new TextWarnings(text, warnerFor(input.name, settings.onWarning));
-    this.#sink = new RowSink(input, text, settings, job);
+    this.#sink = new RowSink(input, text, settings, job, this.#warnings);
     this.#openLine = job.from?.openLine;
     this.#hasPassedRow = job.from !== undefined;
   }
@@ -147,12 +147,15 @@ class TextReader {
    * Records the current row as a reject, or throws. Returns false if the row should be retried after inferring types
    * again.
    */
-  #reject({ kind, column, message }: BadRow): boolean {
+  #reject(bad: BadRow): boolean {
+    const { kind, column, message } = bad;
     const { records } = this.#text;
     const { window, start, end, startLine: line } = records;
     const position = window.base + start;
-    if ((kind === 'ambiguous' || kind === 'unknownKey') && this.#inferredAt !== position) {
-      this.#inferredAt = position;
+    if (this.#retried.position !== position) this.#retried = { position, faults: new Set() };
+    const fault = `${column} ${message}`;
+    if (!this.#retried.faults.has(fault) && this.#sink.mayMend(bad)) {
+      this.#retried.faults.add(fault);
       records.rewind();
       return false;
     }
@@ -165,6 +168,7 @@ class TextReader {
     const sentences = [
       `Line ${line}${column === undefined ? '' : `, column ${quoted(column)}`}: ${message}`,
       isGuessed && `The types of a stream follow from its first rows, unless you give them with ${flag('types')}.`,
+      this.#sink.adviceFor(bad),
       records.isUnfinished && this.#input.file && 'The file ends within this row, and may still be being written.',
       kind !== 'ambiguous' && this.#job.badRowAdvice,
     ];

@@ -18,6 +18,10 @@ export class TextWarnings {
     this.#waiting = [...(text.layout?.warnings ?? [])];
   }
 
+  has(cause: string): boolean {
+    return this.#causes.has(cause);
+  }
+
   add(cause: string, warning: Warning): void {
     if (!this.#causes.has(cause)) this.#waiting.push(warning);
     this.#causes.add(cause);

@@ -35,13 +35,19 @@ export const CODE_AS_NUMBER: Problem = {
  */
 export class BadRow extends Error {
   readonly column: string | undefined;
-  /** Profiling the input may resolve an `ambiguous` value, or find the type of an `unknownKey`. */
-  readonly kind: 'malformed' | 'mismatch' | 'ambiguous' | 'unknownKey';
+  /**
+   * Profiling the input may resolve an `ambiguous` value, or find the type of one that is `untyped`: in a new column, a
+   * `Null` field or an empty struct. An `unknownField` is a new key in any other struct.
+   */
+  readonly kind: 'malformed' | 'mismatch' | 'ambiguous' | 'untyped' | 'unknownField';
+  /** The text of the value, if that is the cause. */
+  readonly value: string | undefined;
 
-  constructor(kind: BadRow['kind'], message: string, column?: string) {
+  constructor(kind: BadRow['kind'], message: string, column?: string, value?: string) {
     super(message);
     this.kind = kind;
     this.column = column;
+    this.value = value;
   }
 }
 
@@ -52,5 +58,5 @@ export function quoted(text: string): string {
 }
 
 export function badValue(column: string, text: string, { reason, isAmbiguous }: Problem): BadRow {
-  return new BadRow(isAmbiguous ? 'ambiguous' : 'mismatch', `${quoted(text)} ${reason}`, column);
+  return new BadRow(isAmbiguous ? 'ambiguous' : 'mismatch', `${quoted(text)} ${reason}`, column, text);
 }

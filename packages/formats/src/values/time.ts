@@ -2,7 +2,7 @@ import { emptyIsoTime, type IsoTimeParts, scanIsoTime } from '@arrow-journal/ipc
 
 /** Bit flags for a set of date orders, in the order of `DATE_ORDERS`. */
 export const DAY_FIRST = 1;
-const MONTH_FIRST = 2;
+export const MONTH_FIRST = 2;
 export const YEAR_FIRST = 4;
 export const ANY_ORDER = 7;
 

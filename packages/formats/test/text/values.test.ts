@@ -53,7 +53,8 @@ test('what is ambiguous names the option that settles it', async () => {
   expect(await column(['03/04/2026'], { dateOrder: 'mdy' })).toEqual(['Date32<DAY>', '2026-03-04']);
   await expect(column(['13/04/2026'], { dateOrder: 'mdy' })).rejects.toThrow('another order');
   await expect(column(['1.234'], {}, ';')).rejects.toThrow('--decimal');
-  await expect(column(['"1,234"'])).rejects.toThrow('--decimal');
+  await expect(column(['1,234'], {}, ';')).rejects.toThrow('--decimal');
+  await expect(column(['"1,234"', '"2,5"'])).rejects.toThrow('--decimal');
   await expect(column(['"1,5"'])).rejects.toThrow('--decimal');
   expect(await column(['1.234'], { decimal: ',' }, ';')).toEqual(['Int64', '1234']);
   expect(await column(['1.234', '2,5'], {}, ';')).toEqual(['Float64', '1234.0', '2.5']);

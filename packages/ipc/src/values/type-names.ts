@@ -106,10 +106,10 @@ function splitMember(text: string): [name: string, type: string] {
 }
 
 /** Parses a list such as `a=int64,"b, net"=decimal(10,2)` into the `types` option. */
-export function parseTypes(text: string): Record<string, DataType> {
+export function parseTypes(text: string): Record<string, DataType | 'json'> {
   return Object.fromEntries(
     splitList(text)
       .map(splitMember)
-      .map(([name, type]) => [name, parseType(type)]),
+      .map(([name, type]) => [name, type.trim().toLowerCase() === 'json' ? 'json' : parseType(type)]),
   );
 }
