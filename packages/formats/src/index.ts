@@ -11,7 +11,7 @@ export {
   type Format,
   type InputOptions,
 } from './base/options.ts';
-export type { InputWarning } from './base/warnings.ts';
+export { describeWarning, type InputWarning } from './base/warnings.ts';
 export {
   type Destination,
   type EncodeOptions,
@@ -19,7 +19,13 @@ export {
   encodeFor,
   type OutputOptions,
 } from './encode-batches.ts';
-export { type FileOutcome, type IngestOptions, type IngestResult, ingestFiles } from './ingest/ingest-files.ts';
+export {
+  type FileOutcome,
+  type IngestOptions,
+  type IngestResult,
+  ingestFiles,
+  ingestInto,
+} from './ingest/ingest-files.ts';
 export type { InputSource } from './input/input.ts';
 export { formatOfPath } from './input/recognise.ts';
 export { type CellText, cellFormatters } from './output/cells.ts';

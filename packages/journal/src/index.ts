@@ -27,7 +27,6 @@ export {
   type AppendOptions,
   closingOf,
   describeJournal,
-  evolvesSchema,
   flushArchive,
   type Journal,
   letCheckpointsCatchUp,
@@ -49,4 +48,5 @@ export type { Source, SourceProgress } from './stored/source.ts';
 export type { Time } from './time/axis.ts';
 export { backupJournal } from './tools/backup/backup.ts';
 export { mergeJournalsIn } from './tools/merge.ts';
+export { type Appender, Rehearsal, settingsOf } from './tools/rehearsal.ts';
 export { type RestoreResult, restoreIn } from './tools/restore.ts';

@@ -26,3 +26,10 @@ export function warnerFor(file: string, onWarning: ((warning: InputWarning) => v
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+/** A warning as one line, which starts with its place as an error does. */
+export function describeWarning({ file, line, column, message }: InputWarning): string {
+  const place = [line !== undefined && `line ${line}`, column !== undefined && `column ${JSON.stringify(column)}`];
+  const joined = place.filter(Boolean).join(', ');
+  return `${file}: ${joined && `${joined[0]!.toUpperCase()}${joined.slice(1)}: `}${message}`;
+}

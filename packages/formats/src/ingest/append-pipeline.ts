@@ -1,5 +1,5 @@
 import { JournalError } from '@arrow-journal/ipc';
-import { type Journal, letCheckpointsCatchUp } from '@arrow-journal/journal';
+import { type Appender, letCheckpointsCatchUp } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
 import type { FileState } from './file-state.ts';
 
@@ -16,7 +16,7 @@ export interface AppendRequest {
 
 /** Appends the batches of one input without waiting for each, so that the next is parsed while the last is synced. */
 export class AppendPipeline {
-  readonly #journal: Journal;
+  readonly #journal: Appender;
   readonly #id: string | undefined;
   readonly #onFailure: () => void;
   readonly #pending: { settled: Promise<void>; bytes: number }[] = [];
@@ -28,7 +28,7 @@ export class AppendPipeline {
    * `id` is the source id of a file, or undefined for a stream. `onFailure` is called as soon as an append fails,
    * because the reader of a stream may be blocked waiting for input.
    */
-  constructor(journal: Journal, id: string | undefined, onFailure: () => void) {
+  constructor(journal: Appender, id: string | undefined, onFailure: () => void) {
     this.#journal = journal;
     this.#id = id;
     this.#onFailure = onFailure;

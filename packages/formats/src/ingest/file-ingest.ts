@@ -1,44 +1,55 @@
 import { isDeepStrictEqual } from 'node:util';
-import { evolvesSchema, type Journal, onAbort, type ProgressMeter, throwIfAborted } from '@arrow-journal/journal';
+import type { FieldLike } from '@arrow-journal/ipc';
+import {
+  type Journal,
+  onAbort,
+  type ProgressMeter,
+  type Rehearsal,
+  type settingsOf,
+  throwIfAborted,
+} from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
 import { flag, type InputSettings } from '../base/options.ts';
+import { counted, type Warn, warnerFor } from '../base/warnings.ts';
 import type { Profile } from '../infer/profile.ts';
 import type { OtherInput } from '../infer/resolve.ts';
-import type { Content, Input } from '../input/input.ts';
+import type { Content, Input, InputFile } from '../input/input.ts';
 import { readColumnar } from '../input/read-columnar.ts';
 import { recognise } from '../input/recognise.ts';
 import { readText } from '../text/read-text.ts';
 import { ChangedInput } from '../text/resume-point.ts';
 import { AppendPipeline } from './append-pipeline.ts';
-import {
-  checkState,
-  type FileState,
-  fingerprintOf,
-  NOT_STARTED,
-  reliableStampOf,
-  sourceIdOf,
-  stampOf,
-} from './file-state.ts';
+import type { FileSource, FileSources } from './file-sources.ts';
+import { type FileState, inodeOf, NOT_STARTED, pathOf, reliableStampOf } from './file-state.ts';
+import { fingerprintOf, storedPartOf } from './fingerprints.ts';
+import { PartitionColumns } from './partitions.ts';
 import type { RejectsFile } from './rejects.ts';
 
 /** What the files of one `ingestFiles` call share. */
 export interface IngestContext {
-  readonly journal: Journal;
+  readonly journal: Journal | Rehearsal;
+  readonly rules: ReturnType<typeof settingsOf>;
+  readonly sources: FileSources;
   readonly settings: InputSettings;
   readonly meter: ProgressMeter;
-  readonly rejects: RejectsFile | undefined;
+  readonly rejects: Pick<RejectsFile, 'add'> | undefined;
   readonly reingest: boolean;
   readonly growing: boolean;
+  readonly strict: boolean;
+  /** The inferred fields of the columns that folders name. */
+  readonly partitionFields: ReadonlyMap<string, FieldLike>;
   /** Profiles the columns of the files that have not been ingested yet. */
   readonly profileLaterFiles: () => Promise<Profile>;
   readonly otherInputs: () => AsyncIterable<OtherInput>;
 }
 
-/** Whether the journal holds all of a file, as far as its stamp shows. The file is not read. */
-export function isFinished(journal: Journal, { file }: Input): boolean {
-  const source = file && journal.source(sourceIdOf(file.path));
-  return source?.done === true && (source.state as Partial<FileState> | undefined)?.stamp === stampOf(file!);
+export function knownFields({ journal, rules }: Pick<IngestContext, 'journal' | 'rules'>): readonly FieldLike[] {
+  return journal.schema?.fields ?? rules.declared?.columns ?? [];
 }
+
+const REPLACED =
+  'The file has none of the rows that were ingested from this path, so it is taken for a new one. The old file was not ' +
+  'found: if it got more rows before it was replaced, ingest it too.';
 
 /** Ingests one input into the journal, resuming where an earlier ingest stopped. */
 export class FileIngest {
@@ -53,46 +64,99 @@ export class FileIngest {
   hasBegun = false;
   readonly #context: IngestContext;
   readonly #input: Input;
-  readonly #id: string | undefined;
+  readonly #warn: Warn;
+  readonly #partitions: PartitionColumns;
   readonly #stamp: string | undefined;
-  readonly #pipeline: AppendPipeline;
   readonly #stop = new AbortController();
+  #pipeline: AppendPipeline | undefined;
+  /** What each state says of where the file is. */
+  #place: Pick<FileState, 'inode' | 'path'> = {};
   #state = NOT_STARTED;
   #isDone = false;
   /** The bytes of the input read at the last append. In a resumed ingest it is undefined until the first append. */
   #bytesRead: number | undefined = 0;
 
   constructor(context: IngestContext, input: Input) {
+    const { journal, rules, settings, partitionFields } = context;
     this.#context = context;
     this.#input = input;
-    this.#id = input.file && sourceIdOf(input.file.path);
+    this.#warn = warnerFor(input.name, settings.onWarning);
     this.#stamp = input.file && reliableStampOf(input.file);
-    this.#pipeline = new AppendPipeline(context.journal, this.#id, () => this.#stop.abort());
+    this.#partitions = new PartitionColumns(input.file ? input.name : '', settings, {
+      known: knownFields(context),
+      inferred: partitionFields,
+      addsColumns: rules.evolveSchema || !journal.schema,
+      warn: this.#warn,
+    });
   }
 
   async ingest(): Promise<void> {
-    const { journal, settings, reingest } = this.#context;
-    const source = this.#id === undefined ? undefined : journal.source(this.#id);
-    this.#state = checkState(this.#id ?? '', source);
-    this.wasDone = this.#isDone = source?.done ?? false;
-    if (isFinished(journal, this.#input)) return;
-    if (this.#state.rows > 0) this.#bytesRead = undefined;
+    const { sources, settings } = this.#context;
+    const { file } = this.#input;
+    this.wasDone = sources.isFinished(this.#input);
+    if (this.wasDone) return;
     throwIfAborted(settings.signal);
     const stopListening = onAbort([settings.signal], () => this.#stop.abort(settings.signal?.reason));
     try {
-      await this.#read().catch(async (error) => {
-        if (!(error instanceof ChangedInput && reingest)) throw error;
-        this.wasDone = false;
-        this.#bytesRead = 0;
-        await this.#store(null, NOT_STARTED, false, 0);
-        await this.#pipeline.drain();
-        await this.#read();
-      });
+      await (file ? this.#ingestFile(file) : this.#readAs(undefined));
     } finally {
       stopListening();
       // If an append failed, its error replaces whatever error stopped the read.
-      await this.#pipeline.drain();
+      await this.#pipeline?.drain();
     }
+  }
+
+  /** Finds the source that the file continues, or else starts one. `file-sources.ts` has the rules. */
+  async #ingestFile(file: InputFile): Promise<void> {
+    const { sources, reingest } = this.#context;
+    const input = this.#input;
+    const atPath = sources.at(file.path);
+    const earlier = atPath && storedPartOf(atPath.state) ? atPath : undefined;
+    const isSameFile = earlier !== undefined && (earlier.state.inode ?? inodeOf(file)) === inodeOf(file);
+    if (isSameFile && (await this.#continues(earlier))) return;
+    const origin = await sources.originOf(input);
+    if (origin) {
+      if (!(await sources.isPlainMove(input, origin))) this.#warnOfMove(origin);
+      return this.#readAs(await sources.assign(file.path, origin.id), origin);
+    }
+    if (!earlier) return this.#readAs(await sources.assign(file.path, atPath?.id), atPath);
+    const wasRenamed = await sources.wasRenamedFrom(input, earlier);
+    if (!isSameFile && !wasRenamed && (await this.#continues(earlier))) return;
+    const change = await sources.changeOf(input, earlier);
+    if (change === 'emptied') return;
+    if (change === 'edited' && !reingest) throw new ChangedInput(input.name);
+    if (change === 'replaced' && !reingest) this.#warn({ message: REPLACED });
+    return this.#readAs(await sources.assign(file.path, undefined));
+  }
+
+  #warnOfMove({ path, state }: FileSource): void {
+    const message =
+      `The file begins with all that was ingested from ${path}, which is gone, so it is taken for that file and ` +
+      `${counted(state.rows, 'row')} ${state.rows === 1 ? 'is' : 'are'} passed over. To store all of its rows, pipe it in.`;
+    this.#warn({ message });
+  }
+
+  /** Reads the file as the continuation of `source`. Returns false, with nothing stored, if it is not. */
+  async #continues(source: FileSource): Promise<boolean> {
+    try {
+      await this.#readAs(source.id, source);
+      return true;
+    } catch (error) {
+      if (!(error instanceof ChangedInput)) throw error;
+      this.wasDone = false;
+      return false;
+    }
+  }
+
+  /** `id` is undefined for a stream, and `source` is undefined if it is new. */
+  #readAs(id: string | undefined, source?: FileSource): Promise<void> {
+    const { file } = this.#input;
+    if (file) this.#place = { inode: inodeOf(file), path: pathOf(id!, {}) === file.path ? undefined : file.path };
+    this.#pipeline = new AppendPipeline(this.#context.journal, id, () => this.#stop.abort());
+    this.#state = source?.state ?? NOT_STARTED;
+    this.wasDone = this.#isDone = source?.done ?? false;
+    this.#bytesRead = this.#state.rows > 0 ? undefined : 0;
+    return this.#read();
   }
 
   async #read(): Promise<void> {
@@ -110,16 +174,22 @@ export class FileIngest {
 
   async #readText(content: Content, settings: InputSettings): Promise<void> {
     const input = this.#input;
-    const { journal, rejects: rejectsFile, meter, growing, profileLaterFiles } = this.#context;
+    const { rules, rejects: rejectsFile, meter, growing, strict, profileLaterFiles, otherInputs } = this.#context;
     // Check a compressed file first: damage is detected only at its end, after corrupted rows would have been stored.
     if (content.isCompressed && input.file) await fingerprintOf(input, undefined, settings.signal);
+    const addedColumns = this.#partitions.names;
     const parts = readText(input, content, settings, {
-      fields: journal.schema?.fields ?? [],
-      evolvesSchema: evolvesSchema(journal),
+      fields: knownFields(this.#context).map((field) =>
+        addedColumns.includes(field.name) ? { ...field, nullable: true } : field,
+      ),
+      evolvesSchema: rules.evolveSchema,
+      widensTypes: rules.widenTypes,
       isJournal: true,
-      otherInputs: this.#context.otherInputs,
-      timeColumn: journal.stats().timeColumn,
+      timeColumn: addedColumns.includes(rules.timeColumn!) ? undefined : rules.timeColumn,
+      addedColumns,
       profileLaterFiles,
+      otherInputs,
+      warnsAtOnce: strict,
       onActivity: () => meter.advance(0, 0),
       from: this.#state.text,
       needsKnownName: true,
@@ -159,8 +229,11 @@ export class FileIngest {
     await this.#store(null, { version: 1, rows: this.#state.rows, columnar }, true, 0);
   }
 
-  async #store(batch: RecordBatch | null, reached: FileState, done: boolean, bytesRead: number): Promise<void> {
-    const state: FileState = JSON.parse(JSON.stringify({ ...reached, stamp: done ? this.#stamp : undefined }));
+  async #store(read: RecordBatch | null, reached: FileState, done: boolean, bytesRead: number): Promise<void> {
+    const batch = read && this.#partitions.addTo(read);
+    const state: FileState = JSON.parse(
+      JSON.stringify({ ...reached, ...this.#place, stamp: done ? this.#stamp : undefined }),
+    );
     if (!batch && done === this.#isDone && isDeepStrictEqual(state, this.#state)) return;
     const rows = batch?.numRows ?? 0;
     const bytes = Math.max(0, bytesRead - (this.#bytesRead ?? bytesRead));
@@ -178,6 +251,6 @@ export class FileIngest {
       this.bytes += bytes;
       meter.advance(rows, bytes);
     };
-    await this.#pipeline.add({ batch, state, done, onStored });
+    await this.#pipeline!.add({ batch, state, done, onStored });
   }
 }

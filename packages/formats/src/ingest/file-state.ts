@@ -1,9 +1,8 @@
 import { JournalError } from '@arrow-journal/ipc';
-import { checksumOf } from '@arrow-journal/journal';
-import type { Input, InputFile } from '../input/input.ts';
+import type { InputFile } from '../input/input.ts';
 import type { ResumePoint } from '../text/resume-point.ts';
 
-/** The length and checksum of an Arrow or Parquet file, after gunzip, when its ingest began. */
+/** The length and checksum of the start of a file's content, after decompression. */
 export interface Fingerprint {
   readonly bytes: number;
   readonly checksum: number;
@@ -18,12 +17,19 @@ export interface FileState {
   /** How many rows of the file are stored. */
   readonly rows: number;
   readonly text?: ResumePoint | undefined;
+  /** All of an Arrow or Parquet file, when its ingest began. */
   readonly columnar?: Fingerprint | undefined;
   /**
    * The file's size, times and inode, set once it is finished. While they stay the same, it is skipped without being
    * read.
    */
   readonly stamp?: string | undefined;
+  /** The file's inode and time of creation, which a rename keeps. Release 1 left it out. */
+  readonly inode?: string | undefined;
+  /** Where the file was last seen, if that is not the path in the source's id. */
+  readonly path?: string | undefined;
+  /** True if other content has taken the file's path since. */
+  readonly isReplaced?: boolean | undefined;
 }
 
 export const NOT_STARTED: FileState = { version: 1, rows: 0 };
@@ -34,8 +40,24 @@ export const NOT_STARTED: FileState = { version: 1, rows: 0 };
  */
 const TIME_GRAIN_MS = 2000;
 
-export function sourceIdOf(path: string): string {
-  return `file:${path}`;
+/** `generation` counts the files that were first seen at `path`, from 1. */
+export function sourceIdOf(path: string, generation = 1): string {
+  return generation === 1 ? `file:${path}` : `file#${generation}:${path}`;
+}
+
+/** Where the file of a source was last seen. Returns undefined if the source is not that of a file. */
+export function pathOf(id: string, state: Partial<FileState> | null | undefined): string | undefined {
+  const first = /^file(?:#\d+)?:(.+)$/s.exec(id)?.[1];
+  return first && (state?.path ?? first);
+}
+
+export function inodeOf({ stats }: InputFile): string {
+  return `${stats.ino}:${stats.birthtimeNs}`;
+}
+
+export function isFileState(state: unknown): state is FileState {
+  const { version, rows } = Object(state) as Partial<FileState>;
+  return version === 1 && Number.isSafeInteger(rows);
 }
 
 export function stampOf({ stats }: InputFile): string {
@@ -49,36 +71,9 @@ export function reliableStampOf(file: InputFile): string | undefined {
 
 export function checkState(id: string, source: { readonly state?: unknown } | undefined): FileState {
   if (!source) return NOT_STARTED;
-  const state = source.state as Partial<FileState> | null | undefined;
-  if (state?.version === 1 && Number.isSafeInteger(state.rows)) return state as FileState;
+  if (isFileState(source.state)) return source.state;
   throw new JournalError(
     'UNSUPPORTED_FORMAT',
     `The source "${id}" was written by a newer arrow-journal or by another program. Upgrade, or copy the file elsewhere.`,
   );
-}
-
-/**
- * Reads a whole file to get its fingerprint, which also detects gzip damage. `hasPrefix` is true if the file begins
- * with the bytes that `earlier` describes.
- */
-export async function fingerprintOf(
-  input: Input,
-  earlier: Fingerprint | undefined,
-  signal: AbortSignal | undefined,
-): Promise<{ whole: Fingerprint; hasPrefix: boolean }> {
-  const content = await input.open(signal);
-  let [bytes, checksum, hasPrefix] = [0, 0, false];
-  try {
-    for await (const chunk of content.chunks) {
-      const left = (earlier?.bytes ?? 0) - bytes;
-      if (left > 0 && left <= chunk.length) {
-        hasPrefix = checksumOf(chunk.subarray(0, left), checksum) === earlier?.checksum;
-      }
-      checksum = checksumOf(chunk, checksum);
-      bytes += chunk.length;
-    }
-  } finally {
-    await content.close();
-  }
-  return { whole: { bytes, checksum }, hasPrefix };
 }

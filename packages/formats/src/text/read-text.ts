@@ -5,12 +5,20 @@ import { flag, type InputSettings } from '../base/options.ts';
 import { warnerFor } from '../base/warnings.ts';
 import { describeHeader } from '../csv/header.ts';
 import { CHUNK_BYTES } from '../input/chunks.ts';
-import { WESTERN } from '../input/code-page.ts';
 import type { Content, Input } from '../input/input.ts';
 import { matchNames } from '../scan/names.ts';
 import { BadRow, quoted } from '../values/problem.ts';
 import { type OpenText, openText } from './open-text.ts';
-import { ChangedInput, type OpenLine, openLineOf, type ResumePoint, returnTo } from './resume-point.ts';
+import {
+  ChangedInput,
+  codePageOf,
+  markOf,
+  type OpenLine,
+  openLineOf,
+  type ResumePoint,
+  type RowMark,
+  returnTo,
+} from './resume-point.ts';
 import { RowSink, type Target } from './row-sink.ts';
 import { TextWarnings } from './text-warnings.ts';
 
@@ -62,6 +70,11 @@ class TextReader {
   /** Set if the next row was already stored or rejected while it had no line end. */
   #openLine: OpenLine | undefined;
   #hasPassedRow: boolean;
+  #firstRow: RowMark | undefined;
+  #lastRow: RowMark | undefined;
+  /** Where in the window the last row of this part is. The end is 0 if the part has no row. */
+  #lastStart = 0;
+  #lastEnd = 0;
   /** The last row that caused types to be inferred again, and for what faults. Each may cause that only once. */
   #retried = { position: -1, faults: new Set<string>() };
 
@@ -73,6 +86,8 @@ class TextReader {
     this.#sink = new RowSink(input, text, settings, job, this.#warnings);
     this.#openLine = job.from?.openLine;
     this.#hasPassedRow = job.from !== undefined;
+    this.#firstRow = job.from?.firstRow;
+    this.#lastRow = job.from?.lastRow;
   }
 
   async *parts(signal: AbortSignal | undefined): AsyncGenerator<TextPart, void> {
@@ -131,7 +146,10 @@ class TextReader {
           ? new BadRow('malformed', STORED_IN_PART)
           : this.#sink.add();
       if (bad && !this.#reject(bad)) return 'needsInference';
+      if (!this.#hasPassedRow) this.#firstRow = markOf(records, records.start, records.end);
       this.#hasPassedRow = true;
+      this.#lastStart = records.start;
+      this.#lastEnd = records.end;
       this.#openLine = undefined;
       if (records.isUnfinished && records.end === records.window.bytes.length) {
         this.#openLine = isHandled ? earlier : openLineOf(records, !bad || earlier?.isStored === true);
@@ -180,11 +198,15 @@ class TextReader {
     const { window, at, line } = records;
     const rejects = this.#rejects;
     this.#rejects = [];
+    if (this.#lastEnd > 0) this.#lastRow = markOf(records, this.#lastStart, this.#lastEnd);
+    this.#lastEnd = 0;
     const resumePoint = {
       position: window.base + at,
       line,
       checksum: window.checksumTo(at),
       openLine: this.#openLine,
+      firstRow: this.#firstRow,
+      lastRow: this.#lastRow,
       encoding: codePage.isUsed ? codePage.name : 'utf-8',
       delimiter: layout?.delimiter,
       quote: layout?.quote,
@@ -216,7 +238,7 @@ function checkSomeNameIsKnown({ layout }: OpenText, known: readonly string[]): v
   throw new JournalError(
     'SCHEMA_MISMATCH',
     `Line ${layout.headerLine}: None of ${describeHeader(layout.names)} is a column of the journal. ` +
-      `If the file has no header, use ${flag('headerLine', '0')}. If these are new columns, give this line's number instead, and evolveSchema.`,
+      `If the file has no header, use ${flag('headerLine', '0')}. If these are new columns, give this line's number instead, and ${flag('evolveSchema')}.`,
   );
 }
 
@@ -230,7 +252,7 @@ export async function* readText(
   const { from } = job;
   const settings = {
     ...given,
-    codePage: from && from.encoding !== 'utf-8' ? (from.encoding ?? WESTERN) : undefined,
+    codePage: codePageOf(from),
     delimiter: given.delimiter ?? from?.delimiter,
     quote: given.quote ?? from?.quote,
     escape: given.escape ?? from?.escape,

@@ -1,6 +1,7 @@
 import { JournalError } from '@arrow-journal/ipc';
 import { checksumOf } from '@arrow-journal/journal';
 import { flag } from '../base/options.ts';
+import { WESTERN } from '../input/code-page.ts';
 import type { Records } from '../scan/records.ts';
 
 /** A last line that had no line end, and may still grow. It begins at the `position` of its resume point. */
@@ -11,6 +12,13 @@ export interface OpenLine {
   readonly isStored: boolean;
 }
 
+/** A row, without its line end, by which to recognise it in a file that has changed. */
+export interface RowMark {
+  readonly position: number;
+  readonly bytes: number;
+  readonly checksum: number;
+}
+
 /** How far a text has been read. This is a stored format, so its fields must keep their names and meanings. */
 export interface ResumePoint {
   /** The byte position in the text after decompression and conversion to UTF-8, not counting a byte-order mark. */
@@ -19,6 +27,9 @@ export interface ResumePoint {
   /** The CRC-32 of the text before `position`. */
   readonly checksum: number;
   readonly openLine?: OpenLine | undefined;
+  /** The first and the last row that were read. Release 1 left them out. */
+  readonly firstRow?: RowMark | undefined;
+  readonly lastRow?: RowMark | undefined;
   /** The code page that was guessed, or `utf-8` if none was. Release 1 left it out, and guessed only Windows-1252. */
   readonly encoding?: string | undefined;
   /** The layout of a CSV file is stored, so that it is not detected differently after the file has grown. */
@@ -54,4 +65,13 @@ export async function returnTo(
 
 export function openLineOf({ window, start, end }: Records, isStored: boolean): OpenLine {
   return { bytes: end - start, checksum: checksumOf(window.bytes.subarray(start, end)), isStored };
+}
+
+export function markOf({ window }: Records, start: number, end: number): RowMark {
+  return { position: window.base + start, bytes: end - start, checksum: checksumOf(window.bytes.subarray(start, end)) };
+}
+
+/** The code page in which a text must be read again, if it is not Unicode, for its positions to hold. */
+export function codePageOf(point: ResumePoint | undefined): string | undefined {
+  return point && point.encoding !== 'utf-8' ? (point.encoding ?? WESTERN) : undefined;
 }

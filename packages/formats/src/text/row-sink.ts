@@ -34,6 +34,8 @@ export interface Target {
   readonly profileLaterFiles?: (() => Promise<Profile>) | undefined;
   /** The other inputs of the ingest, from the nearest on. They settle what this one leaves ambiguous. */
   readonly otherInputs?: (() => AsyncIterable<OtherInput>) | undefined;
+  /** Columns that the caller adds to the rows, which the `types` option may name too. */
+  readonly addedColumns?: readonly string[] | undefined;
   readonly onActivity?: (() => void) | undefined;
 }
 
@@ -110,7 +112,9 @@ export class RowSink {
     const anew = (type: string) => `ingest into a new journal with ${flag('types', `${bad.column}=${type}`)}.`;
     if (bad.kind === 'untyped' || bad.kind === 'unknownField') {
       const asJson = `If the keys are data, ${anew('json')}`;
-      return this.#target.evolvesSchema || bad.kind === 'untyped' ? asJson : `Add it with evolveSchema. ${asJson}`;
+      return this.#target.evolvesSchema || bad.kind === 'untyped'
+        ? asJson
+        : `Add it with ${flag('evolveSchema')}. ${asJson}`;
     }
     const misfit = bad.kind === 'mismatch' ? this.#misfitOf(bad) : undefined;
     if (!misfit || !this.#target.isJournal) return undefined;
@@ -210,7 +214,7 @@ export class RowSink {
   }
 
   #names(inputColumns: readonly InputColumn[]): string[] {
-    return [...inputColumns, ...this.#known].map(({ name }) => name);
+    return [...inputColumns, ...this.#known].map(({ name }) => name).concat(this.#target.addedColumns ?? []);
   }
 
   /**

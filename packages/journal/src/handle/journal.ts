@@ -12,6 +12,7 @@ import {
   invalidOption,
   required,
 } from '../base/check-options.ts';
+import type { Settings } from '../base/options.ts';
 import { type JournalOptions, toSettings } from '../base/options.ts';
 import { checkProgressOptions, type ProgressOptions } from '../base/progress.ts';
 import type { ColumnName, RowOf, Uninferred } from '../base/row-types.ts';
@@ -145,8 +146,9 @@ export class JournalHandle implements Journal {
     return describeParts(checkHandle(journal).#view);
   }
 
-  static evolvesSchema(journal: Journal): boolean {
-    return journal instanceof JournalHandle && journal.#view.settings.evolveSchema;
+  /** The options that the journal was opened with. Undefined for an object that is not a handle. */
+  static settingsOf(journal: object): Settings | undefined {
+    return journal instanceof JournalHandle ? journal.#view.settings : undefined;
   }
 
   /** See `Writer.flushArchive`. The options are not checked. */
@@ -158,7 +160,7 @@ export class JournalHandle implements Journal {
   }
 
   /** For a producer that keeps the thread busy, and would otherwise starve the compactor until the buffer is full. */
-  static async letCheckpointsCatchUp(journal: Journal): Promise<void> {
+  static async letCheckpointsCatchUp(journal: object): Promise<void> {
     if (journal instanceof JournalHandle) await journal.#writer?.catchUp();
   }
 
@@ -351,6 +353,5 @@ export function openJournal<Row extends object = object>(
 
 export const closingOf = JournalHandle.closingOf;
 export const describeJournal = JournalHandle.describe;
-export const evolvesSchema = JournalHandle.evolvesSchema;
 export const flushArchive = JournalHandle.flushArchive;
 export const letCheckpointsCatchUp = JournalHandle.letCheckpointsCatchUp;
