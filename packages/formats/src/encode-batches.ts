@@ -14,7 +14,7 @@ import type { RecordBatch, Schema } from 'apache-arrow';
 import { type Batches, conformBatches } from './arrow/conform-batches.ts';
 import { writeArrow } from './arrow/write.ts';
 import { checkDelimiter, FORMATS, type Format, flag } from './base/options.ts';
-import { writeCsv, writeJson } from './output/write-text.ts';
+import { type CsvStyle, writeCsv, writeJson } from './output/write-text.ts';
 import { type WriteParquetOptions, writeParquet } from './parquet/write.ts';
 
 export interface OutputOptions {
@@ -26,6 +26,8 @@ export interface OutputOptions {
   delimiter?: string | undefined;
   /** For CSV: puts an apostrophe before text that a spreadsheet would run as a formula. */
   escapeFormulas?: boolean | undefined;
+  /** For CSV: escapes formulas, and starts with a byte-order mark, without which Excel garbles accents. */
+  excel?: boolean | undefined;
   /** For Parquet. Default `'zstd'`. */
   compression?: WriteParquetOptions['compression'];
   signal?: AbortSignal | undefined;
@@ -39,11 +41,12 @@ export interface EncodeOptions extends OutputOptions {
 export interface Destination {
   /** If true, control characters in CSV are escaped. */
   readonly terminal?: boolean | undefined;
+  readonly onHazard?: CsvStyle['onHazard'];
   /** Decides from the schema whether to write Arrow as an IPC file. Default: an IPC stream. */
   readonly isArrowFile?: ((schema: Schema) => boolean) | undefined;
 }
 
-const OUTPUT_OPTIONS = ['format', 'schema', 'gzip', 'delimiter', 'escapeFormulas', 'compression', 'signal'];
+const OUTPUT_OPTIONS = ['format', 'schema', 'gzip', 'delimiter', 'escapeFormulas', 'excel', 'compression', 'signal'];
 
 export function checkOutputOptions(options: OutputOptions): void {
   checkKeys(options, OUTPUT_OPTIONS);
@@ -51,6 +54,7 @@ export function checkOutputOptions(options: OutputOptions): void {
   checkBoolean('gzip', options.gzip);
   checkDelimiter(options.delimiter);
   checkBoolean('escapeFormulas', options.escapeFormulas);
+  checkBoolean('excel', options.excel);
   checkSignal(options.signal);
   if (options.schema !== undefined && !isSchemaLike(options.schema)) {
     throw invalidOption('The option "schema" must be an Arrow Schema.');
@@ -63,13 +67,19 @@ function encodeAs(
   options: EncodeOptions,
   to: Destination,
 ): AsyncIterable<Uint8Array> {
-  const { format, compression, escapeFormulas = false } = options;
+  const { format, compression, excel = false } = options;
   if (format === 'arrow') return writeArrow(schema, batches, { form: to.isArrowFile?.(schema) ? 'file' : 'stream' });
   if (format === 'parquet') return writeParquet(schema, batches, { compression });
   const spec = new TableSpec(schema.fields, schema.metadata);
   if (format === 'json' || format === 'jsonl') return writeJson(spec, conformBatches(spec, batches), format === 'json');
   const delimiter = checkDelimiter(options.delimiter) ?? (format === 'tsv' ? '\t' : ',');
-  return writeCsv(spec, conformBatches(spec, batches), { delimiter, escapeFormulas, terminal: to.terminal ?? false });
+  return writeCsv(spec, conformBatches(spec, batches), {
+    delimiter,
+    escapeFormulas: excel || options.escapeFormulas === true,
+    hasByteOrderMark: excel,
+    terminal: to.terminal ?? false,
+    onHazard: to.onHazard,
+  });
 }
 
 async function* encodePlain(batches: Batches, options: EncodeOptions, to: Destination): AsyncGenerator<Uint8Array> {

@@ -35,5 +35,6 @@ export { decodeParquet, readParquet } from './parquet/read.ts';
 export { type Cast, type Retyped, retype, unsupportedType, withFields } from './parquet/retype.ts';
 export { encodeParquet, type WriteParquetOptions, writeParquet } from './parquet/write.ts';
 export { type ReadBatchesOptions, readBatches } from './read-batches.ts';
-export { writeBatches } from './write-batches.ts';
+export { quoted } from './values/problem.ts';
+export { writeBatches, writeFor } from './write-batches.ts';
 export { writePath } from './write-path.ts';

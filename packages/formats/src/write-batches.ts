@@ -4,7 +4,7 @@ import type { Batches } from './arrow/conform-batches.ts';
 import { alwaysFitsArrowFile } from './arrow/write.ts';
 import { fileError } from './base/files.ts';
 import { FORMATS, flag } from './base/options.ts';
-import { checkOutputOptions, encodeFor, type OutputOptions } from './encode-batches.ts';
+import { checkOutputOptions, type Destination, encodeFor, type OutputOptions } from './encode-batches.ts';
 import { formatOfPath } from './input/recognise.ts';
 import { type PathKind, writePath } from './write-path.ts';
 
@@ -18,7 +18,17 @@ function schemaOfScan(batches: Batches): Scan['schema'] | undefined {
  * Writes batches to `path`, in the format of its extension unless one is given. A file appears whole or not at all;
  * a pipe or a device is written to directly.
  */
-export async function writeBatches(path: string, batches: Batches, options: OutputOptions = {}): Promise<void> {
+export function writeBatches(path: string, batches: Batches, options: OutputOptions = {}): Promise<void> {
+  return writeFor(path, batches, options, {});
+}
+
+/** Like `writeBatches`, but reports what a spreadsheet would get wrong. */
+export async function writeFor(
+  path: string,
+  batches: Batches,
+  options: OutputOptions,
+  { onHazard }: Destination,
+): Promise<void> {
   checkOutputOptions(options);
   if (typeof path !== 'string') throw new JournalError('INVALID_INPUT', 'The first argument must be a path.');
   const format = options.format ?? formatOfPath(path);
@@ -31,7 +41,7 @@ export async function writeBatches(path: string, batches: Batches, options: Outp
     const isArrowFile = kind === 'file' && !/\.arrows(\.gz)?$/i.test(path) ? alwaysFitsArrowFile : undefined;
     try {
       settings.schema ??= await schemaOfScan(batches);
-      yield* encodeFor(batches, settings, { terminal: kind === 'terminal', isArrowFile });
+      yield* encodeFor(batches, settings, { terminal: kind === 'terminal', isArrowFile, onHazard });
       throwIfAborted(options.signal);
     } catch (error) {
       batchesFailed = true;

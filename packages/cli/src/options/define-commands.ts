@@ -65,6 +65,7 @@ function defineRead(program: Command): void {
     .option('-o, --output <file>', 'write a file, whole or not at all')
     .option('--delimiter <char>', 'for CSV: one character, or "tab"')
     .option('--escape-formulas', 'for CSV: keep a spreadsheet from running text')
+    .option('--excel', 'write CSV for a spreadsheet: escape formulas, and add a byte-order mark')
     .optionsGroup('Which rows:')
     .option(...COLUMNS)
     .option('--from <offset>', 'the first offset, or "end"', offsetOrEnd)

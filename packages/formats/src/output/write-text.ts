@@ -7,11 +7,15 @@ import { terminalSafe } from './terminal.ts';
 export interface CsvStyle {
   readonly delimiter: string;
   readonly escapeFormulas: boolean;
+  readonly hasByteOrderMark: boolean;
   /** Control characters are written as escapes. */
   readonly terminal: boolean;
+  /** Called for each text that a spreadsheet would run as a formula, or garble without a byte-order mark. */
+  readonly onHazard?: ((hazard: 'formula' | 'accent', text: string) => void) | undefined;
 }
 
 const CHUNK_CHARACTERS = 2 ** 16;
+const NOT_ASCII = /[\u0080-\uffff]/;
 const FORMULA = /^(?:\s*[=+\-@＝＋－＠]|[\t\r\n])/;
 /**
  * Text that a reader could mistake for syntax, padding or a null. It includes every common delimiter, because a reader
@@ -39,8 +43,13 @@ function holdsText({ isText, dictionary, childOfTypeId, children }: ColumnSpec):
   return isText || (dictionary ? holdsText(dictionary.values) : Boolean(childOfTypeId) && children.some(holdsText));
 }
 
-function fieldWriter({ delimiter, escapeFormulas, terminal }: CsvStyle, isText: boolean): (text: string) => string {
+function fieldWriter(
+  { delimiter, escapeFormulas, terminal, onHazard }: CsvStyle,
+  isText: boolean,
+): (text: string) => string {
   return (value) => {
+    if (onHazard && isText && FORMULA.test(value)) onHazard('formula', value);
+    else if (onHazard && NOT_ASCII.test(value)) onHazard('accent', value);
     let text = escapeFormulas && isText && FORMULA.test(value) ? `'${value}` : value;
     if (terminal) text = terminalSafe(text);
     return NEEDS_QUOTES.test(text) || text.includes(delimiter) ? quote(text) : text;
@@ -70,7 +79,7 @@ export async function* writeCsv(
   const header = spec.columns.map(({ name }) => fieldWriter(style, true)(name)).join(delimiter);
   const writers = spec.columns.map((column) => fieldWriter(style, holdsText(column)));
   const nullRow = nullRowOf(spec, delimiter);
-  yield Buffer.from(`${header}\n`);
+  yield Buffer.from(`${style.hasByteOrderMark ? '\ufeff' : ''}${header}\n`);
   for await (const { rows, columns } of batches) {
     const cells = spec.columns.map((column, at) => cellText(column, columns[at]!));
     yield* chunksOf(rows, (row) => {
