@@ -1,6 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { parseType } from '@arrow-journal/formats';
-import { hasCode, messageOf } from '@arrow-journal/ipc';
+import { hasCode, messageOf, parseField } from '@arrow-journal/ipc';
 import {
   checkBoolean,
   checkChoice,
@@ -12,7 +11,7 @@ import {
   type JournalOptions,
   suggest,
 } from '@arrow-journal/journal';
-import { Field, Schema } from 'apache-arrow';
+import { Schema } from 'apache-arrow';
 import { parse, TomlError } from 'smol-toml';
 import { DURATION_FORM, parseDuration, parseSize, SIZE_FORM } from '../text/quantities.ts';
 
@@ -22,7 +21,7 @@ export interface Config extends Omit<JournalOptions, 'archive'> {
 }
 
 export interface ConfigFlags
-  extends Pick<JournalOptions, 'timeColumn' | 'tieBreakers' | 'evolveSchema' | 'compression'> {
+  extends Pick<JournalOptions, 'timeColumn' | 'tieBreakers' | 'evolveSchema' | 'widenTypes' | 'compression'> {
   readonly config?: string;
 }
 
@@ -73,7 +72,7 @@ const oneOf =
 
 function schema(key: string, value: unknown): Schema {
   const fields = entriesOf(key, value).map(([name, type]) => {
-    return new Field(name, parseType(checkString(`${key}.${name}`, type)!), true);
+    return parseField(name, checkString(`${key}.${name}`, type)!);
   });
   return new Schema(fields);
 }
@@ -84,7 +83,7 @@ function readOnly(key: string, value: boolean): false {
 }
 
 const CHECKPOINT = { rows: count, bytes: size, intervalMs: duration };
-const RETENTION = { maxBytes: size, maxAgeMs: duration };
+const RETENTION = { maxBytes: size, maxAgeMs: duration, waitForCursors: checkBoolean };
 const ARCHIVE = { url: checkString, keepLocalBytes: sizeFromZero };
 const NESTED: Record<string, string[] | undefined> = {
   checkpoint: Object.keys(CHECKPOINT),
@@ -161,6 +160,7 @@ export async function loadConfig(flags: ConfigFlags): Promise<Config> {
     timeColumn: flags.timeColumn ?? config.timeColumn,
     tieBreakers: flags.tieBreakers ?? config.tieBreakers,
     evolveSchema: flags.evolveSchema ?? config.evolveSchema,
+    widenTypes: flags.widenTypes ?? config.widenTypes,
     compression: flags.compression ?? config.compression,
   };
 }

@@ -29,14 +29,21 @@ function defineIngest(program: Command): void {
     'cat more.jsonl | arrow-journal ingest events',
   ])
     .argument(...JOURNAL)
-    .argument('[files...]', 'Arrow, Parquet, CSV or JSON, gzipped or not; - or none for standard input')
+    .argument(
+      '[files...]',
+      'Arrow, Parquet, CSV or JSON, gzip and zstd too, or directories; - or none for standard input',
+    )
     .addOption(choice('--format <format>', 'by default detected from the content', FILE_FORMATS))
+    .option('--dry-run', 'show the columns, first rows and warnings, and store nothing')
+    .option('--strict', 'treat warnings as errors, before a row is stored')
+    .option('--allow-unterminated', 'take an Arrow stream that lacks its end mark')
     .option('--reingest', 'ingest a changed file again from its start')
     .option(...JSON_FLAG)
     .optionsGroup('The journal:')
     .option('--time-column <name>', 'the column for time ranges and time order; it is stored')
     .option('--tie-breakers <a,b>', 'the columns that order equal times; they are stored', names)
     .option('--evolve-schema', 'let new columns and first nulls extend the schema')
+    .option('--widen-types', 'let a column grow to a type that holds its old and new values')
     .addOption(compression())
     .option(...CONFIG)
     .optionsGroup('CSV and JSON:')
@@ -45,6 +52,8 @@ function defineIngest(program: Command): void {
     .option('--growing', 'leave a last row without a line end for the next run')
     .option('--encoding <name>', 'such as windows-1250')
     .option('--delimiter <char>', 'one character, or "tab"')
+    .option('--quote <char>', 'the character around quoted fields, or "none"')
+    .option('--escape <char>', 'the character that escapes a quote, such as a backslash')
     .option('--header-line <n>', 'the line with the column names, or 0 for none', wholeNumber)
     .addOption(choice('--decimal <mark>', 'the decimal mark', ['.', ',']))
     .addOption(choice('--date-order <order>', 'the order in dates such as 03/04/2026', ['dmy', 'mdy', 'ymd']))

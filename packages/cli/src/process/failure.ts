@@ -6,6 +6,7 @@ import { ClosedPipe, note } from './output.ts';
 /** The phrases by which the library's messages name an option, each with the equivalent flag. */
 const FLAGS = Object.entries({
   evolveSchema: '--evolve-schema',
+  widenTypes: '--widen-types',
   timeColumn: '--time-column',
   tieBreakers: '--tie-breakers',
   safeNames: '--safe-names',

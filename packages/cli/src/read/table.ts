@@ -56,7 +56,10 @@ class PagedTable {
 }
 
 /** Yields an aligned table of exact values. With `isLive`, each batch is yielded in full before the next is read. */
-export async function* encodeTable(batches: AsyncIterable<RecordBatch>, isLive: boolean): AsyncGenerator<string> {
+export async function* encodeTable(
+  batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch>,
+  isLive: boolean,
+): AsyncGenerator<string> {
   let table: PagedTable | undefined;
   for await (const batch of batches) {
     const { fields } = batch.schema;
