@@ -136,7 +136,7 @@ export class Profile {
     this.isTimeColumn ||= other.isTimeColumn;
     for (const [at, tally] of other.tallies.entries()) {
       if (!tally) continue;
-      this.tallies[at] ??= { count: 0, first: { file, ...tally.first } };
+      this.tallies[at] ??= { count: 0, first: { ...tally.first, file: tally.first.file ?? file } };
       this.tallies[at].count += tally.count;
     }
     this.wholeDigits = Math.max(this.wholeDigits, other.wholeDigits);

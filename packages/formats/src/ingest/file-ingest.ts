@@ -122,7 +122,7 @@ export class FileIngest {
     if (!earlier) return this.#readAs(await sources.assign(file.path, atPath?.id), atPath);
     const wasRenamed = await sources.wasRenamedFrom(input, earlier);
     if (!isSameFile && !wasRenamed && (await this.#continues(earlier))) return;
-    const change = await sources.changeOf(input, earlier);
+    const change = wasRenamed ? 'rotated' : await sources.changeOf(input, earlier);
     if (change === 'emptied') return;
     if (change === 'edited' && !reingest) throw new ChangedInput(input.name);
     if (change === 'replaced' && !reingest) this.#warn({ message: REPLACED });

@@ -120,11 +120,14 @@ export class FileSources {
     return undefined;
   }
 
-  /** Whether the very file that `source` was read from is now another one than `input`, near it or among the inputs. */
+  /** Whether the very file that `source` was read from has made way for `input`. It must now be another input, or be numbered like a rotated log: any other old version may just have been set aside for a longer one. */
   async wasRenamedFrom(input: Input, { state }: FileSource): Promise<boolean> {
     if (state.inode === undefined || state.inode === inodeOf(input.file!)) return false;
     const renamed = (await this.#near(input)).find(({ file }) => inodeOf(file!) === state.inode);
-    return renamed !== undefined && (await this.#holds(renamed, state));
+    if (!renamed) return false;
+    const { path } = renamed.file!;
+    const isNumbered = path.startsWith(input.file!.path) && /^[-.]\d/.test(path.slice(input.file!.path.length));
+    return (isNumbered || this.#inputs.has(path)) && this.#holds(renamed, state);
   }
 
   /** Whether anything besides its content shows that a file is the one that `source` was read from. */

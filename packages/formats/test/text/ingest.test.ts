@@ -2,30 +2,12 @@ import { appendFileSync, readFileSync, statSync, symlinkSync, utimesSync } from 
 import { relative } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
-import { openJournal } from '@arrow-journal/journal';
 import { Dictionary, Field, Int8, Int32, Schema, tableFromArrays, Utf8 } from 'apache-arrow';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { forSeeds } from '../../../ipc/test/support/random.ts';
 import { encodeBatches, ingestFiles, writeBatches } from '../../src/index.ts';
-import { collect, joined } from '../support/columnar.ts';
-import { folder, lines, textRows, typesOf } from './support.ts';
-
-async function setUp(options = {}) {
-  const path = folder();
-  const journal = await openJournal(path('journal'), { durability: 'relaxed', ...options });
-  onTestFinished(() => journal.close());
-  return {
-    path,
-    journal,
-    ingest: async (input, settings = {}) => (await ingestFiles(journal, input, settings)).outcomes[0],
-    stored: async () => textRows(await collect(journal.read())).map((row) => row.join()),
-    rejected: () =>
-      readFileSync(path('bad'), 'utf8')
-        .split('\n')
-        .slice(0, -1)
-        .map((line) => JSON.parse(line)),
-  };
-}
+import { joined } from '../support/columnar.ts';
+import { lines, setUp, typesOf } from './support.ts';
 
 test('a file is one source by any path, with a state in the documented form', async () => {
   const { path, journal, stored } = await setUp();

@@ -1,9 +1,10 @@
-import { mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { describeType } from '@arrow-journal/ipc';
+import { openJournal } from '@arrow-journal/journal';
 import { onTestFinished } from 'vitest';
-import { cellFormatters, readBatches } from '../../src/index.ts';
+import { cellFormatters, describeWarning, ingestFiles, readBatches } from '../../src/index.ts';
 import { collect } from '../support/columnar.ts';
 
 /** A folder that goes when the test ends. The function returned gives a path in it, and writes any content there. */
@@ -11,8 +12,11 @@ export function folder() {
   const root = realpathSync(mkdtempSync(join(tmpdir(), 'arrow-journal-text-')));
   onTestFinished(() => rmSync(root, { recursive: true, force: true }));
   return (name: string, content?: string | Uint8Array) => {
-    if (content !== undefined) writeFileSync(join(root, name), content);
-    return join(root, name);
+    const path = join(root, name);
+    if (content === undefined) return path;
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, content);
+    return path;
   };
 }
 
@@ -51,3 +55,27 @@ export async function column(values: string[], options = {}, delimiter = ',') {
 
 export const lines = (count: number, line: (at: number) => string) =>
   Array.from({ length: count }, (_, at) => `${line(at)}\n`).join('');
+
+/** A new journal in a folder of its own. */
+export async function setUp(options = {}) {
+  const path = folder();
+  const journal = await openJournal(path('journal'), { durability: 'relaxed', ...options });
+  onTestFinished(() => journal.close());
+  return {
+    path,
+    journal,
+    ingest: async (input, settings = {}) => (await ingestFiles(journal, input, settings)).outcomes[0],
+    /** Ingests files, none of which may fail, and returns the warnings as text. */
+    async warningsOf(input, settings = {}) {
+      const { outcomes, warnings } = await ingestFiles(journal, input, settings);
+      for (const { error } of outcomes) if (error) throw error;
+      return warnings.map((warning) => describeWarning(warning).replaceAll(`${path('')}/`, ''));
+    },
+    stored: async () => textRows(await collect(journal.read())).map((row) => row.join()),
+    rejected: () =>
+      readFileSync(path('bad'), 'utf8')
+        .split('\n')
+        .slice(0, -1)
+        .map((line) => JSON.parse(line)),
+  };
+}
