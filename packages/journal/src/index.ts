@@ -32,6 +32,7 @@ export {
   letCheckpointsCatchUp,
   openJournal,
   openJournalIn,
+  TAKES_FIRST_VALUES,
 } from './handle/journal.ts';
 export type { JournalStats } from './handle/stats.ts';
 export { checksumOf } from './io/checksum.ts';

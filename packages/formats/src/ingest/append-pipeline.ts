@@ -1,5 +1,5 @@
 import { JournalError } from '@arrow-journal/ipc';
-import { type Appender, letCheckpointsCatchUp } from '@arrow-journal/journal';
+import { type Appender, letCheckpointsCatchUp, TAKES_FIRST_VALUES } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
 import type { FileState } from './file-state.ts';
 
@@ -59,12 +59,11 @@ export class AppendPipeline {
 
   async #append({ batch, state, done, onStored }: AppendRequest): Promise<void> {
     const id = this.#id;
-    if (id !== undefined) {
-      const source = { id, sequence: this.#sequence++, state, done };
-      if ((await this.#journal.append(batch, { source })).duplicate) {
-        throw new JournalError('CONFLICT', 'Another call is ingesting this file. Wait for it, and run again.');
-      }
-    } else if (batch) await this.#journal.append(batch);
+    const source = id === undefined ? undefined : { id, sequence: this.#sequence++, state, done };
+    const options = { source, [TAKES_FIRST_VALUES]: true };
+    if ((batch || source) && (await this.#journal.append(batch, options)).duplicate) {
+      throw new JournalError('CONFLICT', 'Another call is ingesting this file. Wait for it, and run again.');
+    }
     onStored();
   }
 

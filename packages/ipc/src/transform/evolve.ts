@@ -13,6 +13,7 @@ import { isAlwaysExact } from './numbers.ts';
 interface AllowedChanges {
   /** Fields may be added. A field that one of the two schemas lacks becomes nullable. */
   readonly addsFields: boolean;
+  readonly fillsEmptyStructs?: boolean | undefined;
   /** A field becomes nullable if it is nullable in either schema, even if it holds no nulls. */
   readonly unitesNulls: boolean;
   /** If set, it says for which fields of the other schema a type may be widened. */
@@ -24,6 +25,8 @@ export interface Evolution {
   /** New columns and struct fields, and nulls where there were none. */
   readonly evolveSchema?: boolean | undefined;
   readonly widenTypes?: boolean | undefined;
+  /** Lets a struct without fields get some, even without `evolveSchema`. */
+  readonly fillsEmptyStructs?: boolean | undefined;
 }
 
 const asNullable = (field: FieldLike): FieldLike => (field.nullable ? field : { ...field, nullable: true });
@@ -40,7 +43,8 @@ function extendByName(
 ): FieldLike[] {
   const matches = matchByName(fields, given);
   const kept = fields.map((field, at) => extend(field, given[matches[at]!], allowed));
-  return allowed.addsFields ? [...kept, ...unmatched(given, matches).map(asNullable)] : kept;
+  const addsFields = allowed.addsFields || (allowed.fillsEmptyStructs && fields.length === 0);
+  return addsFields ? [...kept, ...unmatched(given, matches).map(asNullable)] : kept;
 }
 
 /** The smallest extension of `column` that also holds `given`. Returns `column` itself if it needs no change. */
@@ -61,7 +65,7 @@ function extend(
 function extendType(column: ColumnSpec, given: ColumnSpec, outer: AllowedChanges, isMapEntry: boolean): FieldLike {
   // An extension type defines its own storage.
   const isExtension = column.metadata.has(EXTENSION_NAME);
-  const allowed = isExtension ? { ...outer, addsFields: false, widensFor: undefined } : outer;
+  const allowed = isExtension ? { addsFields: false, unitesNulls: outer.unitesNulls } : outer;
   if (column.dictionary || given.dictionary) return allowed.widensFor ? widenValues(column, given, allowed) : column;
   if (column.layout !== given.layout) return column;
   if (column.layout !== 'fixed') return extendChildren(column, given, allowed, isMapEntry);
@@ -155,11 +159,11 @@ export function evolveSpec(
   spec: TableSpec,
   input: TableSpec,
   batches: readonly Batch[],
-  { evolveSchema = false, widenTypes = false }: Evolution = { evolveSchema: true },
+  { evolveSchema = false, widenTypes = false, fillsEmptyStructs }: Evolution = { evolveSchema: true },
 ): TableSpec {
   const withValues = widenTypes ? fieldsWithValues(input, batches) : undefined;
   const widensFor = withValues && ((given: ColumnSpec) => withValues.has(given));
-  const wider = extendSpec(spec, input, { addsFields: evolveSchema, unitesNulls: false, widensFor });
+  const wider = extendSpec(spec, input, { addsFields: evolveSchema, fillsEmptyStructs, unitesNulls: false, widensFor });
   let evolved = wider;
   for (const batch of conformEach(input, wider, batches)) if (evolveSchema) evolved = allowNulls(evolved, batch);
   return evolved;

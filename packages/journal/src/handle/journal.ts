@@ -105,12 +105,23 @@ export interface Journal<Row extends object = object> extends AsyncDisposable {
 const APPEND_KEYS = ['watermark', 'source', 'signal'];
 const APPEND_ROWS_KEYS = [...APPEND_KEYS, 'skipBadRows'];
 
+/**
+ * An option of `append` that only the other packages can give. With it, a `Null` field or an empty struct gets the type
+ * of its first values even without `evolveSchema`. Ingest needs that, because it makes such fields itself.
+ */
+export const TAKES_FIRST_VALUES = Symbol('takesFirstValues');
+
 function toRequest(options: AppendRowsOptions | undefined, keys = APPEND_KEYS): AppendRequest {
   if (options === undefined) return PLAIN_APPEND;
   checkKeys(options, keys);
   checkBoolean('skipBadRows', options.skipBadRows);
   const { watermark, source, signal } = options;
-  return { watermark, source: source === undefined ? undefined : toRecord(source), signal: checkSignal(signal) };
+  return {
+    watermark,
+    source: source === undefined ? undefined : toRecord(source),
+    signal: checkSignal(signal),
+    takesFirstValues: TAKES_FIRST_VALUES in options,
+  };
 }
 
 /**

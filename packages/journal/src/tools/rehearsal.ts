@@ -1,7 +1,13 @@
 import { ArrowOutput, sliceBatch, TableSpec } from '@arrow-journal/ipc';
 import type { RecordBatch, Schema } from 'apache-arrow';
 import { type JournalOptions, type Settings, toSettings } from '../base/options.ts';
-import { type AppendOptions, type ArrowData, type Journal, JournalHandle } from '../handle/journal.ts';
+import {
+  type AppendOptions,
+  type ArrowData,
+  type Journal,
+  JournalHandle,
+  TAKES_FIRST_VALUES,
+} from '../handle/journal.ts';
 import type { SourceProgress } from '../stored/source.ts';
 import { Admission, rowsOf } from '../write/admission.ts';
 import type { AppendResult } from '../write/write-path.ts';
@@ -57,9 +63,12 @@ export class Rehearsal implements Appender {
     yield* this.#sources.values();
   }
 
-  async append(data: ArrowData | null, { source }: AppendOptions = {}): Promise<AppendResult> {
+  async append(data: ArrowData | null, options: AppendOptions = {}): Promise<AppendResult> {
+    const { source } = options;
     const offset = this.#rows;
-    const { spec, batches } = data ? this.#admission.admitArrow(this.#spec, data) : { spec: this.#spec, batches: [] };
+    const { spec, batches } = data
+      ? this.#admission.admitArrow(this.#spec, data, false, TAKES_FIRST_VALUES in options)
+      : { spec: this.#spec, batches: [] };
     if (spec !== this.#spec) this.schema = spec?.toSchema();
     this.#spec = spec;
     for (const batch of batches) {

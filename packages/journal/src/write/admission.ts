@@ -112,26 +112,26 @@ export class Admission {
    * The batches share the memory of `data`. Throws `CodecNotLoaded` if the data is compressed and its codec is not
    * loaded.
    */
-  admitArrow(spec: TableSpec | undefined, data: unknown, mayNarrow = false): Admitted {
+  admitArrow(spec: TableSpec | undefined, data: unknown, mayNarrow = false, takesFirstValues = false): Admitted {
     if (!spec) return this.#first(data);
     const parts = this.#reader.read(data);
     try {
       return this.#conform(spec, parts, mayNarrow);
     } catch (error) {
       const { evolveSchema, widenTypes } = this.#settings;
-      if (!(evolveSchema || widenTypes) || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
-      return this.#evolve(spec, this.#readAfresh(data), mayNarrow);
+      if (!(evolveSchema || widenTypes || takesFirstValues) || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
+      return this.#evolve(spec, this.#readAfresh(data), mayNarrow, takesFirstValues);
     }
   }
 
   /**
    * A faster `admitArrow`, for data that is copied into the WAL before the next call. `null` is an append without rows.
    */
-  admitForLog(spec: TableSpec | undefined, data: unknown): Admitted {
+  admitForLog(spec: TableSpec | undefined, data: unknown, takesFirstValues = false): Admitted {
     if (data === null) return { spec, batches: [] };
     const codec = spec && this.#codecOf(spec);
     const batch = codec?.direct?.accept(data);
-    if (!batch) return this.admitArrow(spec, data, true);
+    if (!batch) return this.admitArrow(spec, data, true, takesFirstValues);
     codec!.axis?.check(batch);
     return { spec, batches: [batch], messages: codec!.direct!.messages };
   }
@@ -278,12 +278,12 @@ export class Admission {
     return { spec, batches: this.#codecOf(withColumns(spec)).conform(parts) };
   }
 
-  #evolve(base: TableSpec, parts: readonly InputPart[], mayNarrow = false): Admitted {
+  #evolve(base: TableSpec, parts: readonly InputPart[], mayNarrow = false, fillsEmptyStructs = false): Admitted {
     const united = parts.reduce((wider, part) => addColumns(wider, part.spec), base);
-    if (this.#settings.evolveSchema) checkMaxFields(united, this.#settings.maxFields, base);
+    if (this.#settings.evolveSchema || fillsEmptyStructs) checkMaxFields(united, this.#settings.maxFields, base);
     // Two passes, because a column that a later part adds is null in the earlier parts.
     const spec = [...parts, ...parts].reduce(
-      (wider, part) => evolveSpec(wider, part.spec, part.batches, this.#settings),
+      (wider, part) => evolveSpec(wider, part.spec, part.batches, { ...this.#settings, fillsEmptyStructs }),
       base,
     );
     return this.#conform(spec, parts, mayNarrow);

@@ -105,6 +105,7 @@ export interface AppendRequest {
   readonly signal: AbortSignal | undefined;
   /** Set for `skipBadRows`. Admission adds the rows that it leaves out. */
   readonly rejected?: RejectedRow[];
+  readonly takesFirstValues?: boolean;
 }
 
 export const PLAIN_APPEND: AppendRequest = { watermark: undefined, source: undefined, signal: undefined };
@@ -344,7 +345,7 @@ export class WritePath {
       return undefined;
     }
     let admitted: Admitted;
-    if (kind === 'arrow') admitted = admission.admitForLog(this.#spec, data);
+    if (kind === 'arrow') admitted = admission.admitForLog(this.#spec, data, request.takesFirstValues);
     else if (!request.rejected) admitted = admission.admitRows(this.#spec, data);
     else admitted = admission.admitGoodRows(this.#spec, data, this.#watermark, checked !== 'refused');
     const { spec, rowSpec } = admitted;
