@@ -27,6 +27,7 @@ export {
   ingestInto,
 } from './ingest/ingest-files.ts';
 export type { InputSource } from './input/input.ts';
+export { listInputs } from './input/list-files.ts';
 export { formatOfPath } from './input/recognise.ts';
 export { type CellText, cellFormatters } from './output/cells.ts';
 export { terminalSafe } from './output/terminal.ts';

@@ -8,6 +8,7 @@ import {
   type InputSource,
   type InputWarning,
   ingestInto,
+  listInputs,
   parseTypes,
   terminalSafe,
 } from '@arrow-journal/formats';
@@ -43,10 +44,9 @@ async function chooseInputs(host: Host, directory: string, files: readonly strin
 
 /** Throws unless at least one input exists, so that mistyped or swapped arguments do not create an empty journal. */
 async function checkSomeInputExists(inputs: readonly InputSource[]): Promise<void> {
-  for (const input of inputs) {
-    if (typeof input !== 'string' || (await stat(input).catch((error) => error.code)) !== 'ENOENT') return;
-  }
-  throw new JournalError('NOT_FOUND', `Cannot read ${inputs[0]}: there is no such file. Check the path.`);
+  const listed = await listInputs(inputs, () => false);
+  if (listed.some(({ input }) => input)) return;
+  throw listed[0]?.error ?? new JournalError('NOT_FOUND', `Cannot read ${inputs[0]}: it is a directory without files.`);
 }
 
 function columnsOf(schema: Schema | undefined): { name: string; type: string }[] {
