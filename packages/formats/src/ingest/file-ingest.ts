@@ -108,7 +108,7 @@ export class FileIngest {
 
   /** Finds the source that the file continues, or else starts one. `file-sources.ts` has the rules. */
   async #ingestFile(file: InputFile): Promise<void> {
-    const { sources, reingest } = this.#context;
+    const { sources, reingest, growing } = this.#context;
     const input = this.#input;
     const atPath = sources.at(file.path);
     const earlier = atPath && storedPartOf(atPath.state) ? atPath : undefined;
@@ -122,7 +122,7 @@ export class FileIngest {
     if (!earlier) return this.#readAs(await sources.assign(file.path, atPath?.id), atPath);
     const wasRenamed = await sources.wasRenamedFrom(input, earlier);
     if (!isSameFile && !wasRenamed && (await this.#continues(earlier))) return;
-    const change = wasRenamed ? 'rotated' : await sources.changeOf(input, earlier);
+    const change = wasRenamed ? 'rotated' : await sources.changeOf(input, earlier, growing);
     if (change === 'emptied') return;
     if (change === 'edited' && !reingest) throw new ChangedInput(input.name);
     if (change === 'replaced' && !reingest) this.#warn({ message: REPLACED });

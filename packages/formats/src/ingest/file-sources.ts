@@ -137,7 +137,7 @@ export class FileSources {
     return (await Input.find(path).catch(() => undefined)) !== undefined;
   }
 
-  async changeOf(input: Input, { state }: FileSource): Promise<Change> {
+  async changeOf(input: Input, { state }: FileSource, isGrowing: boolean): Promise<Change> {
     const known = this.#journal.schema?.fields.map(({ name }) => name) ?? [];
     const likeness = await likenessOf(input, state.text, this.#settings, known);
     if (likeness?.isEmpty) return 'emptied';
@@ -149,6 +149,9 @@ export class FileSources {
       .filter((other) => !BACKUP.test(other.name) && !this.isFinished(other))
       .sort((a, b) => rank(b) - rank(a) || Number(b.file!.stats.mtimeMs - a.file!.stats.mtimeMs));
     for (const other of others.slice(0, MAX_SEARCHED)) if (await this.#holds(other, state)) return 'rotated';
+    // A table that is overwritten in place is more likely to be a new version than a truncated log.
+    const isLog = isGrowing || state.text?.delimiter === undefined || /\.log\b/i.test(basename(path));
+    if (!isLog && state.inode === inodeOf(input.file!)) return 'edited';
     return likeness?.hasSameLayout && !likeness.hasFirstRow && !likeness.hasLastRow ? 'replaced' : 'edited';
   }
 
