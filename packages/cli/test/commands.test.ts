@@ -111,10 +111,10 @@ describe('info', () => {
   });
 
   test('summarises many checkpoints and sources', async () => {
-    const journal = await openJournal('j', { evolveSchema: true });
-    // Checkpoints of different schemas, or of sizes far apart, are not merged.
+    const journal = await openJournal('j');
+    // Checkpoints of sizes far apart are not merged.
     for (let at = 0; at < 12; at++) {
-      await journal.appendRows([{ [`column${at}`]: at }], { source: { id: `s${at}`, sequence: 0, done: at < 11 } });
+      await journal.append(numbered(0, 2 ** at), { source: { id: `s${at}`, sequence: 0, done: at < 11 } });
       await journal.checkpoint();
     }
     await journal.close();
