@@ -109,14 +109,20 @@ export class Profile {
 
   /** Counts a value of one kind. The bytes from `start` to `end` are its text. */
   count(kind: number, bytes: Buffer, start: number, end: number, line: number): void {
-    const tally = this.tallies[indexOf(kind)];
-    if (!tally) {
-      const text = bytes.toString('utf8', start, Math.min(end, start + 256));
-      this.tallies[indexOf(kind)] = { count: 1, first: { text, line } };
-    } else if (++tally.count >= PLAINLY_TEXT && kind === Seen.Text && !this.isTimeColumn) {
-      this.isSettled = this.tallies.every((other) => !other || other === tally || other.count < tally.count);
-    }
+    const tally = this.tallies[indexOf(kind)] ?? this.#startTally(kind, bytes, start, end, line);
+    if (++tally.count >= PLAINLY_TEXT && kind === Seen.Text) this.#settleIfText(tally);
     if (kind === Seen.Struct && this.members.length > KEYED.anyFill) this.isSettled = true;
+  }
+
+  #startTally(kind: number, bytes: Buffer, start: number, end: number, line: number): Tally {
+    const tally = { count: 0, first: { text: bytes.toString('utf8', start, Math.min(end, start + 256)), line } };
+    this.tallies[indexOf(kind)] = tally;
+    return tally;
+  }
+
+  #settleIfText(words: Tally): void {
+    const isOutnumbered = (other: Tally | undefined) => !other || other === words || other.count < words.count;
+    this.isSettled = this.has(Seen.Text) && this.tallies.every(isOutnumbered);
   }
 
   has(seen: number): boolean {

@@ -44,8 +44,8 @@ export function whyText(profile: Profile, column: string): Warning | undefined {
     return about(others[0].first, `${cause} ${toType} to have such rows reported as bad rows.`);
   }
   if (kind === Seen.Date && profile.has(Seen.LocalDate)) {
-    // With dots it is as likely to be a version number.
-    if (/^\d+\./.test(usual.first.text)) return undefined;
+    // With dots and without padding, it is a version number.
+    if (/^(?!\d\d\.\d\d\.)\d+\./.test(usual.first.text)) return undefined;
     return about(
       usual.first,
       `is kept as text. To read such dates from JSON, use ${flag('dateOrder', 'dmy, mdy or ymd')}.`,

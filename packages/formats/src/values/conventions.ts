@@ -126,7 +126,7 @@ export class Conventions {
   #guessNumber(bytes: Buffer, start: number, end: number, column: string, mark: Mark): void {
     if (!this.#isFirstGuess(column)) return;
     const reading = `was read as ${this.number.toDouble()}, with a decimal ${mark === POINT ? 'point' : 'comma'}`;
-    const advice = `Name the decimal mark with ${flag('decimal', '. or ,')}, or keep the text with ${flag('types')}.`;
+    const advice = `Use ${flag('decimal', '. or ,')} to name the mark, or ${flag('types')} to keep the text.`;
     this.onGuess?.(column, `${quoted(bytes.toString('utf8', start, end))} ${reading}${asIn(this.markFrom)}. ${advice}`);
   }
 }

@@ -49,6 +49,7 @@ const GUESSES = [
     ['a,2026-01-04'],
     /Line 2, column "v": "04.01.2026" was read with the day first.*--date-order/,
   ],
+  ['{"v":"03.04.2026"}', ['03.04.2026'], /Line 1, column "v": .*kept as text.*--date-order/],
   ['{"v":"03/04/2026"}', ['03/04/2026'], /Line 1, column "v": .*kept as text.*--date-order/],
   [
     'd,n\n2026-03-01,5\n2026-03-02,7\nTotal,12\n',
