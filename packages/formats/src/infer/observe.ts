@@ -111,7 +111,8 @@ export function observeField(profile: Profile, bytes: Buffer, from: number, to: 
 
 function observeString(profile: Profile, text: string, line: number): number {
   const kind = observeTime(profile, text, line);
-  if (kind === Seen.Date && (time.order !== 0 || /^\d{4}\.\d+\.\d+$/.test(text))) profile.seen |= Seen.LocalDate;
+  if (kind === Seen.Date && time.isAmbiguous) profile.seen |= Seen.EitherOrder;
+  if (kind === Seen.Date && (time.assumesDayFirst || /^\d+\.\d+\.\d+$/.test(text))) profile.seen |= Seen.DottedDate;
   if (kind !== 0) return kind;
   if (text === '') profile.seen |= Seen.EmptyString;
   else if (/^(?:NaN|-?Infinity)$/.test(text)) profile.seen |= Seen.FloatWord;

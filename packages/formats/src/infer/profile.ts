@@ -41,10 +41,12 @@ export const Seen = {
 
   /** Dotted groups that cannot be an IPv4 address. */
   NotAddress: 1 << 24,
-  /** A JSON string such as 1.2.2024 or 3/4/2026. It counts as a date only if the order of dates is given. */
-  LocalDate: 1 << 25,
+  /** A JSON string such as 3/4/2026. It counts as a date only if the order of dates is settled. */
+  EitherOrder: 1 << 25,
   /** A word such as NA, which is null in any column but text. */
   NullWord: 1 << 26,
+  /** A JSON string such as 1.2.2024, which may be a version. It counts as a date only if the order is given. */
+  DottedDate: 1 << 27,
 } as const;
 
 /** A value that is kept for a message. `file` is set if it comes from another input than the message is about. */

@@ -73,9 +73,9 @@ export async function borrowConventions(
   }
 }
 
-function resolveLocalDates(profile: Profile): void {
-  if (profile.has(Seen.LocalDate) && !profile.isTimeColumn) profile.seen |= Seen.Text;
-  for (const nested of profile.item ? [profile.item, ...profile.members] : profile.members) resolveLocalDates(nested);
+function markAsText(profile: Profile, seen: number): void {
+  if (profile.has(seen) && !profile.isTimeColumn) profile.seen |= Seen.Text;
+  for (const nested of profile.item ? [profile.item, ...profile.members] : profile.members) markAsText(nested, seen);
 }
 
 /**
@@ -84,12 +84,13 @@ function resolveLocalDates(profile: Profile): void {
  */
 export function resolvedProfile(column: Profile, conventions: Conventions): Profile {
   const resolved = new Profile().include(column);
-  const { mark, givenMark, delimiter } = conventions;
+  const { mark, givenMark, delimiter, orders, givenOrders } = conventions;
   const isComma = mark === COMMA;
   const isForeign = column.has(isComma ? Seen.DecimalPoint : Seen.DecimalComma | Seen.DottedGroups);
   if (mixesMarks(column) || (isForeign && (givenMark || (mark && delimiter === ',')))) resolved.seen |= Seen.Text;
   if (isComma && column.has(Seen.NotAddress)) resolved.seen |= Seen.Number;
-  if (conventions.givenOrders === ANY_ORDER) resolveLocalDates(resolved);
+  const isSettled = orders !== 0 && (orders & (orders - 1)) === 0;
+  if (givenOrders === ANY_ORDER) markAsText(resolved, Seen.DottedDate | (isSettled ? 0 : Seen.EitherOrder));
   if (column.has(Seen.EitherPoint | Seen.EitherComma)) resolved.wholeDigits = Math.max(resolved.wholeDigits, 6);
   if (column.has(isComma ? Seen.EitherComma : Seen.EitherPoint)) {
     resolved.seen |= Seen.Fraction;

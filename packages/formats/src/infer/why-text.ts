@@ -43,7 +43,7 @@ export function whyText(profile: Profile, column: string): Warning | undefined {
     const cause = `${more} the column text, although it has ${counted(usual.count, noun)}.`;
     return about(others[0].first, `${cause} ${toType} to have such rows reported as bad rows.`);
   }
-  if (kind === Seen.Date && profile.has(Seen.LocalDate)) {
+  if (kind === Seen.Date && profile.has(Seen.EitherOrder | Seen.DottedDate)) {
     // With dots and without padding, it is a version number.
     if (/^(?!\d\d\.\d\d\.)\d+\./.test(usual.first.text)) return undefined;
     return about(
