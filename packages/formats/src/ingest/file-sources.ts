@@ -134,6 +134,9 @@ export class FileSources {
   async isPlainMove({ file }: Input, { path, state }: FileSource): Promise<boolean> {
     if (path === file!.path || state.isReplaced || state.inode === inodeOf(file!) || isRotationOf(path, file!.path))
       return true;
+    // Release 1 kept the inode only in the stamp.
+    const [, modifiedNs, , ino] = state.stamp?.split(':') ?? [];
+    if (modifiedNs === String(file!.stats.mtimeNs) && ino === String(file!.stats.ino)) return true;
     return (await Input.find(path).catch(() => undefined)) !== undefined;
   }
 

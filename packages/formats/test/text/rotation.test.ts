@@ -7,9 +7,10 @@ import {
   readFileSync,
   renameSync,
   rmSync,
+  statSync,
   truncateSync,
 } from 'node:fs';
-import { gzipSync } from 'node:zlib';
+import { crc32, gzipSync } from 'node:zlib';
 import { tableFromArrays } from 'apache-arrow';
 import { expect, test, vi } from 'vitest';
 import { forSeeds } from '../../../ipc/test/support/random.ts';
@@ -163,4 +164,13 @@ test.each(['a.csv~', 'a.old.csv'])('a longer version goes on where the one that 
   renameSync(path('a.csv'), path(name));
   await ingest(path('a.csv', 'n\n1\n2\n'));
   expect(await stored()).toEqual(['1', '2']);
+});
+
+test('the stamp of release 1 shows that a file was only renamed', async () => {
+  const { path, journal, warningsOf } = await setUp();
+  const { mtimeNs, ino } = statSync(path('new.csv', 'n\n1\n'), { bigint: true });
+  const text = { position: 4, line: 3, checksum: crc32('n\n1\n'), delimiter: ',', headerLine: 1 };
+  const state = { version: 1, rows: 1, text, stamp: `4:${mtimeNs}:0:${ino}` };
+  await journal.append(null, { source: { id: `file:${path('old.csv')}`, sequence: 0, state, done: true } });
+  expect([await warningsOf(path('new.csv')), journal.stats().rows]).toEqual([[], 0]);
 });
