@@ -3,6 +3,7 @@ import {
   type Batch,
   type ColumnSpec,
   countUnitOf,
+  declareTimestamp,
   describeType,
   JournalError,
   parseIsoTime,
@@ -94,7 +95,7 @@ export class TimeAxis {
       return BigInt(rounding === 'up' ? Math.ceil(time) : Math.floor(time));
     throw invalidOption(
       `The option "${option}" must be a number, since the time column "${this.column.name}" is ` +
-        `${describeType(this.column.type)} and has no unit; it is ${String(time)}.`,
+        `${describeType(this.column.type)} and has no unit; it is ${String(time)}. ${declareTimestamp(this.column.name)}`,
     );
   }
 
@@ -146,6 +147,7 @@ export class TimeAxis {
       throw new JournalError(
         'INVALID_INPUT',
         `The time column "${this.column.name}" is ${found} in row ${firstRow + row}. Every row needs a time.`,
+        { row: firstRow + row, column: this.column.name },
       );
     }
   }
