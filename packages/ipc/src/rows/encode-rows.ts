@@ -34,7 +34,7 @@ function takeBuilder(spec: TableSpec, widens: boolean): TableBuilder {
   if (kept?.widens === widens) return kept;
   const context = new BuildContext();
   const builders = spec.columns.map((column) => builderFor(column, context, widens ? 'on' : 'off'));
-  return { fields: new Fields('', builders), context, widens };
+  return { fields: new Fields('', spec.columns, builders), context, widens };
 }
 
 function appendRange(fields: Fields, rows: readonly unknown[], start: number, end: number): void {

@@ -60,6 +60,26 @@ function fieldsOf(level: Level, usage: Usage): FieldLike[] {
     });
 }
 
+/** For the columns of each subset, and the fields of each struct that it narrows: the names in the whole schema. */
+const wholeNames = new WeakMap<readonly ColumnSpec[], Level['indexOf']>();
+
+/** If `fields` are part of a subset, the names that the whole schema has in their place. Rows may have nulls there. */
+export const namesInWhole = (fields: readonly ColumnSpec[]) => wholeNames.get(fields);
+
+function subsetOf(root: Level, usage: Usage): TableSpec {
+  const link = (fields: readonly ColumnSpec[], level: Level, used: Usage): void => {
+    wholeNames.set(fields, level.indexOf);
+    for (const field of fields) {
+      const at = level.indexOf.get(field.name)!;
+      const within = used.get(at);
+      if (within) link(structIn(field)!.children, level.inner[at]!, within);
+    }
+  };
+  const subset = new TableSpec(fieldsOf(root, usage));
+  link(subset.columns, root, usage);
+  return subset;
+}
+
 function keyOf(usage: Usage): string {
   let key = '';
   for (const at of [...usage.keys()].sort((left, right) => left - right)) {
@@ -108,7 +128,7 @@ export class FieldSubsets {
     // A batch needs a column to have rows.
     if (usage.size === 0) this.#use(this.#root, usage, this.#root.fields[0]!.name, true);
     const key = keyOf(usage);
-    const subset = this.#subsets.get(key) ?? new TableSpec(fieldsOf(this.#root, usage));
+    const subset = this.#subsets.get(key) ?? subsetOf(this.#root, usage);
     this.#subsets.delete(key);
     if (this.#subsets.set(key, subset).size > KEPT_SUBSETS) this.#subsets.delete(this.#subsets.keys().next().value!);
     return subset;

@@ -4,6 +4,7 @@ import type { ColumnSpec } from '../schema/spec.ts';
 import { typeMismatch, unknownKey } from './bad-value.ts';
 import type { BuildContext } from './build-context.ts';
 import { Builder } from './builder.ts';
+import { namesInWhole } from './field-usage.ts';
 import { isRecord } from './kind.ts';
 
 const hasOwnKey = Object.prototype.hasOwnProperty;
@@ -14,11 +15,13 @@ export class Fields {
   readonly #path: string;
   /** If several fields share a name, the first one gets the value. */
   readonly #byName = new Map<string, Builder>();
+  readonly #namesInWhole: ReadonlyMap<string, unknown> | undefined;
   /** The keys of the previous object, in order, and their builders. The next object probably has the same keys. */
   readonly #lastKeys: string[] = [];
   readonly #lastBuilders: Builder[] = [];
 
-  constructor(path: string, builders: readonly Builder[]) {
+  constructor(path: string, fields: readonly ColumnSpec[], builders: readonly Builder[]) {
+    this.#namesInWhole = namesInWhole(fields);
     this.builders = builders;
     this.#path = path;
     for (const builder of builders.toReversed()) this.#byName.set(builder.spec.name, builder);
@@ -35,7 +38,13 @@ export class Fields {
       const value = record[key];
       if (value === undefined) continue;
       if (given === lastKeys.length || lastKeys[given] !== key) {
-        lastBuilders[given] = this.#builderOf(key);
+        const found = this.#byName.get(key);
+        if (!found) {
+          // A subset leaves out the fields in which the rows have only nulls.
+          if (value === null && this.#namesInWhole?.has(key)) continue;
+          throw unknownKey(pathOf(this.#path, key));
+        }
+        lastBuilders[given] = found;
         lastKeys[given] = key;
       }
       const builder = lastBuilders[given++]!;
@@ -49,12 +58,6 @@ export class Fields {
   finish(): Column[] {
     return this.builders.map((builder) => builder.finish());
   }
-
-  #builderOf(key: string): Builder {
-    const builder = this.#byName.get(key);
-    if (builder) return builder;
-    throw unknownKey(pathOf(this.#path, key));
-  }
 }
 
 export class StructBuilder extends Builder {
@@ -62,7 +65,7 @@ export class StructBuilder extends Builder {
 
   constructor(spec: ColumnSpec, context: BuildContext, children: readonly Builder[]) {
     super(spec, context);
-    this.#fields = new Fields(spec.path, children);
+    this.#fields = new Fields(spec.path, spec.children, children);
   }
 
   appendValue(value: unknown): void {
