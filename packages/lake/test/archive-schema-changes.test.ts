@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { nodeEnvironment, openJournal, restoreIn } from '@arrow-journal/journal';
+import { Decimal, Table, TimestampMillisecond, vectorFromArray } from 'apache-arrow';
 import { expect, onTestFinished, test } from 'vitest';
 import { connectionTo } from '../src/archive/store-connection.ts';
 import { openStore } from '../src/index.ts';
@@ -94,6 +95,95 @@ test('a copy whose files were rewritten without a column refuses to read that co
   await expect(valuesOf(copy, 'debug')).rejects.toMatchObject({ code: 'CONFLICT' });
   await expect(publishJournal(copy, table)).rejects.toMatchObject({ code: 'CONFLICT' });
   expect(await valuesOf(copy, 'n', { since: at(1) })).toEqual([1n, 2n]);
+});
+
+/** A writable copy whose files the original has replaced with one, after `change`. */
+async function staleCopy(change) {
+  const { journal, restore, changing } = await archived(undefined, Number.POSITIVE_INFINITY);
+  const copy = await restore('copy', changing);
+  await change(journal);
+  await journal.compact();
+  await archiveJournal(journal);
+  return copy;
+}
+
+const mustRestore = (name) => ({ code: 'CONFLICT', message: expect.stringMatching(`"${name}".*Restore again`) });
+
+test.each([
+  ['nothing', []],
+  ['as often', ['attrs']],
+  ['more often', ['attrs.token', 'attrs']],
+])('a copy that has dropped %s is told to restore again for a column that the original dropped', async (_, names) => {
+  const copy = await staleCopy((journal) => journal.dropColumns(['debug']));
+  for (const name of names) await copy.dropColumns([name]);
+  for (let reads = 0; reads < 2; reads++)
+    await expect(valuesOf(copy, 'debug')).rejects.toMatchObject(mustRestore('debug'));
+  await expect(copy.subscribe({ from: 0 }).next()).rejects.toMatchObject(mustRestore('debug'));
+  expect(await valuesOf(copy, 'n')).toEqual([0n, 1n, 2n]);
+});
+
+test('a copy does not take a column that the original dropped and added again for its own', async () => {
+  const copy = await staleCopy(async (journal) => {
+    await journal.dropColumns(['debug', 'attrs.token']);
+    await journal.appendRows([rowOf(3)]);
+  });
+  await copy.dropColumns(['n']);
+  await expect(valuesOf(copy, 'debug')).rejects.toMatchObject(mustRestore('debug'));
+  await expect(valuesOf(copy, 'attrs')).rejects.toMatchObject(mustRestore('attrs.token'));
+});
+
+test("a copy's own drops hold in a file that the original has extended with later rows", async () => {
+  const copy = await staleCopy((journal) => journal.appendRows([rowOf(3)]));
+  await copy.dropColumns(['debug', 'attrs.token']);
+  await copy.appendRows([rowOf(4)]);
+  expect(await valuesOf(copy, 'debug')).toEqual([null, null, null, 'd4']);
+  expect((await valuesOf(copy, 'attrs')).map(({ token }) => token)).toEqual([null, null, null, 't']);
+});
+
+test('a copy reads on once it has dropped what the original dropped', async () => {
+  const copy = await staleCopy(async (journal) => {
+    await journal.dropColumns(['debug']);
+    await journal.dropColumns(['attrs.token']);
+  });
+  await copy.dropColumns(['debug', 'attrs']);
+  await copy.appendRows([rowOf(4)]);
+  expect(await valuesOf(copy, 'debug')).toEqual([null, null, null, 'd4']);
+  expect(await valuesOf(copy, 'attrs')).toEqual([null, null, null, { token: 't', kept: 4 }]);
+});
+
+test('a drop from before the restore does not hide a second drop of the same name', async () => {
+  const { journal, restore } = await archived(undefined, Number.POSITIVE_INFINITY);
+  await journal.dropColumns(['debug']);
+  await journal.appendRows([rowOf(3)]);
+  await archiveJournal(journal);
+  const copy = await restore('copy');
+  await journal.compact();
+  await archiveJournal(journal);
+  expect(await valuesOf(copy, 'debug')).toEqual([null, null, null, 'd3']);
+  await journal.dropColumns(['debug']);
+  await journal.compact();
+  await archiveJournal(journal);
+  await expect(valuesOf(copy, 'debug')).rejects.toMatchObject(mustRestore('debug'));
+});
+
+test('a copy and the original can widen and add columns in different ways', async () => {
+  const copy = await staleCopy((journal) => journal.appendRows([{ time: at(3, '000001'), n: 3.5, extra: 'text' }]));
+  await copy.appendRows([{ time: at(4, '001'), n: 4, extra: true }]);
+  expect(await valuesOf(copy, 'n')).toEqual([0n, 1n, 2n, 4n]);
+  expect(await valuesOf(copy, 'extra')).toEqual([null, null, null, true]);
+  expect(await valuesOf(copy, 'debug', { since: at(1), until: at(2) })).toEqual(['d1']);
+});
+
+test('a copy refuses a column that the original has widened to a type that does not convert to its own', async () => {
+  const decimal = new Decimal(1, 38);
+  const copy = await staleCopy((journal) => journal.appendRows([{ time: at(3), n: 3.5 }]));
+  await copy.append(
+    new Table({
+      time: vectorFromArray([Date.parse(at(4))], new TimestampMillisecond('UTC')),
+      n: vectorFromArray([Uint32Array.of(45, 0, 0, 0)], decimal),
+    }),
+  );
+  await expect(valuesOf(copy, 'n')).rejects.toMatchObject({ code: 'SCHEMA_MISMATCH' });
 });
 
 test('a copy whose files were rewritten with wider types reads them in its own', async () => {

@@ -44,13 +44,17 @@ export interface Piece {
 }
 
 /**
- * Where the row at some offset is. A file has this journal's rows only up to `end`, because another copy of the journal
- * may have compacted later rows into it.
+ * A file has this journal's rows only up to `end`, because another copy of the journal may have compacted later rows
+ * into it.
  */
-type Place =
-  | { readonly file: FileRecord; readonly end: number; readonly manifest: Manifest }
-  | { readonly memtable: Memtable }
-  | { readonly nextOffset: number };
+interface FilePlace {
+  readonly file: FileRecord;
+  readonly end: number;
+  readonly manifest: Manifest;
+}
+
+/** Where the row at some offset is. */
+type Place = FilePlace | { readonly memtable: Memtable } | { readonly nextOffset: number };
 
 interface OpenFile {
   readonly reader: CheckpointReader;
@@ -84,6 +88,11 @@ export class DroppedDuringRead extends JournalError {
   }
 }
 
+function droppedInArchive(path: readonly string[]): JournalError {
+  const cause = `The journal that owns the archive has dropped the column "${path.join('.')}" and rewritten these rows.`;
+  return new JournalError('CONFLICT', `${cause} Restore again into a new directory, or read only the other columns.`);
+}
+
 /** Reads rows by offset, in one schema, from wherever they are at that moment: memory, a checkpoint or the archive. */
 export class History {
   readonly spec: TableSpec;
@@ -94,7 +103,7 @@ export class History {
   readonly #decoder: EntryDecoder;
   /** Times are reported in the unit of this axis. */
   readonly #axis: TimeAxis | undefined;
-  /** The last drop that is known not to affect this read. */
+  /** The last of this journal's drops that is known not to affect this read. */
   #lastDrop: number;
   readonly #readers = new LruCache<string, Promise<OpenFile>>(4);
   readonly #evicted = new LruCache<Memtable, Promise<MemtableRows>>(1);
@@ -131,7 +140,7 @@ export class History {
         const end = Math.min(to, place.end);
         const range = this.#axis?.convertRange(loadRange(place.file), place.manifest.timeUnitOf(place.file));
         if (!wants(range)) return [[], end];
-        return [await this.#spansOfFile(place.file, { from: offset, to: end }, wants), end];
+        return [await this.#spansOfFile(place, { from: offset, to: end }, wants), end];
       });
       yield* spans;
       offset = next;
@@ -144,7 +153,7 @@ export class History {
       const [batches, next, watermark] = await this.#at(offset, async (place): Promise<Loaded> => {
         if ('nextOffset' in place) return [[], place.nextOffset, undefined];
         if ('memtable' in place) return this.#loadMemtable(place.memtable, offset, to);
-        return this.#loadBlock(place.file, offset, Math.min(to, place.end));
+        return this.#loadBlock(place, offset, Math.min(to, place.end));
       });
       for (const batch of batches) {
         pieces.push({ offset, batch, watermark: batch === batches.at(-1) ? watermark : undefined });
@@ -165,9 +174,10 @@ export class History {
       } catch (error) {
         if (view.notifier.isClosed) throw closed(view.directory);
         if (!(error instanceof Damage)) throw ioError(error, `read ${view.directory.path}`);
-        await view.refresh();
         if (error instanceof MissingFile && !error.record.isLocal)
           await unlessAborted(view.store.remote!.reload(), this.#signal);
+        // This comes second, so that a follower knows of every drop that its own writer has archived.
+        await view.refresh();
         if (isSamePlace(place, this.#locate(offset))) throw error;
       }
     }
@@ -192,12 +202,28 @@ export class History {
     const file = state.manifest.fileFrom(offset);
     if (!file || file.start > offset) return { nextOffset: file?.start ?? root.endOffset };
     const latest = file.isLocal ? undefined : store.remote?.latest;
-    if (!latest) return { file, end: file.end, manifest: state.manifest };
-    this.#checkDrops(latest.root);
+    const own = { file, end: file.end, manifest: state.manifest };
+    if (!latest) return own;
     if (offset < latest.root.startOffset) throw offsetTruncated(offset, latest.root.startOffset);
     const moved = latest.fileFrom(offset);
-    const holder = moved && moved.start <= offset ? moved : file;
-    return { file: holder, end: Math.min(holder.end, file.end), manifest: holder === file ? state.manifest : latest };
+    if (!moved || moved.start > offset || moved.name === file.name) return own;
+    const end = Math.min(moved.end, file.end);
+    this.#checkArchiveDrops(latest.root, end);
+    return { file: moved, end, manifest: latest };
+  }
+
+  /**
+   * Throws if the archive has dropped, from the rows that end at `end`, a wanted field that this journal still has in
+   * them. Each copy of a journal numbers its own drops, so only their offsets and paths can be compared.
+   */
+  #checkArchiveDrops({ drops = [] }: ManifestRoot, end: number): void {
+    const droppedHere = droppedFrom(this.#view.state.manifest.root.drops, end);
+    const isDroppedHere = (path: readonly string[]) =>
+      path.some((_, depth) => droppedHere.has(pathKey(path.slice(0, depth + 1))));
+    const lost = drops
+      .flatMap(({ offset, paths }) => (end <= offset ? paths : []))
+      .find((path) => fieldsByPath(this.spec).has(pathKey(path)) && !isDroppedHere(path));
+    if (lost) throw droppedInArchive(lost);
   }
 
   #checkDrops({ lastDrop = 0, drops = [] }: ManifestRoot): void {
@@ -212,12 +238,12 @@ export class History {
   readonly #project = (stored: TableSpec): Projection =>
     this.#projections.get(stored, () => new Projection(stored, this.spec));
 
-  #open(file: FileRecord): Promise<OpenFile> {
+  #open({ file, end }: FilePlace): Promise<OpenFile> {
     const { store, state } = this.#view;
     const { root } = state.manifest;
-    return this.#readers.get(`${file.name} ${file.isLocal}`, async () => {
+    return this.#readers.get(`${file.name} ${file.isLocal} ${end}`, async () => {
       const footer = await store.footer(file);
-      const projection = new Projection(footer.spec, this.spec, droppedFrom(root.drops, file.end));
+      const projection = new Projection(footer.spec, this.spec, droppedFrom(root.drops, end));
       const reader = new CheckpointReader(store, file, footer, projection.columnIndices);
       return { reader, projection, timeUnit: TimeAxis.of(footer.spec, root)?.unit };
     });
@@ -256,8 +282,8 @@ export class History {
     return { from, to: from + rows, range: undefined, isSorted: false, bytes: size, readAhead: 0 };
   }
 
-  async #spansOfFile(file: FileRecord, { from, to }: OffsetRange, wants: RangeFilter): Promise<Span[]> {
-    const opened = await this.#open(file);
+  async #spansOfFile(place: FilePlace, { from, to }: OffsetRange, wants: RangeFilter): Promise<Span[]> {
+    const opened = await this.#open(place);
     const spans: Span[] = [];
     for (const block of opened.reader.blocks) {
       const range = this.#axis?.convertRange(loadRange(block.info), opened.timeUnit);
@@ -273,15 +299,15 @@ export class History {
           range: block.info.rows > mostRows ? undefined : range,
           isSorted: block.info.isSorted,
           bytes: opened.reader.bytesOf(block) + rows * addedBytes,
-          readAhead: file.isLocal ? 6 : 12,
+          readAhead: place.file.isLocal ? 6 : 12,
         });
       }
     }
     return spans;
   }
 
-  async #loadBlock(file: FileRecord, from: number, limit: number): Promise<Loaded> {
-    const opened = await this.#open(file);
+  async #loadBlock(place: FilePlace, from: number, limit: number): Promise<Loaded> {
+    const opened = await this.#open(place);
     const { reader, projection } = opened;
     const block = reader.blocks[firstPast(reader.blocks, (each) => each.to > from)]!;
     const to = Math.min(limit, block.to);
