@@ -88,7 +88,7 @@ test.each([
   new arrow.DurationSecond(),
   new arrow.IntervalDayTime(),
   new arrow.Decimal(0, 39, 256),
-  new arrow.List(field(new arrow.Null())),
+  new arrow.Map_(field(new arrow.Struct([new Field('k', new arrow.Utf8()), field(new arrow.Null())]))),
   new arrow.Struct([field(new arrow.Int8(), 'a'), field(new arrow.Int8(), 'A')]),
   new arrow.Struct([field(new arrow.Int8(), 'a b')]),
 ])('%s is named before anything is written, and can be left out', async (type) => {

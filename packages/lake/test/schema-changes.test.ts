@@ -1,6 +1,7 @@
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
+import { ingestFiles } from '@arrow-journal/formats';
 import { openJournal } from '@arrow-journal/journal';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Publisher } from '../src/delta/publisher.ts';
@@ -38,14 +39,32 @@ test('a dropped column or field keeps its published values, and is null in all o
   expect(typesOf(table)).toEqual(types);
 });
 
-test('a struct that has lost its last field must be dropped too', async () => {
+test('a struct that has lost its last field is null from then on', async () => {
   const { journal, table } = await published([{ n: 0, attrs: { token: 't' } }]);
   await journal.dropColumns(['attrs.token']);
   await journal.appendRows([{ n: 1 }]);
-  await expect(publishJournal(journal, table)).rejects.toMatchObject(failure('UNSUPPORTED_TYPE', 'Leave it out'));
-  await journal.dropColumns(['attrs']);
   await publishJournal(journal, table);
   expect(await select(table, 'attrs.token')).toEqual([['t'], [null]]);
+});
+
+test('fields of ingested JSON that have no type are left out, and join the table when they get one', async () => {
+  const { journal, directory, table } = await newJournal();
+  const ingestRow = async (row) => {
+    const path = `${directory}-${row.n}.ndjson`;
+    writeFileSync(path, `${JSON.stringify(row)}\n`);
+    await ingestFiles(journal, path);
+    await publishJournal(journal, table);
+  };
+  await ingestRow({ n: 0, o: {}, l: [], deep: { a: { b: [[]] } }, s: { x: null, y: 'y' }, items: [{ x: {}, y: 'i' }] });
+  expect(Object.keys(typesOf(table))).toEqual(['n', 's', 'items']);
+  expect(await select(table, 's, items')).toEqual([[{ y: 'y' }, [{ y: 'i' }]]]);
+  const typed = { o: { k: 'v' }, l: ['e'], deep: { a: { b: [[true]] } }, s: { x: 'x', y: 'z' } };
+  await ingestRow({ n: 1, ...typed, items: [{ x: { k: 'w' }, y: 'j' }] });
+  expect(Object.keys(typesOf(table))).toEqual(['n', 's', 'items', 'o', 'l', 'deep']);
+  expect(await select(table, 'o, l, deep, s, items')).toEqual([
+    [null, null, null, { x: null, y: 'y' }, [{ x: null, y: 'i' }]],
+    [...Object.values(typed), [{ x: { k: 'w' }, y: 'j' }]],
+  ]);
 });
 
 test('a new column with the name of a dropped one shares its column, if it has the same type', async () => {

@@ -1,5 +1,15 @@
 import { retype, withFields } from '@arrow-journal/formats';
-import { type Batch, type ColumnSpec, type FieldLike, JournalError, parametersOf, TableSpec } from '@arrow-journal/ipc';
+import {
+  type Batch,
+  type ColumnSpec,
+  type FieldLike,
+  fieldsByPath,
+  JournalError,
+  parametersOf,
+  pathKey,
+  pruneFields,
+  TableSpec,
+} from '@arrow-journal/ipc';
 import { type DataType, Type } from 'apache-arrow';
 import type { DeltaStruct, DeltaType } from './actions.ts';
 import { castForDelta, type Nanoseconds } from './casts.ts';
@@ -107,16 +117,26 @@ function mapType(spec: ColumnSpec, safeNames: boolean): MappedType {
   };
 }
 
+/** False for Null, and for a struct or list with nothing else in it. A map always has a type, since its keys are values. */
+function hasType({ layout, type, children, dictionary }: ColumnSpec): boolean {
+  if (dictionary) return hasType(dictionary.values);
+  if (type.typeId === Type.Map) return true;
+  return layout === 'struct' || layout === 'list' || layout === 'fixedList'
+    ? children.some(hasType)
+    : layout !== 'null';
+}
+
 /** Throws `UNSUPPORTED_TYPE` for a type or a name that Delta cannot take. */
 export function mapToDelta(given: TableSpec, { nanoseconds, safeNames = false }: MappingOptions): Mapping {
-  // A column of the Null type has no values yet. It joins the table when the journal gives it a type.
-  const positions = given.columns.flatMap(({ layout }, at) => (layout === 'null' ? [] : [at]));
-  if (positions.length === 0) throw new JournalError('UNSUPPORTED_TYPE', 'A Delta table needs a column with a type.');
-  const cast = retype(given.select(positions), (spec, children) => castForDelta(spec, children, nanoseconds));
+  // A field without a type has no values yet. It joins the table when the journal gives it one.
+  const typed = pruneFields(given, (path) => hasType(fieldsByPath(given).get(pathKey(path))!.spec));
+  if (typed.spec.columns.length === 0)
+    throw new JournalError('UNSUPPORTED_TYPE', 'A Delta table needs a column with a type.');
+  const cast = retype(typed.spec, (spec, children) => castForDelta(spec, children, nanoseconds));
   const { delta, fields } = mapMembers(cast.spec.columns, safeNames);
   return {
     schema: delta,
     spec: new TableSpec(fields),
-    convert: ({ rows, columns }) => cast.convert({ rows, columns: positions.map((at) => columns[at]!) }),
+    convert: (batch) => cast.convert(typed.prune(batch)),
   };
 }
