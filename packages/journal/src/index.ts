@@ -29,6 +29,7 @@ export {
   describeJournal,
   flushArchive,
   type Journal,
+  latestEndOffset,
   letCheckpointsCatchUp,
   openJournal,
   openJournalIn,

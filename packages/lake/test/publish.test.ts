@@ -2,6 +2,7 @@ import { EventEmitter, once } from 'node:events';
 import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
+import { openJournal } from '@arrow-journal/journal';
 import { tableFromArrays } from 'apache-arrow';
 import { expect, test, vi } from 'vitest';
 import { Publisher } from '../src/delta/publisher.ts';
@@ -251,4 +252,15 @@ test('floats have no Parquet bounds, which would leave a NaN out', async () => {
     ['n', '1'],
     ['x', null],
   ]);
+});
+
+test('a read-only handle publishes the rows that were appended just before the call', async () => {
+  const { journal, directory, table } = await newJournal();
+  await journal.appendRows(numbered(0, 1));
+  await using reader = await openJournal(directory, { readOnly: true });
+  for (let n = 1; n < 5; n++) {
+    await journal.appendRows(numbered(n, n + 1));
+    expect(await publishJournal(reader, table)).toMatchObject({ endOffset: n + 1 });
+  }
+  expect(await numbersIn(table)).toEqual(range(0, 5));
 });

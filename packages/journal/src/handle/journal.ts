@@ -157,6 +157,12 @@ export class JournalHandle implements Journal {
     return describeParts(checkHandle(journal).#view);
   }
 
+  /** The offset after every append that was acknowledged before this call. A read-only handle's `stats()` can lag. */
+  static async latestEndOffset(journal: Journal): Promise<number> {
+    if (journal instanceof JournalHandle) await journal.#open().refresh();
+    return journal.stats().endOffset;
+  }
+
   /** The options that the journal was opened with. Undefined for an object that is not a handle. */
   static settingsOf(journal: object): Settings | undefined {
     return journal instanceof JournalHandle ? journal.#view.settings : undefined;
@@ -365,4 +371,5 @@ export function openJournal<Row extends object = object>(
 export const closingOf = JournalHandle.closingOf;
 export const describeJournal = JournalHandle.describe;
 export const flushArchive = JournalHandle.flushArchive;
+export const latestEndOffset = JournalHandle.latestEndOffset;
 export const letCheckpointsCatchUp = JournalHandle.letCheckpointsCatchUp;

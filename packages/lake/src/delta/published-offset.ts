@@ -1,5 +1,5 @@
 import { JournalError } from '@arrow-journal/ipc';
-import type { Journal } from '@arrow-journal/journal';
+import { type Journal, latestEndOffset } from '@arrow-journal/journal';
 import type { Action } from './actions.ts';
 import {
   type Comparison,
@@ -27,12 +27,6 @@ export class Forked extends JournalError {
   constructor(message: string) {
     super('CONFLICT', message);
   }
-}
-
-/** Returns the journal's end offset now. A read-only handle's `stats()` can lag, but starting a read updates it. */
-export async function latestEndOffset(journal: Journal, signal: AbortSignal | undefined): Promise<number> {
-  await journal.read({ to: 0, columns: [], signal }).toTable();
-  return journal.stats().endOffset;
 }
 
 /**
@@ -78,8 +72,8 @@ export class PublishedOffset {
   async check(): Promise<void> {
     const { token, offset } = this;
     if (token === this.#checked.token) return;
-    const { forkedAt, signal } = this.#options;
-    const endOffset = await latestEndOffset(this.#journal, signal);
+    const { forkedAt } = this.#options;
+    const endOffset = await latestEndOffset(this.#journal);
     const rows = offset > endOffset ? 'different' : await this.#compareRows();
     const latestFork = Math.min(endOffset, rows === 'unknown' ? offset : offset - 1);
     if (rows !== 'same' && (forkedAt === undefined || forkedAt > latestFork))

@@ -5,6 +5,7 @@ import {
   inOwnArrow,
   invalidOption,
   type Journal,
+  latestEndOffset,
   offsetAfter,
   ProgressMeter,
   type ProgressOptions,
@@ -18,7 +19,7 @@ import { DATA_FILE_PREFIX, type DataFile, writeDataFile } from './data-file.ts';
 import { DeltaLog } from './log.ts';
 import { type Mapping, type MappingOptions, mapToDelta } from './mapping.ts';
 import { actionsToFit, checkWritable } from './protocol.ts';
-import { Forked, latestEndOffset, PublishedOffset, type PublishedOffsetOptions } from './published-offset.ts';
+import { Forked, PublishedOffset, type PublishedOffsetOptions } from './published-offset.ts';
 
 export interface PublisherOptions extends MappingOptions, PublishedOffsetOptions, ProgressOptions {
   /** The columns to publish. Default: all. */
@@ -101,7 +102,7 @@ export class Publisher {
     await this.#log.refresh();
     checkWritable(this.#log.snapshot);
     await this.#published.check();
-    const end = await latestEndOffset(this.#journal, this.#options.signal);
+    const end = await latestEndOffset(this.#journal);
     const { schema } = this.#journal;
     const mapping = schema && this.#map(schema).mapping;
     if (this.#log.snapshot.version < 0) await this.#checkHasNoOtherFiles();
