@@ -1,4 +1,4 @@
-import { type ColumnSpec, isJson as isJsonField } from '@arrow-journal/ipc';
+import { type ColumnSpec, hasJson, isJson as hasJsonExtension } from '@arrow-journal/ipc';
 import { Type } from 'apache-arrow';
 import type { Conventions } from '../values/conventions.ts';
 import type { Builder } from './builder.ts';
@@ -40,7 +40,9 @@ export function builderFor(spec: ColumnSpec, conventions: Conventions, isJson: b
     case 'fixed':
       return new FixedBuilder(spec, ENCODERS[spec.type.typeId as Type]!(spec, conventions, isJson, rules));
     case 'bytes':
-      if (isJsonField(spec)) return new JsonBuilder(spec);
+      if (hasJson([spec])) return new JsonBuilder(spec);
+      // In any other field with the JSON extension, a string is JSON text, and so is the source of any other value.
+      if (hasJsonExtension(spec)) return new TextBuilder(spec);
       return spec.isText ? new TextBuilder(spec, rules.onText) : new BinaryBuilder(spec);
     case 'struct':
       return new StructBuilder(spec, children());

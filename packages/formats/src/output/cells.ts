@@ -1,4 +1,4 @@
-import { type Column, type ColumnSpec, InputReader, indicesOf, isJson } from '@arrow-journal/ipc';
+import { type Column, type ColumnSpec, hasJson, InputReader, indicesOf } from '@arrow-journal/ipc';
 import { type RecordBatch, Type } from 'apache-arrow';
 import { scalarText, type ValueText } from './scalars.ts';
 import { jsonString, terminalSafe } from './terminal.ts';
@@ -73,7 +73,7 @@ function valueJson(spec: ColumnSpec, column: Column): ValueText {
   if (spec.children.length > 0) return itemsText(spec, column, jsonText(spec.children[0]!, column.children[0]!), '[]');
   const text = scalarText(spec, column);
   if (typeId === Type.Int || typeId === Type.Decimal || typeId === Type.Bool) return text;
-  if (isJson(spec)) return (row) => jsonOnOneLine(text(row));
+  if (hasJson([spec])) return (row) => jsonOnOneLine(text(row));
   if (spec.isText) return (row) => jsonString(text(row));
   if (typeId !== Type.Float) return (row) => `"${text(row)}"`;
   // NaN and the infinities become strings, because JSON has no number for them.

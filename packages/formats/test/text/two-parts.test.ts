@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { isJson } from '@arrow-journal/ipc';
+import { Field, Schema, Utf8 } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { seeded } from '../../../ipc/test/support/random.ts';
 import { encodeBatches, ingestFiles } from '../../src/index.ts';
@@ -111,7 +112,16 @@ test('the columns of a stream wait for their values, and grow', async () => {
 });
 
 describe('a json column', () => {
-  const values = ['{"a":[1,9007199254740993]}', '"12"', '12', '"a \\"b\\"\\n"', 'false', 'null'];
+  const values = [
+    '{"a":[1,9007199254740993]}',
+    '"12"',
+    '12',
+    '"abc"',
+    '1.00000000000000000001',
+    '"a \\"b\\"\\n"',
+    'false',
+    'null',
+  ];
   const text = lines(values.length, (at) => `{"n":${at},"v":${values[at]}}`);
 
   test.each(['jsonl', 'csv'])('takes any value, and goes through %s unchanged', async (format) => {
@@ -122,6 +132,14 @@ describe('a json column', () => {
     ).toEqual([]);
     expect(String(await joined(encodeBatches(second.journal.read(), { format: 'jsonl' })))).toBe(text);
     expect((await second.journal.read().toRows())[1].v).toBe('12');
+  });
+
+  test('that has only the Arrow extension takes and gives a string as JSON text', async () => {
+    const schema = new Schema([new Field('v', new Utf8(), true, new Map([['ARROW:extension:name', 'arrow.json']]))]);
+    const { path, journal, warningsOf, stored } = await setUp({ schema });
+    expect(await warningsOf(path('a', '{"v":"[1]"}\n{"v":[2]}\n'))).toEqual([]);
+    expect(await stored()).toEqual(['[1]', '[2]']);
+    expect(String(await joined(encodeBatches(journal.read(), { format: 'jsonl' })))).toBe('{"v":"[1]"}\n{"v":"[2]"}\n');
   });
 
   test('is written on one line, and holds only JSON', async () => {
