@@ -6,6 +6,7 @@ import {
   nullColumn,
   OffsetBuffer,
 } from '@arrow-journal/ipc';
+import { isUuid, parseUuid } from '../base/uuid.ts';
 import { type JsonTokens, Token } from '../values/json-tokens.ts';
 import { BadRow, badValue, type Problem, quoted } from '../values/problem.ts';
 import { booleanOfWord, isNullWord, scanBoolean, trimEnd, trimStart } from '../values/words.ts';
@@ -127,7 +128,17 @@ export class BinaryBuilder extends TextBuilder {
   }
 }
 
+/** Takes Base64 too, in which release 1 wrote UUIDs. Its 24 characters cannot be mistaken for UUID text. */
+const encodeUuid: Encoder = (bytes, start, end, view, at) => {
+  const text = bytes.toString('latin1', start, end);
+  const decoded = parseUuid(text) ?? decodeBase64(text);
+  if (decoded?.length !== 16) return { reason: 'is not a UUID.' };
+  new Uint8Array(view.buffer).set(decoded, at);
+  return undefined;
+};
+
 export function fixedBinaryEncoder(spec: ColumnSpec): Encoder {
+  if (isUuid(spec)) return encodeUuid;
   return (bytes, start, end, view, at) => {
     const decoded = decodeBase64(bytes.toString('latin1', start, end));
     if (decoded?.length !== spec.width) return decoded ? typeMismatch(spec) : NOT_BASE64;

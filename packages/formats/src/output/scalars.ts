@@ -10,6 +10,7 @@ import {
   TIME_UNITS,
 } from '@arrow-journal/ipc';
 import { DateUnit, IntervalUnit, Type } from 'apache-arrow';
+import { formatUuid, isUuid } from '../base/uuid.ts';
 import { formatClock, formatDate, formatSeconds, instantFormatter } from './times.ts';
 
 /** Returns the text of a column's value in `row`, which must not be null. */
@@ -55,8 +56,10 @@ function intervalText(view: DataView, unit: IntervalUnit): ValueText {
   return (row) => `P${int(row * 16)}M${int(row * 16 + 4)}D${formatSeconds(view.getBigInt64(row * 16 + 8, true), 9)}`;
 }
 
-function bytesText({ isText, layout, width }: ColumnSpec, { values, offsets }: Column): ValueText {
+function bytesText(spec: ColumnSpec, { values, offsets }: Column): ValueText {
+  const { isText, layout, width } = spec;
   const bytes = Buffer.from(values.buffer, values.byteOffset, values.length);
+  if (isUuid(spec)) return (row) => formatUuid(bytes, row * width);
   if (layout === 'fixed') return (row) => bytes.toString('base64', row * width, (row + 1) * width);
   if (!isText || bytes.length > 2 ** 26 || !isAscii(bytes)) {
     return (row) => bytes.toString(isText ? 'utf8' : 'base64', offsets[row], offsets[row + 1]);
@@ -65,7 +68,10 @@ function bytesText({ isText, layout, width }: ColumnSpec, { values, offsets }: C
   return (row) => all.slice(offsets[row], offsets[row + 1]);
 }
 
-/** Formats a column that has no children. Every digit is kept, times are ISO 8601 in UTC, and bytes are Base64. */
+/**
+ * Formats a column that has no children. Every digit is kept, times are ISO 8601 in UTC, and bytes other than UUIDs are
+ * Base64.
+ */
 export function scalarText(spec: ColumnSpec, column: Column): ValueText {
   const { values } = column;
   const { type, width } = spec;

@@ -1,13 +1,12 @@
 // parquet-wasm reads and writes only the storage of these types. UUID and JSON become Arrow's canonical extensions.
 import { type ColumnSpec, EXTENSION_METADATA, EXTENSION_NAME } from '@arrow-journal/ipc';
-import { Type } from 'apache-arrow';
+import { isUuid, isUuidStorage, UUID_EXTENSION } from '../base/uuid.ts';
 import type { Warn } from '../base/warnings.ts';
 import { CONVERTED_TYPE, ELEMENT, LOGICAL_TYPE, TIME_TYPE } from './fields.ts';
 import type { SchemaNode } from './footer.ts';
 import { INT32, STRUCT, Struct } from './thrift.ts';
 
 export const JSON_EXTENSION = 'arrow.json';
-const UUID_EXTENSION = 'arrow.uuid';
 
 const LOST_TYPES = new Map([
   [LOGICAL_TYPE.enum, 'ENUM'],
@@ -27,8 +26,6 @@ function logicalTypeOf(element: Struct): number | undefined {
   return id ?? CONVERTED_TYPES.get(element.integer(ELEMENT.convertedType) ?? -1);
 }
 
-const isUuidStorage = ({ type, width }: ColumnSpec) => type.typeId === Type.FixedSizeBinary && width === 16;
-
 export function extensionMetadata(name: string): Map<string, string> {
   return new Map([
     [EXTENSION_NAME, name],
@@ -47,7 +44,7 @@ export function extensionOf({ element }: SchemaNode, storage: ColumnSpec): strin
 export function annotate({ element }: SchemaNode, field: ColumnSpec): void {
   const setType = (id: number) => element.set(ELEMENT.logicalType, STRUCT, new Struct().set(id, STRUCT, new Struct()));
   const extension = field.metadata.get(EXTENSION_NAME);
-  if (extension === UUID_EXTENSION && isUuidStorage(field)) setType(LOGICAL_TYPE.uuid);
+  if (isUuid(field)) setType(LOGICAL_TYPE.uuid);
   if (extension === JSON_EXTENSION && field.isText)
     setType(LOGICAL_TYPE.json).set(ELEMENT.convertedType, INT32, CONVERTED_TYPE.json);
 }

@@ -7,7 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { plainRows, randomBatch, randomSchema } from '../../../ipc/test/support/model.ts';
 import { forSeeds } from '../../../ipc/test/support/random.ts';
 import { cellFormatters, encodeBatches, encodeFor, readBatches, writeBatches } from '../../src/index.ts';
-import { collect, joined } from '../support/columnar.ts';
+import { collect, joined, otherWriter } from '../support/columnar.ts';
 import { folder, inPieces, read, textRows, typesOf } from './support.ts';
 
 const BIRDSTRIKES = fileURLToPath(new URL('../../node_modules/vega-datasets/data/birdstrikes.csv', import.meta.url));
@@ -30,6 +30,21 @@ describe.each(['csv', 'tsv', 'jsonl', 'json'] as const)('%s', (format) => {
     });
   });
 
+  test('writes a UUID as DuckDB does, at any depth, and reads it back', async () => {
+    const [path, id] = [folder()('ids.parquet'), '0123abcd-89ef-4a5b-8c7d-fedcba987654'];
+    const duckdb = await (await DuckDBInstance.create(':memory:')).connect();
+    await duckdb.run(`copy (select id, [id] ids from (values (null), (uuid '${id}')) t(id)) to '${path}'`);
+    const batches = await collect(readBatches(path));
+    expect(textRows(batches)).toEqual([
+      [null, '[null]'],
+      [id, `["${id}"]`],
+    ]);
+    const text = await encoded(batches, { format });
+    expect(text.split(id)).toHaveLength(3);
+    const again = await collect(readBatches(inPieces(text, 50), { schema: batches[0].schema }));
+    expect(plainRows(again)).toEqual(plainRows(batches));
+  });
+
   test('keeps floats bit for bit', async () => {
     const values = [0.1, -0, 1, 5e-324, 1.7976931348623157e308, 2 ** 70, 123_456_789.125, 1 / 3, NaN, -Infinity, null];
     const table = new Table({ a: vectorFromArray(values, new Float64()), b: vectorFromArray(values, new Float32()) });
@@ -49,6 +64,17 @@ describe.each(['csv', 'tsv', 'jsonl', 'json'] as const)('%s', (format) => {
       expect(rows).toEqual([...values.map((value) => names.map(() => value)), names]);
     }
   });
+});
+
+test('a UUID column takes capitals, bare digits and Base64, and refuses other text', async () => {
+  const [{ schema }] = await collect(readBatches(otherWriter('logical-types.parquet')));
+  const idOf = async (text) => (await read(`id\n${text}\n`, { schema, format: 'csv' })).rows[0][0];
+  const id = '0123abcd-89ef-4a5b-8c7d-fedcba987654';
+  const digits = id.replaceAll('-', '');
+  for (const text of [id.toUpperCase(), digits, Buffer.from(digits, 'hex').toString('base64')])
+    expect(await idOf(text)).toBe(id);
+  for (const text of [id.slice(1), `${id}0`, id.replace('a', 'g'), 'AAAA'])
+    await expect(idOf(text)).rejects.toThrow(/Line 2.*is not a UUID/);
 });
 
 test('times keep their spelling from the least to the greatest', async () => {
