@@ -52,14 +52,14 @@ export function annotate({ element }: SchemaNode, field: ColumnSpec): void {
 function lossOf(element: Struct): string | undefined {
   const id = logicalTypeOf(element) ?? 0;
   if (element.struct(ELEMENT.logicalType)?.struct(LOGICAL_TYPE.time)?.isTrue(TIME_TYPE.isUtc))
-    return "is a time of day in UTC. Arrow's times have no zone, so the zone is lost.";
+    return "It is a time of day in UTC. Arrow's times have no zone, so the zone is lost.";
   const name = LOST_TYPES.get(id) ?? (id > LOGICAL_TYPE.geography ? `number ${id}` : undefined);
-  return name && `has the Parquet type ${name}, which is lost. Its values are kept as they are stored.`;
+  return name && `The Parquet type ${name} is lost. The values are kept as they are stored.`;
 }
 
 export function warnOfLostTypes(nodes: readonly SchemaNode[], warn: Warn): void {
   for (const { element, path } of nodes) {
     const loss = lossOf(element);
-    if (loss) warn({ column: path, message: `Column "${path}" ${loss}` });
+    if (loss) warn({ column: path, message: loss });
   }
 }
