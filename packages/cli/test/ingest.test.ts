@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { openJournal } from '@arrow-journal/journal';
 import { describe, expect, test } from 'vitest';
 import { command, inScratchDirectory, json, output } from './support/command.ts';
@@ -16,6 +17,17 @@ test('a new journal prints its columns, and a clean file no warning', async () =
   expect((await command('ingest j', { stdin: 'day,n\n2026-03-02,7\n' })).stderr).toMatch(
     /^Ingested 1 row.*\nFiles.*\n$/,
   );
+});
+
+test('logical types are named by ingest and info, and a lost one is a warning', async () => {
+  const file = fileURLToPath(new URL('../../formats/test/other-writers/logical-types.parquet', import.meta.url));
+  const columns = '  id     FixedSizeBinary[16] (arrow.uuid)\n  doc    Utf8 (arrow.json)\n  place  Binary\n';
+  const { stderr } = await command(['ingest', 'j', file]);
+  expect(stderr).toContain(`warning: ${file}: Column "place": The Parquet type GEOMETRY is lost.`);
+  expect(stderr).toContain(columns);
+  await output('ingest j --evolve-schema --types extra=json', { stdin: '{"extra":"1"}\n' });
+  expect(await output('info j')).toContain(`${columns}  extra  json\n`);
+  expect(await output('read j')).toContain('00000000-0000-4000-8000-000000000001');
 });
 
 test('a warning goes to standard error and into the result, and --strict makes it an error', async () => {

@@ -7,6 +7,7 @@ import { print, printJson } from '../process/output.ts';
 import { Columns } from '../text/columns.ts';
 import { counted, formatCount, formatOffsets, formatSize } from '../text/quantities.ts';
 import { formatTime, timeFieldOf } from '../text/times.ts';
+import { typeLabel } from '../text/type-label.ts';
 import { withReader } from './with-journal.ts';
 
 /** Longer lists of checkpoints and of sources are summarised. */
@@ -87,9 +88,9 @@ function sourcesSection(journal: Journal): string[] {
 
 function describe(journal: Journal, stats: JournalStats, parts: readonly JournalPart[]): string[] {
   const timeField = timeFieldOf(journal);
-  const fields = journal.schema?.fields.map(({ name, type, nullable }) => [
-    name,
-    describeType(type) + (nullable ? '' : ', not null'),
+  const fields = journal.schema?.fields.map((field) => [
+    field.name,
+    typeLabel(field) + (field.nullable ? '' : ', not null'),
   ]);
   const cursors = stats.cursors.map(({ name, offset, lag }) => [
     name,

@@ -12,7 +12,7 @@ import {
   parseTypes,
   terminalSafe,
 } from '@arrow-journal/formats';
-import { describeType, hasCode, isJson, JournalError } from '@arrow-journal/ipc';
+import { hasCode, JournalError } from '@arrow-journal/ipc';
 import { invalidOption, type Journal, type Progress, Rehearsal } from '@arrow-journal/journal';
 import type { Schema } from 'apache-arrow';
 import { type Config, type ConfigFlags, loadConfig } from '../options/config.ts';
@@ -23,6 +23,7 @@ import { withProgress } from '../process/progress-bar.ts';
 import { encodeTable } from '../read/table.ts';
 import { Columns } from '../text/columns.ts';
 import { counted, formatCount, formatDuration } from '../text/quantities.ts';
+import { typeLabel } from '../text/type-label.ts';
 import { withReader, withWriter } from './with-journal.ts';
 
 interface IngestFlags extends Omit<IngestOptions, 'types'>, ConfigFlags, JsonFlag {
@@ -50,10 +51,7 @@ async function checkSomeInputExists(inputs: readonly InputSource[]): Promise<voi
 }
 
 function columnsOf(schema: Schema | undefined): { name: string; type: string }[] {
-  return (schema?.fields ?? []).map((field) => ({
-    name: field.name,
-    type: isJson(field) ? 'json' : describeType(field.type),
-  }));
+  return (schema?.fields ?? []).map((field) => ({ name: field.name, type: typeLabel(field) }));
 }
 
 function columnLines(schema: Schema | undefined, most = Number.POSITIVE_INFINITY): string[] {
