@@ -227,7 +227,11 @@ describe('once maxBufferedBytes is reached', () => {
   test('appends wait in order, and nothing is dropped', async () => {
     const { journal, release, appends } = await stalled();
     expect(journal.stats().waitingAppends).toBeGreaterThan(15);
-    expect(journal.stats().bufferedBytes).toBeLessThan(45_000);
+    // The limit can be passed by the last append admitted, and by the decoded schema, which counts once it is applied.
+    const alone = await workbench().open();
+    await alone.append(counting(0, 500));
+    expect(journal.stats().bufferedBytes).toBeGreaterThanOrEqual(40_000);
+    expect(journal.stats().bufferedBytes).toBeLessThan(40_000 + alone.stats().bufferedBytes);
     release.open();
     expect((await Promise.all(appends)).map(({ offset }) => offset)).toEqual(range(0, 30).map((at) => at * 500));
     expect(await columnOf(journal.read())).toEqual(range(0, 15_000));
