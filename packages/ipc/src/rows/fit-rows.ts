@@ -40,7 +40,8 @@ export function fitRows(
   try {
     if (base) return encode(base);
   } catch (error) {
-    if (!(rules.evolves || rules.widens) || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
+    const mayChange = rules.evolves || rules.widens || base!.hasNullType;
+    if (!mayChange || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
   }
   return encode(specForRows(rows, base, rules));
 }

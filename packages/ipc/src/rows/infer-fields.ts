@@ -34,6 +34,8 @@ interface FieldLocation {
   readonly path: string;
   readonly depth: number;
   readonly widening: Widening;
+  /** Whether an object here may have new keys. It always may within a field that is getting its first type. */
+  readonly takesNewKeys: boolean;
   readonly scope: Scope;
 }
 
@@ -64,7 +66,8 @@ export function rowContents(base: TableSpec | undefined, given: RowRules, undo?:
   const columns = base?.columns ?? [];
   const rules = base ? given : { ...given, evolves: true };
   const scope = { rules, fields: countFields(columns), undo };
-  return new RecordContents(columns, { path: '', depth: 0, widening: rules.widens ? 'on' : 'off', scope });
+  const widening = rules.widens ? 'on' : 'off';
+  return new RecordContents(columns, { path: '', depth: 0, widening, takesNewKeys: rules.evolves, scope });
 }
 
 /**
@@ -92,8 +95,18 @@ abstract class FieldInference {
 
 function inferenceFor(column: ColumnSpec, parent: FieldLocation): FieldInference {
   const location = childLocation(parent, column.name);
-  const isOpen = column.layout === 'null' && parent.scope.rules.evolves;
-  return isOpen ? new UntypedField(column, location) : new TypedField(column, location);
+  const isOpen = column.layout === 'null' && (column.nullable || parent.scope.rules.evolves);
+  if (!isOpen) return new TypedField(column, location);
+  const declared = declaredAt(parent, column.name);
+  if (!declared || declared.layout === 'null') return new UntypedField(column, location);
+  location.scope.fields += countFields([declared]) - 1;
+  return new TypedField(declared, location);
+}
+
+/** The declared column that gives a key of a row its type. It is nullable, because earlier rows have no value in it. */
+function declaredAt({ depth, scope }: FieldLocation, key: string): ColumnSpec | undefined {
+  const column = depth === 0 ? scope.rules.declared?.get(key) : undefined;
+  return column && { ...column, nullable: true };
 }
 
 function untypedField(name: string, parent: FieldLocation): UntypedField {
@@ -145,8 +158,8 @@ class RecordContents implements Contents {
   }
 
   #add(key: string): FieldInference | undefined {
-    const { path, scope } = this.#location;
-    if (!scope.rules.evolves) {
+    const { path, scope, takesNewKeys } = this.#location;
+    if (!takesNewKeys) {
       if (scope.undo) throw unknownKey(pathOf(path, key));
       return undefined;
     }
@@ -162,11 +175,10 @@ class RecordContents implements Contents {
   }
 
   #declared(key: string): FieldInference | undefined {
-    const { depth, scope } = this.#location;
-    const column = depth === 0 ? scope.rules.declared?.get(key) : undefined;
+    const column = declaredAt(this.#location, key);
     if (!column) return undefined;
     addFields(childLocation(this.#location, key), countFields([column]));
-    return inferenceFor({ ...column, nullable: true }, this.#location);
+    return inferenceFor(column, this.#location);
   }
 }
 
@@ -320,7 +332,7 @@ class UntypedField extends FieldInference {
   constructor(field: FieldLike, location: FieldLocation) {
     super();
     this.#field = field;
-    this.#location = location;
+    this.#location = { ...location, takesNewKeys: true };
   }
 
   observeElements(element: arrow.DataType, list: ArrayLike<unknown>, row: number): void {

@@ -4,8 +4,15 @@ import type { ColumnSpec } from './spec.ts';
 import { sameOuterType } from './types.ts';
 import { widensTo } from './widening.ts';
 
+/** Field metadata with this prefix is part of the type, as the mark of the type `json` is. */
+const OWN_PREFIX = 'arrow-journal:';
+
+const keepsOwnMetadata = (later: ColumnSpec, earlier: ColumnSpec) =>
+  [...earlier.metadata].every(([key, value]) => !key.startsWith(OWN_PREFIX) || later.metadata.get(key) === value);
+
 /** Whether `later` equals `earlier`, or could result from it by evolution and widening. Nullability is ignored. */
 export function descendsFrom(later: ColumnSpec, earlier: ColumnSpec): boolean {
+  if (!keepsOwnMetadata(later, earlier)) return false;
   if (earlier.layout === 'null' || widensTo(earlier.type, later.type)) return true;
   if (earlier.dictionary && later.dictionary) {
     return (

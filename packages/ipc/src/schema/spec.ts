@@ -110,6 +110,9 @@ function columnSpec(field: FieldLike, path: string, dictionaries: DictionarySpec
   };
 }
 
+const hasNullType = (column: ColumnSpec): boolean =>
+  column.layout === 'null' || (column.dictionary?.values ?? column).children.some(hasNullType);
+
 /** A validated, immutable schema. It copies the fields that it is given and the schemas that it returns. */
 export class TableSpec {
   readonly columns: readonly ColumnSpec[];
@@ -125,6 +128,11 @@ export class TableSpec {
     this.columns = schema.fields.map((field) => columnSpec(field, field.name, dictionaries));
     this.metadata = schema.metadata;
     this.dictionaries = dictionaries;
+  }
+
+  /** Whether a field, at any depth, has the type `Null`, and so can still get another. */
+  get hasNullType(): boolean {
+    return this.columns.some(hasNullType);
   }
 
   /** The schema as an IPC message. */

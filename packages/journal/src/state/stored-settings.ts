@@ -18,26 +18,33 @@ export function checkOrdering(
   RowOrder.of(spec, { timeColumn, tieBreakers });
 }
 
-/** The stored schema may have evolved from the given one, so it may have more columns and allow more nulls. */
-function checkSchema(given: TableSpec, stored: TableSpec): void {
+/**
+ * The stored schema may have evolved from the given one, so it may have more columns, wider types and more nulls. A
+ * column that has no type yet, or that `evolveSchema` can add, gets the given type with its first values.
+ */
+function checkSchema(given: TableSpec, stored: TableSpec, evolveSchema: boolean): void {
   const matches = matchByName(given.columns, stored.columns);
   for (const [at, column] of given.columns.entries()) {
     const successor = stored.columns[matches[at]!];
-    if (successor && descendsFrom(successor, column)) continue;
-    const found = successor ? `is ${describeType(successor.type)} in the journal` : 'is not in the journal';
-    throw new JournalError(
-      'SCHEMA_MISMATCH',
-      `Column "${column.name}" is ${describeType(column.type)} in the option "schema", but ${found}. ` +
-        'Leave the option out to open an existing journal; appends add columns with evolveSchema.',
-    );
+    if (successor ? successor.layout === 'null' || descendsFrom(successor, column) : evolveSchema) continue;
+    const type = describeType(column.type);
+    const storedType = successor && describeType(successor.type);
+    const conflict =
+      storedType === type
+        ? `has the type json in the option "schema" where the journal's ${storedType} does not`
+        : `is ${type} in the option "schema", but is ${storedType ?? 'not'} in the journal`;
+    const advice = successor
+      ? "Give it the journal's type, without any fields that were dropped, or leave the option out."
+      : 'If it was dropped, remove it from the option. To add it, use evolveSchema.';
+    throw new JournalError('SCHEMA_MISMATCH', `Column "${column.name}" ${conflict}. ${advice}`);
   }
 }
 
 /** Returns the changes that the options make to the stored settings. Throws if they conflict with them. */
 export function reconcile(settings: Settings, { manifest: { root }, active }: State): RootChanges {
-  const { spec, timeColumn = root.timeColumn, tieBreakers = root.tieBreakers, archive } = settings;
+  const { spec, declared, timeColumn = root.timeColumn, tieBreakers = root.tieBreakers, archive } = settings;
   const changes: { -readonly [Key in keyof RootChanges]: RootChanges[Key] } = {};
-  if (spec && active.spec) checkSchema(spec, active.spec);
+  if (declared && active.spec) checkSchema(declared, active.spec, settings.evolveSchema);
   else if (spec) changes.schema = storeSpec(spec);
   if (timeColumn !== root.timeColumn || JSON.stringify(tieBreakers) !== JSON.stringify(root.tieBreakers)) {
     // Checkpoints record the time ranges of their blocks, so the ordering can change only before the first row.

@@ -23,7 +23,7 @@ import {
   MessageEncoder,
   type RejectedRow,
   type RowRules,
-  type TableSpec,
+  TableSpec,
   withGoodRows,
 } from '@arrow-journal/ipc';
 import { invalidOption } from '../base/check-options.ts';
@@ -119,7 +119,8 @@ export class Admission {
       return this.#conform(spec, parts, mayNarrow);
     } catch (error) {
       const { evolveSchema, widenTypes } = this.#settings;
-      if (!(evolveSchema || widenTypes || takesFirstValues) || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
+      const mayChange = evolveSchema || widenTypes || takesFirstValues || spec.hasNullType;
+      if (!mayChange || !hasCode(error, 'SCHEMA_MISMATCH')) throw error;
       return this.#evolve(spec, this.#readAfresh(data), mayNarrow, takesFirstValues);
     }
   }
@@ -279,14 +280,31 @@ export class Admission {
   }
 
   #evolve(base: TableSpec, parts: readonly InputPart[], mayNarrow = false, fillsEmptyStructs = false): Admitted {
-    const united = parts.reduce((wider, part) => addColumns(wider, part.spec), base);
-    if (this.#settings.evolveSchema || fillsEmptyStructs) checkMaxFields(united, this.#settings.maxFields, base);
+    const { evolveSchema, maxFields } = this.#settings;
+    const start = this.#withDeclared(base, parts);
+    const united = parts.reduce((wider, part) => addColumns(wider, part.spec), start);
+    if (evolveSchema || fillsEmptyStructs) checkMaxFields(united, maxFields, base);
     // Two passes, because a column that a later part adds is null in the earlier parts.
     const spec = [...parts, ...parts].reduce(
       (wider, part) => evolveSpec(wider, part.spec, part.batches, { ...this.#settings, fillsEmptyStructs }),
-      base,
+      start,
     );
-    return this.#conform(spec, parts, mayNarrow);
+    return this.#conform(checkMaxFields(spec, maxFields, base), parts, mayNarrow);
+  }
+
+  /** Gives their declared types to the columns of `parts` that are new to `base`, or of type `Null` in it. */
+  #withDeclared(base: TableSpec, parts: readonly InputPart[]): TableSpec {
+    const { declared, evolveSchema } = this.#settings;
+    if (!declared) return base;
+    const given = new Set(parts.flatMap(({ spec }) => spec.columns.map(({ name }) => name)));
+    const stored = new Map(base.columns.map((column) => [column.name, column]));
+    const untyped = declared.columns.filter(
+      ({ name }) => given.has(name) && (stored.has(name) ? stored.get(name)!.layout === 'null' : evolveSchema),
+    );
+    if (untyped.length === 0) return base;
+    // The other columns are named too, since `addColumns` makes those that it is not given nullable.
+    const names = new Set(untyped.map(({ name }) => name));
+    return addColumns(base, new TableSpec([...base.columns.filter(({ name }) => !names.has(name)), ...untyped]));
   }
 }
 
