@@ -8,7 +8,8 @@ import { Directory } from '../src/io/directory.ts';
 import { readRoot } from '../src/manifest/load.ts';
 import { writeRoot } from '../src/manifest/writer.ts';
 import { backupJournal, mergeJournals, repairJournal, verifyJournal } from '../src/public.ts';
-import { eventually, expectRefusal, range, runChild, SMALL, workbench } from './support/workbench.ts';
+import { DIRECTORY, rig } from './simulation/rig.ts';
+import { eventually, expectRefusal, latch, range, runChild, SMALL, workbench } from './support/workbench.ts';
 
 /** A row without its nulls, so that rows compare equal whichever fields the schema has. */
 const present = (row) =>
@@ -360,4 +361,23 @@ test.each(range(0, Number(process.env.SEEDS ?? 12)))('drifting events match a pl
   }
   await eventually(() => expect(journal.stats()).toMatchObject({ pendingCheckpoints: 0, backgroundErrors: 0 }));
   expect((await verifyJournal(directory)).problems).toEqual([]);
+});
+
+test.each([2, 'two'])('a reader that meets a drop while it catches up never joins old values with %o', async (x) => {
+  const { disk, open, quiet } = rig();
+  const journal = await open(evolving);
+  await journal.appendRows([{ n: 0, x: 1 }]);
+  const fs = disk.attach();
+  const reader = await open({ readOnly: true }, fs);
+  await journal.appendRows([{ n: 1, x: 1 }]).then(() => journal.checkpoint());
+
+  // The reader has the checkpoint's manifest, and is held before it reads the log that follows.
+  const held = latch();
+  fs.pause = ({ kind, path }) => (kind === 'syncDirectory' && path === DIRECTORY ? held.opened : undefined);
+  const reading = rowsOf(reader.read());
+  await quiet();
+  await journal.dropColumns(['x']);
+  await journal.appendRows([{ n: 2, x }]);
+  held.open();
+  expect(await reading).toEqual([{ n: 0 }, { n: 1 }, { n: 2, x }]);
 });

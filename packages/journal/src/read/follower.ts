@@ -195,10 +195,16 @@ export class Follower implements JournalView {
   }
 
   async #replay(state: State, reader: WalReader, search: Search, root = state.manifest.root): Promise<void> {
-    await replayLog(this.directory, root, reader, state, {
+    const { directory } = this;
+    await replayLog(directory, root, reader, state, {
       maxBytes: this.settings.maxBufferedBytes,
       search,
       async beforeApply(entries, file) {
+        // Only the manifest records a drop. Without it, a column that is added again would get its dropped values back.
+        // Any other append that follows a drop fails the check of its schema.
+        const changesSchema = entries.some((entry) => entry.kind === Kind.append && entry.schema);
+        if (changesSchema && (await readRoot(directory))?.lastDrop !== root.lastDrop)
+          throw new Damage(directory.manifest, 'it changed while the log was being read');
         // The writer may not have synced these yet, and a read must not show a row that a crash could take back.
         const last = entries.at(-1)!;
         const isConfirmed = last.kind === Kind.syncMark || !isBefore(confirmedByManifest(root), endOf(last));
