@@ -59,6 +59,21 @@ test('a clock that jumps years ahead for one append drops nothing early and hold
   expect(journal.stats().rows).toBe(0);
 });
 
+test('a clock that falls years behind just before a restart drops nothing early', async () => {
+  const { open, setClockOffBy, wait, store } = device();
+  const earlier = await open({ retention });
+  await store(earlier);
+  setClockOffBy(-9 * YEAR);
+  await wait(1500);
+  await store(earlier).then(() => earlier.close());
+  setClockOffBy(0);
+  const journal = await open({ retention });
+  await wait(1.5 * HOUR);
+  expect(journal.stats().rows).toBe(2);
+  await wait(HOUR);
+  expect(journal.stats().rows).toBe(0);
+});
+
 describe.each([
   ['1970', -TODAY],
   ['years ahead', 9 * YEAR],

@@ -2,8 +2,11 @@
  * The clock that dates appends and measures their age, so that setting the system's clock changes no row's age.
  *
  * It starts at the system's time when the writer opens, and then runs on the monotonic clock. When the system's clock
- * is set, the writer moves this clock and the dates of its own checkpoints by the same step, in one commit. The dates
- * are then right for the next writer, which has only the system's clock to compare them with.
+ * is set forwards, the writer moves this clock and the dates of its own checkpoints by the same step, in one commit. The
+ * dates are then right for the next writer, which has only the system's clock to compare them with.
+ *
+ * It never follows a step backwards. If that step is the mistake, the next writer would drop the rows early, whereas a
+ * date in the future only keeps them a while longer.
  */
 import type { Clock } from '../io/environment.ts';
 import type { FileRecord } from '../stored/manifest.ts';
@@ -46,16 +49,15 @@ export class AppendClock {
     return Math.max(0, Math.floor(this.#clock.monotonic() + this.#base));
   }
 
-  /** How far the system's clock has been set since this one last followed it. A step to an unset clock is not followed. */
+  /** How far the system's clock has been set ahead of this one. */
   get stepMs(): number {
-    const now = this.#clock.now();
-    const stepMs = now - this.now();
-    return Math.abs(stepMs) > STEP_MS && (isSet(now) || !isSet(this.now())) ? stepMs : 0;
+    const stepMs = this.#clock.now() - this.now();
+    return stepMs > STEP_MS ? stepMs : 0;
   }
 
   /** Returns the records of this writer's own files, with their dates moved by a step. */
   redate(files: readonly FileRecord[], stepMs: number): FileRecord[] {
-    const move = (date: number) => Math.max(0, Math.min(date, this.now()) + stepMs);
+    const move = (date: number) => Math.max(date, Math.min(date, this.now()) + stepMs);
     return files
       .filter((file) => file.end > this.#firstOwnOffset)
       .map((file) => ({
@@ -79,8 +81,7 @@ export class AppendClock {
       return { ms: monotonic - this.#firstSeen.get(file)!, isKnown: false };
     }
     // An earlier writer's files were not redated. If the clock has been set since, believe the reading that keeps them longer.
-    const withoutSteps = monotonic + this.#baseAtOpen;
-    const usesBoth = file.end <= this.#firstOwnOffset && isComparable(date, withoutSteps);
-    return { ms: (usesBoth ? Math.min(now, withoutSteps) : now) - date, isKnown: true };
+    const others = file.end <= this.#firstOwnOffset ? [monotonic + this.#baseAtOpen, this.#clock.now()] : [];
+    return { ms: Math.min(now, ...others.filter((other) => isComparable(date, other))) - date, isKnown: true };
   }
 }
