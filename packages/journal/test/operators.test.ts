@@ -1,5 +1,6 @@
-import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { tableFromIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { nodeEnvironment, verifyJournalIn } from '../src/index.ts';
 import { DIRECTORY, rig, watch } from './simulation/rig.ts';
@@ -153,4 +154,32 @@ test.skipIf(process.platform === 'win32')('a deleted directory is not created ag
   await expectRefusal(journal.checkpoint(), 'IO_FAILED', /deleted/);
   await journal.close().catch(() => {});
   expect(existsSync(directory)).toBe(false);
+});
+
+describe.skipIf(process.platform === 'win32')('files that are removed beside a writer', () => {
+  test('and replaced by another journal are left alone', async () => {
+    const { root, directory, open } = workbench({ isClockStill: true });
+    const other = await open({}, join(root, 'other'));
+    await other.append(counting(100, 102)).then(() => other.close());
+    const old = await open();
+    await old.append(counting(0, 3));
+    // As `rm -r *` does, this leaves the hidden lock.
+    for (const name of readdirSync(directory))
+      if (name !== '.writer') rmSync(join(directory, name), { recursive: true });
+    cpSync(join(root, 'other'), directory, { recursive: true, filter: (path) => !path.endsWith('.writer') });
+    const restored = contentsOf(directory);
+    await expectRefusal(old.checkpoint(), 'IO_FAILED', /moved, replaced or deleted/);
+    await old.close().catch(() => {});
+    expect(contentsOf(directory)).toEqual(restored);
+    expect(await columnOf((await open()).read())).toEqual([100, 101]);
+  });
+
+  test('do not keep it from saving its rows, if only the log is gone', async () => {
+    const { directory, open, checkpointPaths } = workbench({ isClockStill: true });
+    const journal = await open();
+    await journal.append(counting(0, 3));
+    rmSync(join(directory, 'wal'), { recursive: true });
+    await journal.checkpoint();
+    expect([...tableFromIPC(readFileSync(checkpointPaths()[0])).getChild('n')]).toEqual([0, 1, 2]);
+  });
 });

@@ -19,6 +19,8 @@ import type { Anchor, FileSystem } from './file-system.ts';
 export interface LockedDirectory extends Directory {
   /** Throws if the directory has been moved, replaced or deleted, or is no longer locked. */
   checkInPlace(): void;
+  /** From now on, each change also needs `isOwn` to hold. It tells whether the files are still this writer's. */
+  guard(isOwn: () => boolean): void;
   unlock(): Promise<void>;
 }
 
@@ -28,6 +30,7 @@ export async function lockDirectory(directory: Directory): Promise<LockedDirecto
   let anchor = await fs.anchor(path);
   let isLocked = true;
   let isInPlace = true;
+  let isOwn = () => true;
   const releases = anchor ? [anchor.release] : [];
   const unlock = async () => {
     isLocked = false;
@@ -58,11 +61,15 @@ export async function lockDirectory(directory: Directory): Promise<LockedDirecto
       path,
       () => anchor,
       (isChange) => {
+        if (isChange && isLocked && isInPlace) isInPlace = isOwn();
         // Through an anchor, reads can go on wherever the directory is now.
         if (isChange || (isLocked && !anchor)) checkInPlace();
       },
     );
-    return Object.assign(new Directory(path, { fs: confined, clock, sizes }), { checkInPlace, unlock });
+    const guard = (test: () => boolean) => {
+      isOwn = test;
+    };
+    return Object.assign(new Directory(path, { fs: confined, clock, sizes }), { checkInPlace, guard, unlock });
   } catch (error) {
     await unlock().catch(() => {});
     throw error;
@@ -98,6 +105,13 @@ function confine(
   const rethrow = (error: unknown): never => {
     throw withRealPath(error, root, anchor());
   };
+  const blocking = <T>(call: () => T): T => {
+    try {
+      return call();
+    } catch (error) {
+      return rethrow(error);
+    }
+  };
   return {
     open: async (path, mode, options) => fs.open(resolve(path, mode !== 'read'), mode, options).catch(rethrow),
     openTemporary: () => fs.openTemporary(),
@@ -109,9 +123,9 @@ function confine(
     syncDirectory: async (path) => fs.syncDirectory(resolve(path, true)).catch(rethrow),
     lock: (path) => fs.lock(path),
     anchor: (path) => fs.anchor(path),
-    identifyBlocking: (path) => fs.identifyBlocking(resolve(path, false)),
-    listBlocking: (path) => fs.listBlocking(resolve(path, false)),
-    readBlocking: (path, range) => fs.readBlocking(resolve(path, false), range),
+    identifyBlocking: (path) => blocking(() => fs.identifyBlocking(resolve(path, false))),
+    listBlocking: (path) => blocking(() => fs.listBlocking(resolve(path, false))),
+    readBlocking: (path, range) => blocking(() => fs.readBlocking(resolve(path, false), range)),
     watch: (path, onChange) => fs.watch(path, onChange),
   };
 }

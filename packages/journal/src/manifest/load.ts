@@ -71,3 +71,13 @@ export async function checkPresence(directory: Directory, manifest: Manifest): P
   const missing = manifest.files.find((file) => file.isLocal && !present.has(file.name));
   if (missing) throw new Damage(directory.checkpoint(missing.name), 'it is missing', offsetsOf(missing));
 }
+
+/** Whether the manifest on disk is `root`, or the commit that follows it. */
+export function isCurrentRoot(directory: Directory, root: ManifestRoot): boolean {
+  try {
+    const { id, generation } = decodeRoot(directory.fs.readBlocking(directory.manifest), directory.manifest);
+    return id === root.id && [root.generation, root.generation + 1].includes(generation);
+  } catch {
+    return false;
+  }
+}

@@ -157,9 +157,9 @@ export class WalWriter {
     return this.#spares.freeBefore(segment);
   }
 
-  /** Throws if the file that is being written is no longer the segment at its path. This may overlap other calls. */
-  checkInPlace(): void {
-    if (this.#identifyFile() !== this.#fileId) throw new Error('it was moved, replaced or deleted while it was open');
+  /** Whether the file that is being written is still the segment at its path. This may overlap other calls. */
+  isInPlace(): boolean {
+    return this.#identifyFile() === this.#fileId;
   }
 
   removeSegmentsBefore(segment: number): Promise<void> {

@@ -33,6 +33,10 @@
  *
  * The handle also fails if its directory or its current segment is moved, replaced or deleted.
  *
+ * A failed handle still checkpoints the rows that it acknowledged, as long as the directory is its own (io/lock.ts).
+ * Appends that wait for memory are rejected by the scheduler if that fails too. A reader in another process reads the
+ * WAL for itself, so it may see a rejected group that reached the file.
+ *
  * Lock order. Code that holds one of these may wait for a later one, but never for an earlier one.
  *
  *   1. The handle's cursor mutex, or the housekeeping job. Nothing holds both.
@@ -63,6 +67,7 @@ import type { Settings } from '../base/options.ts';
 import { backgroundError } from '../io/background-errors.ts';
 import { keepAlive } from '../io/environment.ts';
 import type { LockedDirectory } from '../io/lock.ts';
+import { isCurrentRoot } from '../manifest/load.ts';
 import type { JournalView } from '../read/view.ts';
 import type { Memtable } from '../state/memtable.ts';
 import { memoryOf } from '../state/memtable.ts';
@@ -183,6 +188,8 @@ export class WritePath {
     const clock = new AppendClock(directory.clock, state.active.endOffset);
     const wal = await WalWriter.open(directory, state.manifest, end, view.settings, () => clock.now());
     if (unconfirmed.some((entry) => entry.kind === Kind.append)) wal.requestSyncMark();
+    // If only the segment is gone, a checkpoint still saves its rows. If the manifest is too, this is another journal.
+    directory.guard(() => wal.isInPlace() || isCurrentRoot(directory, state.manifest.root));
     return new WritePath(directory, view, state, wal, clock, onApply);
   }
 
@@ -550,7 +557,7 @@ export class WritePath {
     this.#checkedAt = this.#directory.clock.monotonic();
     try {
       this.#directory.checkInPlace();
-      this.#wal.checkInPlace();
+      if (!this.#wal.isInPlace()) throw new Error('it was moved, replaced or deleted while it was open');
     } catch (cause) {
       this.#toError(cause);
     }
