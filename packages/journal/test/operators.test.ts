@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { nodeEnvironment, verifyJournalIn } from '../src/index.ts';
-import { DIRECTORY, rig, watch } from './simulation/rig.ts';
+import { DIRECTORY, logWrite, rig, watch } from './simulation/rig.ts';
 import { columnOf, counting, expectRefusal, latch, SMALL, workbench } from './support/workbench.ts';
 
 function contentsOf(directory) {
@@ -34,6 +34,17 @@ describe('a deleted lock', () => {
     await expectRefusal(first.append(counting(90, 99)), 'IO_FAILED', /its lock was moved, replaced or deleted/);
     await first.close();
     expect(await columnOf((await reopen(second)).read())).toEqual([0, 1, 2, 3]);
+  });
+
+  test('keeps a slow write from being acknowledged if both lock files went meanwhile', async () => {
+    const { disk, open, hold, pass } = rig();
+    const journal = await open();
+    const release = hold(logWrite);
+    const append = journal.append(counting(0, 2));
+    await pass(2);
+    for (const name of ['LOCK', '.writer']) disk.delete(`${DIRECTORY}/${name}`);
+    release();
+    await expectRefusal(append, 'IO_FAILED', /its lock was moved, replaced or deleted/);
   });
 
   test('is still the file that the first release locks', async () => {

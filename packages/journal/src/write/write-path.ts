@@ -446,6 +446,8 @@ export class WritePath {
       // Step 4: write and sync.
       const wal = this.#usableWal();
       if (entries.length > 0) await wal.append(entries, this.#state.active);
+      // The write may have taken long enough for another writer to get in.
+      if (entries.length > 0) this.#usableWal();
       this.#assert(wal.isSynced || this.#settings.durability === 'relaxed', 'C');
       // Step 5: apply.
       if (entries.length > 0) this.#apply(entries, startedAt);
