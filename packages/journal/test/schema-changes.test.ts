@@ -8,7 +8,7 @@ import { Directory } from '../src/io/directory.ts';
 import { readRoot } from '../src/manifest/load.ts';
 import { writeRoot } from '../src/manifest/writer.ts';
 import { backupJournal, mergeJournals, repairJournal, verifyJournal } from '../src/public.ts';
-import { DIRECTORY, rig } from './simulation/rig.ts';
+import { DIRECTORY, logWrite, rig } from './simulation/rig.ts';
 import { eventually, expectRefusal, latch, range, runChild, SMALL, workbench } from './support/workbench.ts';
 
 /** A row without its nulls, so that rows compare equal whichever fields the schema has. */
@@ -380,4 +380,15 @@ test.each([2, 'two'])('a reader that meets a drop while it catches up never join
   await journal.appendRows([{ n: 2, x }]);
   held.open();
   expect(await reading).toEqual([{ n: 0 }, { n: 1 }, { n: 2, x }]);
+});
+
+test('an append that waits for the check of its widening is rejected with the one before it', async () => {
+  const { open, fail } = rig();
+  const journal = await open({ ...widening, schema: { n: 'int64' } });
+  await journal.appendRows([{ n: 1 }]);
+  const mend = fail(logWrite, 'ENOSPC');
+  const first = journal.appendRows([{ n: 2 }]).finally(mend);
+  const second = journal.appendRows([{ n: 2.5 }]);
+  await Promise.all([first, second].map((append) => expectRefusal(append, 'DISK_FULL', /wal/)));
+  expect(await rowsOf(journal.read())).toEqual([{ n: 1 }]);
 });

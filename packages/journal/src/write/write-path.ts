@@ -158,6 +158,8 @@ export class WritePath {
 
   /** The calls that wait to be admitted, in call order, each with the function that stops listening to its signal. */
   readonly #waiting = new Map<Call, () => void>();
+  /** The call before those, while it waits for something that it needs. */
+  #preparing: Call | undefined;
   #isPaused = false;
   #letProcessExit: (() => void) | undefined;
 
@@ -294,6 +296,8 @@ export class WritePath {
 
   /** Rejects the calls that wait to be admitted. The handle stays usable. */
   rejectWaiting(error: unknown): void {
+    this.#preparing?.reject(error);
+    this.#preparing = undefined;
     for (const call of this.#waiting.keys()) {
       this.#stopWaiting(call);
       if (call.kind === 'settled') this.#enqueue(call);
@@ -316,7 +320,9 @@ export class WritePath {
   /** Tries a call again once something that it needs is ready. Later calls wait meanwhile, so call order is kept. */
   async #admitAfter(call: Call, prerequisite: Promise<void>): Promise<void> {
     this.#isPaused = true;
-    const isReady = await prerequisite.then(() => true, call.reject);
+    this.#preparing = call;
+    const isReady = await prerequisite.then(() => this.#preparing === call, call.reject);
+    this.#preparing = undefined;
     this.#isPaused = false;
     if (isReady) this.#admit(call);
     this.#admitWaiting();
