@@ -56,3 +56,16 @@ test('a commit whose temporary file a new writer removes still succeeds', async 
   await reader.commitCursor('mail', 0);
   expect((await opening).cursors()).toEqual([{ name: 'mail', offset: 0, lag: 0 }]);
 });
+
+test('a cursor that the writer may not read does not keep it from opening', async () => {
+  const { disk, open } = rig();
+  const journal = await open();
+  await journal.append(counting(0, 5)).then(() => journal.commitCursor('mail', 5));
+  const fs = disk.kill();
+  const read = fs.readBlocking.bind(fs);
+  fs.readBlocking = (path, range) => {
+    if (path.endsWith('.cursor')) throw Object.assign(new Error('permission denied'), { code: 'EACCES' });
+    return read(path, range);
+  };
+  expect(await (await open({}, fs)).append(counting(5, 6))).toMatchObject({ offset: 5 });
+});

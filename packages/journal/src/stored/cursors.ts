@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { count, objectOf, text } from '../base/parsers.ts';
 import type { Directory } from '../io/directory.ts';
-import { attempt, Damage, isMissing, unlessMissing } from '../io/errors.ts';
+import { attempt, Damage, isMissing, systemCode, unlessMissing } from '../io/errors.ts';
 import { readWhole } from '../io/files.ts';
 import { decodeEnvelope, encodeEnvelope } from './envelope.ts';
 
@@ -74,7 +74,10 @@ export function removeCursor(directory: Directory, name: string): Promise<boolea
 }
 
 /** Reads all cursors synchronously. Returns them sorted by name, with an error for each damaged cursor file. */
-export function listCursors(directory: Directory): { cursors: StoredCursor[]; damage: Damage[] } {
+export function listCursors(
+  directory: Directory,
+  { skipsForbidden = false } = {},
+): { cursors: StoredCursor[]; damage: Damage[] } {
   const cursors: StoredCursor[] = [];
   const damage: Damage[] = [];
   const tolerating = (action: () => void) => {
@@ -82,7 +85,7 @@ export function listCursors(directory: Directory): { cursors: StoredCursor[]; da
       action();
     } catch (error) {
       if (error instanceof Damage) damage.push(error);
-      else if (!isMissing(error)) throw error;
+      else if (!isMissing(error) && !(skipsForbidden && systemCode(error) === 'EACCES')) throw error;
     }
   };
   tolerating(() => {

@@ -77,7 +77,8 @@ export async function recover(directory: Directory, settings: Settings): Promise
   const manifest = await loadManifest(directory, stored?.generation ? stored : await create(directory, stored));
   await checkPresence(directory, manifest);
   const recovered = await replay(directory, settings, manifest);
-  for (const cursor of listCursors(directory).cursors) {
+  // A consumer that runs as another user may keep its cursor to itself. It makes this check when it subscribes.
+  for (const cursor of listCursors(directory, { skipsForbidden: true }).cursors) {
     const damage = cursorPastEnd(directory, cursor, recovered.state.active.endOffset);
     if (damage) throw damage;
   }
