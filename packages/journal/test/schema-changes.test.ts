@@ -152,6 +152,19 @@ describe('dropColumns', () => {
     expect(checkpointPaths().length).toBe(1);
   });
 
+  test.each([
+    ['at once', () => {}],
+    ['after a compaction', (journal) => journal.compact()],
+  ])('holds in a repair without the manifest, if the writer closed %s', async (_, step) => {
+    const { journal, kept, open, directory } = await withSecrets();
+    await journal.dropColumns(secrets);
+    await step(journal);
+    await journal.close();
+    rmSync(join(directory, 'MANIFEST'));
+    await repairJournal(directory);
+    expect(await rowsOf((await open()).read())).toEqual([kept(0), kept(1)]);
+  });
+
   test('a repair that salvages rows from before the drop leaves the dropped values out', async () => {
     const { journal, kept, open, directory, checkpointPaths } = await withSecrets();
     const [damaged] = checkpointPaths();

@@ -34,6 +34,7 @@ function openSegment(directory: Directory, segment: number, durability: Durabili
 export class WalWriter {
   readonly #counts = { syncs: 0, syncMs: 0, writtenBytes: 0 };
   #needsSyncMark = false;
+  #needsSchemaEntry = false;
   readonly #spares: SparePool;
   readonly #endMark = new Output(END_MARK_BYTES);
   readonly #directory: Directory;
@@ -117,6 +118,7 @@ export class WalWriter {
     await this.#write(schemaEntry ? [...entries, schemaEntry] : entries, after);
     this.#needsSyncMark = true;
     if (!schemaEntry) return;
+    this.#needsSchemaEntry = false;
     this.#repeatSchemaEvery = Math.max(SECTOR_BYTES, schemaEntry.length, newSchema ? 0 : 2 * this.#repeatSchemaEvery);
     this.#repeatSchemaAt = this.#counts.writtenBytes + this.#repeatSchemaEvery;
   }
@@ -133,8 +135,9 @@ export class WalWriter {
     return this.#needsSyncMark;
   }
 
-  /** Makes the next group repeat the schema, which the manifest has changed. */
+  /** Makes the next group or sync mark repeat the schema, so that a repair finds a drop without the manifest. */
   requestSchemaEntry(): void {
+    this.#needsSchemaEntry = this.#needsSyncMark = true;
     this.#repeatSchemaAt = this.#repeatSchemaEvery = 0;
   }
 
@@ -144,12 +147,20 @@ export class WalWriter {
 
   /** Writes an entry that only confirms the ones before it. The log must be synced. */
   async writeSyncMark(after: JournalEnd): Promise<void> {
+    const needsSchemaEntry = this.#needsSchemaEntry;
     // Cleared first, so that a request during the write is not lost.
-    this.#needsSyncMark = false;
-    await this.#write([encodeMark(Kind.syncMark)], after).catch((error) => {
+    this.#needsSyncMark = this.#needsSchemaEntry = false;
+    try {
+      if (needsSchemaEntry) {
+        await this.#write([encodeSchemaEntry(after.spec?.message, this.#manifest.root)], after);
+        await this.sync();
+      }
+      await this.#write([encodeMark(Kind.syncMark)], after);
+    } catch (error) {
       this.#needsSyncMark = true;
+      this.#needsSchemaEntry ||= needsSchemaEntry;
       throw error;
-    });
+    }
   }
 
   /** The durable manifest must start at `segment` or later. This may overlap other calls. */
@@ -174,6 +185,7 @@ export class WalWriter {
     await this.#roll(after);
     // Without an entry, the new segment would not tell a repair where the journal ends.
     this.#needsSyncMark = true;
+    if (after.lastDrop > 0) this.requestSchemaEntry();
     return this.end;
   }
 
