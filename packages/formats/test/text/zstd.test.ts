@@ -1,15 +1,14 @@
 import { openJournal } from '@arrow-journal/journal';
-import * as zstd from '@bokuweb/zstd-wasm';
-import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { loadZstd } from '../../../ipc/src/framing/zstd.ts';
 import { ingestFiles } from '../../src/index.ts';
 import { folder, inPieces, lines, read } from './support.ts';
 
 /** `printf 'a,b\n1,x\n2,y\n' | zstd`, which ends with a checksum. */
 const CHECKED = Buffer.from('28b52ffd0458610000612c620a312c780a322c790a2e9f2146', 'hex');
 const SKIPPABLE = Buffer.from('502a4d1803000000010203', 'hex');
-const compress = (text) => zstd.compress(Buffer.from(text), 3);
-
-beforeAll(() => zstd.init());
+const zstd = await loadZstd();
+const compress = (text) => zstd.compress(Buffer.from(text));
 
 test.each([1, 5000, 2 ** 20])('frames of many blocks are read in pieces of %i', async (size) => {
   const count = size === 1 ? 50 : 40_000;
