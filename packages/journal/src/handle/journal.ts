@@ -159,13 +159,15 @@ export class JournalHandle implements Journal {
 
   /** The offset after every append that was acknowledged before this call. A read-only handle's `stats()` can lag. */
   static async latestEndOffset(journal: Journal): Promise<number> {
-    if (journal instanceof JournalHandle) await journal.#open().refresh();
+    if (#view in journal) await (journal as JournalHandle).#open().refresh();
+    // An application's wrapper has only the public methods.
+    else await journal.read({ to: 0, columns: [] }).toTable();
     return journal.stats().endOffset;
   }
 
   /** The options that the journal was opened with. Undefined for an object that is not a handle. */
   static settingsOf(journal: object): Settings | undefined {
-    return journal instanceof JournalHandle ? journal.#view.settings : undefined;
+    return #view in journal ? journal.#view.settings : undefined;
   }
 
   /** See `Writer.flushArchive`. The options are not checked. */
@@ -178,7 +180,7 @@ export class JournalHandle implements Journal {
 
   /** For a producer that keeps the thread busy, and would otherwise starve the compactor until the buffer is full. */
   static async letCheckpointsCatchUp(journal: object): Promise<void> {
-    if (journal instanceof JournalHandle) await journal.#writer?.catchUp();
+    if (#writer in journal) await journal.#writer?.catchUp();
   }
 
   /** Takes a snapshot, for `mergeJournals`, with every append that was acknowledged before this call. */
