@@ -9,6 +9,7 @@ import {
   throwIfAborted,
 } from '@arrow-journal/journal';
 import type { RecordBatch } from 'apache-arrow';
+import { Type } from 'apache-arrow';
 import { flag, type InputSettings } from '../base/options.ts';
 import { counted, type Warn, warnerFor } from '../base/warnings.ts';
 import type { Profile } from '../infer/profile.ts';
@@ -43,8 +44,18 @@ export interface IngestContext {
   readonly otherInputs: () => AsyncIterable<OtherInput>;
 }
 
+/** The journal's columns, and the declared ones that it lacks or has no type for yet. */
 export function knownFields({ journal, rules }: Pick<IngestContext, 'journal' | 'rules'>): readonly FieldLike[] {
-  return journal.schema?.fields ?? rules.declared?.columns ?? [];
+  const declared = rules.declared?.columns ?? [];
+  if (!journal.schema) return declared;
+  const fields = new Map<string, FieldLike>(journal.schema.fields.map((field) => [field.name, field]));
+  const untyped = declared.filter(({ name }) => {
+    const stored = fields.get(name);
+    return stored ? stored.type.typeId === Type.Null : rules.evolveSchema;
+  });
+  if (untyped.length === 0) return journal.schema.fields;
+  for (const column of untyped) fields.set(column.name, { ...column, nullable: true });
+  return [...fields.values()];
 }
 
 const REPLACED =

@@ -2,12 +2,13 @@ import { appendFileSync, readFileSync, statSync, symlinkSync, utimesSync } from 
 import { relative } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
+import { openJournal } from '@arrow-journal/journal';
 import { Dictionary, Field, Int8, Int32, Schema, tableFromArrays, Utf8 } from 'apache-arrow';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { forSeeds } from '../../../ipc/test/support/random.ts';
 import { encodeBatches, ingestFiles, writeBatches } from '../../src/index.ts';
 import { joined } from '../support/columnar.ts';
-import { lines, setUp, typesOf } from './support.ts';
+import { folder, lines, setUp, typesOf } from './support.ts';
 
 test('a file is one source by any path, with a state in the documented form', async () => {
   const { path, journal, stored } = await setUp();
@@ -274,4 +275,18 @@ test('ingest waits for the checkpoints instead of filling the buffer', async () 
   expect(waiting).toHaveLength(30);
   expect(Math.max(...waiting)).toBeLessThanOrEqual(1);
   expect(await stored()).toEqual(numbers.map(String));
+});
+
+test('a column that is declared later is read as that type', async () => {
+  const path = folder();
+  const first = await openJournal(path('journal'));
+  await ingestFiles(first, path('a.jsonl', '{"n":1,"zip":null}\n')).then(() => first.close());
+  const journal = await openJournal(path('journal'), { schema: { zip: 'string', attrs: 'json' }, evolveSchema: true });
+  onTestFinished(() => journal.close());
+  const { outcomes } = await ingestFiles(journal, path('b.jsonl', '{"n":2,"zip":"2026-01-01","attrs":{"a":[1]}}\n'));
+  expect(outcomes[0].error).toBeUndefined();
+  expect(await journal.read({ columns: ['zip', 'attrs'] }).toRows()).toEqual([
+    { zip: null, attrs: null },
+    { zip: '2026-01-01', attrs: { a: [1] } },
+  ]);
 });
