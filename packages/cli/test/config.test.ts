@@ -64,6 +64,7 @@ test.each([
   ['[checkpoint]\ninterval = "5s"', 'Did you mean "intervalMs"?'],
   ['maxAgeMs = "5s"', 'Did you mean "retention.maxAgeMs"?'],
   ['[checkpoint]\ncompression = "lz4"', 'Move "compression" above'],
+  ['[schema]\nprice = "flot64"', 'In "schema.price": "flot64" is not a type'],
   ['constructor = 1', 'Unknown key'],
   ['checkpoint = 5', 'must be a table'],
   ['compression = "zst"', 'Did you mean "zstd"?'],

@@ -72,7 +72,12 @@ const oneOf =
 
 function schema(key: string, value: unknown): Schema {
   const fields = entriesOf(key, value).map(([name, type]) => {
-    return parseField(name, checkString(`${key}.${name}`, type)!);
+    const text = checkString(`${key}.${name}`, type)!;
+    try {
+      return parseField(name, text);
+    } catch (error) {
+      throw invalidOption(`In "${key}.${name}": ${messageOf(error)}`);
+    }
   });
   return new Schema(fields);
 }
