@@ -58,7 +58,9 @@ export class FileSchema {
     this.#allowance = allowance;
   }
 
-  /** Adds rows to the file. Returns false, and adds nothing, if they need a new file. The first rows are always added. */
+  /**
+   * Adds rows to the file. Returns false, and adds nothing, if they need a new file. The first rows are always added.
+   */
   add(spec: TableSpec, rows: number, dataBytes: number): boolean {
     let last = this.#last;
     let newKeys: string[] = [];

@@ -94,7 +94,9 @@ export interface Journal<Row extends object = object> extends AsyncDisposable {
   truncate(offset: number): Promise<void>;
   /** Sets the watermark, even to an earlier time, or clears it if `time` is null. Later appends see the new one. */
   resetWatermark(time: Time | null): Promise<void>;
-  /** Removes columns, or struct fields such as `'attrs.token'`, from the schema. Compaction later removes their bytes. */
+  /**
+   * Removes columns, or struct fields such as `'attrs.token'`, from the schema. Compaction later removes their bytes.
+   */
   dropColumns(names: readonly string[]): Promise<void>;
   /**
    * Finishes the appends called before it, and releases the lock even if it rejects. Further calls wait for the first.

@@ -16,7 +16,10 @@ export interface FileSystem {
   syncDirectory(path: string): Promise<void>;
   /** Locks a file exclusively, and returns the function that unlocks it. Returns undefined if it is already locked. */
   lock(path: string): Promise<(() => Promise<void>) | undefined>;
-  /** Opens a directory, and returns a path that leads to it even if it is moved. Returns undefined if the system has none. */
+  /**
+   * Opens a directory, and returns a path that leads to it even if it is moved. Returns undefined if the system has
+   * none.
+   */
   anchor(directory: string): Promise<Anchor | undefined>;
   /** Identifies the file at `path`, like an inode number. Returns undefined if there is no file. */
   identifyBlocking(path: string): string | undefined;

@@ -5,8 +5,8 @@
  * delete it as stale, so the hidden `.writer` is locked too, and keeps out a second writer when that happens.
  *
  * The directory is *in place* while its path still leads to the locked `.writer`. That is checked before each change to
- * a name or opening of a file, and once it has failed it fails for good. On Linux, paths also go through a descriptor of
- * the directory, so that even a move just after the check cannot lead them into another one.
+ * a name or opening of a file, and once it has failed it fails for good. On Linux, paths also go through a descriptor
+ * of the directory, so that even a move just after the check cannot lead them into another one.
  */
 
 import { join, sep } from 'node:path';
@@ -90,7 +90,9 @@ function withRealPath(error: unknown, path: string, anchor: Anchor | undefined):
   return error;
 }
 
-/** Wraps a file system so that it calls `check` before it uses a path in `root`, and uses the anchor in place of `root`. */
+/**
+ * Wraps a file system so that it calls `check` before it uses a path in `root`, and uses the anchor in place of `root`.
+ */
 function confine(
   fs: FileSystem,
   root: string,

@@ -174,7 +174,10 @@ export class ManifestWriter {
     return { catalog: { number: generation, bytes, records: live }, recent: [] };
   }
 
-  /** Whether over two thirds of the catalog would be obsolete after it grew by `addedBytes`, of which `newBytes` are live. */
+  /**
+   * Whether over two thirds of the catalog would be obsolete after it grew by `addedBytes`, of which `newBytes` are
+   * live.
+   */
   #isBloated(addedBytes = 0, newBytes = 0): boolean {
     const { root, liveBytes } = this.#manifest;
     const slackBytes = this.#directory.sizes.recentEditBytes;

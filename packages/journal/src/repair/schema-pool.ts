@@ -52,7 +52,9 @@ export class SchemaPool {
     if (!this.#messages.has(storedChecksum)) this.#messages.set(storedChecksum, message);
   }
 
-  /** Adds the schema that `bytes` start with. A damaged one does no harm here, because no rows refer to its checksum. */
+  /**
+   * Adds the schema that `bytes` start with. A damaged one does no harm here, because no rows refer to its checksum.
+   */
   addMessage(bytes: Uint8Array): void {
     try {
       this.add(decodeSchemaMessage(bytes));

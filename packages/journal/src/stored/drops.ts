@@ -3,7 +3,8 @@ import { arrayOf, count, objectOf, text } from '../base/parsers.ts';
 
 /**
  * One call of `dropColumns`. The rows before `offset` have no values at `paths`, whatever their files hold, so a later
- * field with the same path starts empty. A file that has rows on both sides of `offset` was written without those values.
+ * field with the same path starts empty. A file that has rows on both sides of `offset` was written without those
+ * values.
  */
 export interface Drop {
   /** Counts a journal's drops, from 1. */

@@ -89,7 +89,9 @@ export interface ManifestRoot extends Ordering {
   /** Offsets whose rows `repair` could not save. */
   readonly lost: readonly OffsetRange[];
   readonly archive: ArchiveLink | undefined;
-  /** The limits of the last `retention` option. A writer without that option drops nothing, but keeps files as small. */
+  /**
+   * The limits of the last `retention` option. A writer without that option drops nothing, but keeps files as small.
+   */
   readonly retention?: { readonly maxBytes: number | undefined; readonly maxAgeMs: number | undefined } | undefined;
   /**
    * The file that holds the older edits: its number, how many of its bytes are valid, and how many records they hold.
@@ -175,7 +177,10 @@ const FRAME_HEADER_BYTES = 8;
 /** About the size of a file's record in a catalog. */
 export const FILE_RECORD_BYTES = 300;
 
-/** About the size of a source's record in a catalog. Escaping can at most double it, unless the id has control characters. */
+/**
+ * About the size of a source's record in a catalog. Escaping can at most double it, unless the id has control
+ * characters.
+ */
 export function sourceRecordBytes([id, , , state = '']: SourceRecord): number {
   return Buffer.byteLength(id) + Buffer.byteLength(state) + 20;
 }

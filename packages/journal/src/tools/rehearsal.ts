@@ -17,7 +17,9 @@ export type Appender = Pick<Journal, 'schema' | 'append' | 'source' | 'sources'>
 
 const FIRST_ROWS = 10;
 
-/** The options that apply to the appends of `journal`: its own, or else `options`, and the ordering that it has stored. */
+/**
+ * The options that apply to the appends of `journal`: its own, or else `options`, and the ordering that it has stored.
+ */
 export function settingsOf(journal: Journal | Rehearsal | undefined, options?: JournalOptions): Settings {
   if (journal instanceof Rehearsal) return journal.settings;
   const settings = (!options && journal && JournalHandle.settingsOf(journal)) || toSettings(options ?? {});

@@ -81,7 +81,9 @@ export function entriesInLog(slice: SegmentSlice, confirmedElsewhere: WalPositio
   return entries.concat(decodeGroups(rest).entries);
 }
 
-/** The first entry of a later segment confirms the segment before it, so a quick search reads only this much of each. */
+/**
+ * The first entry of a later segment confirms the segment before it, so a quick search reads only this much of each.
+ */
 const LATER_SEGMENT_BYTES = 2 ** 12;
 
 /**

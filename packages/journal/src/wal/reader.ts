@@ -17,7 +17,10 @@ const LARGEST_SLICE_BYTES = 2 ** 22;
 export class WalReader {
   /** The end of the last whole group. */
   end: WalPosition;
-  /** Whether the last read stopped at an end mark or at the end of the file, so that no entry can follow in this segment. */
+  /**
+   * Whether the last read stopped at an end mark or at the end of the file, so that no entry can follow in this
+   * segment.
+   */
   isAtCleanEnd = false;
   readonly #directory: Directory;
   readonly #journalId: string;

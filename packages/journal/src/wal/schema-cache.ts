@@ -4,7 +4,9 @@ import { checksumOf } from '../io/checksum.ts';
 /** A decoded schema takes over ten times the memory of its message, so the cache is limited by the size of those. */
 const MOST_MESSAGE_BYTES = 2 ** 19;
 
-/** Decodes schema messages, and keeps those that were used last. Equal messages give the same object while it is kept. */
+/**
+ * Decodes schema messages, and keeps those that were used last. Equal messages give the same object while it is kept.
+ */
 export class SchemaCache {
   readonly #specs = new Map<number, TableSpec>();
   #bytes = 0;

@@ -2,8 +2,8 @@
  * The clock that dates appends and measures their age, so that setting the system's clock changes no row's age.
  *
  * It starts at the system's time when the writer opens, and then runs on the monotonic clock. When the system's clock
- * is set forwards, the writer moves this clock and the dates of its own checkpoints by the same step, in one commit. The
- * dates are then right for the next writer, which has only the system's clock to compare them with.
+ * is set forwards, the writer moves this clock and the dates of its own checkpoints by the same step, in one commit.
+ * The dates are then right for the next writer, which has only the system's clock to compare them with.
  *
  * It never follows a step backwards. If that step is the mistake, the next writer would drop the rows early, whereas a
  * date in the future only keeps them a while longer.
@@ -80,7 +80,8 @@ export class AppendClock {
       if (!this.#firstSeen.has(file)) this.#firstSeen.set(file, monotonic);
       return { ms: monotonic - this.#firstSeen.get(file)!, isKnown: false };
     }
-    // An earlier writer's files were not redated. If the clock has been set since, believe the reading that keeps them longer.
+    // An earlier writer's files were not redated. If the clock has been set since, believe the reading that keeps them
+    // longer.
     const others = file.end <= this.#firstOwnOffset ? [monotonic + this.#baseAtOpen, this.#clock.now()] : [];
     return { ms: Math.min(now, ...others.filter((other) => isComparable(date, other))) - date, isKnown: true };
   }

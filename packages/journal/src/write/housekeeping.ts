@@ -13,7 +13,9 @@ export function followClock(writer: ManifestWriter, { clock, state }: WritePath)
   );
 }
 
-/** Whether a file of the WAL may still hold dropped rows or columns: in its checkpointed part, or from before its reuse. */
+/**
+ * Whether a file of the WAL may still hold dropped rows or columns: in its checkpointed part, or from before its reuse.
+ */
 export function walHoldsDroppedRows({ startOffset, drops, walPurgedTo = 0 }: ManifestRoot): boolean {
   return Math.max(startOffset, drops?.at(-1)?.offset ?? 0) > walPurgedTo;
 }

@@ -631,7 +631,10 @@ export class WritePath {
     return this.#wal.freeSegmentsBefore(memtable.wal.segment);
   }
 
-  /** Moves the state to the end of the manifest. Call it in the same turn as the commit that moved that, such as an import. */
+  /**
+   * Moves the state to the end of the manifest. Call it in the same turn as the commit that moved that, such as an
+   * import.
+   */
   applyManifest(): void {
     const { active, pending } = this.#state;
     this.#assert(this.#isPaused && this.#unappliedBytes === 0 && pending.length === 0 && active.isEmpty, 'E');

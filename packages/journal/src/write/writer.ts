@@ -232,7 +232,9 @@ export class Writer {
     return this.#view.state.manifest.root.version === FORMAT_VERSION;
   }
 
-  /** Makes the next appends wait for the upgrade that a full disk prevented on opening, and rejects them if it fails. */
+  /**
+   * Makes the next appends wait for the upgrade that a full disk prevented on opening, and rejects them if it fails.
+   */
   #upgradeFirst(): void {
     const upgrade = () =>
       this.#compactor

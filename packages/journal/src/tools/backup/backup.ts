@@ -3,8 +3,8 @@
  *
  * 1. Read the cursors, and only then find the end of the log, so that no cursor is past the end.
  * 2. Read the manifest, open the checkpoints that the writer may remove next, and replay the log up to that end.
- * 3. Add the checkpoints that the target lacks: first new ones for the log's rows, then copies of the manifest's. If one
- *    has been removed, take the file that holds its rows now.
+ * 3. Add the checkpoints that the target lacks: first new ones for the log's rows, then copies of the manifest's. If
+ *    one has been removed, take the file that holds its rows now.
  * 4. Record the new end in BACKUP, and commit the manifest. Up to here, the previous backup has lost nothing.
  * 5. Update the cursors, and remove the files that are no longer listed.
  *

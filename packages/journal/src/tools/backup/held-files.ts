@@ -8,9 +8,9 @@ import type { FileRecord } from '../../stored/manifest.ts';
 const HELD_FILES = 32;
 
 /**
- * Keeps checkpoints open until they are copied, so that they can be read even after the writer has removed them. It holds
- * the next ones to be copied, which retention and the archive remove first, and the newest, which compaction joins with
- * rows that the backup does not include.
+ * Keeps checkpoints open until they are copied, so that they can be read even after the writer has removed them. It
+ * holds the next ones to be copied, which retention and the archive remove first, and the newest, which compaction
+ * joins with rows that the backup does not include.
  */
 export class HeldFiles {
   readonly #directory: Directory;

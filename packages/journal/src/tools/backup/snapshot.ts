@@ -83,8 +83,8 @@ export async function findLogEnd(directory: Directory, id: string): Promise<WalP
 }
 
 /**
- * Replays the log after `manifest` up to `end`. Everything in the result is durable in `directory`. Returns undefined if
- * the writer freed entries before they were read; a newer manifest then has their rows.
+ * Replays the log after `manifest` up to `end`. Everything in the result is durable in `directory`. Returns undefined
+ * if the writer freed entries before they were read; a newer manifest then has their rows.
  *
  * `end` must have been found before `manifest` was read. Some changes, such as an import, are only in the manifest, and
  * this way no entry is replayed that follows a change which `manifest` lacks.
