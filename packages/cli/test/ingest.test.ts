@@ -53,6 +53,14 @@ describe('--dry-run', () => {
     expect(stderr).toContain('Would ingest 3 rows. Nothing was stored.\n1 bad row would go to bad.');
   });
 
+  test('does not say that the rows before a bad row are stored', async () => {
+    writeFileSync('a.csv', 'k,n\na,1\nb,x\n');
+    const { stderr } = await command('ingest j a.csv --types n=int32 --dry-run');
+    expect(stderr).toContain('--rejects FILE');
+    expect(stderr).not.toContain('are stored');
+    expect((await command('ingest j a.csv --types n=int32')).stderr).toContain('The rows before it are stored.');
+  });
+
   test('goes on where the journal is, beside its writer, and refuses what it would refuse', async () => {
     writeFileSync('a.csv', 'n\n1\n');
     await output('ingest j a.csv');

@@ -4,7 +4,7 @@ import {
   type Journal,
   onAbort,
   type ProgressMeter,
-  type Rehearsal,
+  Rehearsal,
   type settingsOf,
   throwIfAborted,
 } from '@arrow-journal/journal';
@@ -189,6 +189,7 @@ export class FileIngest {
     // Check a compressed file first: damage is detected only at its end, after corrupted rows would have been stored.
     if (content.isCompressed && input.file) await fingerprintOf(input, undefined, settings.signal);
     const addedColumns = this.#partitions.names;
+    const stored = this.#context.journal instanceof Rehearsal ? '' : 'The rows before it are stored. ';
     const parts = readText(input, content, settings, {
       fields: knownFields(this.#context).map((field) =>
         addedColumns.includes(field.name) ? { ...field, nullable: true } : field,
@@ -206,7 +207,7 @@ export class FileIngest {
       needsKnownName: true,
       keepsRejects: rejectsFile !== undefined,
       isGrowing: growing && input.file !== undefined,
-      badRowAdvice: `The rows before it are stored. To set bad rows aside and go on, use ${flag('rejects', 'FILE')}.`,
+      badRowAdvice: `${stored}To set bad rows aside and go on, use ${flag('rejects', 'FILE')}.`,
     });
     for await (const { batch, rejects, resumePoint, isWhole } of parts) {
       this.hasBegun = true;
