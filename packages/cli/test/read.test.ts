@@ -232,3 +232,9 @@ describe('--follow', () => {
     await journal.close();
   });
 });
+
+test('a negative number in a json column is not a formula', async () => {
+  await output('ingest numbers --types v=json', { stdin: '{"v":-5}\n{"v":-1.5e-7}\n' });
+  expect((await command('read numbers -o numbers.csv')).stderr).not.toContain('formula');
+  expect(await output('read numbers --format csv --escape-formulas')).toBe('v\n-5\n-1.5e-7\n');
+});

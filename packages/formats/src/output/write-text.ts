@@ -1,4 +1,4 @@
-import { type Batch, type ColumnSpec, JournalError, type TableSpec } from '@arrow-journal/ipc';
+import { type Batch, type ColumnSpec, hasJson, JournalError, type TableSpec } from '@arrow-journal/ipc';
 import { Type } from 'apache-arrow';
 import { cellText, objectJson } from './cells.ts';
 import type { ValueText } from './scalars.ts';
@@ -17,6 +17,7 @@ export interface CsvStyle {
 const CHUNK_CHARACTERS = 2 ** 16;
 const NOT_ASCII = /[\u0080-\uffff]/;
 const FORMULA = /^(?:\s*[=+\-@＝＋－＠]|[\t\r\n])/;
+const NEGATIVE_NUMBER = /^-\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 /**
  * Text that a reader could mistake for syntax, padding or a null. It includes every common delimiter, because a reader
  * may have to guess which one is used.
@@ -43,14 +44,23 @@ function holdsText({ isText, dictionary, childOfTypeId, children }: ColumnSpec):
   return isText || (dictionary ? holdsText(dictionary.values) : Boolean(childOfTypeId) && children.some(holdsText));
 }
 
+const looksLikeFormula = (text: string) => FORMULA.test(text);
+
+/** Tells which values of a column a spreadsheet would run. A number is not one of them, in a json column either. */
+function formulaTestOf(column: ColumnSpec): (text: string) => boolean {
+  if (!holdsText(column)) return () => false;
+  const isJson = !column.childOfTypeId && hasJson([column]);
+  return isJson ? (text) => looksLikeFormula(text) && !NEGATIVE_NUMBER.test(text) : looksLikeFormula;
+}
+
 function fieldWriter(
   { delimiter, escapeFormulas, terminal, onHazard }: CsvStyle,
-  isText: boolean,
+  isFormula: (text: string) => boolean,
 ): (text: string) => string {
   return (value) => {
-    if (onHazard && isText && FORMULA.test(value)) onHazard('formula', value);
+    if (onHazard && isFormula(value)) onHazard('formula', value);
     else if (onHazard && NOT_ASCII.test(value)) onHazard('accent', value);
-    let text = escapeFormulas && isText && FORMULA.test(value) ? `'${value}` : value;
+    let text = escapeFormulas && isFormula(value) ? `'${value}` : value;
     if (terminal) text = terminalSafe(text);
     return NEEDS_QUOTES.test(text) || text.includes(delimiter) ? quote(text) : text;
   };
@@ -76,8 +86,8 @@ export async function* writeCsv(
 ): AsyncGenerator<Uint8Array> {
   const { delimiter } = style;
   if (spec.columns.length === 0) return;
-  const header = spec.columns.map(({ name }) => fieldWriter(style, true)(name)).join(delimiter);
-  const writers = spec.columns.map((column) => fieldWriter(style, holdsText(column)));
+  const header = spec.columns.map(({ name }) => fieldWriter(style, looksLikeFormula)(name)).join(delimiter);
+  const writers = spec.columns.map((column) => fieldWriter(style, formulaTestOf(column)));
   const nullRow = nullRowOf(spec, delimiter);
   yield Buffer.from(`${style.hasByteOrderMark ? '\ufeff' : ''}${header}\n`);
   for await (const { rows, columns } of batches) {
