@@ -238,8 +238,10 @@ test.each([false, true])(
 );
 
 test('without the SDK a journal still appends, and says what to install', async () => {
-  const hook = `export const resolve = (name, context, next) => next(name.replace('@aws-sdk/', '@absent/'), context)`;
-  const source = `(await import('node:module')).register(${JSON.stringify(`data:text/javascript,${hook}`)});
+  // The built package loads the SDK with `require`.
+  const source = `const { Module } = await import('node:module');
+    const resolve = Module._resolveFilename;
+    Module._resolveFilename = (name, ...rest) => resolve(name.replace('@aws-sdk/', '@absent/'), ...rest);
     const journal = await openJournal(directory, { archive: lake.s3Archive(url) });
     await journal.appendRows([{ n: 1 }]);
     await lake.archiveJournal(journal).catch((error) => console.log(error.message));
