@@ -72,10 +72,15 @@ export async function checkPresence(directory: Directory, manifest: Manifest): P
   if (missing) throw new Damage(directory.checkpoint(missing.name), 'it is missing', offsetsOf(missing));
 }
 
+/** Reads the root synchronously, as it is stored: start markers are not applied. */
+export function readRootBlocking(directory: Directory): ManifestRoot {
+  return decodeRoot(directory.fs.readBlocking(directory.manifest), directory.manifest);
+}
+
 /** Whether the manifest on disk is `root`, or the commit that follows it. */
 export function isCurrentRoot(directory: Directory, root: ManifestRoot): boolean {
   try {
-    const { id, generation } = decodeRoot(directory.fs.readBlocking(directory.manifest), directory.manifest);
+    const { id, generation } = readRootBlocking(directory);
     return id === root.id && [root.generation, root.generation + 1].includes(generation);
   } catch {
     return false;

@@ -1,7 +1,7 @@
 import type { Directory } from '../io/directory.ts';
 import { ioError, unlessMissing } from '../io/errors.ts';
+import { readRootBlocking } from '../manifest/load.ts';
 import type { JournalEnd } from '../stored/journal-end.ts';
-import { decodeRoot } from '../stored/manifest.ts';
 import type { WalPosition } from '../stored/wal-position.ts';
 import { furthest, isBefore } from '../stored/wal-position.ts';
 import { decodeHeader, SegmentSlice } from '../wal/decode.ts';
@@ -61,7 +61,7 @@ export function peekEndOffset(
       }
     }
     // The manifest is read last, so that it covers any segment that was reused in the meantime.
-    const { endOffset } = decodeRoot(directory.fs.readBlocking(directory.manifest), directory.manifest);
+    const { endOffset } = readRootBlocking(directory);
     return Math.max(known.endOffset, endOffset, last ? last.offset + last.rows : 0);
   } catch (error) {
     throw ioError(error, `read ${directory.path}`);
