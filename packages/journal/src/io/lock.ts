@@ -19,7 +19,7 @@ import type { Anchor, FileSystem } from './file-system.ts';
 export interface LockedDirectory extends Directory {
   /** Throws if the directory has been moved, replaced or deleted, or is no longer locked. */
   checkInPlace(): void;
-  /** From now on, each change also needs `isOwn` to hold. It tells whether the files are still this writer's. */
+  /** Adds a check before each change. Once `isOwn` returns false, the directory counts as replaced. */
   guard(isOwn: () => boolean): void;
   unlock(): Promise<void>;
 }

@@ -80,8 +80,8 @@ export class AppendClock {
       if (!this.#firstSeen.has(file)) this.#firstSeen.set(file, monotonic);
       return { ms: monotonic - this.#firstSeen.get(file)!, isKnown: false };
     }
-    // An earlier writer's files were not redated. If the clock has been set since, believe the reading that keeps them
-    // longer.
+    // An earlier writer's files were not redated, and the clock may have been set since. Of the times that it could be
+    // now, use the earliest, which keeps the rows longest.
     const others = file.end <= this.#firstOwnOffset ? [monotonic + this.#baseAtOpen, this.#clock.now()] : [];
     return { ms: Math.min(now, ...others.filter((other) => isComparable(date, other))) - date, isKnown: true };
   }

@@ -158,7 +158,7 @@ export class WritePath {
 
   /** The calls that wait to be admitted, in call order, each with the function that stops listening to its signal. */
   readonly #waiting = new Map<Call, () => void>();
-  /** The call before those, while it waits for something that it needs. */
+  /** The call that waits for a codec or for the check of a widening. It comes before all the waiting calls. */
   #preparing: Call | undefined;
   #isPaused = false;
   #letProcessExit: (() => void) | undefined;
